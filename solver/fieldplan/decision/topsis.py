@@ -1,0 +1,64 @@
+"""TOPSIS: rank plans by how close they are to the best value of each criterion, and how far from the worst."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fieldplan.arrays import Floats
+from fieldplan.errors import InputError
+from fieldplan.pareto.fronts import as_losses, unit_scaled
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """``closeness`` (0 to 1, more is better) and the two weighted distances have a value for each plan.
+
+    ``order`` lists the plans' indices, best first; tied plans keep their order. ``constant`` lists the
+    columns that are the same for all plans, and so count for nothing. If nothing tells the plans apart,
+    each has a closeness of 0.5.
+    """
+
+    closeness: Floats
+    to_best: Floats
+    to_worst: Floats
+    order: tuple[int, ...]
+    constant: tuple[int, ...]
+
+    @property
+    def winner(self) -> int:
+        """The index of the best plan."""
+        return self.order[0]
+
+
+def topsis(values: ArrayLike, weights: ArrayLike, directions: Sequence[str]) -> Ranking:
+    """Rank the rows of ``values``, (plans, criteria). Each criterion has a weight and ``max`` or ``min``."""
+    from_best, from_worst = squared_gaps(values, directions)
+    squares = unit_weights(weights, len(directions)) ** 2
+    to_best, to_worst = np.sqrt((from_best * squares).sum(1)), np.sqrt((from_worst * squares).sum(1))
+    total = to_best + to_worst
+    closeness = np.divide(to_worst, total, out=np.full_like(total, 0.5), where=total > 0)
+    order = np.argsort(-closeness.round(13), kind="stable")
+    constant = np.flatnonzero(~from_best.any(axis=0))
+    return Ranking(closeness, to_best, to_worst, tuple(order.tolist()), tuple(constant.tolist()))
+
+
+def squared_gaps(values: ArrayLike, directions: Sequence[str]) -> tuple[Floats, Floats]:
+    """Each value's squared gap to its column's best and to its worst, the column divided by its norm."""
+    losses = as_losses(values, directions)
+    if len(losses) == 0:
+        raise InputError("There is no plan to rank.")
+    varies = unit_scaled(losses).any(axis=0)
+    # hypot takes the norm without the overflow or underflow of squaring.
+    norm = np.hypot.reduce(losses, axis=0)
+    scaled = np.divide(losses, norm, out=np.zeros_like(losses), where=varies)
+    return (scaled - scaled.min(axis=0)) ** 2, (scaled - scaled.max(axis=0)) ** 2
+
+
+def unit_weights(weights: ArrayLike, count: int) -> Floats:
+    """The weights, checked and scaled to sum to 1."""
+    given = np.asarray(weights, dtype=float)
+    if given.shape != (count,) or not np.isfinite(given).all() or (given < 0).any() or given.sum() == 0:
+        raise InputError(f"Expected {count} weights, none below 0 and not all 0.")
+    return given / given.sum()

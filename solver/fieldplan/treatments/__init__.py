@@ -1,0 +1,1 @@
+"""Treatment planning: how many wells get each treatment. See ``annual`` and ``multiyear``."""
