@@ -1,4 +1,4 @@
-"""TOPSIS: rank plans by how close they are to the best value of each criterion, and how far from the worst."""
+"""TOPSIS: rank plans by closeness to each criterion's best value and distance from its worst."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

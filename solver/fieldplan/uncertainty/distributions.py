@@ -15,7 +15,8 @@ _SAME_BELIEF = 1e-12
 class Distribution:
     """Straight lines through the corners (``values``, ``beliefs``), from belief 0 to belief 1.
 
-    Neither sequence may fall. A repeated value is a jump in belief; a repeated belief is a level stretch.
+    Neither sequence may fall. A repeated belief is a level stretch. A repeated value is a jump, and its
+    second corner gives the belief at the value itself; a third gives the belief just above it.
     """
 
     values: tuple[float, ...]
@@ -50,12 +51,19 @@ class Distribution:
         return math.fsum((top - foot) * (left + right) / 2 for (left, foot), (right, top) in corners)
 
     def belief(self, value: float) -> float:
-        """The belief that the quantity is at most ``value``. At a jump it is the upper belief."""
-        return _interpolate(self.values, self.beliefs, value, bisect_right(self.values, value))
+        """The belief that the quantity is at most ``value``."""
+        first = bisect_left(self.values, value)
+        if bisect_right(self.values, value) - first > 1:
+            return self.beliefs[first + 1]
+        return self.belief_below(value)
 
     def belief_below(self, value: float) -> float:
-        """The belief that the quantity is less than ``value``. At a jump it is the lower belief."""
+        """The belief just below ``value``: the foot of a jump there."""
         return _interpolate(self.values, self.beliefs, value, bisect_left(self.values, value))
+
+    def belief_above(self, value: float) -> float:
+        """The belief just above ``value``: the top of a jump there."""
+        return _interpolate(self.values, self.beliefs, value, bisect_right(self.values, value))
 
     def quantile(self, belief: float) -> float:
         """The inverse distribution: the least value at which ``belief`` (0 to 1) is reached."""

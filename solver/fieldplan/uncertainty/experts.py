@@ -38,7 +38,7 @@ class Opinion:
     def curve(self) -> Distribution:
         """The points joined by straight lines, with belief 0 below the first and 1 above the last."""
         values, beliefs = zip(*sorted(self.points), strict=True)
-        return Distribution((values[0], *values, values[-1]), (0.0, *beliefs, 1.0))
+        return Distribution((values[0], *values, values[-1], values[-1]), (0.0, *beliefs, beliefs[-1], 1.0))
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,16 @@ def pool(opinions: Sequence[Opinion]) -> Distribution:
     if not heard:
         raise InputError("Pooling needs at least one expert with a weight above 0.")
     total = math.fsum(opinion.weight for opinion in heard)
-    values, beliefs = [], []
+    values: list[float] = []
+    beliefs: list[float] = []
     for value in sorted({value for opinion in heard for value, _ in opinion.points}):
-        below = math.fsum(opinion.weight * opinion.curve.belief_below(value) for opinion in heard) / total
-        at = math.fsum(opinion.weight * opinion.curve.belief(value) for opinion in heard) / total
-        for belief in sorted({below, at}):
-            values.append(value)
-            beliefs.append(belief)
+        below, at, above = (
+            math.fsum(opinion.weight * side(opinion.curve, value) for opinion in heard) / total
+            for side in (Distribution.belief_below, Distribution.belief, Distribution.belief_above)
+        )
+        corners = [below, at, above] if above > at else sorted({below, at})
+        values += [value] * len(corners)
+        beliefs += corners
     return Distribution(tuple(values), tuple(beliefs))
 
 
@@ -82,11 +85,6 @@ def delphi_check(opinions: Sequence[Opinion], tolerance: float = DELPHI_TOLERANC
 
 
 def _agreement(opinion: Opinion, pooled: Distribution, tolerance: float) -> Agreement:
-    # A curve jumps to 1 just above its expert's last value. Taking the nearest belief on a jump keeps an
-    # expert who stops short of 1 from disagreeing with a panel that says the very same.
-    compared = [
-        (value, belief, min(max(belief, pooled.belief_below(value)), pooled.belief(value)))
-        for value, belief in sorted(opinion.points)
-    ]
+    compared = [(value, belief, pooled.belief(value)) for value, belief in sorted(opinion.points)]
     value, belief, theirs = max(compared, key=lambda point: round(abs(point[1] - point[2]), 12))
     return Agreement(opinion.expert, abs(belief - theirs) <= tolerance + 1e-12, value, belief, theirs)
