@@ -1,0 +1,1 @@
+"""Reservoir models: reading and writing decks, and the engines that simulate them."""
