@@ -1,0 +1,26 @@
+"""The process that answers Excel's worksheet functions on Windows. xlwings' DLL starts and ends it."""
+
+import os
+import sys
+
+import xlwings as xw
+
+from fieldplan_excel.functions import calculate
+from fieldplan_excel.functions.declare import Result
+from fieldplan_excel.live.excel import disarm_xlwings
+
+
+@xw.func
+@xw.arg("*arguments", "raw")
+def evaluate(name: str, *arguments):  # type: ignore[no-untyped-def]  # xlwings takes hints for converters.
+    """What every wrapper calls. Arguments stay raw, since xlwings would turn error values into blanks."""
+    result: Result = calculate(name, arguments)
+    return result
+
+
+def serve(class_id: str) -> None:
+    """Answer calls until Excel closes."""
+    # Excel's current folder is often a workbook's, which Windows could not rename while this process held it.
+    os.chdir(sys.exec_prefix)
+    disarm_xlwings()
+    xw.serve(class_id)

@@ -1,0 +1,1 @@
+"""The Python side of the ribbon: reads the open workbook, runs it in the background, brings results in."""

@@ -1,0 +1,222 @@
+Attribute VB_Name = "FieldplanSession"
+' Sends each press to Python, does what the reply says, and follows the runs in the status bar.
+Option Explicit
+
+Private Const TITLE As String = "fieldplan"
+Private Const POLLS_BEFORE_DOUBT As Long = 20
+Private Const POLLS_FOR_A_REPLY As Long = 300
+Private Const POLLS_FOR_A_NOTE As Long = 10
+
+Private WithEvents mExcel As Application
+Private mPython As FieldplanPython
+Private mRuns As Collection
+
+Private mAsker As FieldplanTarget
+Private mRequest As String
+Private mPollsWaited As Long
+Private mNote As String
+Private mNotePolls As Long
+
+Private mTimer As Date
+Private mBusy As Boolean
+Private mOwnsStatusBar As Boolean
+Private mMustRecover As Boolean
+Private mDescribed As Boolean
+
+Private Sub Class_Initialize()
+    Set mExcel = Application
+    Set mPython = New FieldplanPython
+    Set mRuns = New Collection
+End Sub
+
+Public Sub StartUp()
+    On Error Resume Next
+    DescribeFunctions
+    ' Python is started only if an earlier Excel left a run behind.
+    mMustRecover = mPython.ReadFields("waiting.txt")(0) <> ""
+    Refresh
+End Sub
+
+' A timer left behind would make Excel open the add-in again.
+Public Sub ShutDown()
+    On Error Resume Next
+    If mTimer <> 0 Then Application.OnTime mTimer, PollMacro(), , False
+    mTimer = 0
+    ShowStatus ""
+End Sub
+
+Public Sub Press(ByVal action As String)
+    If mBusy Then Exit Sub
+    mBusy = True
+    On Error GoTo Failed
+    If mRequest <> "" Then
+        MsgBox "fieldplan is still busy. Try again in a moment.", vbInformation, TITLE
+    Else
+        Send action, Application.ActiveWorkbook, RunOf(Application.ActiveWorkbook)
+    End If
+    Finish ""
+    Exit Sub
+Failed:
+    Finish Err.Description
+End Sub
+
+' Excel holds a timer back while a cell is being edited or a dialog is open.
+Public Sub Poll()
+    mTimer = 0
+    If mBusy Then Exit Sub
+    mBusy = True
+    On Error GoTo Failed
+    If mNotePolls > 0 Then mNotePolls = mNotePolls - 1
+    If mRequest <> "" Then
+        TakeReply
+    ElseIf mMustRecover Then
+        mMustRecover = False
+        Send "recover", Nothing, ""
+    Else
+        CollectEndedRun
+    End If
+    Finish ""
+    Exit Sub
+Failed:
+    Finish Err.Description
+End Sub
+
+Private Sub Finish(ByVal failure As String)
+    If failure <> "" Then
+        mRequest = ""
+        MsgBox failure, vbExclamation, TITLE
+    End If
+    mBusy = False
+    Refresh
+End Sub
+
+Private Sub Send(ByVal action As String, ByVal book As Workbook, ByVal runId As String)
+    Set mAsker = New FieldplanTarget
+    mAsker.Aim book
+    mAsker.RunId = runId
+    mPollsWaited = 0
+    ShowStatus "fieldplan: working..."
+    mRequest = mPython.Launch(action, book, runId)
+    ' On Windows, Python has finished by now. On macOS it has only started, and the timer asks again.
+    TakeReply
+End Sub
+
+Private Sub TakeReply()
+    Dim reply As Variant, at As Long
+    reply = mPython.ReplyTo(mRequest, mPollsWaited >= POLLS_FOR_A_REPLY)
+    mPollsWaited = mPollsWaited + 1
+    If reply(0) = "" Then Exit Sub
+    mRequest = ""
+    ShowStatus ""
+    For at = 1 To UBound(reply) - 2 Step 3
+        Obey reply(at), reply(at + 1), reply(at + 2)
+    Next at
+End Sub
+
+Private Sub Obey(ByVal verb As String, ByVal subject As String, ByVal message As String)
+    Dim picked As Variant
+    Select Case verb
+        Case "say"
+            MsgBox message, vbInformation, TITLE
+        Case "warn"
+            MsgBox message, vbExclamation, TITLE
+        Case "note"
+            mNote = message
+            mNotePolls = POLLS_FOR_A_NOTE
+        Case "ask"
+            If MsgBox(message, vbQuestion + vbYesNo + vbDefaultButton2, TITLE) = vbYes Then
+                Send subject, mAsker.OpenBook(), mAsker.RunId
+            End If
+        Case "pick"
+            picked = Application.GetOpenFilename(Title:=message)
+            If VarType(picked) = vbString Then Send subject & ":" & picked, mAsker.OpenBook(), mAsker.RunId
+        Case "open"
+            ' As a new, unsaved workbook: the user chooses its name and place.
+            Application.Workbooks.Add subject
+        Case "watch"
+            Follow subject
+    End Select
+End Sub
+
+Private Sub Follow(ByVal runId As String)
+    Dim target As FieldplanTarget, at As Long
+    For at = mRuns.Count To 1 Step -1
+        If mRuns(at).RunId = runId Then mRuns.Remove at
+    Next at
+    Set target = New FieldplanTarget
+    target.Aim mAsker.OpenBook()
+    target.RunId = runId
+    mRuns.Add target
+End Sub
+
+Private Function RunOf(ByVal book As Workbook) As String
+    Dim target As FieldplanTarget
+    If book Is Nothing Then Exit Function
+    For Each target In mRuns
+        If target.OpenBook() Is book Then RunOf = target.RunId
+    Next target
+End Function
+
+' Hands a run that has ended or gone quiet to Python, which replies "watch" if it is still alive.
+Private Sub CollectEndedRun()
+    Dim target As FieldplanTarget, status As Variant, at As Long
+    For at = 1 To mRuns.Count
+        Set target = mRuns(at)
+        status = StatusOf(target)
+        If status(0) = "ended" Or target.QuietPolls(status(0)) >= POLLS_BEFORE_DOUBT Then
+            mRuns.Remove at
+            Send "collect", target.OpenBook(), target.RunId
+            Exit Sub
+        End If
+    Next at
+End Sub
+
+' The heartbeat (or "ended"), then the words for the status bar.
+Private Function StatusOf(ByVal target As FieldplanTarget) As Variant
+    StatusOf = mPython.ReadFields("runs/" & target.RunId & "/status.txt")
+End Function
+
+' Updates the status bar, and keeps one timer going for as long as there is something to wait for.
+Private Sub Refresh()
+    Dim target As FieldplanTarget, status As Variant, words As String
+    If mNotePolls > 0 Then words = "   " & mNote
+    If mRequest <> "" Then words = words & "   working..."
+    For Each target In mRuns
+        status = StatusOf(target)
+        words = words & "   " & status(UBound(status))
+    Next target
+    If words <> "" Then ShowStatus "fieldplan: " & Trim$(words) Else ShowStatus ""
+    If mTimer = 0 And (words <> "" Or mMustRecover) Then
+        mTimer = Now + TimeSerial(0, 0, 1)
+        Application.OnTime mTimer, PollMacro()
+    End If
+End Sub
+
+Private Sub ShowStatus(ByVal words As String)
+    On Error Resume Next
+    If words <> "" Then
+        ' Excel refuses a longer text.
+        Application.StatusBar = Left$(words, 250)
+    ElseIf mOwnsStatusBar Then
+        Application.StatusBar = False
+    End If
+    mOwnsStatusBar = words <> ""
+End Sub
+
+Private Function PollMacro() As String
+    PollMacro = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!FieldplanPoll"
+End Function
+
+' Excel takes the functions' help only while a workbook is showing, which at start-up none may be.
+Private Sub mExcel_WorkbookActivate(ByVal Wb As Workbook)
+    DescribeFunctions
+End Sub
+
+Private Sub DescribeFunctions()
+    If mDescribed Then Exit Sub
+    On Error GoTo Later
+    FieldplanDescribeFunctions TITLE
+    ThisWorkbook.Saved = True
+    mDescribed = True
+Later:
+End Sub
