@@ -1,0 +1,127 @@
+"""Planning each year alone against planning all years together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from fieldplan.audit import Check, require_passed
+from fieldplan.progress import Progress
+from fieldplan.wells.audit import Claim, audit_plans
+from fieldplan.wells.curves import fit_field, fit_warnings
+from fieldplan.wells.field import Field
+from fieldplan.wells.plan import Plan, WellsResult, describe
+from fieldplan.wells.planner import Planner
+from fieldplan.wells.problem import Goal, WellsProblem
+from fieldplan.wells.schedule import goal_value
+
+CASE_DISCOUNT_RATES = (0.05, 0.10, 0.15)
+
+
+@dataclass(frozen=True)
+class Case:
+    """Both ways of planning, for one discount rate and order of prices."""
+
+    name: str
+    problem: WellsProblem
+    myopic: Plan
+    together: Plan
+
+    @property
+    def values(self) -> tuple[float, float]:
+        """The goal's value ($ or stb) under the myopic plan, and with all years planned together."""
+        myopic, together = (
+            goal_value(plan.goal, plan.npv, plan.oil) for plan in (self.myopic, self.together)
+        )
+        return myopic, together
+
+    @property
+    def loss(self) -> float:
+        """What the myopic plan gives up, in the goal's unit."""
+        return self.values[1] - self.values[0]
+
+    @property
+    def loss_share(self) -> float:
+        """The loss as a share of what planning all years together achieves."""
+        return self.loss / self.values[1] if self.values[1] else 0.0
+
+
+@dataclass(frozen=True)
+class ComparisonResult(WellsResult):
+    """``plans`` are the myopic and the all-years plan for the problem as given, which is the first case."""
+
+    cases: tuple[Case, ...]
+
+
+def plan_myopic(
+    problem: WellsProblem, goal: Goal = Goal.NPV, *, seed: int = 1, progress: Progress | None = None
+) -> ComparisonResult:
+    """The myopic plan, which is the one selected, and what it loses."""
+    return _compare([("As given", problem)], Goal(goal), Planner(seed, progress), selected=0)
+
+
+def compare_cases(
+    problem: WellsProblem, goal: Goal = Goal.NPV, *, seed: int = 1, progress: Progress | None = None
+) -> ComparisonResult:
+    """The same comparison at discount rates of 5, 10 and 15%, and with the prices sorted up and down."""
+    variants = [
+        ("As given", problem),
+        *(
+            (f"Discount rate {rate:.0%}", replace(problem, discount_rate=rate))
+            for rate in CASE_DISCOUNT_RATES
+        ),
+        ("Prices rising", _sorted_prices(problem, falling=False)),
+        ("Prices falling", _sorted_prices(problem, falling=True)),
+    ]
+    return _compare(variants, Goal(goal), Planner(seed, progress), selected=1)
+
+
+def _sorted_prices(problem: WellsProblem, falling: bool) -> WellsProblem:
+    """Oil and gas prices are each sorted; costs stay in their years."""
+    oil = sorted((year.oil_price for year in problem.prices), reverse=falling)
+    gas = sorted((year.gas_price for year in problem.prices), reverse=falling)
+    years = zip(problem.prices, oil, gas, strict=True)
+    return replace(problem, prices=tuple(replace(year, oil_price=o, gas_price=g) for year, o, g in years))
+
+
+def _compare(
+    variants: Sequence[tuple[str, WellsProblem]], goal: Goal, planner: Planner, selected: int
+) -> ComparisonResult:
+    fits = fit_field(variants[0][1])
+    cases: list[Case] = []
+
+    def add(name: str, problem: WellsProblem) -> None:
+        planner.progress.update(len(cases) / len(variants), f"Comparing: {name.lower()}")
+        same = next((case for case in cases if case.problem == problem), None)
+        plans = (same.myopic, same.together) if same else _both_ways(Field.of(problem, fits), goal, planner)
+        cases.append(Case(name, problem, *plans))
+
+    add(*variants[0])
+    with planner.until_stopped():
+        for variant in variants[1:]:
+            add(*variant)
+    planner.progress.update(1, "Done")
+
+    checks = audit_plans(
+        [Claim(plan, case.problem) for case in cases for plan in (case.myopic, case.together)]
+    )
+    least = min(case.loss for case in cases)
+    checks.append(Check("Planning all years together is never worse", least >= 0, f"least gain {least:,.0f}"))
+    plans = (cases[0].myopic, cases[0].together)
+    return ComparisonResult(
+        plans,
+        selected,
+        planner.status(),
+        fits,
+        require_passed(checks),
+        fit_warnings(fits),
+        None,
+        tuple(cases),
+    )
+
+
+def _both_ways(field: Field, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
+    myopic = planner.myopic(field, goal)
+    together = planner.best(field, goal, myopic)
+    # The myopic rates are open to the all-years planner too, and win if rounding puts them a hair ahead.
+    if goal_value(goal, myopic.npv, myopic.oil) > goal_value(goal, together.npv, together.oil):
+        together = replace(myopic, separator_value=together.separator_value)
+    return describe("Myopic", goal, field, myopic), describe("All years together", goal, field, together)

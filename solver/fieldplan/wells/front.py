@@ -1,0 +1,145 @@
+"""The trade-off between NPV and total oil, and its ideal compromise."""
+
+import math
+
+import numpy as np
+
+from fieldplan.audit import require_passed
+from fieldplan.decision import ideal_compromise
+from fieldplan.errors import InputError, SolveError
+from fieldplan.pareto import nondominated
+from fieldplan.progress import Progress
+from fieldplan.wells.audit import Claim, audit_plans
+from fieldplan.wells.curves import fit_field, fit_warnings
+from fieldplan.wells.field import Field
+from fieldplan.wells.plan import WellsResult, describe
+from fieldplan.wells.planner import Planner
+from fieldplan.wells.problem import MAX_FRONT_POINTS, MAX_RATES, Goal, WellsProblem, require_count
+from fieldplan.wells.schedule import TIE, Schedule
+from fieldplan.wells.single import BEST
+
+_MAXIMISE = ("max", "max")
+
+
+def plan_front(
+    problem: WellsProblem,
+    points: int = 11,
+    *,
+    norm: float = 2,
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> WellsResult:
+    """The best NPV at ``points`` evenly spaced floors on oil, from the best-NPV plan to the most-oil plan.
+
+    The ideal compromise in the 1, 2 or ``math.inf`` norm is solved for directly. It is one more plan, in
+    its place on the front, and is the one selected. Where the goals do not conflict there is one plan.
+    """
+    require_count("front points", points, MAX_FRONT_POINTS, least=2)
+    require_count("points × wells × years", points * len(problem.wells) * len(problem.prices), MAX_RATES)
+    if norm not in (1, 2, math.inf):
+        raise InputError(f"The compromise norm must be 1, 2 or infinity, not {norm}.")
+    fits = fit_field(problem)
+    tracer = _Tracer(Field.of(problem, fits), Planner(seed, progress))
+    tracer.trace(points, norm)
+
+    front = [tracer.found[index] for index in nondominated(_totals(tracer.found), _MAXIMISE)]
+    selected = ideal_compromise(_totals(front), _MAXIMISE, norm).index
+    plans = tuple(
+        describe(tracer.name(schedule, front, selected), tracer.goal_of(schedule), tracer.field, schedule)
+        for schedule in front
+    )
+    checks = require_passed(audit_plans([Claim(plan, problem) for plan in plans]))
+    warnings = (*fit_warnings(fits), *tracer.failures)
+    return WellsResult(plans, selected, tracer.planner.status(), fits, checks, warnings, None)
+
+
+class _Tracer:
+    """Collects the points of a front, so that those in hand survive a stop or one failed solve."""
+
+    def __init__(self, field: Field, planner: Planner) -> None:
+        self.field = field
+        self.planner = planner
+        self.found: list[Schedule] = []
+        self.failures: list[str] = []
+        self._fullest: Schedule | None = None
+
+    def trace(self, points: int, norm: float) -> None:
+        """Find the two ends, the points between them, and the compromise."""
+        progress = self.planner.progress
+        progress.update(0, "Finding the best NPV")
+        richest = self.planner.best(self.field, Goal.NPV)
+        self.found.append(richest)
+        with self.planner.until_stopped():
+            progress.update(0.2, "Finding the most oil")
+            self._fullest = fullest = self.planner.best(self.field, Goal.OIL)
+            if _ties_or_beats(richest.oil, fullest.oil):
+                return
+            if _ties_or_beats(fullest.npv, richest.npv):
+                self.found = [fullest]
+                return
+            self.found.append(fullest)
+            self._between(richest, fullest, points, progress.part(0.4, 0.9))
+            progress.update(0.9, "Finding the ideal compromise")
+            self._compromise(richest, fullest, norm)
+            progress.update(1, "Done")
+
+    def goal_of(self, schedule: Schedule) -> Goal:
+        """What the schedule maximises."""
+        return Goal.OIL if schedule is self._fullest else Goal.NPV
+
+    def name(self, schedule: Schedule, front: list[Schedule], selected: int) -> str:
+        """An end is named for its goal, and a point between them for its share of the extra oil."""
+        if len(front) == 1 and self._fullest is not None:
+            return "Best NPV and most oil"
+        if schedule is front[0] or schedule is front[-1]:
+            return BEST[Goal.NPV if schedule is front[0] else Goal.OIL]
+        if schedule is front[selected]:
+            return "Ideal compromise"
+        return f"{(schedule.oil - front[0].oil) / (front[-1].oil - front[0].oil):.0%} of the extra oil"
+
+    def _between(self, richest: Schedule, fullest: Schedule, points: int, progress: Progress) -> None:
+        previous = richest
+        for number, floor in enumerate(np.linspace(richest.oil, fullest.oil, points)[1:-1], start=2):
+            progress.update((number - 2) / points, f"Front point {number} of {points}")
+            try:
+                previous = self.planner.search(self.field, Goal.NPV, [previous.oil_rates], float(floor))
+            except SolveError:
+                self.failures.append(
+                    f"The solve for {floor:,.0f} stb of oil failed, so the front lacks that point."
+                )
+                continue
+            # Where the front has a gap, several floors lead to one plan.
+            if not self._twins(previous):
+                self.found.append(previous)
+
+    def _compromise(self, richest: Schedule, fullest: Schedule, norm: float) -> None:
+        from fieldplan.wells.programs import CompromiseProgram
+
+        nearest = self.found[ideal_compromise(_totals(self.found), _MAXIMISE, norm).index]
+        try:
+            rates = CompromiseProgram(self.field, richest, fullest, norm, self.planner.progress).solve(
+                nearest.oil_rates
+            )
+            # Solving again at its oil gives a separator value in the same terms as the other points'.
+            compromise = self.planner.search(self.field, Goal.NPV, [rates], self.field.totals(rates)[1])
+        except SolveError:
+            self.failures.append(
+                "The solve for the ideal compromise failed: the nearest point stands in for it."
+            )
+            return
+        if not self._twins(compromise):
+            self.found.append(compromise)
+
+    def _twins(self, schedule: Schedule) -> bool:
+        return any(
+            _ties_or_beats(other.oil, schedule.oil) and _ties_or_beats(other.npv, schedule.npv)
+            for other in self.found
+        )
+
+
+def _ties_or_beats(value: float, other: float) -> bool:
+    return value >= other - 2 * TIE * abs(other)
+
+
+def _totals(schedules: list[Schedule]) -> list[tuple[float, float]]:
+    return [(schedule.npv, schedule.oil) for schedule in schedules]

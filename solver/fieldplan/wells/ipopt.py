@@ -1,0 +1,93 @@
+"""IPOPT through CasADi: silent, stoppable, and strict about what counts as solved."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import casadi
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.errors import SolveError, StoppedError
+from fieldplan.progress import Progress
+
+OPTIONS: dict[str, Any] = {
+    "print_level": 0,
+    "sb": "yes",
+    # An ipopt.opt file that happens to lie in the working folder must not change the result.
+    "option_file_name": "",
+    "max_iter": 1000,
+    # Tight enough for the tie-break, a millionth of the objective, to take effect.
+    "tol": 1e-10,
+    "acceptable_tol": 1e-7,
+    "acceptable_constr_viol_tol": 1e-7,
+    "bound_relax_factor": 0.0,
+    # The model scales itself.
+    "nlp_scaling_method": "none",
+    # A small barrier keeps the search near its start, so that different starts can find different optima.
+    "mu_init": 1e-3,
+    "bound_push": 1e-3,
+    "bound_frac": 1e-3,
+    "bound_mult_init_method": "mu-based",
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_mem_percent": 100,
+}
+_SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A local optimum: the variables, and the multipliers of the constraints."""
+
+    variables: Floats
+    multipliers: Floats
+
+
+class _StopSignal(casadi.Callback):
+    """Called by IPOPT between iterations; a result other than 0 ends the solve."""
+
+    def __init__(self, progress: Progress) -> None:
+        super().__init__()
+        self._progress = progress
+        self.construct("stop", {})
+
+    def get_n_in(self) -> int:
+        return int(casadi.nlpsol_n_out())
+
+    def get_sparsity_in(self, _: int) -> Any:
+        return casadi.Sparsity(0, 0)
+
+    def eval(self, _: Any) -> list[int]:
+        return [int(self._progress.should_stop)]
+
+
+class Ipopt:
+    """One nonlinear program, built once and solved for many parameters and starts."""
+
+    def __init__(self, program: dict[str, Any], progress: Progress) -> None:
+        self._progress = progress
+        self._stop_signal = _StopSignal(progress)
+        options = {
+            "ipopt": OPTIONS,
+            "print_time": False,
+            "show_eval_warnings": False,
+            "calc_lam_p": False,
+            "no_nlp_grad": True,
+            "iteration_callback": self._stop_signal,
+            "iteration_callback_step": 5,
+        }
+        self._solver = casadi.nlpsol("wells", "ipopt", program, options)
+
+    def solve(self, **arguments: Floats) -> Point:
+        """Raises ``SolveError`` unless IPOPT converges, and ``StoppedError`` on a cancel or time limit."""
+        if not self._progress.should_stop:
+            try:
+                found = self._solver(**arguments)
+            except RuntimeError as error:
+                raise SolveError(f"IPOPT could not run: {str(error).splitlines()[-1]}") from error
+            outcome = self._solver.stats()["return_status"]
+            if outcome in _SOLVED:
+                return Point(np.ravel(found["x"].full()), np.ravel(found["lam_g"].full()))
+            if not self._progress.should_stop:
+                raise SolveError(f"IPOPT did not converge ({outcome.replace('_', ' ').lower()})")
+        raise StoppedError("The run was stopped before it had a plan.")

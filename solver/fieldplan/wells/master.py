@@ -1,0 +1,79 @@
+"""The small integer program that proposes which wells to try next."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.errors import SolveError
+
+Choice = tuple[int, ...]
+"""The indices of the chosen wells, in rising order."""
+
+# A good proposal is enough: the bound that is reported does not rest on this program's optimum.
+_MOST_NODES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """At this separator ``rent``, a choice scores at most about ``base`` plus its wells' ``values``."""
+
+    scenario: int
+    rent: Floats
+    base: float
+    values: Floats
+
+
+class Master:
+    """Chooses ``count`` wells to maximise the expected lowest estimate, less the wells' costs."""
+
+    def __init__(
+        self, estimates: Sequence[Estimate], chances: Mapping[int, float], costs: Floats, count: int
+    ) -> None:
+        import highspy
+
+        self._estimates = [estimate for estimate in estimates if estimate.scenario in chances]
+        self._chances = chances
+        self._wells = np.arange(len(costs), dtype=np.int32)
+        self._unit = max(np.abs(estimate.values).max() + estimate.base for estimate in self._estimates) or 1.0
+        self._highs: Any = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("mip_rel_gap", 1e-7)
+        self._highs.setOptionValue("mip_max_nodes", _MOST_NODES)
+        for cost in costs:
+            self._highs.addCol(cost / self._unit, 0, 1, 0, [], [])
+        for chance in chances.values():
+            self._highs.addCol(-chance, -np.inf, np.inf, 0, [], [])
+        column = {scenario: len(costs) + place for place, scenario in enumerate(chances)}
+        for estimate in self._estimates:
+            entries = np.append(-estimate.values / self._unit, 1)
+            self._row(-np.inf, estimate.base / self._unit, [*self._wells, column[estimate.scenario]], entries)
+        self._row(count, count, list(self._wells), np.ones(len(costs)))
+
+    def propose(self, tried: Iterable[Choice]) -> tuple[Choice, float] | None:
+        """The most promising choice not yet tried and its estimated score, or None if there is none."""
+        for choice in tried:
+            self._row(-np.inf, len(choice) - 1, choice, np.ones(len(choice)))
+        self._highs.changeColsIntegrality(len(self._wells), self._wells, np.ones(len(self._wells), np.uint8))
+        self._highs.run()
+        solution = self._highs.getSolution()
+        if not solution.value_valid:
+            return None
+        chosen = np.flatnonzero(np.array(solution.col_value)[self._wells] > 0.5)
+        return tuple(chosen.tolist()), -self._highs.getInfo().objective_function_value * self._unit
+
+    def blended_rents(self) -> dict[int, Floats]:
+        """For each scenario, the mix of the rents tried that promises the lowest bound."""
+        self._highs.run()
+        solution = self._highs.getSolution()
+        if not solution.dual_valid:
+            raise SolveError("HiGHS could not price the separator.")
+        rents = {scenario: np.zeros_like(self._estimates[0].rent) for scenario in self._chances}
+        for estimate, dual in zip(self._estimates, solution.row_dual, strict=False):
+            rents[estimate.scenario] += abs(dual) / self._chances[estimate.scenario] * estimate.rent
+        return rents
+
+    def _row(self, low: float, high: float, columns: Sequence[int], entries: Floats) -> None:
+        self._highs.addRow(low, high, len(columns), np.array(columns, dtype=np.int32), entries)

@@ -1,0 +1,41 @@
+"""The best plan for one goal."""
+
+from fieldplan.audit import Check, require_passed
+from fieldplan.progress import Progress
+from fieldplan.wells.audit import Claim, audit_plans
+from fieldplan.wells.bound import plan_ceiling
+from fieldplan.wells.curves import fit_field, fit_warnings
+from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.plan import WellsResult, describe
+from fieldplan.wells.planner import Planner
+from fieldplan.wells.problem import Goal, WellsProblem
+from fieldplan.wells.schedule import TIE, goal_value
+
+BEST = {Goal.NPV: "Best NPV", Goal.OIL: "Most oil"}
+
+
+def plan_rates(
+    problem: WellsProblem, goal: Goal = Goal.NPV, *, seed: int = 1, progress: Progress | None = None
+) -> WellsResult:
+    """The best of several local optima, with a bound on how much better any plan could be."""
+    goal = Goal(goal)
+    fits = fit_field(problem)
+    field = Field.of(problem, fits)
+    planner = Planner(seed, progress)
+    planner.progress.update(0, "Planning the rates")
+    best = planner.best(field, goal)
+    plan = describe(BEST[goal], goal, field, best)
+    checks = audit_plans([Claim(plan, problem)])
+    bound = None
+    with planner.until_stopped():
+        planner.progress.update(0.8, "Bounding the result")
+        bound = plan_ceiling(field, Weights.of(goal, field, 0), best.separator_value, planner.progress)
+        checks.append(within_bound(goal_value(goal, plan.npv, plan.oil), bound))
+    planner.progress.update(1, "Done")
+    return WellsResult((plan,), 0, planner.status(), fits, require_passed(checks), fit_warnings(fits), bound)
+
+
+def within_bound(value: float, bound: float) -> Check:
+    """A result above its own bound would show that one of the two is wrong."""
+    passed = value <= bound + TIE * max(abs(bound), 1)
+    return Check("The result does not exceed its bound", passed, f"{value:,.0f} against {bound:,.0f}")
