@@ -1,0 +1,1 @@
+"""Builds the Windows set-up program and the macOS bundle: ``python -m installer --help``."""

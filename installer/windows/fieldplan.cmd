@@ -1,0 +1,1 @@
+@"%~dp0fieldplan-python\python.exe" -m fieldplan_excel %*
