@@ -1,0 +1,1 @@
+"""The subcommands of ``fieldplan``: one module each, holding a click ``command``."""

@@ -1,0 +1,28 @@
+"""``fieldplan new``: a template, filled with an example."""
+
+from pathlib import Path
+
+import click
+
+from fieldplan import InputError
+
+
+@click.command("new")
+@click.argument("study")
+@click.argument("output", metavar="OUT.xlsx", type=click.Path(path_type=Path, readable=False))
+def command(study: str, output: Path) -> None:
+    """Write the template of STUDY, filled with an example."""
+    from fieldplan_excel.saving import save
+    from fieldplan_excel.sheets.names import fold_label, quoted, suggestion
+    from fieldplan_excel.studies import all_studies
+    from fieldplan_excel.templates import build_template
+
+    studies = all_studies()
+    if fold_label(study) not in studies:
+        raise InputError(f"{quoted(study)} is not a study. {suggestion(study, list(studies))}")
+    if output.suffix.lower() != ".xlsx":
+        raise InputError(f"{output} cannot hold a template: give a file name that ends in .xlsx.")
+    if output.exists():
+        raise InputError(f"{output} already exists, and is left as it is. Give another name.")
+    save(output, build_template(studies[fold_label(study)]))
+    click.echo(f'Saved {output}. Type in the yellow cells, then: fieldplan run "{output}"', err=True)

@@ -1,0 +1,24 @@
+"""What the planning studies share: common settings, choosing a plan from a front, and the standard pages."""
+
+from fieldplan_excel.planning.choice import Chosen, choose
+from fieldplan_excel.planning.front import Front, Measure
+from fieldplan_excel.planning.pages import Presentation, checks_table, front_chart, planning_outcome
+from fieldplan_excel.planning.preferences import CHOICE_TABLES, Preferences, read_preferences
+from fieldplan_excel.planning.settings import COMMON_SETTINGS, CURRENCY, OIL_UNIT
+
+__all__ = [
+    "CHOICE_TABLES",
+    "COMMON_SETTINGS",
+    "CURRENCY",
+    "OIL_UNIT",
+    "Chosen",
+    "Front",
+    "Measure",
+    "Preferences",
+    "Presentation",
+    "checks_table",
+    "choose",
+    "front_chart",
+    "planning_outcome",
+    "read_preferences",
+]

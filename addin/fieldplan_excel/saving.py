@@ -1,0 +1,79 @@
+"""Saves files whole or not at all, and finds another place for a result that cannot go where it should."""
+
+import contextlib
+import errno
+import os
+import secrets
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from fieldplan import FieldplanError
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file so that nobody ever sees part of it. Raises ``OSError``."""
+    if _is_open_in_office(path):
+        raise PermissionError(errno.EBUSY, "it is open in Excel or LibreOffice")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".fieldplan-{secrets.token_hex(6)}.tmp")
+    try:
+        with partial.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def save(path: Path, content: bytes) -> None:
+    """``write_whole``, with a failure in plain words."""
+    try:
+        write_whole(path, content)
+    except OSError as error:
+        raise FieldplanError(why_not(path, error)) from error
+
+
+def save_or_divert(path: Path, content_for: Callable[[Path], bytes]) -> tuple[Path, str]:
+    """Save at ``path``, or else wherever it can go. Returns where, and why not at ``path`` if it is not.
+
+    ``content_for`` gives the content for a folder, since paths inside a workbook are relative to it.
+    """
+    reason = ""
+    for place in _places(path):
+        try:
+            write_whole(place, content_for(place.parent))
+        except OSError as error:
+            reason = reason or why_not(path, error)
+        else:
+            return place, reason
+    raise FieldplanError(f"{reason} No other folder would take it either.")
+
+
+def why_not(path: Path, error: OSError) -> str:
+    """Why a file could not be written, and what to do about it."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"{path} could not be written: the disk is full. Free some space, or choose another folder."
+    return (
+        f"{path} could not be written: {error.strerror or error}. "
+        "Close it if it is open in Excel, or choose another name or folder."
+    )
+
+
+def _is_open_in_office(path: Path) -> bool:
+    """Only Windows locks an open workbook; elsewhere an owner file beside it is the only sign."""
+    owners = (f"~${path.name}", f".~lock.{path.name}#")
+    return path.exists() and any(os.path.lexists(path.with_name(owner)) for owner in owners)
+
+
+def _places(path: Path) -> Iterator[Path]:
+    yield path
+    folders: tuple[Callable[[], Path | str], ...] = (lambda: path.parent, tempfile.gettempdir, Path.home)
+    for folder in folders:
+        with contextlib.suppress(OSError, RuntimeError):
+            names = (
+                Path(folder()) / f"{path.stem[:150]} ({number}){path.suffix}" for number in range(2, 10_000)
+            )
+            yield next((name for name in names if not os.path.lexists(name)), path)

@@ -1,0 +1,1 @@
+"""Input sheets: their declarations, and the one reader that turns cells into typed values."""

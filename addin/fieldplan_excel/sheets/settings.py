@@ -1,0 +1,90 @@
+"""The Settings sheet, and the command line's overrides of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from fieldplan_excel.sheets.cells import Book, Cell
+from fieldplan_excel.sheets.declare import Field, InputTable
+from fieldplan_excel.sheets.faults import Findings, Place
+from fieldplan_excel.sheets.kinds import Name, as_text
+from fieldplan_excel.sheets.names import fold_label, quoted, suggestion
+from fieldplan_excel.sheets.numbers import decimal_mark_of
+from fieldplan_excel.sheets.rows import Row
+from fieldplan_excel.sheets.tables import find_rows
+
+SETTINGS = InputTable(
+    "Settings",
+    "Type in the Value column. A blank setting takes its default.",
+    (Field("Setting", Name(), "The setting's name."), Field("Value", Name(), "Its value.")),
+    max_rows=500,
+)
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    cell: Cell | None
+    name_place: Place
+    value_place: Place
+
+
+class SettingsSheet:
+    """The settings as typed. They are read in two goes, since one of them says which others exist."""
+
+    def __init__(self, book: Book, overrides: Mapping[str, str], findings: Findings) -> None:
+        self._findings = findings
+        self._entries: dict[str, _Entry] = {}
+        rows = find_rows(book, SETTINGS, findings)
+        located = rows.located
+        if located is None or len(located.columns) < len(SETTINGS.fields) or not rows:
+            findings.raise_faults()
+        assert located is not None
+        self._home = located.corner
+        columns = located.columns["Setting"], located.columns["Value"]
+        for row in rows:
+            name, cell = (located.body[row.number].get(column) for column in columns)
+            places = (located.place(row.number, column) for column in columns)
+            self._add(_Entry("" if name is None else as_text(name), cell, *places))
+        texts = [entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)]
+        self._decimal_mark = decimal_mark_of(texts)
+        for name, text in overrides.items():
+            place = Place(f"--set {quoted(name)}")
+            self._entries[fold_label(name)] = _Entry(name, text.strip() or None, place, place)
+
+    def read(self, fields: Sequence[Field]) -> Row:
+        """The values of these settings."""
+        settings = Row(self._findings, self._home)
+        for field in fields:
+            entry = self._entries.get(fold_label(field.name))
+            if entry is not None:
+                mark = self._decimal_mark if entry.value_place.cell else None
+                settings.take(field, entry.cell, entry.value_place, mark)
+                continue
+            settings.take(field, None, None, None)
+            if field.required:
+                expected = field.kind.describe()
+                settings.fault(field.name, f"the setting {field.name} is missing. Expected {expected}.")
+        return settings
+
+    def refuse_others(self, fields: Sequence[Field]) -> None:
+        """Fault every other setting. A name with no value is taken for a heading."""
+        names = [field.name for field in fields]
+        known = {fold_label(name) for name in names}
+        for key, entry in self._entries.items():
+            if key not in known and (entry.cell is not None or not entry.name_place.cell):
+                message = (
+                    f"{quoted(entry.name)} is not a setting of this study. {suggestion(entry.name, names)}"
+                )
+                self._findings.fault(entry.name_place, message)
+
+    def _add(self, entry: _Entry) -> None:
+        earlier = self._entries.get(fold_label(entry.name))
+        if not entry.name:
+            self._findings.fault(entry.name_place, "this value has no name. Expected a setting's name here.")
+        elif earlier is not None:
+            self._findings.fault(
+                entry.name_place,
+                f"{quoted(entry.name)} is a duplicate of {earlier.name_place.cell}. Expected it only once.",
+            )
+        else:
+            self._entries[fold_label(entry.name)] = entry
