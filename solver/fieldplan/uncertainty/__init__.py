@@ -1,14 +1,20 @@
-"""Uncertain quantities: belief distributions, and the pooling and checking of experts' opinions."""
+"""Uncertain quantities: belief distributions, experts' opinions, price scenarios and representatives."""
 
 from fieldplan.uncertainty.distributions import Distribution, linear, zigzag
 from fieldplan.uncertainty.experts import DELPHI_TOLERANCE, Agreement, Opinion, delphi_check, pool
+from fieldplan.uncertainty.prices import PriceScenarios, generate_prices
+from fieldplan.uncertainty.representatives import Representatives, choose_representatives
 
 __all__ = [
     "DELPHI_TOLERANCE",
     "Agreement",
     "Distribution",
     "Opinion",
+    "PriceScenarios",
+    "Representatives",
+    "choose_representatives",
     "delphi_check",
+    "generate_prices",
     "linear",
     "pool",
     "zigzag",

@@ -1,0 +1,106 @@
+"""Runs batches of simulations, saves each as it finishes, and keeps count."""
+
+import statistics
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from fieldplan.errors import InputError
+from fieldplan.waterflood.execution.cluster import ClusterPool
+from fieldplan.waterflood.execution.jobs import Failure, Job, Outcome, attempt
+from fieldplan.waterflood.execution.local import LocalPool, local_cores
+from fieldplan.waterflood.execution.store import Store, default_folder
+
+MAX_WORKERS = 256
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where simulations run. Nothing here changes the answer.
+
+    ``workers`` is the number of local processes (None: one a core). ``cluster`` is the address of a Dask
+    scheduler to use instead. Finished simulations are saved in ``folder`` (None: the user's cache).
+    """
+
+    workers: int | None = None
+    cluster: str | None = None
+    folder: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"The number of workers must be 1 to {MAX_WORKERS}, not {self.workers}.")
+
+
+class Halt(Exception):
+    """The budget, the time limit or a cancel ended a piece of work."""
+
+
+class Runner:
+    """``simulations`` counts all that were asked for and finished; ``reused`` those found already saved.
+
+    So a resumed run spends its budget exactly as an unbroken one would, and reaches the same answer.
+    """
+
+    def __init__(self, execution: Execution) -> None:
+        self.store = Store(execution.folder or default_folder())
+        self.simulations = 0
+        self.reused = 0
+        self.failures: list[Failure] = []
+        self._paces: deque[float] = deque(maxlen=5)
+        self._pool: LocalPool | ClusterPool = (
+            ClusterPool(execution.cluster)
+            if execution.cluster
+            else LocalPool(execution.workers or local_cores())
+        )
+
+    def close(self) -> None:
+        """End the local workers, or leave the cluster."""
+        self._pool.close()
+
+    def seconds_for(self, simulations: int) -> float:
+        """How long a batch of forward runs should take, judged by the last few batches."""
+        rounds = -(-simulations // max(self._pool.size, 1))
+        return rounds * statistics.median_low(self._paces or [0.0])
+
+    def run(
+        self,
+        jobs: Sequence[Job],
+        should_stop: Callable[[], bool],
+        on_done: Callable[[float], None] = lambda fraction: None,
+    ) -> list[Outcome | Failure]:
+        """The outcomes in the order of ``jobs``, or ``Halt``. A failure is not saved, so is tried again."""
+        keys = [job.key for job in jobs]
+        saved = {index: self.store.get(key) for index, key in enumerate(keys)}
+        done: dict[int, Outcome | Failure] = {index: found for index, found in saved.items() if found}
+        self.reused += sum(jobs[index].request.cost for index in done)
+        missing = [index for index in saved if index not in done]
+        started = time.monotonic()
+        for position, outcome in self._simulate([jobs[index] for index in missing], should_stop):
+            if isinstance(outcome, Outcome):
+                self.store.put(keys[missing[position]], outcome)
+            elif should_stop():
+                continue  # it was cut off, which is no fault of the realization
+            done[missing[position]] = outcome
+            on_done(len(done) / len(jobs))
+        self.simulations += sum(jobs[index].request.cost for index in done)
+        if len(done) < len(jobs):
+            raise Halt
+        if missing:
+            rounds = -(-len(missing) // max(self._pool.size, 1))
+            self._paces.append((time.monotonic() - started) / rounds / jobs[missing[0]].request.cost)
+        outcomes = [done[index] for index in range(len(jobs))]
+        self.failures += [outcome for outcome in outcomes if isinstance(outcome, Failure)]
+        return outcomes
+
+    def _simulate(
+        self, jobs: Sequence[Job], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Outcome | Failure]]:
+        if isinstance(self._pool, ClusterPool) or min(len(jobs), self._pool.size) > 1:
+            yield from self._pool.run(jobs, should_stop)
+            return
+        for index, job in enumerate(jobs):
+            if should_stop():
+                return
+            yield index, attempt(job.member, job.request, should_stop)

@@ -1,0 +1,71 @@
+"""The worker's side of a simulation: a local process runs ``serve``, and a Dask worker ``simulate``."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from functools import cache, lru_cache
+from typing import BinaryIO
+
+import psutil
+from threadpoolctl import ThreadpoolController
+
+from fieldplan.waterflood.execution.jobs import Failure, Member, Outcome, Request, attempt
+
+
+@lru_cache(maxsize=16)
+def pack(member: Member) -> bytes:
+    """A member as it travels. Each job carries its own, so a worker that is lost takes nothing with it."""
+    return pickle.dumps(member, pickle.HIGHEST_PROTOCOL)
+
+
+def simulate(packed: bytes, request: Request) -> Outcome | Failure:
+    """Run one job on one thread, so that its sums are taken in the same order on any machine."""
+    member = pickle.loads(packed)
+    with _thread_pools().limit(limits=1):
+        return attempt(member, request, lambda: False)
+
+
+def serve() -> None:
+    """Answer pickled jobs from standard input until it closes, as it does when the parent dies."""
+    # Ctrl+C is the parent's to handle: it returns the best plan so far.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The pipes are taken out of the way, where no library can print to them and no child can inherit them.
+    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    jobs: queue.SimpleQueue[tuple[bytes, Request]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
+    try:
+        while True:
+            pickle.dump(simulate(*jobs.get()), answers)
+            answers.flush()
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+        os._exit(1)
+
+
+def kill_children(pid: int) -> None:
+    """End whatever a worker has started, such as an external simulator."""
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                child.kill()
+
+
+def _listen(questions: BinaryIO, jobs: "queue.SimpleQueue[tuple[bytes, Request]]") -> None:
+    try:
+        while True:
+            jobs.put(pickle.load(questions))
+    finally:
+        kill_children(os.getpid())
+        os._exit(0)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,1 @@
+"""The planning methods, one family a module."""

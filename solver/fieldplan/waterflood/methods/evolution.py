@@ -1,0 +1,88 @@
+"""Fronts without gradients: MOPSO and NSGA-II, at the sizes that Farahi et al. used."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.pareto import Nsga2Settings, nondominated, nsga2
+from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.methods.gradient_fronts import Watcher
+from fieldplan.waterflood.search.goals import Sample
+from fieldplan.waterflood.search.landscape import Landscape, Point
+
+MAXIMISE = ("max", "max")
+_FAILED = -1e30
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The plans in each iteration, the plans kept, and the number of iterations."""
+
+    population: int
+    archive: int
+    iterations: int
+
+
+def published_sizes(sample: Sample) -> Sizes:
+    """Smaller for an ensemble, and smaller again with price scenarios."""
+    if len(sample.scenarios) > 1:
+        return Sizes(30, 24, 30)
+    return Sizes(50, 30, 50) if sum(sample.sizes) > 1 else Sizes(100, 60, 100)
+
+
+def evolve(landscape: Landscape, start: Point, swarm: bool, seed: int, watch: Watcher) -> list[Point]:
+    """Every plan tried that no other beats. ``start`` is one of the first population."""
+    sizes, front, done = _affordable(landscape), [start], 0
+
+    def evaluate(population: Floats) -> Floats:
+        nonlocal front, done
+        points = landscape.points([landscape.region.rates(shares) for shares in population])
+        front = undominated(landscape.sample, [*front, *filter(None, points)])
+        done += 1
+        landscape.pacer.report(done / sizes.iterations)
+        watch(front)
+        return np.array([landscape.sample.means(point.npv) if point else [_FAILED] * 2 for point in points])
+
+    with contextlib.suppress(Halt):
+        (_swarm if swarm else _genetic)(evaluate, landscape.region.shares(start.rates), sizes, seed)
+        return front
+    landscape.pacer.cut_short = True
+    return front
+
+
+def undominated(sample: Sample, points: list[Point]) -> list[Point]:
+    """The plans that no other beats in both means, best in the long term first."""
+    return [points[index] for index in nondominated([sample.means(point.npv) for point in points], MAXIMISE)]
+
+
+def _affordable(landscape: Landscape) -> Sizes:
+    """A budget sets the number of iterations. A small one shrinks the population too."""
+    sizes = published_sizes(landscape.sample)
+    if math.isinf(landscape.pacer.simulations_left):
+        return sizes
+    plans = int(landscape.pacer.simulations_left) // len(landscape.sample.members)
+    population = min(sizes.population, max(math.isqrt(plans), 4))
+    return Sizes(population, sizes.archive, max(plans // population, 1))
+
+
+def _genetic(evaluate: Callable[[Floats], Floats], start: Floats, sizes: Sizes, seed: int) -> None:
+    settings = Nsga2Settings(sizes.population, sizes.iterations, seed=seed)
+    bounds = np.zeros(len(start)), np.ones(len(start))
+    nsga2(lambda population: (evaluate(population), None), *bounds, MAXIMISE, settings, start=start)
+
+
+def _swarm(evaluate: Callable[[Floats], Floats], start: Floats, sizes: Sizes, seed: int) -> None:
+    from pymoo.core.problem import Problem
+
+    from fieldplan.pareto.mopso import MOPSO
+
+    swarm = MOPSO(sizes.population, sizes.archive, start=start)
+    swarm.setup(Problem(len(start), 2, xl=0.0, xu=1.0), termination=("n_gen", sizes.iterations), seed=seed)
+    while swarm.has_next():
+        offspring = swarm.ask()
+        offspring.set("F", -evaluate(offspring.get("X")))
+        swarm.tell(infills=offspring)

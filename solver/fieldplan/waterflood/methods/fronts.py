@@ -1,0 +1,96 @@
+"""What all the front methods share: their growth, their thinning, and the fronts of single scenarios."""
+
+import numpy as np
+
+from fieldplan.pareto import even_spread
+from fieldplan.waterflood.case import Candidate, Case, Findings
+from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.methods.evolution import evolve, undominated
+from fieldplan.waterflood.methods.gradient_fronts import LONG_WEIGHTS, Watcher, even_front, weighted_sums
+from fieldplan.waterflood.result import Trace
+from fieldplan.waterflood.search.goals import Blend, Sample
+from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point
+from fieldplan.waterflood.strategy import Method
+
+
+def front(case: Case, start: Point) -> Findings:
+    """The robust front by the strategy's method, with whatever is to be shown beside it."""
+    strategy, landscape = case.strategy, case.landscape()
+    alone = _single_scenarios(case) if strategy.fronts_per_scenario else {}
+    compared = strategy.method is Method.WEIGHTED_SUM and strategy.aversion > 0
+    # The work is shared by the number of realizations that each search simulates.
+    work = len(case.sample.members)
+    rest = compared * work + sum(len(sample.members) for sample in alone.values())
+    growth: list[Trace] = []
+
+    def watch(points: list[Point]) -> None:
+        growth.append(_trace(case, f"Iteration {len(growth) + 1}", case.sample, points))
+
+    with case.pacer.stage("Searching for the front", work / (work + rest)):
+        points = _search(case, landscape, start, strategy.aversion, watch)
+    without_risk = []
+    if compared:
+        with case.pacer.stage("The same without risk aversion", work / rest):
+            without_risk = _weighted(case, _search(case, landscape, start, 0.0), 0.0)
+    if strategy.method is Method.WEIGHTED_SUM:
+        candidates = _weighted(case, points, strategy.aversion)
+    else:
+        candidates = [case.candidate("", point) for point in _thinned(case, points)]
+    return Findings(candidates, None, without_risk, growth, _scenario_fronts(case, start, alone))
+
+
+def _search(
+    case: Case, landscape: Landscape, start: Point, aversion: float, watch: Watcher = lambda points: None
+) -> list[Point]:
+    method = case.strategy.method
+    if method is Method.WEIGHTED_SUM:
+        return weighted_sums(landscape, start, aversion, watch)
+    if method is Method.FRONT:
+        return even_front(landscape, start, max(case.plans_allowed, 2), watch)
+    return evolve(landscape, start, method is Method.MOPSO, case.strategy.seed, watch)
+
+
+def _weighted(case: Case, points: list[Point], aversion: float) -> list[Candidate]:
+    pairs = zip(LONG_WEIGHTS, points, strict=True)
+    return [case.candidate(f"w = {weight:g}", point, Blend(weight, aversion)) for weight, point in pairs]
+
+
+def _thinned(case: Case, points: list[Point]) -> list[Point]:
+    points = undominated(case.sample, points)
+    means = [case.sample.means(point.npv) for point in points]
+    return [points[index] for index in even_spread(means, case.plans_allowed)[::-1]]
+
+
+def _single_scenarios(case: Case) -> dict[str, Sample]:
+    """Each representative under all prices, and each price scenario on all the representatives."""
+    sample, alone = case.sample, {}
+    if len(sample.members) > 1:
+        for member in sample.members:
+            alone[f"Realization {case.field.members[member].name}"] = Sample(
+                (member,), (1,), sample.scenarios
+            )
+    if len(sample.scenarios) > 1:
+        for scenario, name in enumerate(case.economics.scenario_names):
+            alone[f"Prices {name}"] = Sample(sample.members, sample.sizes, (scenario,))
+    return alone
+
+
+def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list[Trace]:
+    fronts, left = [], sum(len(sample.members) for sample in alone.values())
+    for name, sample in alone.items():
+        landscape = case.landscape(sample)
+        with case.pacer.stage(f"A front for {name} alone", len(sample.members) / left):
+            try:
+                case.pacer.require(len(sample.members))
+                points = _search(case, landscape, landscape.point(start.rates), case.strategy.aversion)
+                fronts.append(_trace(case, name, sample, points))
+            except (Halt, PlanFailed):
+                case.pacer.cut_short = True
+                case.notes.append(f"The front for {name} alone was not reached.")
+        left -= len(sample.members)
+    return fronts
+
+
+def _trace(case: Case, name: str, sample: Sample, points: list[Point]) -> Trace:
+    goals = np.array([sample.means(point.npv) for point in undominated(sample, points)])
+    return Trace(name, goals, case.runner.simulations)

@@ -1,0 +1,1 @@
+"""The optimisers, and the goals and gradients they work with."""

@@ -1,0 +1,42 @@
+"""Spare freedom: the directions in which an optimal plan can move at almost no long-term cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.waterflood.search.goals import LONG_TERM
+from fieldplan.waterflood.search.landscape import Landscape
+
+SPARE_SHARE = 0.02
+_STEP = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class SpareFreedom:
+    """The singular values, largest first, of the Hessian of mean long-term NPV by the rates free to move."""
+
+    singular_values: Floats
+
+    @property
+    def spare(self) -> int:
+        """How many are below 2% of the largest. With no curvature at all, every direction is spare."""
+        values = self.singular_values
+        return int(((values < SPARE_SHARE * values.max(initial=0.0)) | (values == 0)).sum())
+
+
+def spare_freedom(landscape: Landscape, rates: Floats) -> SpareFreedom:
+    """Difference the adjoint gradient, once for each rate, stepping away from the nearer bound."""
+    spans = np.tile(landscape.region.span, len(rates))
+    free = np.flatnonzero(spans > 0)
+    steps = _STEP * spans * np.where(landscape.region.shares(rates) > 0.5, -1.0, 1.0)
+
+    def gradient(change: Floats) -> Floats:
+        return landscape.slopes(rates + change.reshape(rates.shape), [LONG_TERM])[1][0, free] / spans[free]
+
+    here = gradient(np.zeros(len(spans)))
+    hessian = np.zeros((len(free), len(free)))
+    for row, index in enumerate(free):
+        hessian[row] = (gradient(steps * (np.arange(len(spans)) == index)) - here) / steps[index]
+        landscape.pacer.report((row + 1) / len(free))
+    return SpareFreedom(np.sort(np.abs(np.linalg.eigvalsh((hessian + hessian.T) / 2)))[::-1])

@@ -1,0 +1,86 @@
+import errno
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fieldplan.waterflood.execution.jobs import Job, Outcome, Request
+from fieldplan.waterflood.execution.store import Store
+from tests.support.tanks import ECONOMICS, LIMITS, plan, tank_field
+
+OUTCOME = Outcome(np.arange(6.0).reshape(3, 2), np.ones((1, 2, 4)), None, ("Süd 1 cannot flow\n",))
+
+
+def test_an_outcome_comes_back_as_it_went(tmp_path):
+    Store(tmp_path).put("a", OUTCOME)
+    back = Store(tmp_path).get("a")
+    assert np.array_equal(back.volumes, OUTCOME.volumes)
+    assert np.array_equal(back.gradients, OUTCOME.gradients)
+    assert (back.saturation, back.warnings) == (None, OUTCOME.warnings)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda saved: saved[:-9], lambda saved: b"", lambda saved: saved[:-1] + b"x"]
+)
+def test_a_torn_or_altered_file_is_a_miss(tmp_path, damage):
+    store = Store(tmp_path)
+    store.put("a", OUTCOME)
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(damage(path.read_bytes()))
+    assert store.get("a") is None
+
+
+def test_the_folder_stays_within_its_size_and_keeps_what_is_in_use_or_not_its_own(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine", encoding="utf-8")
+    store = Store(tmp_path, max_bytes=20 * 4096)
+    for number in range(100):
+        store.put(str(number), OUTCOME)
+        os.utime(tmp_path / f"{number}.simulation", (number, number))
+        assert store.get("0") is not None
+        assert len(list(tmp_path.glob("*.simulation"))) <= 20
+    assert store.get("99") is not None
+    assert (tmp_path / "notes.txt").exists()
+
+
+def test_a_full_disk_costs_only_a_note(monkeypatch, tmp_path):
+    def full(path, data):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert "No space left" in plan(tank_field(), "evaluate").notes[0]
+    assert list((tmp_path / "saved").iterdir()) == []
+
+
+def test_everything_that_affects_an_outcome_changes_its_key():
+    first, second = tank_field().members[:2]
+    base = Request(np.ones((2, 3)))
+    requests = [
+        base,
+        Request(None),
+        Request(np.ones((3, 2))),
+        Request(np.nextafter(base.rates, 2)),
+        replace(base, water_cut_limit=0.9),
+        replace(base, saturation=True),
+        replace(base, values=np.ones((1, 3, 24))),
+        replace(base, values=np.zeros((1, 3, 24))),
+    ]
+    assert len({Job(member, request).key for member in (first, second) for request in requests}) == 16
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"field": tank_field().altered(0, sizes=(1e4, 1e4, 1e4))},
+        {"economics": replace(ECONOMICS, oil_price=80)},
+        {"limits": replace(LIMITS, max_rate=20)},
+    ],
+)
+def test_after_a_change_the_answer_is_that_of_a_fresh_run(change, tmp_path, monkeypatch):
+    before = plan(tank_field(), "mean")
+    after = plan(**{"field": tank_field(), "method": "mean", **change})
+    monkeypatch.setenv("FIELDPLAN_SAVED_WORK", str(tmp_path / "empty"))
+    fresh = plan(**{"field": tank_field(), "method": "mean", **change})
+    assert after.plan.long_npv == fresh.plan.long_npv != before.plan.long_npv
