@@ -1,0 +1,1 @@
+"""The Eclipse deck format: text to keywords, keywords to a model, and back."""

@@ -1,0 +1,109 @@
+"""From a deck's files to one flat list of keywords. Nothing is judged here but the syntax."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from fieldplan.reservoir.deck import keywords
+from fieldplan.reservoir.deck.files import MAX_NESTING, Files
+from fieldplan.reservoir.deck.keywords import Layout
+from fieldplan.reservoir.deck.records import Keyword, Place, Record, quoted
+from fieldplan.reservoir.deck.scanner import Scanner
+
+MAX_KEYWORDS = 200_000
+MAX_ITEMS = 5_000_000
+
+_HUGE_REPEAT = re.compile(r"(?<![0-9.])[1-9][0-9]{8,}+\*")
+
+
+def parse(path: Path) -> tuple[Keyword, ...]:
+    """Every keyword up to ``END``, with includes in place. Keywords that are not known keep their text."""
+    parser = _Parser(path)
+    parser.read(path)
+    return tuple(parser.keywords)
+
+
+class _Parser:
+    def __init__(self, main: Path) -> None:
+        self.keywords: list[Keyword] = []
+        self._files = Files(main)
+        self._open: list[Path] = []
+        self._section = ""
+        self._items = 0
+        self._ended = False
+
+    def read(self, path: Path, included_at: Place | None = None) -> None:
+        scanner = Scanner(self._files.read(path, included_at), self._shown(path))
+        self._open.append(path.resolve())
+        while not self._ended and (name := scanner.name()) not in (None, "ENDINC"):
+            place = scanner.place
+            if name == "END":
+                self._ended = True
+            elif name == "INCLUDE":
+                self._include(self._files.find(scanner.file_name(), place), place)
+            elif name in ("SKIP", "SKIP100"):
+                scanner.skip_block()
+            elif name and name not in keywords.DIRECTIVES:
+                self._add(self._keyword(name, scanner))
+        self._open.pop()
+
+    def _shown(self, path: Path) -> str:
+        folder = self._files.folder.resolve()
+        return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
+
+    def _include(self, path: Path, place: Place) -> None:
+        if path in self._open:
+            cycle = " -> ".join(file.name for file in [*self._open[self._open.index(path) :], path])
+            raise place.fault(f"the files include each other in a cycle: {cycle}.")
+        if len(self._open) > MAX_NESTING:
+            raise place.fault(f"includes can be nested at most {MAX_NESTING} deep.")
+        self.read(path, place)
+
+    def _add(self, keyword: Keyword) -> None:
+        if "*" in keyword.text and (repeat := _HUGE_REPEAT.search(keyword.text)):
+            line = keyword.place.line + keyword.text.count("\n", 0, repeat.start())
+            place = Place(keyword.place.file, line, keyword.name)
+            raise place.fault(f"the repeat count in {quoted(repeat[0])} is more than any grid has cells.")
+        if len(self.keywords) == MAX_KEYWORDS:
+            raise keyword.place.fault(f"a deck can have at most {MAX_KEYWORDS:,} keywords.")
+        if keyword.name == "PATHS":
+            self._files.aliases |= {row.text(1, "alias"): row.text(2, "folder") for row in keyword.records}
+        else:
+            self.keywords.append(keyword)
+
+    def _keyword(self, name: str, scanner: Scanner) -> Keyword:
+        place = scanner.place
+        if name in keywords.SECTIONS:
+            self._section = name
+        layout = keywords.layout(name)
+        if self._section == "SUMMARY" and name not in keywords.READ:
+            layout = Layout.UNKNOWN
+        if layout is Layout.BARE:
+            scanner.skip_line()
+            return Keyword(name, place, self._section)
+        if layout is Layout.LINE:
+            return Keyword(name, place, self._section, scanner.free_text())
+        scanner.skip_remark()
+        if layout is Layout.ARRAY:
+            return Keyword(name, place, self._section, scanner.array() + "/")
+        if layout is Layout.UNKNOWN:
+            return Keyword(name, place, self._section, scanner.unknown_data())
+        start = scanner.position
+        records = tuple(self._records(layout, scanner))
+        if name in keywords.REFUSED:
+            # It names a file, which the external engine will open from another folder.
+            file = self._files.path(records[0].text(1, "file"), place).as_posix()
+            return Keyword(name, place, self._section, str(Record((file, *records[0].items[1:]), place)))
+        return Keyword(name, place, self._section, scanner.text[start : scanner.position], records)
+
+    def _records(self, layout: Layout, scanner: Scanner) -> Iterator[Record]:
+        while layout is not Layout.TABLES or scanner.at_numbers():
+            record = scanner.record()
+            self._items += len(record.items) + 10
+            if self._items > MAX_ITEMS:
+                raise record.place.fault(f"a deck can have at most {MAX_ITEMS:,} items outside its arrays.")
+            if layout is Layout.LIST and not record.items:
+                return
+            yield record
+            if layout is Layout.RECORD:
+                return

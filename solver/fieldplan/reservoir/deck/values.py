@@ -1,0 +1,70 @@
+"""The numbers of an array keyword, which are most of a deck's text, read and written quickly."""
+
+import contextlib
+import itertools
+import math
+import re
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.errors import InputError
+from fieldplan.reservoir.deck.keywords import KNOWN
+from fieldplan.reservoir.deck.records import LARGEST_NUMBER, Keyword, Place, parse_number, quoted
+
+_REPEAT = re.compile(r"([0-9]{1,9})\*(.*)")
+
+
+def array_values(keyword: Keyword, most: int) -> Floats:
+    """The keyword's values, NaN where defaulted. More than ``most`` is a fault, found before they are spelt out."""
+    if keyword.values is not None:
+        return keyword.values
+    text = keyword.text.removesuffix("/").replace(",", " ")
+    words = text.split()
+    values, counts = _plain(words, text), None
+    if values is None:
+        values, counts = np.empty(len(words)), np.ones(len(words), dtype=np.int64)
+        for place, word in enumerate(words):
+            count, value = _repeated(word)
+            if value is None or count == 0:
+                raise _not_a_number(keyword, text, place, word)
+            values[place], counts[place] = value, count
+    total = len(words) if counts is None else int(counts.sum())
+    if total > most:
+        raise keyword.place.fault(f"it has {total:,} values; expected {most:,}.")
+    return values if counts is None else np.repeat(values, counts)
+
+
+def _plain(words: list[str], text: str) -> Floats | None:
+    """The quick way, for when every word is an ordinary number."""
+    if text.isascii() and "_" not in text:
+        with contextlib.suppress(ValueError):
+            values = np.array(words, dtype=np.float64)
+            if (np.abs(values) <= LARGEST_NUMBER).all():
+                return values
+    return None
+
+
+def _repeated(word: str) -> tuple[int, float | None]:
+    repeat = _REPEAT.fullmatch(word)
+    if repeat is None:
+        return 1, parse_number(word)
+    return int(repeat[1]), parse_number(repeat[2]) if repeat[2] else math.nan
+
+
+def _not_a_number(keyword: Keyword, text: str, place: int, word: str) -> InputError:
+    start = next(itertools.islice(re.finditer(r"\S+", text), place, None)).start()
+    line = Place(keyword.place.file, keyword.place.line + text.count("\n", 0, start), keyword.name)
+    hint = " Is the closing slash missing before it?" if word.upper() in KNOWN else ""
+    return line.fault(f"{quoted(word)} is not a number.{hint}")
+
+
+def array_text(values: Floats) -> str:
+    """Values as a keyword's data, with runs written as ``n*v``, in lines that Eclipse does not cut."""
+    starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
+    counts = np.diff(starts, append=values.size)
+    words = [
+        f"{value:.10g}" if count == 1 else f"{count}*{value:.10g}"
+        for count, value in zip(counts.tolist(), values[starts].tolist(), strict=True)
+    ]
+    return "\n".join(" " + " ".join(words[start : start + 5]) for start in range(0, len(words), 5)) + " /"
