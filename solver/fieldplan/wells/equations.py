@@ -17,7 +17,8 @@ from fieldplan.wells.problem import DAYS_PER_YEAR
 
 # Rounds the corner where a GOR fit that dips below 0 is cut off (Mscf/stb).
 _GOR_CORNER = 1e-3
-_DEAD_RATE = 1e-6
+# A well that cannot reach this (stb/day) is left shut.
+_DEAD_RATE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,9 @@ class Scaled:
         """Lower and upper bounds. The rows of a well that cannot flow are left free."""
         field = self.field
         years = field.shape[1]
-        beyond_reach = 2 * field.inflow(field.life_samples).max(axis=1).sum() + self.field_rate
+        life = field.life_samples
+        most_liquid = np.minimum(field.inflow(life), field.peak_rate / field.oil_cut(life)).max(axis=1)
+        beyond_reach = 4 * most_liquid.sum() + self.field_rate
         capacity = min(field.capacity, beyond_reach) / self.field_rate
         lower = self._by_well((0, -np.inf), (0, -np.inf), (0, -np.inf))
         upper = self._by_well((0, np.inf), (np.inf, np.inf), (np.inf, np.inf))

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from fieldplan.wells.programs import RateProgram
 
 RANDOM_STARTS = 2
+_MOST_FURTHER_ROUNDS = 4
+# Further starts are tried while the wells, planned alone, promise this much more than the best plan found.
+_SUSPECT_GAP = 0.002
 
 
 class Planner:
@@ -48,6 +51,12 @@ class Planner:
         with self.until_stopped(), contextlib.suppress(SolveError):
             myopic = myopic or self.myopic(field, goal)
             best = best_schedule(goal, [best, self._solve(field, goal, myopic.oil_rates)])
+        with self.until_stopped(), contextlib.suppress(SolveError):
+            for _ in range(_MOST_FURTHER_ROUNDS):
+                if not _may_be_beaten(field, goal, best):
+                    break
+                found = self._from_starts(field, goal, self.random_starts(field))
+                best = best_schedule(goal, [best, self._from_priced_wells(field, goal, found)])
         return best
 
     def search(
@@ -55,12 +64,10 @@ class Planner:
     ) -> Schedule:
         """The best local optimum from an even start, from ``starts``, and from each well's global best."""
         best = self._from_starts(field, goal, [self._even_start(field), *starts], oil_floor)
-        weights = Weights.of(goal, field)
-        weights = Weights(weights.npv, weights.oil + best.oil_premium)
-        with self.until_stopped(), contextlib.suppress(SolveError):
-            _, start = plan_alone(field, weights, best.separator_value)
-            best = best_schedule(goal, [best, self._solve(field, goal, start, oil_floor)])
-        return best
+        if goal == Goal.NPV and oil_floor is None and best.npv < 0:
+            # The tie-break can buy oil at a tiny loss, where shutting every well loses nothing.
+            return Schedule(np.zeros(field.shape), 0.0, 0.0, np.zeros(field.shape[1]))
+        return self._from_priced_wells(field, goal, best, oil_floor)
 
     def myopic(self, field: Field, goal: Goal) -> Schedule:
         """Each year optimised alone, in turn. The separator's value counts that year's gain only."""
@@ -101,6 +108,18 @@ class Planner:
             )
         return best_schedule(goal, found)
 
+    def _from_priced_wells(
+        self, field: Field, goal: Goal, known: Schedule, oil_floor: float | None = None
+    ) -> Schedule:
+        """``known``, or the better optimum near what each well would do alone at its separator values."""
+        weights = Weights.of(goal, field)
+        _, start = plan_alone(
+            field, Weights(weights.npv, weights.oil + known.oil_premium), known.separator_value
+        )
+        with self.until_stopped(), contextlib.suppress(SolveError):
+            known = best_schedule(goal, [known, self._solve(field, goal, start, oil_floor)])
+        return known
+
     def _solve(self, field: Field, goal: Goal, start: Floats, oil_floor: float | None = None) -> Schedule:
         from fieldplan.wells.programs import RateProgram
 
@@ -112,3 +131,10 @@ class Planner:
     def _even_start(field: Field) -> Floats:
         steady = np.minimum(field.peak_rate, field.recoverable / DAYS_PER_YEAR / field.shape[1])
         return np.broadcast_to(steady / 2, field.shape)
+
+
+def _may_be_beaten(field: Field, goal: Goal, known: Schedule) -> bool:
+    weights = Weights.of(goal, field)
+    values, _ = plan_alone(field, weights, known.separator_value)
+    promise = values.sum() + field.capacity * known.separator_value.sum()
+    return bool(promise - weights.score(known.npv, known.oil) > _SUSPECT_GAP * promise)

@@ -1,0 +1,134 @@
+"""Small fields for the well-rate tests, and the model written out again from its description."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fieldplan.wells import CurveTable, Well, WellsProblem, YearPrices
+from fieldplan.wells.synthetic import example_problem
+
+# What independent solvers give for the example.
+BEST_NPV, OIL_AT_BEST_NPV, MOST_OIL = 571_177_532, 18_229_251, 21_488_032
+QUARTER_POINTS = ((19_043_946, 570_552_098), (19_858_641, 568_495_217), (20_673_337, 563_673_838))
+EXPECTED_NPV, VSS = 382_802_462, 442_257
+
+
+def straight_well(
+    name="A", oil=1e7, pressure=(3000, 0), water_cut=(0, 0), gor=(0, 0), index=1, rate=1e6, **more
+):
+    """A well whose curves are straight lines between their values at 0 and at ``oil`` stb."""
+    return Well(name, index, rate, CurveTable((0, oil), pressure, water_cut, gor), **more)
+
+
+def steady_problem(wells, years=5, prices=(50, 0, 0, 0), discount_rate=0.1, capacity=1e6):
+    return WellsProblem(tuple(wells), (YearPrices(*prices),) * years, discount_rate, capacity)
+
+
+def small_problem(years=6, **changes):
+    """Three of the example's wells, on a separator that holds them back."""
+    example = example_problem()
+    small = replace(example, wells=example.wells[:3], prices=example.prices[:years], separator_capacity=5000)
+    return replace(small, **changes)
+
+
+def with_noise(problem, share, seed):
+    """The problem with random errors in its curve tables."""
+    random = np.random.default_rng(seed)
+
+    def noisy(values, scale, most=None):
+        return tuple(np.clip(values + random.normal(0, share * scale, len(values)), 0, most))
+
+    def spoil(table):
+        return CurveTable(
+            table.cumulative_oil,
+            noisy(table.pressure, max(table.pressure)),
+            noisy(table.water_cut, 1, most=1),
+            noisy(table.gor, max(table.gor)),
+        )
+
+    return replace(problem, wells=tuple(replace(well, curves=spoil(well.curves)) for well in problem.wells))
+
+
+class PlainModel:
+    """NPV, oil and the slack of each limit, for oil rates of shape (wells, years)."""
+
+    def __init__(self, problem):
+        self.problem = problem
+        self.shape = len(problem.wells), len(problem.prices)
+        self.ends = np.array([[max(well.curves.cumulative_oil)] for well in problem.wells])
+        self.max_rates = np.array([[well.max_oil_rate] for well in problem.wells])
+        self.fits = [
+            [
+                np.polyfit(table.cumulative_oil, values, min(problem.curve_degree, len(values) - 1))
+                for values in (table.pressure, table.water_cut, table.gor)
+            ]
+            for table in (well.curves for well in problem.wells)
+        ]
+        self.prices = np.array(
+            [[p.oil_price, p.gas_price - p.gas_cost, p.water_cost] for p in problem.prices]
+        ).T
+
+    def flows(self, rates):
+        """Cumulative oil, pressure, liquid and gas."""
+        cumulative = 365 * np.cumsum(rates, axis=1)
+        pressure, water_cut, gor = (
+            np.array([np.polyval(fits[curve], oil) for fits, oil in zip(self.fits, cumulative, strict=True)])
+            for curve in range(3)
+        )
+        liquid = rates / np.clip(1 - water_cut, 1e-12, 1)
+        return cumulative, pressure, liquid, np.maximum(gor, 0) * rates
+
+    def npv(self, rates):
+        _, _, liquid, gas = self.flows(rates)
+        daily = (self.prices[0] * rates + self.prices[1] * gas - self.prices[2] * (liquid - rates)).sum(
+            axis=0
+        )
+        return float(365 * daily @ (1 + self.problem.discount_rate) ** -np.arange(self.shape[1], dtype=float))
+
+    def slacks(self, rates):
+        """Inflow and separator in stb/day, and the tables' ends in stb/day for a year."""
+        cumulative, pressure, liquid, _ = self.flows(rates)
+        inflow = [
+            well.productivity_index * np.maximum(row - well.bottom_hole_pressure, 0)
+            for well, row in zip(self.problem.wells, pressure, strict=True)
+        ]
+        separator = self.problem.separator_capacity - liquid.sum(axis=0)
+        return np.concatenate(
+            [(inflow - liquid).ravel(), separator, (self.ends[:, 0] - cumulative[:, -1]) / 365]
+        )
+
+    def assert_holds(self, rates, npv, oil):
+        rates = np.asarray(rates)
+        assert (rates >= 0).all()
+        assert (rates <= self.max_rates).all()
+        assert self.slacks(rates).min() >= -1e-9
+        assert abs(self.npv(rates) - npv) <= 1e-8 * abs(npv) + 1e-3
+        assert abs(365 * rates.sum() - oil) <= 1e-9 * oil
+
+
+def slsqp(problem, oil_weight=0.0, oil_floor=0.0, start=None):
+    """SciPy's SLSQP on the plain model: the rates that maximise NPV, or oil if ``oil_weight`` is 1."""
+    from scipy.optimize import minimize
+
+    model = PlainModel(problem)
+    unit = 1000
+
+    def rates(x):
+        return unit * x.reshape(model.shape)
+
+    def loss(x):
+        return -(oil_weight * x.sum() + (1 - oil_weight) * model.npv(rates(x)) / (365 * unit * 50))
+
+    def slacks(x):
+        return np.append(model.slacks(rates(x)) / unit, x.sum() - oil_floor / 365 / unit)
+
+    most = np.broadcast_to(model.max_rates / unit, model.shape).ravel()
+    found = minimize(
+        loss,
+        0.1 * most if start is None else start.ravel() / unit,
+        method="SLSQP",
+        bounds=[(0, limit) for limit in most],
+        constraints={"type": "ineq", "fun": slacks},
+        options={"maxiter": 1000, "ftol": 1e-9},
+    )
+    return rates(found.x), found.success
