@@ -1,0 +1,154 @@
+"""The audit of a policy as reported. It shares no code with the optimisers."""
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.audit import Check
+from fieldplan.treatments.multiyear.extremes import worst_outcomes
+from fieldplan.treatments.multiyear.policy import Policy
+from fieldplan.treatments.multiyear.problem import MultiyearProblem
+from fieldplan.treatments.multiyear.replay import Field, Realised, Shape, branches_for, workloads_for
+
+RANDOM_OUTCOMES = 1000
+FRESH_SAMPLES = 10_000
+# A share measured on fresh samples may fall this far below the confidence by chance.
+SAMPLING_ALLOWANCE = 0.01
+_TOLERANCE = 1e-8
+_PROBES = 1000
+
+
+def audit_policy(
+    problem: MultiyearProblem, policy: Policy, confidence: float | None = None, seed: int = 1
+) -> tuple[Check, ...]:
+    """Check a policy's worst-case claims, or, given a ``confidence``, its claims as a stochastic policy."""
+    field, random = Field(problem), np.random.default_rng([seed, 2])
+    checks = [_within_limits(field, policy)]
+    extremes = worst_outcomes(field, policy)
+    if extremes is None:
+        return (*checks, Check("Every branch can occur", False, "the conditions of a branch never hold"))
+    if confidence is None:
+        checks += _worst_cases(field, policy, extremes, problem.years)
+        checks.append(_random_outcomes(field, policy, random))
+    else:
+        checks += _fresh_samples(field, policy, confidence, random)
+    probes = _probes(field, extremes, random)
+    checks += [_covered(policy, probes), _uses_only_the_past(policy, probes, random)]
+    if bounds := [bound for bound in (policy.bound, policy.static_bound) if bound is not None]:
+        gap = (policy.cost - bounds[0]) / (policy.cost or 1.0)
+        checks.append(Check("The bound is not above the cost", max(bounds) <= policy.cost, f"gap {gap:.2%}"))
+    return tuple(checks)
+
+
+def _within_limits(field: Field, policy: Policy) -> Check:
+    wells = np.array([branch.workload for branch in policy.branches])
+    wrong = int(((wells != np.round(wells)) | (wells < field.wells[0]) | (wells > field.wells[1])).sum())
+    detail = f"{wells.size - wrong:,} of {wells.size:,} workloads"
+    return Check("Workloads are whole numbers within their limits", wrong == 0, detail)
+
+
+def _worst_cases(field: Field, policy: Policy, extremes: list[Floats], years: tuple[int, ...]) -> list[Check]:
+    horizon, count = field.well_cost.shape
+    oil, costs, reserves = [], [], []
+    for branch, values in zip(policy.branches, extremes, strict=True):
+        wells, effect = branch.workload[:, None], values[:, :, :count]
+        oil.append(
+            ((effect[:horizon].transpose(1, 0, 2) * field.ratio - field.error) * wells).sum(axis=(0, 2))
+        )
+        produced = (effect[horizon][:, None] * field.ratio + field.error) * wells
+        costs.append((produced * field.oil_cost).sum() + (branch.workload * field.well_cost).sum())
+        reserves.append((values[horizon + 1, :, count:] * branch.workload).sum())
+    spare = np.min(oil, axis=0) - field.targets
+    tightest = field.past + int(spare[field.past :].argmin())
+    return [
+        Check(
+            "Every target is met in each branch's worst outcome",
+            bool((spare >= -_TOLERANCE * (field.targets + 1))[field.past :].all()),
+            f"tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} t to spare",
+        ),
+        Check(
+            "The stated cost is the worst of any branch",
+            _close(max(costs), policy.cost),
+            f"{max(costs):,.0f}",
+        ),
+        Check(
+            "The stated reserves are the least of any branch",
+            _close(min(reserves), policy.reserves),
+            f"{min(reserves):,.0f} t",
+        ),
+    ]
+
+
+def _random_outcomes(field: Field, policy: Policy, random: np.random.Generator) -> Check:
+    played = _play(field, policy, RANDOM_OUTCOMES, "even", random)
+    failed = field.misses(played).any(axis=1)
+    failed |= played.cost > policy.cost * (1 + _TOLERANCE)
+    failed |= played.reserves < policy.reserves * (1 - _TOLERANCE)
+    detail = f"{np.count_nonzero(~failed):,} of {RANDOM_OUTCOMES:,} outcomes"
+    return Check("Targets, cost and reserves hold in random outcomes", not failed.any(), detail)
+
+
+def _fresh_samples(
+    field: Field, policy: Policy, confidence: float, random: np.random.Generator
+) -> list[Check]:
+    played = _play(field, policy, FRESH_SAMPLES, "normal", random)
+    met = 1 - field.misses(played).mean(axis=0).max()
+    detail = f"in {met:.1%} or more of {FRESH_SAMPLES:,} fresh samples"
+    checks = [
+        Check("Each year's target is met at the confidence", met >= confidence - SAMPLING_ALLOWANCE, detail)
+    ]
+    for name, values, stated in (
+        ("cost", played.cost, policy.cost),
+        ("reserves", played.reserves, policy.reserves),
+    ):
+        agrees = abs(values.mean() - stated) <= 6 * values.std() / FRESH_SAMPLES**0.5 + _TOLERANCE * stated
+        checks.append(
+            Check(f"The samples bear out the expected {name}", bool(agrees), f"mean {values.mean():,.0f}")
+        )
+    return checks
+
+
+def _play(field: Field, policy: Policy, count: int, shape: Shape, random: np.random.Generator) -> Realised:
+    batches = [field.play(policy, outcomes) for outcomes in field.draw(count, shape, random)]
+    return Realised(
+        *(np.concatenate([getattr(b, name) for b in batches]) for name in ("oil", "cost", "reserves"))
+    )
+
+
+def _probes(field: Field, extremes: list[Floats], random: np.random.Generator) -> Floats:
+    """Values where a fault would hide: on the edges of branches, just off them, and at corners of the ranges."""
+    low, high = np.concatenate([field.effect, field.reserves], axis=2)
+    picks = random.permutation(len(extremes) * len(extremes[0]))[:_PROBES]
+    edges = np.array(
+        [extremes[branch][loss] for branch, loss in zip(*divmod(picks, len(extremes[0])), strict=True)]
+    )
+    nudged = [np.clip(edges + sign * 1e-7 * (high - low), low, high) for sign in (-1, 1)]
+    inside = random.random((_PROBES // 2, *low.shape))
+    shares = np.concatenate([inside, inside.round(), [np.full(low.shape, share) for share in (0, 0.5, 1)]])
+    return np.concatenate([edges, *nudged, low + shares * (high - low)])
+
+
+def _covered(policy: Policy, probes: Floats) -> Check:
+    inside = int((branches_for(policy, *np.split(probes, 2, axis=2)) >= 0).sum())
+    detail = f"{inside:,} of {len(probes):,} outcomes, boundaries included"
+    return Check("Every outcome falls in a branch", inside == len(probes), detail)
+
+
+def _uses_only_the_past(policy: Policy, probes: Floats, random: np.random.Generator) -> Check:
+    """Give each outcome another's future from some year on: its workloads up to that year must stand."""
+    before, changed = workloads_for(policy, *np.split(probes, 2, axis=2)), 0
+    steps = sorted({rule.step for branch in policy.branches for rule in branch.when})
+    for step in steps:
+        other = probes.copy()
+        other[:, step:] = probes[random.permutation(len(probes)), step:]
+        after = workloads_for(policy, *np.split(other, 2, axis=2))
+        changed += int((before != after)[:, : step + 1].any(axis=(1, 2)).sum())
+    detail = (
+        f"{changed:,} changed in {len(steps) * len(probes):,} swaps of the future"
+        if steps
+        else "a fixed plan"
+    )
+    return Check("No workload uses what is not yet known", changed == 0, detail)
+
+
+def _close(found: float, stated: float) -> bool:
+    return bool(abs(found - stated) <= _TOLERANCE * (abs(stated) + 1))

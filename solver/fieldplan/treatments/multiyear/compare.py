@@ -1,0 +1,66 @@
+"""What policies really yield: played against chosen outcomes and against random ones."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.treatments.multiyear.policy import Policy
+from fieldplan.treatments.multiyear.problem import MultiyearProblem
+from fieldplan.treatments.multiyear.replay import Field, Outcomes, workloads_for
+
+PLAYED_OUTCOMES = 5000
+_MEAN_OUTCOMES = 500
+
+
+@dataclass(frozen=True)
+class Performance:
+    """A policy's means over some outcomes. ``missed`` is the share of them in which it misses any target."""
+
+    cost: float
+    reserves: float
+    missed: float
+    oil: tuple[float, ...]
+
+
+def play_policies(
+    problem: MultiyearProblem, policies: Sequence[Policy], seed: int = 1, outcomes: int = PLAYED_OUTCOMES
+) -> dict[str, tuple[Performance, ...]]:
+    """Each policy's performance in ``all low``, ``central``, ``all high``, ``even`` and ``normal`` outcomes.
+
+    The last two are random: even over every range, and normal with σ = range / 6. All policies meet the
+    same outcomes.
+    """
+    field, random = Field(problem), np.random.default_rng([seed, 3])
+    cases: dict[str, Iterable[Outcomes]] = {
+        "all low": [field.at(0.0)],
+        "central": [field.at(0.5)],
+        "all high": [field.at(1.0)],
+        "even": field.draw(outcomes, "even", random),
+        "normal": field.draw(outcomes, "normal", random),
+    }
+    return {name: _performances(field, policies, batches) for name, batches in cases.items()}
+
+
+def mean_workload(problem: MultiyearProblem, policies: Sequence[Policy], seed: int = 1) -> Floats:
+    """Wells, (years, treatments), averaged over the policies and over outcomes that are even in their ranges."""
+    total = sum(
+        workloads_for(policy, batch.effect, batch.reserves).sum(axis=0)
+        for batch in Field(problem).draw(_MEAN_OUTCOMES, "even", np.random.default_rng([seed, 4]))
+        for policy in policies
+    )
+    return np.asarray(total) / (_MEAN_OUTCOMES * len(policies))
+
+
+def _performances(
+    field: Field, policies: Sequence[Policy], batches: Iterable[Outcomes]
+) -> tuple[Performance, ...]:
+    totals, count = np.zeros((len(policies), 3 + len(field.targets))), 0
+    for batch in batches:
+        count += len(batch.effect)
+        for total, policy in zip(totals, policies, strict=True):
+            played = field.play(policy, batch)
+            missed = field.misses(played).max(axis=1)
+            total += [played.cost.sum(), played.reserves.sum(), missed.sum(), *played.oil.sum(axis=0)]
+    return tuple(Performance(*means[:3], oil=tuple(means[3:])) for means in (totals / count).tolist())

@@ -1,0 +1,86 @@
+"""NSGA-II over a partition's workloads, at the published settings. Shared workloads are held once."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.pareto import Nsga2Settings, nsga2
+from fieldplan.progress import Progress
+from fieldplan.treatments.multiyear.bands import even_tree, flatten
+from fieldplan.treatments.multiyear.delivered_oil import branch_budgets
+from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
+from fieldplan.treatments.multiyear.options import MultiyearOptions
+from fieldplan.treatments.multiyear.partition import Draft, Partition, worst_losses
+from fieldplan.treatments.multiyear.voronoi import split_cells
+
+POPULATION = 300
+GENERATIONS = 100
+
+
+def evolve(
+    model: Model, partition: Partition, plans: Sequence[Draft], seed: int, progress: Progress
+) -> list[Draft]:
+    """The safe policies of the last generation, cheapest first. The first holds the fixed ``plans``."""
+    steps = partition.steps
+    lower, upper = model.min_wells[steps], model.max_wells[steps]
+    free = upper > lower
+    if not free.any():
+        return list(plans)
+
+    def workloads(variables: Floats) -> Floats:
+        filled = np.repeat(lower[None], len(variables), axis=0)
+        filled[:, free] = variables
+        return filled
+
+    def evaluate(variables: Floats) -> tuple[Floats, Floats]:
+        losses = worst_losses(model, partition, workloads(variables)).max(axis=1)
+        missed = (losses[:, :COST] + model.targets) / (model.targets + model.scale[:COST]) - 1e-12
+        return np.column_stack([losses[:, COST], 0.0 - losses[:, RESERVES]]), missed[:, model.past :]
+
+    found = nsga2(
+        evaluate,
+        lower[free],
+        upper[free],
+        ("min", "max"),
+        Nsga2Settings(POPULATION, GENERATIONS, 0.8, 20, 0.1, 100, seed),
+        constraints=len(model.open_years),
+        integer=True,
+        start=[plan.workloads[steps][free] for plan in plans],
+        progress=progress,
+    )
+    return [
+        Draft(partition, wells, cost, reserves)
+        for wells, (cost, reserves) in zip(workloads(found.variables), found.goals.tolist(), strict=True)
+    ]
+
+
+def evolve_rounds(
+    model: Model, plans: Sequence[Draft], options: MultiyearOptions, progress: Progress
+) -> Iterator[list[Draft]]:
+    """Yield each round's policies. One partition serves the whole front, and follows its cheapest policy."""
+    partition, workloads = plans[0].partition, plans[0].workloads
+    budgets = iter(branch_budgets(options.branches))
+    while not progress.should_stop:
+        cells, finer = len(partition.cells), None
+        if options.partition == "Voronoi":
+            finer = split_cells(model, partition, workloads, options.branches, progress)
+        else:
+            trees = (_equal_bands(model, plans[0], budget) for budget in budgets)
+            finer = next((tree for tree in trees if len(tree.cells) > cells), None)
+        if finer is None:
+            return
+        partition = finer
+        stage = progress.part(cells / options.branches, len(partition.cells) / options.branches)
+        drafts = evolve(model, partition, plans, options.seed, stage)
+        yield drafts
+        if not drafts or drafts[0].partition is not partition:
+            return
+        workloads = drafts[0].workloads
+
+
+def _equal_bands(model: Model, plan: Draft, branches: int) -> Partition:
+    def cuts(_: Floats, count: int) -> list[float]:
+        return [band / count for band in range(1, count)]
+
+    return flatten(model, even_tree(model, plan.workloads, np.zeros(model.horizon), branches, cuts))

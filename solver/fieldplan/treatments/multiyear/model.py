@@ -1,0 +1,132 @@
+"""The problem as arrays, in the one form that all the optimisers use.
+
+Every constraint and goal is a *loss*, for which more is worse: minus each year's oil, then the cost, then
+minus the reserves. A loss is linear in the workloads, and in each year's *values*: the treatments' effects
+per well followed by their reserves per well.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.treatments.multiyear.problem import MultiyearProblem
+
+COST = -2
+RESERVES = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A well of one treatment and year adds ``slope × value + fixed ± error`` to a loss.
+
+    ``low`` and ``high`` are (years, 2 × treatments), and ``slope`` is (losses, years, 2 × treatments).
+    ``fixed`` and ``error`` are (losses, years, treatments). The first ``past`` years are settled.
+    """
+
+    years: tuple[int, ...]
+    past: int
+    targets: Floats
+    min_wells: Floats
+    max_wells: Floats
+    low: Floats
+    high: Floats
+    slope: Floats
+    fixed: Floats
+    error: Floats
+
+    @property
+    def horizon(self) -> int:
+        return len(self.years)
+
+    @property
+    def treatments(self) -> int:
+        return self.min_wells.shape[1]
+
+    @property
+    def open_years(self) -> range:
+        return range(self.past, self.horizon)
+
+    @cached_property
+    def span(self) -> Floats:
+        return self.high - self.low
+
+    @cached_property
+    def ratio(self) -> Floats:
+        """Oil per tonne of effect: (year of the oil, year of the treatment, treatments)."""
+        return -self.slope[:COST, :, : self.treatments]
+
+    @cached_property
+    def base(self) -> Floats:
+        """Loss per well with every value low and every error at its worst: (losses, years, treatments)."""
+        return by_treatment(self.slope * self.low) + self.fixed + self.error
+
+    @cached_property
+    def worst(self) -> Floats:
+        """The greatest loss per well: (losses, years, treatments)."""
+        return self.base + by_treatment(np.maximum(self.slope, 0) * self.span)
+
+    @cached_property
+    def mean(self) -> Floats:
+        """Loss per well at the centre of every range: (losses, years, treatments)."""
+        return by_treatment(self.slope * (self.low + self.high) / 2) + self.fixed
+
+    @cached_property
+    def scale(self) -> Floats:
+        """A typical loss per well, (losses,). Dividing by it frees a solver's tolerances from the units."""
+        size = np.abs(self.mean).sum(axis=(1, 2))
+        count = np.maximum(np.count_nonzero(self.mean, axis=(1, 2)), 1)
+        return np.where(size > 0, size / count, 1.0)
+
+    def meets_targets(self, losses: Floats) -> bool:
+        """Whether ``losses``, (..., losses), meet every open target but for rounding error."""
+        missed = (losses[..., :COST] + self.targets) / (self.targets + self.scale[:COST])
+        return bool((missed[..., self.past :] <= 1e-11).all())
+
+
+def by_treatment(by_value: Floats) -> Floats:
+    """Add each treatment's reserves entry to its effect entry, along the last axis."""
+    count = by_value.shape[-1] // 2
+    return by_value[..., :count] + by_value[..., count:]
+
+
+def by_value(by_treatment: Floats) -> Floats:
+    """Repeat each treatment's entry for its effect and for its reserves, along the last axis."""
+    return np.concatenate([by_treatment, by_treatment], axis=-1)
+
+
+def build_model(problem: MultiyearProblem) -> Model:
+    years, column = problem.years, {name: index for index, name in enumerate(problem.names)}
+    horizon, count = len(years), len(column)
+    wells, effect, reserves = (np.zeros((2, horizon, count)) for _ in range(3))
+    ratio, error, oil_cost = (np.zeros((horizon, horizon, count)) for _ in range(3))
+    fixed = np.zeros((horizon + 2, horizon, count))
+    discount = (1.0 + problem.discount_rate) ** -np.arange(horizon)
+    for row in problem.treatments:
+        step, index = row.year - years[0], column[row.name]
+        wells[:, step, index] = row.min_wells, row.max_wells
+        effect[:, step, index], reserves[:, step, index] = row.effect, row.reserves
+        ratio[step, step, index], oil_cost[:, step, index] = 1.0, row.oil_cost
+        fixed[COST, step, index] = row.well_cost * discount[step]
+    for after in problem.after_effects:
+        for step in range(horizon - after.age):
+            at = (step + after.age, step, column[after.treatment])
+            ratio[at], error[at] = after.ratio, after.error
+    for cost in problem.oil_costs:
+        oil_cost[cost.observed_year - years[0], cost.year - years[0], column[cost.treatment]] = cost.oil_cost
+    for actual in problem.actuals:
+        step, index = actual.year - years[0], column[actual.treatment]
+        wells[:, step, index], effect[:, step, index] = actual.wells, actual.effect
+        if actual.reserves is not None:
+            reserves[:, step, index] = actual.reserves
+
+    oil_cost *= discount[:, None, None]
+    slope = np.zeros((horizon + 2, horizon, 2 * count))
+    slope[:COST, :, :count] = -ratio
+    slope[COST, :, :count] = (oil_cost * ratio).sum(axis=0)
+    slope[RESERVES, :, count:] = -1.0
+    errors = np.concatenate([error, [(oil_cost * error).sum(axis=0)], np.zeros((1, horizon, count))])
+    low, high = np.concatenate([effect, reserves], axis=2)
+    targets = np.array([problem.targets[year] for year in years], dtype=float)
+    return Model(years, problem.past, targets, wells[0], wells[1], low, high, slope, fixed, errors)

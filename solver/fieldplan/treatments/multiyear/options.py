@@ -1,0 +1,47 @@
+"""How a multi-year front is to be found."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from fieldplan.errors import InputError
+
+Method = Literal["adaptive", "static", "stochastic"]
+PartitionRule = Literal["delivered oil", "Voronoi"]
+Solver = Literal["exact", "NSGA-II"]
+
+MAX_BRANCHES = 1000
+MAX_FRONT_POINTS = 500
+CONFIDENCE_RANGE = (0.5, 0.999)
+
+
+@dataclass(frozen=True)
+class MultiyearOptions:
+    """``branches`` limits a policy's size. Refinement ends early at ``stop_gap`` of the first gap.
+
+    ``partition`` is for the adaptive method, ``solver`` for the adaptive and static methods, and
+    ``confidence`` for the stochastic one.
+    """
+
+    method: Method = "adaptive"
+    front_points: int = 11
+    branches: int = 25
+    partition: PartitionRule = "delivered oil"
+    solver: Solver = "exact"
+    stop_gap: float = 0.1
+    confidence: float = 0.9
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for name, choices in (("method", Method), ("partition", PartitionRule), ("solver", Solver)):
+            if getattr(self, name) not in get_args(choices):
+                raise InputError(f"The {name} is one of {get_args(choices)}, not {getattr(self, name)!r}.")
+        limits = {
+            "front_points": (1, MAX_FRONT_POINTS),
+            "branches": (1, MAX_BRANCHES),
+            "stop_gap": (0, 1),
+            "confidence": CONFIDENCE_RANGE,
+            "seed": (0, 2**63),
+        }
+        for name, (low, high) in limits.items():
+            if not low <= getattr(self, name) <= high:
+                raise InputError(f"{name} must be from {low} to {high}, not {getattr(self, name)}.")

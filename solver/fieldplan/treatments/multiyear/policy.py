@@ -1,0 +1,67 @@
+"""The results: policies, their branches, and the front that they form."""
+
+from dataclasses import dataclass
+
+from fieldplan.arrays import Ints
+from fieldplan.audit import Check
+from fieldplan.status import Status
+
+
+@dataclass(frozen=True)
+class Condition:
+    """``low`` ≤ Σ weight × value ≤ ``high``, where None is no limit.
+
+    The values are the effect and the reserves per well of each treatment in one year, known at that year's
+    end. ``step`` is the year's position in the horizon, from 0.
+    """
+
+    step: int
+    effect_weights: tuple[float, ...]
+    reserves_weights: tuple[float, ...]
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The wells to treat, (years, treatments), if all the conditions hold."""
+
+    when: tuple[Condition, ...]
+    workload: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """One point of a front. The first of its ``branches`` that holds applies; a fixed plan has only one.
+
+    ``cost`` (discounted) and ``reserves`` (tonnes) are worst cases, or means for the stochastic method.
+    ``bound`` is a worst-case cost that no policy of any kind with these reserves can beat, and
+    ``static_bound`` one that no fixed plan can. Each is None where it was not worked out.
+    """
+
+    branches: tuple[Branch, ...]
+    cost: float
+    reserves: float
+    bound: float | None = None
+    static_bound: float | None = None
+    checks: tuple[Check, ...] = ()
+
+
+@dataclass(frozen=True)
+class Round:
+    """The front after one round of refinement: its (cost, reserves) points, and its largest policy."""
+
+    branches: int
+    points: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class MultiyearFront:
+    """Audited ``policies``, cheapest first.
+
+    The adaptive method also gives its ``rounds``, of which the first is the static front.
+    """
+
+    status: Status
+    policies: tuple[Policy, ...]
+    rounds: tuple[Round, ...] = ()

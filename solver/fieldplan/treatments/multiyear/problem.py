@@ -1,0 +1,187 @@
+"""The inputs of a multi-year plan. Oil is in tonnes, and all money is in one currency."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from fieldplan.errors import InputError
+
+MAX_YEARS = 50
+MAX_TREATMENTS = 100
+MAX_WORKLOADS = 1500
+MAX_WELLS = 1_000_000
+MAX_AMOUNT = 1e13
+
+
+def _require_amounts(owner: str, **amounts: float) -> None:
+    for name, amount in amounts.items():
+        if not 0 <= amount <= MAX_AMOUNT:
+            raise InputError(f"{owner}: {name.replace('_', ' ')} must be 0 to {MAX_AMOUNT:g}, not {amount}.")
+
+
+def _require_wells(owner: str, *counts: float) -> None:
+    if not all(0 <= count <= MAX_WELLS and count == int(count) for count in counts):
+        raise InputError(f"{owner}: a number of wells must be a whole number from 0 to {MAX_WELLS:,}.")
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """One treatment in one year.
+
+    ``oil_cost`` is per tonne and ``well_cost`` per well. ``effect`` (the oil in the year of treatment) and
+    ``reserves`` are (low, high) tonnes per well.
+    """
+
+    year: int
+    name: str
+    min_wells: int
+    max_wells: int
+    oil_cost: float
+    well_cost: float
+    effect: tuple[float, float]
+    reserves: tuple[float, float] = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        owner = f"{self.name} in year {self.year}"
+        _require_wells(owner, self.min_wells, self.max_wells)
+        _require_amounts(owner, oil_cost=self.oil_cost, well_cost=self.well_cost)
+        ranges = {"wells": (self.min_wells, self.max_wells), "effect": self.effect, "reserves": self.reserves}
+        for name, (low, high) in ranges.items():
+            _require_amounts(owner, **{f"low {name}": low, f"high {name}": high})
+            if low > high:
+                raise InputError(f"{owner}: the low end of {name}, {low}, is above the high end, {high}.")
+
+
+@dataclass(frozen=True)
+class AfterEffect:
+    """``age`` years after treatment, a well yields its effect × ``ratio`` ± ``error`` tonnes."""
+
+    treatment: str
+    age: int
+    ratio: float
+    error: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.age < 1:
+            raise InputError(f"After-effect of {self.treatment}: the age must be 1 or more, not {self.age}.")
+        _require_amounts(f"After-effect of {self.treatment}", ratio=self.ratio, error=self.error)
+
+
+@dataclass(frozen=True)
+class OilCost:
+    """The cost per tonne, in ``observed_year``, of oil from the wells treated in ``year``."""
+
+    year: int
+    treatment: str
+    observed_year: int
+    oil_cost: float
+
+    def __post_init__(self) -> None:
+        owner = f"Oil cost of {self.treatment} in year {self.year}"
+        if self.observed_year < self.year:
+            raise InputError(f"{owner}: it cannot be observed earlier, in {self.observed_year}.")
+        _require_amounts(owner, oil_cost=self.oil_cost)
+
+
+@dataclass(frozen=True)
+class Actual:
+    """What was done in a past year, and the tonnes per well it gave. Reserves of None keep their range."""
+
+    year: int
+    treatment: str
+    wells: int
+    effect: float
+    reserves: float | None = None
+
+    def __post_init__(self) -> None:
+        owner = f"Actual {self.treatment} in year {self.year}"
+        _require_wells(owner, self.wells)
+        _require_amounts(owner, effect=self.effect, reserves=self.reserves or 0.0)
+
+
+@dataclass(frozen=True)
+class MultiyearProblem:
+    """Production ``targets`` in tonnes by year, and a ``Treatment`` for every name in every year.
+
+    Years are consecutive whole numbers. ``actuals`` cover every treatment of the first years, if any: those
+    years count in cost and reserves as they happened, and their targets no longer apply.
+    """
+
+    targets: Mapping[int, float]
+    treatments: Sequence[Treatment]
+    after_effects: Sequence[AfterEffect] = ()
+    discount_rate: float = 0.0
+    oil_costs: Sequence[OilCost] = ()
+    actuals: Sequence[Actual] = ()
+
+    def __post_init__(self) -> None:
+        self._check_size()
+        if not (math.isfinite(self.discount_rate) and 0 <= self.discount_rate <= 1):
+            raise InputError(f"The discount rate must be from 0 to 1, not {self.discount_rate}.")
+        for year, target in self.targets.items():
+            _require_amounts(f"Year {year}", production_target=target)
+        self._check_rows()
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        return tuple(sorted(self.targets))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The treatments' names, in the order of the columns of every workload."""
+        return tuple(dict.fromkeys(treatment.name for treatment in self.treatments))
+
+    @property
+    def past(self) -> int:
+        """How many of the first years have already happened."""
+        return len({actual.year for actual in self.actuals})
+
+    def with_targets_scaled(self, factor: float) -> Self:
+        return replace(self, targets={year: target * factor for year, target in self.targets.items()})
+
+    def _check_size(self) -> None:
+        years, names = self.years, self.names
+        if not years or not names:
+            raise InputError("A plan needs at least one year and one treatment.")
+        if len(years) > MAX_YEARS or len(names) > MAX_TREATMENTS or len(years) * len(names) > MAX_WORKLOADS:
+            raise InputError(
+                f"{len(names)} treatments over {len(years)} years is too large. The limits are "
+                f"{MAX_TREATMENTS} treatments, {MAX_YEARS} years, and {MAX_WORKLOADS:,} for their product."
+            )
+        if years[-1] - years[0] != len(years) - 1:
+            raise InputError(f"The years must follow one another with no gap, unlike {list(years)}.")
+
+    def _check_rows(self) -> None:
+        years, names = self.years, self.names
+        rows = [(year, name) for year in years for name in names]
+        _require_exactly("treatment", [(row.year, row.name) for row in self.treatments], rows)
+        past = rows[: self.past * len(names)]
+        _require_exactly("actual", [(row.year, row.treatment) for row in self.actuals], past)
+        if self.past == len(years):
+            raise InputError("Every year has actuals, so nothing is left to plan.")
+        for name, _ in _distinct("after-effect", [(row.treatment, row.age) for row in self.after_effects]):
+            if name not in names:
+                raise InputError(f"An after-effect names {name!r}, which is not a treatment.")
+        costs = [(row.year, row.treatment, row.observed_year) for row in self.oil_costs]
+        for year, name, observed in _distinct("oil cost", costs):
+            if name not in names or year not in years or observed not in years:
+                raise InputError(f"The oil cost for {(year, name, observed)} is outside the plan.")
+
+
+def _distinct(kind: str, keys: Iterable[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
+    seen = set()
+    for key in keys:
+        if key in seen:
+            raise InputError(f"There is more than one {kind} for {key}.")
+        seen.add(key)
+        yield key
+
+
+def _require_exactly(kind: str, given: list[tuple[int, str]], wanted: list[tuple[int, str]]) -> None:
+    present = set(_distinct(kind, given))
+    for year, name in wanted:
+        if (year, name) not in present:
+            raise InputError(f"There is no {kind} for {name} in year {year}.")
+    if extra := present.difference(wanted):
+        raise InputError(f"The {kind} for {min(extra, key=str)} is outside the plan.")

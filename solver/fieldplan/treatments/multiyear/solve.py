@@ -1,0 +1,62 @@
+"""The entry point: from a problem to an audited front."""
+
+from dataclasses import replace
+
+from fieldplan.audit import require_passed
+from fieldplan.progress import Progress
+from fieldplan.status import Status
+from fieldplan.treatments.multiyear.adaptive import AdaptivePlanner, settled, spread
+from fieldplan.treatments.multiyear.audit import audit_policy
+from fieldplan.treatments.multiyear.bound import LowerBound
+from fieldplan.treatments.multiyear.evolution import evolve
+from fieldplan.treatments.multiyear.model import Model, build_model
+from fieldplan.treatments.multiyear.options import MultiyearOptions
+from fieldplan.treatments.multiyear.policy import MultiyearFront
+from fieldplan.treatments.multiyear.problem import MultiyearProblem
+from fieldplan.treatments.multiyear.static import FixedPlan, StaticPlanner
+from fieldplan.treatments.multiyear.stochastic import stochastic_front
+
+
+def solve_multiyear(
+    problem: MultiyearProblem, options: MultiyearOptions | None = None, progress: Progress | None = None
+) -> MultiyearFront:
+    """The front of cost against reserves, with every policy audited.
+
+    Raises ``InfeasibleError``, with the nearest target that can be met, if a year's target is out of reach.
+    """
+    options, progress = options or MultiyearOptions(), progress or Progress()
+    model, search = build_model(problem), progress.part(0, 0.95)
+    if options.method == "static":
+        front = _static_front(model, options, search)
+    elif options.method == "stochastic":
+        front = stochastic_front(model, options, search)
+    else:
+        front = AdaptivePlanner(model, options, search).front()
+    progress.update(0.95, "Auditing the plans")
+    confidence = options.confidence if options.method == "stochastic" else None
+    audited = tuple(
+        replace(policy, checks=require_passed(audit_policy(problem, policy, confidence, options.seed)))
+        for policy in front.policies
+    )
+    return replace(front, policies=audited)
+
+
+def _static_front(model: Model, options: MultiyearOptions, progress: Progress) -> MultiyearFront:
+    planner, search = StaticPlanner(model, progress), progress.part(0, 0.85)
+    if options.solver == "exact":
+        plans = planner.front(options.front_points, search)
+        status = Status.OPTIMAL if all(plan.proven for plan in plans) else Status.BOUNDED
+    else:
+        drafts = evolve(model, planner.richest.partition, [planner.richest], options.seed, search)
+        chosen = spread(drafts, options.front_points)
+        plans = [FixedPlan(draft, planner.relaxed_cost(draft.reserves), False) for draft in chosen]
+        status = Status.HEURISTIC
+    progress.update(0.85, "Bounding what adapting could save")
+    bounds, policies = LowerBound(model, progress, growth_rounds=2), []
+    for plan in plans:
+        # With one year left to plan, every policy is a fixed plan.
+        bound = bounds.at(plan.draft.reserves) if len(model.open_years) > 1 else plan.bound
+        policies.append(
+            plan.draft.as_policy(settled(bound, plan.draft.cost), settled(plan.bound, plan.draft.cost))
+        )
+    return MultiyearFront(Status.STOPPED if progress.should_stop else status, tuple(policies))

@@ -1,0 +1,168 @@
+"""Fixed plans: one integer program for each point of the front."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.errors import InfeasibleError, SolveError, StoppedError
+from fieldplan.progress import Progress
+from fieldplan.treatments.milp import Program, Solution
+from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
+from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe, efficient, single_cell
+
+
+@dataclass(frozen=True)
+class FixedPlan:
+    """A plan, and a cost that no fixed plan with its reserves can beat: its own, if it is ``proven``."""
+
+    draft: Draft
+    bound: float
+    proven: bool
+
+
+class StaticPlanner:
+    """Finds fixed plans. A fixed plan meets each loss at its worst, so no duality is needed."""
+
+    def __init__(self, model: Model, progress: Progress) -> None:
+        self._model, self._progress, self._cell = model, progress, single_cell(model)
+        self._per_well = model.worst.reshape(model.horizon + 2, -1) / model.scale[:, None]
+        free = np.count_nonzero(model.max_wells > model.min_wells)
+        self._nodes = max(20, int(_NODE_WORK / max(free, 1) ** 2))
+        self._plans: dict[float, FixedPlan | None] = {}
+        self.richest = self._most_reserves()
+
+    def cheapest(self, floor: float) -> FixedPlan:
+        """The cheapest plan with at least ``floor`` reserves; of equals, the one with the most."""
+        if floor not in self._plans:
+            self._plans[floor] = None if self._progress.should_stop else self._search(floor)
+        return self._plans[floor] or FixedPlan(self.richest, self.relaxed_cost(floor), False)
+
+    def relaxed_cost(self, floor: float) -> float:
+        """A quick lower bound on the cost of ``cheapest``."""
+        program = self._program(COST, {RESERVES: -floor})
+        solution = program.solve()
+        return program.certified_bound(solution.duals) * self._model.scale[COST] if solution else 0.0
+
+    def front(self, points: int, progress: Progress) -> list[FixedPlan]:
+        """Up to ``points`` plans at even steps of reserves. A front with fewer points is given whole."""
+        plans = {0.0: self.cheapest(0.0)}
+        floors = even_floors(plans[0.0].draft.reserves, self.richest.reserves, points)
+        while not progress.should_stop:
+            found = efficient([plan.draft for plan in plans.values()])
+            if len(found) >= points or len(plans) > 4 * points:
+                break
+            floor = floors.pop() if floors else self._unexplored(found, plans)
+            if floor is None:
+                break
+            progress.update(len(found) / points, f"Fixed plan {len(found) + 1} of {points}")
+            if not any(tried <= floor <= plan.draft.reserves for tried, plan in plans.items()):
+                plans[floor] = self.cheapest(floor)
+        by_draft = {plan.draft: plan for plan in plans.values()}
+        return [by_draft[draft] for draft in efficient(list(by_draft))]
+
+    def _unexplored(self, found: list[Draft], plans: dict[float, FixedPlan]) -> float | None:
+        """A floor in the widest stretch of reserves that may still hide a plan."""
+        step = 1e-5 * self._model.scale[RESERVES]
+        gaps = []
+        for lower, upper in pairwise(found):
+            top = min(floor for floor, plan in plans.items() if plan.draft.reserves >= upper.reserves)
+            if top > lower.reserves + step:
+                gaps.append((top - lower.reserves, lower.reserves + step))
+        return max(gaps)[1] if gaps else None
+
+    def _search(self, floor: float) -> FixedPlan | None:
+        scale = self._model.scale[COST]
+        solution = self._solve(COST, {RESERVES: -floor})
+        draft = self._draft(solution)
+        if solution is None or draft is None:
+            return None
+        if not solution.proven:
+            return FixedPlan(
+                draft, min(max(solution.bound * scale, self.relaxed_cost(floor)), draft.cost), False
+            )
+        if draft.reserves < self.richest.reserves:
+            tied = self._draft(self._solve(RESERVES, {COST: draft.cost * (1 + 1e-13)}, solution.values))
+            if tied and tied.reserves > draft.reserves and tied.cost <= draft.cost * (1 + 1e-12):
+                draft = tied
+        return FixedPlan(draft, draft.cost, True)
+
+    def _most_reserves(self) -> Draft:
+        model = self._model
+        draft = draft_if_safe(model, self._cell, model.max_wells)
+        # More wells can mean less oil, if an after-effect's error exceeds its yield.
+        if draft is None and (model.worst[model.past : COST] > 0).any():
+            draft = self._draft(self._solve(RESERVES, {}))
+        if draft is None:
+            raise self._out_of_reach()
+        return draft
+
+    def _out_of_reach(self) -> Exception:
+        model, most = self._model, {}
+        for year in model.open_years:
+            best = self._solve(year, {}, targets_before=year)
+            if best is None:
+                break
+            oil = float(-model.worst[year].ravel() @ best.values)
+            if oil < model.targets[year] * (1 - 1e-11):
+                most[year] = oil
+                if (model.worst[model.past : COST] > 0).any():
+                    break
+        if most:
+            return unreachable_targets(model, most, "in the worst case")
+        if self._progress.should_stop:
+            return StoppedError("The run was stopped before it had any plan.")
+        return SolveError("No plan that meets every year's target was found.")
+
+    def _program(self, goal: int, limits: dict[int, float], targets_before: int | None = None) -> Program:
+        model, program = self._model, Program()
+        wells = program.add_columns(model.min_wells.ravel(), model.max_wells.ravel(), self._per_well[goal])
+        years = range(model.past, model.horizon if targets_before is None else targets_before)
+        if targets_before is not None and not (model.worst[model.past : COST] > 0).any():
+            years = range(0)  # Treating every well serves all the years at once.
+        for loss, most in ({year: -model.targets[year] for year in years} | limits).items():
+            program.add_row(wells, self._per_well[loss], -math.inf, most / model.scale[loss])
+        return program
+
+    def _solve(
+        self,
+        goal: int,
+        limits: dict[int, float],
+        start: Floats | None = None,
+        targets_before: int | None = None,
+    ) -> Solution | None:
+        program, wells = self._program(goal, limits, targets_before), range(self._model.min_wells.size)
+        return program.solve_whole(wells, nodes=self._nodes, start=start, progress=self._progress)
+
+    def _draft(self, solution: Solution | None) -> Draft | None:
+        if solution is None:
+            return None
+        return draft_if_safe(self._model, self._cell, solution.values.reshape(self._model.horizon, -1))
+
+
+_NODE_WORK = 5e6
+
+
+def even_floors(least: float, most: float, points: int) -> list[float]:
+    """The reserves asked of each point of a front but the cheapest, rising."""
+    return np.linspace(least, most, points)[1:].tolist() if most > least * (1 + 1e-12) else []
+
+
+def unreachable_targets(model: Model, most: dict[int, float], sense: str) -> InfeasibleError:
+    """The error for targets above the ``most`` oil that their years can give. The first is at fault."""
+    # Rounding down keeps the figure one that can be typed in and met.
+    nearest = {
+        year: max(math.floor(oil + 1e-9) if oil >= 1000 else math.floor(oil * 1000) / 1000, 0)
+        for year, oil in most.items()
+    }
+    sentences = [
+        f"The production target of year {model.years[year]}, {model.targets[year]:,.12g} t, is out of reach "
+        f"{sense}. The nearest target that can be met is {oil:,.12g} t."
+        for year, oil in nearest.items()
+    ]
+    first = min(nearest)
+    return InfeasibleError(
+        " ".join(sentences), f"Production target, year {model.years[first]}", nearest[first]
+    )

@@ -1,0 +1,115 @@
+"""Multi-year problems for tests and benchmarks."""
+
+import numpy as np
+
+from fieldplan.treatments.multiyear import AfterEffect, MultiyearProblem, OilCost, Treatment
+
+NAMES = ("New wells", "Fracturing", "Triple replacement", "Perforation adding")
+
+# The cheapest fixed plans of the published oilfield by reserves floor, from an independent solver.
+STATIC_COSTS = {
+    0: 589915075.64,
+    4.0e6: 590822362.66,
+    4.2e6: 594606905.71,
+    4.5e6: 603238931.94,
+    4.8e6: 619192744.33,
+    5.1e6: 651925182.43,
+    5.4e6: 684948421.01,
+    5.5e6: 697492407.47,
+}
+
+
+def published():
+    """The oilfield of Yan, Ji, Fang and Sun (Computers & Industrial Engineering), in tonnes and dollars."""
+    rows = {
+        1: [
+            (390, 1145, 96, 29466, (541, 703), (1795, 2205)),
+            (510, 1245, 57, 27331, (283, 397)),
+            (190, 925, 59, 12920, (134, 186)),
+            (160, 925, 49, 11837, (123, 205)),
+        ],
+        2: [
+            (125, 945, 96, 31240, (536, 712), (1840, 2260)),
+            (165, 965, 58, 28964, (285, 391)),
+            (100, 825, 62, 13061, (117, 201)),
+            (65, 545, 53, 11962, (108, 220)),
+        ],
+        3: [
+            (390, 905, 104, 35102, (533, 715), (1885, 2315)),
+            (180, 915, 60, 32559, (272, 406)),
+            (100, 690, 64, 13265, (113, 205)),
+            (65, 545, 57, 12135, (104, 224)),
+        ],
+    }
+    after = {
+        1: [(1.72, 8.39), (0.61, 1.01), (0.6, 0.39), (0.59, 0.5)],
+        2: [(1.39, 7.39), (0.19, 0.4), (0.2, 0.12), (0.19, 0.19)],
+    }
+    costs = {(1, 2): (99, 60, 60, 50), (1, 3): (103, 60, 60, 50), (2, 3): (99, 58, 62, 56)}
+    return MultiyearProblem(
+        {1: 800_000, 2: 1_200_000, 3: 2_000_000},
+        [Treatment(year, name, *row) for year in rows for name, row in zip(NAMES, rows[year], strict=True)],
+        [AfterEffect(name, age, *row) for age in after for name, row in zip(NAMES, after[age], strict=True)],
+        0.06,
+        [
+            OilCost(year, name, observed, cost)
+            for (year, observed), row in costs.items()
+            for name, cost in zip(NAMES, row, strict=True)
+        ],
+    )
+
+
+def synthetic(treatments, years, seed=1):
+    """A made-up field of any size. Every third treatment adds reserves and declines slowly."""
+    random = np.random.default_rng(seed)
+    rows, after, most = [], [], np.zeros(years)
+    for index in range(treatments):
+        name, drilling = f"Treatment {index + 1}", index % 3 == 0
+        effect = random.uniform(450, 700) if drilling else random.uniform(130, 400)
+        well_cost = effect * (random.uniform(45, 65) if drilling else random.uniform(65, 95))
+        oil_cost = random.uniform(90, 105) if drilling else random.uniform(48, 65)
+        first, decline = (random.uniform(1.3, 1.8), 0.8) if drilling else (random.uniform(0.5, 0.7), 0.35)
+        ratios = [1.0] + [round(first * decline**age, 2) for age in range(years - 1)]
+        after += [
+            AfterEffect(name, age, ratio, round(0.005 * effect * ratio, 2))
+            for age, ratio in enumerate(ratios)
+            if age and ratio
+        ]
+        for step in range(years):
+            spread, rise = random.uniform(0.12, 0.3), 1.03**step * random.uniform(0.97, 1.03)
+            low, high = round(effect * (1 - spread)), round(effect * (1 + spread))
+            fewest, max_wells = int(random.integers(50, 200)), int(random.integers(500, 1000))
+            reserves = round(effect * random.uniform(2.8, 3.4)) if drilling else 0
+            costs = round(oil_cost * rise), round(well_cost * rise)
+            rows.append(
+                Treatment(
+                    2027 + step, name, fewest, max_wells, *costs, (low, high), (reserves, 1.2 * reserves)
+                )
+            )
+            most[step:] += low * max_wells * np.array(ratios[: years - step])
+    return MultiyearProblem(
+        {2027 + step: round(0.6 * oil, -3) for step, oil in enumerate(most)}, rows, after, 0.06
+    )
+
+
+def tiny(seed, years=2, treatments=2, wells=3):
+    """A problem small enough to enumerate, whose targets can be met. Its small whole numbers make ties."""
+    random = np.random.default_rng(seed)
+    rows, after, most = [], [], np.zeros(years)
+    for name in "ABC"[:treatments]:
+        ratios = [1.0, *(random.integers(0, 7, years - 1) / 4).tolist()]
+        errors = [0.0] + [float(random.integers(0, 2)) * (ratio >= 0.5) for ratio in ratios[1:]]
+        after += [AfterEffect(name, age, ratios[age], errors[age]) for age in range(1, years)]
+        for step in range(years):
+            low, spread, oil_cost, well_cost, reserves = random.integers(
+                (2, 0, 0, 1, 0), (9, 9, 4, 20, 6)
+            ).tolist()
+            fewest, effect = int(random.integers(0, 2)), (low, low + spread)
+            rows.append(
+                Treatment(
+                    step + 1, name, fewest, wells, oil_cost, well_cost, effect, (reserves, 2 * reserves)
+                )
+            )
+            most[step:] += wells * (low * np.array(ratios) - errors)[: years - step]
+    targets = {step + 1: float(int(oil * random.uniform(0.3, 0.9))) for step, oil in enumerate(most)}
+    return MultiyearProblem(targets, rows, after, 0.1)
