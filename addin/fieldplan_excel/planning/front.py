@@ -50,6 +50,10 @@ class Front:
     """What the plans do, such as each treatment's workload."""
     own: Sequence[str] = ()
     """The names of the last few plans, if they are the engineer's own and not on the front."""
+    labels: Sequence[str] = ()
+    """The plans' names, if they are not to be numbered."""
+    joined: bool = True
+    """False where the plans are only set side by side, and form no front."""
 
     @property
     def measures(self) -> list[Measure]:
@@ -67,6 +71,6 @@ class Front:
 
     @property
     def names(self) -> list[str]:
-        numbered = [f"Plan {number}" for number in range(1, self.size + 1)]
+        numbered = list(self.labels) or [f"Plan {number}" for number in range(1, self.size + 1)]
         taken = {name.casefold() for name in numbered}
         return numbered + [f"{name} (shortlist)" if name.casefold() in taken else name for name in self.own]

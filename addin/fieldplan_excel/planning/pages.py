@@ -75,8 +75,12 @@ def front_chart(front: Front, selected: int, extra: Sequence[Series] = (), follo
     """The front with the recommended plan marked, and if ``follow``, the plan of the drop-down too."""
     x, y = front.x.array, front.y.array
     order = x[: front.size].argsort(kind="stable")
-    mark: Mark = "line+points" if front.size <= 60 else "points"
-    series = [Series("Front", y[order], x[order], mark, colour=0)] if front.size > 1 else []
+    mark: Mark = "line+points" if front.size <= 60 and front.joined else "points"
+    series = (
+        [Series("Front" if front.joined else "Plans", y[order], x[order], mark, colour=0)]
+        if front.size > 1
+        else []
+    )
     series += [one if one.colour is not None else replace(one, colour=2 + n) for n, one in enumerate(extra)]
     if front.own:
         series.append(Series("Your own plans", y[front.size :], x[front.size :], "points", colour="grey"))
@@ -85,7 +89,9 @@ def front_chart(front: Front, selected: int, extra: Sequence[Series] = (), follo
         series.append(
             Series("Plan shown", ByPlan(y[:, None].tolist()), ByPlan(x[:, None].tolist()), "chosen")
         )
-    title = "The trade-off front" if front.size > 1 else "The plan's two goals"
+    title = (
+        "The plan's two goals" if front.size == 1 else "The trade-off front" if front.joined else "The plans"
+    )
     return Chart("front_chart", title, "scatter", front.x.axis, front.y.axis, series)
 
 
