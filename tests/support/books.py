@@ -6,6 +6,7 @@ import openpyxl
 from click.testing import CliRunner
 
 from fieldplan_excel.cli import cli
+from fieldplan_excel.sheets.cells import Book, Sheet
 from fieldplan_excel.studies import all_studies
 
 
@@ -29,6 +30,22 @@ def write_book(path, sheets):
             cell.data_type = "s"
     book.save(path)
     return path
+
+
+def in_memory(sheets, changes=()):
+    """{sheet: rows} as a Book, with ((sheet, (row, column)), value) changes."""
+    cells = {
+        name: {
+            (r, c): float(value) if type(value) is int else value
+            for r, row in enumerate(rows, start=1)
+            for c, value in enumerate(row, start=1)
+        }
+        for name, rows in sheets.items()
+    }
+    for (name, at), value in changes:
+        cells[name][at] = value
+    filled = (Sheet(name, {at: v for at, v in one.items() if v is not None}) for name, one in cells.items())
+    return Book("book.xlsx", None, tuple(filled))
 
 
 def fieldplan(*words):

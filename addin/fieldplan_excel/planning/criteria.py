@@ -58,7 +58,7 @@ class Criteria:
 
 def leaf_names(inputs: Inputs) -> list[str]:
     """The criteria that have a direction, and so need a figure for each plan."""
-    return [row["Criterion"] for row in inputs["Criteria"] if row["Criterion"] and row["Direction"]]
+    return [row["Criterion"] for row in inputs["Criteria"] if row["Criterion"] and row.given("Direction")]
 
 
 def read_criteria(inputs: Inputs) -> Criteria | None:

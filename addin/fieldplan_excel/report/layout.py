@@ -98,6 +98,9 @@ class Layout:
             ),
             default=0,
         )
+        if widths and not needed:
+            stretch = min(max(PAGE_WIDTH / sum(widths), 1.0), 1.6)
+            widths = [math.ceil(width * stretch) for width in widths]
         while sum(widths) < max(PAGE_WIDTH, needed):
             widths.append(_FILLER)
         whole = sum(widths) <= 1.5 * PAGE_WIDTH
