@@ -1,0 +1,71 @@
+"""Solves an annual workbook and describes the result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fieldplan.treatments import annual
+from fieldplan.treatments.annual import AnnualPlan
+from fieldplan_excel.planning import Presentation, choose, planning_outcome
+from fieldplan_excel.studies.annual import confidence, delphi, pages
+from fieldplan_excel.studies.annual.inputs import Job
+from fieldplan_excel.studies.annual.shortlist import place
+from fieldplan_excel.study import Outcome, Run
+
+TITLE = "Annual treatment plan"
+
+
+def solve(job: Job, run: Run) -> Outcome:
+    result = annual.solve(
+        job.problem,
+        run.progress.part(0, 0.9),
+        method=job.method,
+        front_points=job.front_points,
+        nsga2=job.nsga2,
+    )
+    placed = place(job.problem, result.plans, job.listed)
+    plans = [*result.plans, *placed.own.values()]
+    front = pages.front_of(job, plans, list(placed.own))
+    chosen = choose(
+        front, job.preferences, placed.indices if job.listed and job.preferences.shortlist else None
+    )
+    recommended = plans[chosen.selected]
+    costs = confidence.price(job, recommended, run.progress.part(0.9, 1))
+    panels = delphi.check(job)
+    shown = Presentation(
+        title=TITLE,
+        status=result.status,
+        proof=pages.proof(job, result, own_chosen=chosen.selected >= front.size),
+        checks=(*result.checks, *placed.checks),
+        plan=pages.plan_table(job, plans),
+        plan_chart=pages.plan_chart(job, plans),
+        summary=[confidence.summary(job, recommended, costs)],
+        pages=[
+            *confidence.pages(job, costs),
+            pages.per_well_page(job),
+            *delphi.pages(job, panels),
+            *pages.listed_pages(job, front, placed),
+        ],
+        warnings=[*placed.warnings, *delphi.warnings(panels)],
+    )
+    data = {
+        "plans": _plans_json(plans, front.names, front.size),
+        "whole_front": result.whole_front,
+        "gap": result.gap,
+        "confidence_costs": confidence.as_json(costs),
+        "delphi": delphi.as_json(panels),
+    }
+    return planning_outcome(front, chosen, shown, data)
+
+
+def _plans_json(plans: Sequence[AnnualPlan], names: Sequence[str], on_front: int) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "objectives": {"cost": plan.cost, "reserves": plan.reserves},
+            "workload": dict(plan.workload),
+            "expected_oil": plan.expected_oil,
+            "assured_oil": plan.assured_oil,
+            "own": index >= on_front,
+        }
+        for index, (name, plan) in enumerate(zip(names, plans, strict=True))
+    ]

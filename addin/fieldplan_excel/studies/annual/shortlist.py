@@ -1,0 +1,100 @@
+"""The workloads on the Alternatives sheet: plans of the front, and the engineer's own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fieldplan import Check
+from fieldplan.audit import require_passed
+from fieldplan.treatments.annual import AnnualPlan, AnnualProblem, audit_plans, evaluate_plan
+from fieldplan_excel.planning import Preferences
+from fieldplan_excel.planning.criteria import leaf_names
+from fieldplan_excel.planning.preferences import FROM_FRONT
+from fieldplan_excel.sheets.declare import Field
+from fieldplan_excel.sheets.inputs import Inputs
+from fieldplan_excel.sheets.names import fold, fold_header, quoted
+from fieldplan_excel.sheets.rows import Row, further_key
+from fieldplan_excel.studies.annual.tables import WELLS
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A row of Alternatives, with its wells in the order of the treatments."""
+
+    row: Row
+    wells: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The listed plans, set against a front.
+
+    ``evaluated`` has each one by name. ``own`` has the feasible ones that are not on the front, which take the
+    indices after it. ``indices`` has each one's index, or None if it breaks a constraint.
+    """
+
+    evaluated: dict[str, AnnualPlan]
+    own: dict[str, AnnualPlan]
+    indices: list[int | None]
+    checks: tuple[Check, ...]
+    warnings: list[str]
+
+
+def workload_headers(inputs: Inputs, measures: Sequence[str]) -> list[str]:
+    """Each treatment's column: its name, unless a measure or a criterion has that already."""
+    taken = {fold_header(name)[1] for name in ("Plan", "Origin", *measures, *leaf_names(inputs))}
+    names = inputs["Treatments"].distinct("Treatment")
+    used = {fold(name) for name in names}
+    headers = []
+    for name in names:
+        header = name
+        while fold_header(header)[1] in taken or (header != name and fold(header) in used):
+            header += " workload"
+        headers.append(header)
+    return headers
+
+
+def read_listed(inputs: Inputs, headers: Sequence[str], preferences: Preferences) -> tuple[Listed, ...]:
+    """All rows if the shortlist is to be ranked, and otherwise the engineer's own, to be shown by the front."""
+    rows = inputs["Alternatives"]
+    if not preferences.keep_sheet or not any(rows.header_of(header) for header in headers):
+        return ()
+    columns = rows.require_columns(headers, "treatment", Field("Wells", WELLS, "", optional=True))
+    listed = []
+    for row, wells in zip(rows, zip(*columns, strict=True), strict=True):
+        if not preferences.shortlist and (row["Origin"] or "").casefold() == FROM_FRONT:
+            continue
+        for header, count in zip(headers, wells, strict=True):
+            key = further_key(header)
+            if count is None and key in row.values and row.sound(key):
+                row.fault(key, f"{quoted(header)} is blank. Expected this plan's number of wells.")
+        listed.append(Listed(row, wells))
+    return tuple(listed)
+
+
+def place(problem: AnnualProblem, front: Sequence[AnnualPlan], listed: Sequence[Listed]) -> Placed:
+    """Evaluate and audit each listed plan, and find it on the front if it is there."""
+    on_front = {tuple(plan.workload.values()): index for index, plan in enumerate(front)}
+    evaluated = {one.row["Plan"]: evaluate_plan(problem, one.wells) for one in listed}
+    own: dict[str, AnnualPlan] = {}
+    indices: list[int | None] = []
+    warnings = []
+    for one, (name, plan) in zip(listed, evaluated.items(), strict=True):
+        if one.wells in on_front:
+            indices.append(on_front[one.wells])
+        elif plan.feasible:
+            indices.append(len(front) + len(own))
+            own[name] = plan
+        else:
+            indices.append(None)
+            warnings.append(
+                f"{one.row.place('Plan')}: {quoted(name)} is left out. {'. '.join(plan.violations)}."
+            )
+    checks: tuple[Check, ...] = ()
+    if own:
+        require_passed(audit_plans(problem, list(own.values())))
+        checks = (
+            Check(
+                "Your own plans shown keep their bounds and meet the target", True, f"{len(own):,} audited"
+            ),
+        )
+    return Placed(evaluated, own, indices, checks, warnings)

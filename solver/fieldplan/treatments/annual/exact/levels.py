@@ -1,0 +1,119 @@
+"""The cheapest plan at each of many levels of reserves, and its proof."""
+
+import contextlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldplan.arrays import Bools, Floats, Ints
+from fieldplan.errors import StoppedError
+from fieldplan.progress import Progress
+from fieldplan.treatments.annual.exact.knapsack import COST, Knapsack
+from fieldplan.treatments.annual.exact.sweep import sweep
+
+WIDTHS = (64, 1_024, 16_384, 131_072)
+"""States kept for a level: in the first pass, which finds a plan, and in each later try at a proof."""
+
+
+@dataclass
+class Effort:
+    """What a run may still spend on proofs. It is counted, not timed, so every machine gives the same result.
+
+    ``states`` is for the structured search. ``failures`` is how often HiGHS may still fail to finish a proof.
+    """
+
+    states: int = 300_000_000
+    failures: int = 3
+
+
+class Levels:
+    """The search for the cheapest plan that adds at least each of ``levels`` tonnes of reserves.
+
+    ``extra``, (levels, items), holds the best plans so far, and ``bounds`` a cost that no plan at that level can
+    beat. A ``proven`` plan is the cheapest, and has the most reserves of all that cost the same.
+    """
+
+    def __init__(self, knapsack: Knapsack, levels: Floats, effort: Effort) -> None:
+        self._knapsack, self._effort, self.levels = knapsack, effort, levels
+        self._floors, self._prices = knapsack.relax(levels)
+        self.bounds = self._floors.copy()
+        self.extra = np.tile(knapsack.room, (len(levels), 1))
+        self.found = np.zeros(len(levels), dtype=bool)
+        self.proven = np.zeros(len(levels), dtype=bool)
+
+    @property
+    def costs(self) -> Floats:
+        """The cost of each level's extra wells."""
+        return self.extra @ self._knapsack.per_well[:, COST]
+
+    def find(self, progress: Progress) -> None:
+        """Find a good plan for every level, with a narrow search under a rising ceiling."""
+        largest = float(self.costs.max())
+        gap = float(self._knapsack.per_well[:, COST].min()) / 4
+        with contextlib.suppress(StoppedError):
+            while not self.found.all() and gap < 8 * largest:
+                self._sweep(~self.found, self._floors + gap, WIDTHS[0], progress)
+                gap *= 4
+            self.found[:] = True  # Every treatment at its most is always a plan.
+
+    def prove(self, progress: Progress) -> None:
+        """Prove each plan the cheapest or replace it, until the effort is spent or ``progress`` says stop."""
+        # The work grows steeply with the ceiling, so it pays to creep up on the plan in hand from below.
+        gaps = np.maximum((self.costs - self._floors) / 3, self._knapsack.tolerance[COST])
+        with contextlib.suppress(StoppedError):
+            for width in WIDTHS[1:]:
+                self._creep(gaps, width, progress)
+                # Where only ties in cost are left to break, the price bounds prune nothing, and width is no help.
+                self._hand_over(self.costs - self.bounds <= 10 * self._knapsack.tolerance[COST], progress)
+            self._hand_over(~self.proven, progress)
+
+    def _creep(self, gaps: Floats, width: int, progress: Progress) -> None:
+        """Widen each open level's gap above the relaxation until it is proven or outgrows this width."""
+        pending = ~self.proven
+        while pending.any() and self._effort.states > 0:
+            ceilings = np.minimum(self.costs, self._floors + gaps)
+            pending = self._sweep(pending, ceilings, width, progress) & (ceilings < self.costs) & ~self.proven
+            gaps[pending] *= 1.4
+
+    def _sweep(self, pending: Bools, ceilings: Floats, width: int, progress: Progress) -> Bools:
+        """One pass over the pending levels. Returns those in which every plan under the ceiling was seen."""
+        complete = np.zeros_like(pending)
+        for batch in self._batches(pending, max(WIDTHS[-1] // width, 1)):
+            if self._effort.states <= 0 and self.found[batch].all():
+                break
+            limits = self.levels[batch], self._floors[batch], ceilings[batch]
+            result = sweep(self._knapsack, self._prices[batch[0]], *limits, width, progress)
+            self._effort.states -= result.work
+            self.extra[batch[result.found]] = result.extra[result.found]
+            self.found[batch] |= result.found
+            self.proven[batch], complete[batch] = result.found & result.complete, result.complete
+            cleared = batch[result.complete]
+            self.bounds[cleared] = np.maximum(self.bounds, np.minimum(ceilings, self.costs))[cleared]
+            self._report(progress)
+        return complete
+
+    def _batches(self, pending: Bools, size: int) -> list[Ints]:
+        """The pending levels, in groups of at most ``size`` that share their prices."""
+        batches = []
+        for prices in np.unique(self._prices[pending], axis=0):
+            group = np.flatnonzero(pending & (self._prices == prices).all(axis=1))
+            batches += [group[start : start + size] for start in range(0, len(group), size)]
+        return batches
+
+    def _hand_over(self, levels: Bools, progress: Progress) -> None:
+        """Give HiGHS those of these levels that the structure did not settle."""
+        for index in np.flatnonzero(levels & ~self.proven):
+            if self._effort.failures <= 0 or progress.should_stop:
+                return
+            from fieldplan.treatments.annual.exact.general import solve_level
+
+            self.extra[index], bound, self.proven[index] = solve_level(
+                self._knapsack, float(self.levels[index]), self.extra[index], progress
+            )
+            self.bounds[index] = max(self.bounds[index], bound)
+            self._effort.failures -= not self.proven[index]
+            self._report(progress)
+
+    def _report(self, progress: Progress) -> None:
+        done = (self.found.mean() + 2 * self.proven.mean()) / 3
+        progress.update(float(done), f"Proving plans: {self.proven.sum():,} of {len(self.levels):,}")
