@@ -147,7 +147,7 @@ Section
   SetDetailsPrint none
   RMDir /r "${PREVIOUS}"
   ; Only speed depends on this, and a few of the libraries' sample files do not compile: so its status is ignored.
-  !insertmacro Python '-m compileall -qq -j 0 -x "\\tests?\\" "${PYTHON}\Lib\site-packages"'
+  !insertmacro Python '-m compileall -qq -j 0 -x "\Wtests\W" "${PYTHON}\Lib\site-packages"'
   SetDetailsPrint both
 SectionEnd
 

@@ -49,11 +49,12 @@ class Prefix:
         return subprocess.Popen([WINE, *command], cwd=self.folder, env=self.environment, **streams)
 
     def run(self, *command):
-        with tempfile.TemporaryFile() as log:
-            status = self.start(*command, stdin=subprocess.DEVNULL, stdout=log, stderr=log).wait(1800)
-            log.seek(0)
-            self.output = log.read().decode(errors="replace")
-        return status
+        # Python under wine accepts only pipes as its streams.
+        process = self.start(
+            *command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
+        self.output = process.communicate(timeout=1800)[0].decode("cp1252", errors="replace")
+        return process.returncode
 
     def fieldplan(self, *arguments):
         return self.run(self.python, "-m", "fieldplan_excel", *arguments)
@@ -111,7 +112,7 @@ def spoil(prefix):
 def upgrade(prefix, setup):
     (stale := prefix.python.with_name("from_the_old_version.py")).touch()
     prefix.config.write_text(prefix.config.read_text() + OWN_SETTING)
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with prefix.start(prefix.python, "-uc", "print(); input()", **pipes) as busy:
         busy.stdout.readline()
         refused = prefix.run(setup, "/S") == IN_USE and stale.exists()
