@@ -80,7 +80,7 @@ def plan_table(job: Job, plans: Sequence[AnnualPlan]) -> Table:
     columns = [Column("Treatment"), *(Column(title, format=WHOLE) for title in ("Wells", "Min", "Max"))]
     figures = {
         Column("Cost", job.currency): rates.cost.tolist(),
-        Column("Expected oil", job.oil_unit): rates.expected_oil.tolist(),
+        Column("Extra oil", job.oil_unit): rates.expected_oil.tolist(),
         Column("Reserves", job.oil_unit): rates.reserves.tolist(),
     }
     if len(plans) * len(treatments) > _MOST_DETAILED:
