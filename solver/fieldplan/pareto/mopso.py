@@ -17,6 +17,8 @@ _SHRINK = 0.97
 _SNAP = 0.1
 _LATE_RESET = 0.1
 _FULL_ITERATIONS = 10
+# A full archive only swaps near neighbours, so it is the leaders that must spread the front. Two are too few.
+_TOURNAMENT = 8
 
 
 class MOPSO(Algorithm):
@@ -27,6 +29,8 @@ class MOPSO(Algorithm):
     ``n_eval`` do, because the search narrows in its second half. ``start`` takes the place of one of
     the first, random particles.
     """
+
+    pop: Population
 
     def __init__(
         self, pop_size: int = 100, archive_size: int = 60, start: Floats | None = None, **kwargs: Any
@@ -56,7 +60,7 @@ class MOPSO(Algorithm):
         mutation = PM(prob=1.0, prob_var=1 / self.problem.n_var)
         own = mutation.do(self.problem, Population.new(X=self.pop.get("X")), random_state=random).get("X")
         own, leader = self._shares(own), self._shares(self._pick_leaders())
-        centre = own + random.random((self.pop_size, 1)) * (leader - own)
+        centre = own + random.random(own.shape) * (leader - own)
         shares = centre + self.widths[:, None] * random.uniform(-1, 1, own.shape)
         margin = _SNAP * random.random(own.shape)
         return self._population(np.where(shares < margin, 0.0, np.where(shares > 1 - margin, 1.0, shares)))
@@ -73,10 +77,10 @@ class MOPSO(Algorithm):
         self.opt = self.leaders
 
     def _pick_leaders(self) -> Floats:
-        """For each particle, the less crowded of two members of the archive."""
+        """For each particle, the least crowded of a few members of the archive."""
         room = calc_crowding_distance(self.leaders.get("F"))
-        first, second = self.random_state.integers(len(room), size=(2, self.pop_size))
-        return self.leaders.get("X")[np.where(room[first] >= room[second], first, second)]
+        drawn = self.random_state.integers(len(room), size=(self.pop_size, _TOURNAMENT))
+        return self.leaders.get("X")[drawn[np.arange(self.pop_size), room[drawn].argmax(axis=1)]]
 
     def _admit(self, offspring: Population) -> None:
         everyone = Population.merge(self.leaders, offspring)

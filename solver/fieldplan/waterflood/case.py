@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.errors import SolveError
+from fieldplan.errors import InputError, SolveError
 from fieldplan.uncertainty.representatives import choose_representatives
 from fieldplan.waterflood.economics import Economics
 from fieldplan.waterflood.execution.jobs import Failure, Field, Outcome, Request
@@ -104,7 +104,9 @@ class Case:
                 finished[member] = [outcome for outcome in own if isinstance(outcome, Outcome)]
         if not self.members:
             first = self.runner.failures[0]
-            raise SolveError(f"No realization could be simulated. {first.realization}: {first.reason}")
+            raise (InputError if first.bad_input else SolveError)(
+                f"No realization could be simulated. {first.realization}: {first.reason}"
+            )
         return finished
 
     def _choose_sample(self) -> None:

@@ -29,7 +29,7 @@ from fieldplan.waterflood.search.goals import LONG_TERM, Sample
 from fieldplan.waterflood.search.landscape import PlanFailed, Point
 from fieldplan.waterflood.strategy import Method, Strategy
 
-Chooser = Callable[[Sequence[Plan]], int]
+Chooser = Callable[[Sequence[Plan], int], int]
 
 STARTING_PLAN = "Starting plan"
 _SEARCHES = {
@@ -80,7 +80,8 @@ def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser |
     plans, without_risk = scored[: len(findings.candidates)], scored[len(findings.candidates) :]
     pairs = _arranged(case, list(zip(plans, findings.candidates, strict=True)))
     plans = [plan for plan, _ in pairs]
-    selected, checks = _recommend(case, findings, plans, choose)
+    selected, checks = _recommend(case, findings, plans)
+    selected = choose(plans, selected) if choose else selected
     oil = scoring.remaining_oil(case, pairs[selected][1].request, members)
     with pacer.stage("Running the reactive baseline", 1.0, False):
         baseline = plans[0] if method is Method.REACTIVE else scoring.score_baseline(case, members)
@@ -129,10 +130,7 @@ def _find(case: Case, rates: Floats | None) -> tuple[Findings, SpareFreedom | No
     if not strategy.method.optimises:
         given = Candidate("The deck's schedule" if rates is None else "Given rates", Request(rates))
         found = Findings([given if strategy.method is Method.EVALUATE else scoring.reactive(case)])
-        if not strategy.spare_freedom:
-            return found, None
-        pacer.keep(kept.simulations + len(case.members))
-        return found, _spare_freedom(case, rates)
+        return found, None
     case.plans_allowed = kept.plans
     work = 100 * case.sample_size * (3 if strategy.method.gives_front else 1)
     with pacer.stage("Searching", work / (work + kept.simulations), False):
@@ -166,7 +164,7 @@ def _first_plan(case: Case, rates: Floats | None, kept: int) -> Point:
 
 def _spare_freedom(case: Case, rates: Floats | None) -> SpareFreedom | None:
     assert rates is not None
-    with case.pacer.stage("Measuring spare freedom", 1.0 if case.strategy.method.optimises else 0.9, False):
+    with case.pacer.stage("Measuring spare freedom", 1.0, False):
         try:
             return spare_freedom(case.landscape(), rates)
         except (Halt, PlanFailed) as error:
@@ -188,12 +186,10 @@ def _arranged(case: Case, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Pla
     ]
 
 
-def _recommend(
-    case: Case, findings: Findings, plans: list[Plan], choose: Chooser | None
-) -> tuple[int, list[Check]]:
+def _recommend(case: Case, findings: Findings, plans: list[Plan]) -> tuple[int, list[Check]]:
     method = case.strategy.method
     if method.gives_front:
-        return choose(plans) if choose else ideal_compromise(_objectives(plans), MAXIMISE).index, []
+        return ideal_compromise(_objectives(plans), MAXIMISE).index, []
     if method is Method.HIERARCHICAL:
         loss = audit.check_loss(plans[0], plans[1], case.strategy.allowed_loss)
         if loss.passed:

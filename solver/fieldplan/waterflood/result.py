@@ -21,6 +21,7 @@ class Plan:
     ``volumes`` is (realizations, 3, report steps): the oil, produced water and injected water of each step.
     ``band`` is (4, report steps): long-term NPV so far, as its mean and 10th, 50th and 90th percentiles.
     ``goal`` is the value that its own search reached on the representatives, where there was one.
+    ``water_cut_limit`` is where the reactive plan shuts a producer. ``own_schedule`` marks the deck's own plan.
     """
 
     name: str
@@ -29,6 +30,8 @@ class Plan:
     volumes: Floats
     band: Floats
     goal: float | None = None
+    water_cut_limit: float | None = None
+    own_schedule: bool = False
 
     @property
     def long_npv(self) -> float:
@@ -118,7 +121,7 @@ class WaterfloodResult:
 
 @dataclass(frozen=True, eq=False)
 class RemainingOil:
-    """The oil saturation that the recommended plan leaves in one realization, shaped like the grid."""
+    """The oil saturation that the recommended plan leaves in one realization, for every cell in deck order."""
 
     realization: str
     saturation: Floats

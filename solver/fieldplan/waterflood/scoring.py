@@ -96,7 +96,17 @@ def _plan(case: Case, candidate: Candidate, outcomes: tuple[Outcome, ...]) -> Pl
     if rates is None:
         rates = case.field.own_rates(case.region.shape[0])
     npv = net_present_values(case.unit_values, volumes)
-    return Plan(candidate.name, rates, npv, volumes, _band(case.unit_values[LONG], volumes), candidate.goal)
+    band, request = _band(case.unit_values[LONG], volumes), candidate.request
+    return Plan(
+        candidate.name,
+        rates,
+        npv,
+        volumes,
+        band,
+        candidate.goal,
+        request.water_cut_limit,
+        request.rates is None,
+    )
 
 
 def _band(unit_values: Floats, volumes: Floats) -> Floats:

@@ -2,13 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from fieldplan.arrays import Floats
+from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 
 
@@ -62,9 +63,10 @@ class Failure:
 
     realization: str
     reason: str
+    bad_input: bool = False
 
 
-class Member(Protocol):
+class Member(Hashable, Protocol):
     """One realization on one engine. It is pickled to the workers."""
 
     @property
@@ -124,7 +126,7 @@ def attempt(member: Member, request: Request, should_stop: Callable[[], bool]) -
     try:
         outcome = member.run(request, should_stop)
     except Exception as error:
-        return Failure(member.name, str(error) or type(error).__name__)
+        return Failure(member.name, str(error) or type(error).__name__, isinstance(error, InputError))
     if not all(part is None or np.isfinite(part).all() for part in (outcome.volumes, outcome.gradients)):
         return Failure(member.name, "The simulator returned numbers that are not finite.")
     return outcome

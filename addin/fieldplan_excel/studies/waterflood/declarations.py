@@ -1,0 +1,203 @@
+"""The waterflood workbook's settings and sheets."""
+
+from dataclasses import replace
+
+from fieldplan.uncertainty.prices import MAX_SCENARIOS
+from fieldplan.waterflood import ClusterBy, Engine, Method
+from fieldplan.waterflood.limits import MAX_PERIODS
+from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, SYNTHETIC_REALIZATIONS
+from fieldplan.waterflood.strategy import MAX_BUDGET, MAX_FRONT_POINTS
+from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS, CURRENCY
+from fieldplan_excel.sheets.declare import Field, InputTable
+from fieldplan_excel.sheets.kinds import YEAR, Choice, FilePath, Name, Number, YesNo
+
+_RATE = Number(low=0, high=1e9)
+_SHARE = Number(low=0, high=1, percent=True)
+_PER_DAY, _PER_VOLUME = "volume/day", "money/volume"
+
+
+def _choice(options: type[Method | Engine | ClusterBy]) -> Choice:
+    return Choice(tuple(option.value for option in options))
+
+
+def _count(low: int, high: int) -> Number:
+    return Number(low=low, high=high, whole=True)
+
+
+SETTINGS = (
+    Field(
+        "Method",
+        _choice(Method),
+        "evaluate and reactive score a plan. mean, mean-variance and CVaR maximise one goal, and hierarchical then "
+        "brings cash forward. nominal shows the cost of trusting one realization. The rest give a front.",
+        default=Method.EVALUATE.value,
+    ),
+    Field(
+        "Control periods",
+        _count(1, MAX_PERIODS),
+        "Rates are constant within this many equal parts of the deck's schedule.",
+    ),
+    Field(
+        "Min rate", _RATE, "Each injector's lowest rate, in the deck's units: m³/day or stb/day.", _PER_DAY
+    ),
+    Field(
+        "Max rate", _RATE, "Each injector's highest rate. The deck's pressure limits still hold.", _PER_DAY
+    ),
+    Field(
+        "Max total rate",
+        _RATE,
+        "The most that all injectors may take together. Blank means no limit.",
+        _PER_DAY,
+        optional=True,
+    ),
+    Field("Oil price", Number(above=0), "For each m³ or stb, as the deck measures oil.", _PER_VOLUME),
+    Field("Water production cost", Number(low=0), "For each m³ or stb of water produced.", _PER_VOLUME),
+    Field("Water injection cost", Number(low=0), "For each m³ or stb of water injected.", _PER_VOLUME),
+    Field(
+        "Long-term discount rate",
+        _SHARE,
+        "A year. With 0, long-term NPV is the undiscounted cash.",
+        default=0.0,
+    ),
+    Field("Short-term discount rate", _SHARE, "A year. A high rate values early cash.", default=0.25),
+    Field(
+        "Deck",
+        FilePath(),
+        "The main .DATA file of an Eclipse-format deck. Blank means the built-in synthetic field.",
+        optional=True,
+    ),
+    Field(
+        "Realizations",
+        FilePath(),
+        "A pattern such as rock/*/PERM.INC. Each file holds PERMX, PERMY, PERMZ, PORO or NTG to replace the deck's. "
+        "Blank means the deck's own rock alone.",
+        optional=True,
+    ),
+    Field(
+        "Built-in realizations",
+        _count(1, MAX_REALIZATIONS),
+        "How many realizations of the built-in field to make, when Deck is blank.",
+        default=SYNTHETIC_REALIZATIONS,
+    ),
+    Field(
+        "Representatives",
+        _count(1, MAX_REALIZATIONS),
+        "Optimise on this many typical realizations, and report on all. Blank means optimise on all.",
+        optional=True,
+    ),
+    Field(
+        "Cluster by",
+        _choice(ClusterBy),
+        "What makes realizations alike, for choosing representatives.",
+        default=ClusterBy.PERMEABILITY.value,
+    ),
+    Field(
+        "Simulation budget",
+        _count(1, MAX_BUDGET),
+        "The most simulations for the whole run, a gradient counting as two. Blank lets the method end by itself.",
+        optional=True,
+    ),
+    Field(
+        "Engine",
+        _choice(Engine),
+        "builtin is fast and has exact gradients. external runs OPM Flow, or the simulator in your own "
+        "configuration, for physics that builtin lacks.",
+        default=Engine.BUILTIN.value,
+    ),
+    Field(
+        "Allowed loss",
+        replace(_SHARE, format="0.0#%"),
+        "For hierarchical: the share of long-term NPV that may be given up.",
+        default=0.003,
+    ),
+    Field(
+        "Hierarchical solver",
+        Choice(("constrained", "switching")),
+        "switching is the published way, alternating the two gradients. The external engine always uses it.",
+        default="constrained",
+    ),
+    Field(
+        "Risk aversion",
+        Number(low=0, high=1, format="0.0E+00"),
+        "γ in mean − γ × variance. Blank means 2E-6 for mean-variance and 0 for weighted sum.",
+        "1/money",
+        optional=True,
+    ),
+    Field(
+        "Tail share",
+        replace(_SHARE, low=0.001),
+        "For CVaR: the worst share of outcomes, whose mean is maximised.",
+        default=0.2,
+    ),
+    Field(
+        "Front points",
+        _count(2, MAX_FRONT_POINTS),
+        "The most plans on a front. Blank means 15 for front, and 24 to 60 for MOPSO and NSGA-II.",
+        optional=True,
+    ),
+    Field(
+        "Price scenarios",
+        _count(0, MAX_SCENARIOS),
+        "How many oil-price paths to generate, if the Prices sheet is empty.",
+        default=0,
+    ),
+    Field(
+        "Price volatility",
+        Number(low=0, high=2),
+        "The long-run standard deviation of the logarithm of a generated price.",
+        default=0.2,
+    ),
+    Field(
+        "Spare freedom",
+        YesNo(),
+        "Count the directions in which the best long-term plan can move at almost no cost. It takes a gradient for "
+        "every rate, and the built-in engine.",
+        default=False,
+    ),
+    Field(
+        "Fronts per scenario",
+        YesNo(),
+        "With a front, also optimise one for each representative alone and each price scenario alone.",
+        default=False,
+    ),
+    CURRENCY,
+    *COMMON_SETTINGS,
+)
+
+INJECTORS = InputTable(
+    "Injectors",
+    "Only for injectors whose limits differ from those in Settings.",
+    (
+        Field("Well", Name(), "The injector's name in the deck."),
+        Field("Min rate", _RATE, "Blank means the Min rate of Settings.", _PER_DAY, optional=True),
+        Field("Max rate", _RATE, "Blank means the Max rate of Settings.", _PER_DAY, optional=True),
+    ),
+    key=("Well",),
+    optional=True,
+)
+
+RATES = InputTable(
+    "Rates",
+    "A plan to evaluate, or to start a search from, with a column for each injector. It may have fewer periods than "
+    "Control periods, if their number divides it.",
+    (Field("Period", _count(1, MAX_PERIODS), "1 for the first period, and so on."),),
+    key=("Period",),
+    consecutive="Period",
+    further=Field("Injector", _RATE, "This injector's rate in the period.", _PER_DAY),
+    optional=True,
+    max_rows=MAX_PERIODS,
+)
+
+PRICES = InputTable(
+    "Prices",
+    "Oil prices to use in place of Oil price, with a column for each equally likely scenario. The first year is the "
+    "first 365 days of the deck's schedule.",
+    (Field("Year", YEAR, "1, 2, 3 or 2027, 2028, 2029."),),
+    key=("Year",),
+    consecutive="Year",
+    further=Field("Scenario", Number(low=0), "The oil price of this scenario in the year.", _PER_VOLUME),
+    optional=True,
+    max_rows=1000,
+)
+
+TABLES = (INJECTORS, RATES, PRICES, *CHOICE_TABLES)

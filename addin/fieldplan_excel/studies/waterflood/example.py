@@ -1,0 +1,21 @@
+"""The template's example: the built-in synthetic field, at the prices that Siraj et al. used for Egg."""
+
+from fieldplan_excel.sheets.declare import BookData
+
+
+def example() -> BookData:
+    return BookData(
+        {
+            "Method": "hierarchical",
+            "Control periods": 6,
+            "Min rate": 0,
+            "Max rate": 80,
+            "Oil price": 126,
+            "Water production cost": 19,
+            "Water injection cost": 6,
+            "Long-term discount rate": 0,
+            "Short-term discount rate": 0.25,
+            "Representatives": 5,
+            "Currency": "$",
+        }
+    )

@@ -1,0 +1,61 @@
+"""From the Deck and Realizations settings to a reservoir."""
+
+import glob
+import itertools
+import re
+from pathlib import Path
+
+from fieldplan import InputError
+from fieldplan.waterflood import Reservoir
+from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, RealizationError
+from fieldplan_excel.sheets.inputs import Inputs
+from fieldplan_excel.sheets.names import quoted
+
+
+def read_reservoir(inputs: Inputs) -> Reservoir | None:
+    """None after a fault."""
+    settings = inputs.settings
+    deck, files = inputs.path("Deck"), _realization_files(inputs)
+    if settings["Realizations"] and not settings.given("Deck"):
+        settings.fault("Realizations", "these files need a Deck to belong to. Name one, or clear this cell.")
+    if not settings.sound("Deck", "Realizations", "Built-in realizations", "Engine"):
+        return None
+    try:
+        if deck is None:
+            return Reservoir.synthetic(settings["Built-in realizations"], settings["Engine"])
+        return Reservoir.from_deck(deck, files, settings["Engine"])
+    except InputError as error:
+        settings.fault("Realizations" if isinstance(error, RealizationError) else "Deck", str(error))
+    return None
+
+
+def _realization_files(inputs: Inputs) -> list[Path]:
+    """In natural order, so that realization 2 comes before realization 10."""
+    if (whole := inputs.path("Realizations")) is None:
+        return []
+    typed = inputs.settings["Realizations"].replace("\\", "/")
+    # The workbook's own folder may have brackets in its name, so it is kept out of the pattern.
+    folder = inputs.folder or Path()
+    matches = (folder / name for name in glob.iglob(typed, root_dir=folder))  # noqa: PTH207
+    files = list(itertools.islice(matches, MAX_REALIZATIONS + 1)) or [whole]
+    if len(files) > MAX_REALIZATIONS:
+        inputs.settings.fault(
+            "Realizations", f"more than {MAX_REALIZATIONS:,} files match, which is the limit."
+        )
+    elif not (files := [path for path in files if _is_file(path)]):
+        inputs.settings.fault(
+            "Realizations",
+            f"no file matches {quoted(typed)}. Expected a pattern such as rock/*/PERM.INC, relative to the workbook.",
+        )
+    return sorted(files, key=_natural_order)
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _natural_order(path: Path) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix()), path.as_posix()
