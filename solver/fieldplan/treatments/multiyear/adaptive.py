@@ -113,7 +113,8 @@ class AdaptivePlanner:
             bound = self._static.cheapest(draft.reserves).bound  # Nothing is left to adapt.
         else:
             bound = self._bound.at(draft.reserves, rounds=0)
-        return draft.as_policy(settled(bound, draft.cost))
+        fixed = self._static.relaxed_cost(draft.reserves)
+        return draft.as_policy(settled(bound, draft.cost), settled(fixed, draft.cost))
 
 
 def settled(bound: float, cost: float) -> float:

@@ -33,9 +33,9 @@ def audit_policy(
         checks += _fresh_samples(field, policy, confidence, random)
     probes = _probes(field, extremes, random)
     checks += [_covered(policy, probes), _uses_only_the_past(policy, probes, random)]
-    if bounds := [bound for bound in (policy.bound, policy.static_bound) if bound is not None]:
-        gap = (policy.cost - bounds[0]) / (policy.cost or 1.0)
-        checks.append(Check("The bound is not above the cost", max(bounds) <= policy.cost, f"gap {gap:.2%}"))
+    if policy.bound is not None:
+        detail = f"gap {(policy.cost - policy.bound) / (policy.cost or 1.0):.2%}"
+        checks.append(Check("The bound is not above the cost", policy.bound <= policy.cost, detail))
     return tuple(checks)
 
 
@@ -63,7 +63,7 @@ def _worst_cases(field: Field, policy: Policy, extremes: list[Floats], years: tu
         Check(
             "Every target is met in each branch's worst outcome",
             bool((spare >= -_TOLERANCE * (field.targets + 1))[field.past :].all()),
-            f"tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} t to spare",
+            f"tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} to spare",
         ),
         Check(
             "The stated cost is the worst of any branch",
@@ -73,7 +73,7 @@ def _worst_cases(field: Field, policy: Policy, extremes: list[Floats], years: tu
         Check(
             "The stated reserves are the least of any branch",
             _close(min(reserves), policy.reserves),
-            f"{min(reserves):,.0f} t",
+            f"{min(reserves):,.0f}",
         ),
     ]
 

@@ -14,7 +14,7 @@ from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Solution
 from fieldplan.treatments.multiyear.bands import Node, band_weights, chain, flatten, merge_equal_bands
 from fieldplan.treatments.multiyear.model import COST, Model, by_value
-from fieldplan.treatments.multiyear.partition import Draft, Partition, draft_if_safe
+from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe
 from fieldplan.treatments.multiyear.regions import Band, Region
 from fieldplan.treatments.multiyear.robust import RobustProgram, Term
 from fieldplan.treatments.multiyear.rounding import whole_policy

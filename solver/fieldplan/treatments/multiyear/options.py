@@ -11,6 +11,9 @@ Solver = Literal["exact", "NSGA-II"]
 
 MAX_BRANCHES = 1000
 MAX_FRONT_POINTS = 500
+# Branches × years × treatments, in one policy and in a whole front.
+MAX_POLICY_WORKLOADS = 100_000
+MAX_FRONT_WORKLOADS = 1_000_000
 CONFIDENCE_RANGE = (0.5, 0.999)
 
 
@@ -45,3 +48,8 @@ class MultiyearOptions:
         for name, (low, high) in limits.items():
             if not low <= getattr(self, name) <= high:
                 raise InputError(f"{name} must be from {low} to {high}, not {getattr(self, name)}.")
+
+    def most_branches(self, years: int, treatments: int) -> int:
+        """The largest ``branches`` that a problem of this size allows."""
+        room = min(MAX_POLICY_WORKLOADS, MAX_FRONT_WORKLOADS // self.front_points) // (years * treatments)
+        return MAX_BRANCHES if self.method == "static" else room

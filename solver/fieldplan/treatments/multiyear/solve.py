@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fieldplan.audit import require_passed
+from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.treatments.multiyear.adaptive import AdaptivePlanner, settled, spread
@@ -25,6 +26,8 @@ def solve_multiyear(
     Raises ``InfeasibleError``, with the nearest target that can be met, if a year's target is out of reach.
     """
     options, progress = options or MultiyearOptions(), progress or Progress()
+    if options.branches > (most := options.most_branches(len(problem.years), len(problem.names))):
+        raise InputError(f"A problem of this size allows {most} branches at most, not {options.branches}.")
     model, search = build_model(problem), progress.part(0, 0.95)
     if options.method == "static":
         front = _static_front(model, options, search)

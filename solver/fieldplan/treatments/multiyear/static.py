@@ -158,8 +158,8 @@ def unreachable_targets(model: Model, most: dict[int, float], sense: str) -> Inf
         for year, oil in most.items()
     }
     sentences = [
-        f"The production target of year {model.years[year]}, {model.targets[year]:,.12g} t, is out of reach "
-        f"{sense}. The nearest target that can be met is {oil:,.12g} t."
+        f"The production target of year {model.years[year]}, {model.targets[year]:,.12g}, is out of reach "
+        f"{sense}. The nearest target that can be met is {oil:,.12g}."
         for year, oil in nearest.items()
     ]
     first = min(nearest)
