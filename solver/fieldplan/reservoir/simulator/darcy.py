@@ -1,0 +1,119 @@
+"""Kernels of the pressure equation: each phase flows down its own potential, with its upstream mobility."""
+
+import numpy as np
+
+from fieldplan.arrays import Floats, Ints
+from fieldplan.reservoir.simulator.fluid import Fluid
+from fieldplan.reservoir.simulator.jit import ZERO, Index, Places, Single, Singles, kernel
+from fieldplan.reservoir.simulator.mesh import Bands
+
+# At a resting contact neither phase can cross a face. A trace of conductance keeps Newton's method joined up.
+_LEAK = Single(1e-5)
+
+
+@kernel
+def total_fluxes(
+    bands: Bands,
+    fluid: Fluid,
+    water: Singles,
+    oil: Singles,
+    pressure: Floats,
+    flux: Singles,
+    conductance: Singles,
+) -> None:
+    """Each face's total ``flux`` in m³/day from the cells' mobilities, and its derivative in pressure."""
+    for band in range(bands.offset.size):
+        offset, transmissibility, drop = (
+            Index(bands.offset[band]),
+            bands.transmissibility[band],
+            bands.drop[band],
+        )
+        total, slope = flux[band], conductance[band]
+        for c in range(Index(bands.start), Index(bands.stop)):
+            fall = Single(pressure[c] - pressure[c + offset])
+            water_fall, oil_fall = fall + fluid.water_gradient * drop[c], fall + fluid.oil_gradient * drop[c]
+            water_here, water_there, oil_here, oil_there = (
+                water[c],
+                water[c + offset],
+                oil[c],
+                oil[c + offset],
+            )
+            wet = water_here if water_fall > ZERO else water_there
+            dry = oil_here if oil_fall > ZERO else oil_there
+            total[c] = transmissibility[c] * (wet * water_fall + dry * oil_fall)
+            slope[c] = transmissibility[c] * max(wet + dry, _LEAK * (water_here + oil_here))
+
+
+@kernel
+def net_inflow(bands: Bands, flux: Singles, cell: Ints, rate: Floats, inflow: Singles) -> None:
+    """What each cell gains from the faces' ``flux``, less the ``rate`` that wells draw from their ``cell``."""
+    cells = range(Index(bands.start), Index(bands.stop))
+    for c in cells:
+        inflow[c] = ZERO
+    for band in range(bands.offset.size):
+        offset, total = Index(bands.offset[band]), flux[band]
+        for c in cells:
+            inflow[c] += total[c - offset] - total[c]
+    for connection in range(cell.size):
+        inflow[cell[connection]] -= rate[connection]
+
+
+@kernel
+def imbalance(
+    inflow: Singles, storage: Singles, resting: Floats, pressure: Floats, residual: Singles
+) -> float:
+    """The inflow that compression from the ``resting`` pressure does not take up. Returns its absolute sum."""
+    size = ZERO
+    for c in range(Index(inflow.size)):
+        residual[c] = inflow[c] - storage[c] * Single(pressure[c] - resting[c])
+        size += abs(residual[c])
+    return size
+
+
+@kernel
+def compress(
+    pore_volume: Floats,
+    surplus: Floats,
+    saturation: Singles,
+    compressibility: tuple[float, float],
+    reference: float,
+    days: float,
+    storage: Singles,
+    resting: Floats,
+) -> None:
+    """Each cell's ``storage`` in m³/(day bar), and the pressure at which it holds its ``surplus`` of fluid."""
+    water, oil = compressibility
+    for c in range(Index(pore_volume.size)):
+        give = pore_volume[c] * (oil + (water - oil) * min(max(saturation[c], 0.0), 1.0))
+        storage[c] = give / days
+        resting[c] = reference + surplus[c] / (give + 1e-30)
+
+
+@kernel
+def sort_downstream(
+    pressure: Floats,
+    depth: Floats,
+    gradient: float,
+    active: Places,
+    keys: Places,
+    counts: Places,
+    order: Places,
+) -> None:
+    """Put the active cells in falling ``order`` of water potential, nearly: by counting them into bins."""
+    lowest, highest = 1e300, -1e300
+    for n in range(Index(active.size)):
+        potential = pressure[active[n]] - gradient * depth[active[n]]
+        lowest, highest = min(lowest, potential), max(highest, potential)
+    scale = (counts.size - 2) / (highest - lowest + 1e-12)
+    for key in range(Index(counts.size)):
+        counts[key] = 0
+    for n in range(Index(active.size)):
+        place = (highest - pressure[active[n]] + gradient * depth[active[n]]) * scale
+        keys[n] = min(max(np.int64(place), 0), counts.size - 1)
+        counts[keys[n]] += 1
+    before = np.uint32(0)
+    for key in range(Index(counts.size)):
+        counts[key], before = before, np.uint32(before + counts[key])
+    for n in range(Index(active.size)):
+        order[counts[keys[n]]] = active[n]
+        counts[keys[n]] += 1

@@ -1,0 +1,67 @@
+"""Everything about a model that stays the same from run to run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.reservoir.model import Model
+from fieldplan.reservoir.simulator.fluid import Fluid, build_fluid
+from fieldplan.reservoir.simulator.hierarchy import Levels, build_levels
+from fieldplan.reservoir.simulator.jit import Singles
+from fieldplan.reservoir.simulator.mesh import Mesh, build_mesh
+from fieldplan.reservoir.simulator.schedule import build_wells
+from fieldplan.reservoir.simulator.wellbore import Completions, Orders
+
+#: Per bar. A trace of compressibility fixes the pressure where no well does.
+LEAST_COMPRESSIBILITY = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A model in the mesh's layout.
+
+    Fluid is counted in reservoir m³ at the ``reference`` pressure. A cell full of water holds
+    ``pore_volume × (1 + water_compressibility × (pressure − reference))``, and likewise for oil, so both
+    compressibilities include the rock's. A *state* has each cell's water saturation, then the share of water in
+    each well's stream.
+    """
+
+    mesh: Mesh
+    levels: Levels
+    fluid: Fluid
+    completions: Completions
+    schedule: list[Orders]
+    days: Floats
+    pore_volume: Floats
+    depth: Floats
+    reference: float
+    water_compressibility: float
+    oil_compressibility: float
+    initial_pressure: Floats
+    initial_state: Singles
+
+
+def build_field(model: Model) -> Field:
+    """Lay the model out."""
+    grid = model.grid
+    mesh = build_mesh(grid)
+    completions, schedule = build_wells(model, mesh)
+    reference = float(model.oil.pressure)
+    rock = model.rock_compressibility * (reference - model.rock_pressure)
+    saturation = mesh.spread(model.initial_saturation * grid.active)
+    return Field(
+        mesh,
+        build_levels(mesh),
+        build_fluid(model),
+        completions,
+        schedule,
+        model.days,
+        mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)),
+        mesh.spread(grid.depth),
+        reference,
+        max(float(model.water.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
+        max(float(model.oil.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
+        mesh.spread(model.initial_pressure),
+        np.concatenate([saturation, np.zeros(len(model.wells))]).astype(np.float32),
+    )

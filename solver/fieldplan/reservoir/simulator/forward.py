@@ -1,0 +1,182 @@
+"""One run through the schedule, and the record of it that the adjoint retraces."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fieldplan.arrays import Floats, Ints
+from fieldplan.errors import StoppedError
+from fieldplan.progress import Progress
+from fieldplan.reservoir.simulator.field import Field
+from fieldplan.reservoir.simulator.jit import Places, Singles
+from fieldplan.reservoir.simulator.pressure import Flow
+from fieldplan.reservoir.simulator.schedule import with_rates, without
+from fieldplan.reservoir.simulator.settings import Settings
+from fieldplan.reservoir.simulator.timeline import Stage, Tick, next_stage, plan_ticks
+from fieldplan.reservoir.simulator.transport import Transport
+from fieldplan.reservoir.simulator.wellbore import STALLED, Orders
+
+K = dict(p=3e-3, s=3e-4)
+
+
+@dataclass(eq=False)
+class Pass:
+    """A pressure solve and the transport that followed it. A pass that is not ``final`` only improves a guess.
+
+    States are numbered as they are made. The mobilities came from the sum of weight × state over ``blend``, and
+    ``ticks`` made the states from ``first_state`` on.
+    """
+
+    blend: dict[int, float]
+    orders: Orders
+    days: float
+    pressure: Floats
+    modes: Ints
+    order: Places
+    first_state: int
+    final: bool
+    ticks: list[Tick] = field(default_factory=list)
+
+
+def blended(states: dict[int, Singles], blend: dict[int, float]) -> Singles:
+    """The sum of weight × state, where the weights sum to one."""
+    (base, _), *others = blend.items()
+    state = states[base]
+    for number, weight in others:
+        state = state + np.float32(weight) * (states[number] - states[base])
+    return state
+
+
+class Forward:
+    """Runs the field once. ``volumes`` is [oil, water, injected] × report step × well, in surface m³."""
+
+    def __init__(self, field: Field, settings: Settings, settling: float, keep: bool) -> None:
+        self.field, self.settings, self._settling, self._keep = field, settings, settling, keep
+        self.flow = Flow(field)
+        self.transport = Transport(self.flow)
+        wells = field.completions.first.size - 1
+        self.volumes = np.zeros((3, field.days.size, wells))
+        self.stalled = np.zeros((field.days.size, wells), np.bool_)
+        self.shut_days: dict[int, float] = {}
+        self.tape: list[Pass] = []
+        self.states = {0: field.initial_state}
+        self.pressure = field.initial_pressure
+        self.mean_pressures: list[tuple[float, float]] = []
+        saturation, excess = field.initial_state[: field.mesh.size], field.initial_pressure - field.reference
+        self.held = field.pore_volume * saturation * (1 + field.water_compressibility * excess)
+        give = field.oil_compressibility + (
+            field.water_compressibility - field.oil_compressibility
+        ) * saturation.astype(float)
+        self.surplus = field.pore_volume * give * excess
+        self.now = self._before = self._made = 0
+        self._last_days = 1.0
+        self._earlier: list[tuple[Orders, float, Floats]] = []
+
+    def run(
+        self, injectors: list[int], rates: Floats | None, cut_limits: Floats | None, progress: Progress
+    ) -> None:
+        """Step to the end of the schedule."""
+        field = self.field
+        ticks = plan_ticks(field, 1 if rates is None else len(rates), self.settings)
+        done = upset = 0
+        orders = field.schedule[0]
+        while done < len(ticks):
+            if progress.should_stop:
+                raise StoppedError("The simulation was stopped before its end.")
+            tick = ticks[done]
+            progress.update(done / len(ticks), f"Simulating day {tick.start:,.0f}")
+            previous, orders = orders, field.schedule[tick.report]
+            if rates is not None:
+                orders = with_rates(orders, injectors, rates[tick.period])
+            if self.shut_days:
+                orders = without(orders, field.completions, list(self.shut_days))
+            if not (
+                np.array_equal(orders.factor, previous.factor)
+                and np.array_equal(orders.sense, previous.sense)
+            ):
+                upset = done
+            stage = next_stage(field, ticks, done, upset, self._settling, self.settings)
+            done += self._advance(stage, orders, cut_limits)
+
+    def _advance(self, stage: Stage, orders: Orders, cut_limits: Floats | None) -> int:
+        """Take a stage, or as much of it as comes before a well is shut. Returns the number of ticks taken."""
+        blend = {self.now: 1.0}
+        if stage.lead:
+            blend = {self.now: 1 + stage.lead / self._last_days, self._before: -stage.lead / self._last_days}
+        guess = (self.states[self.now], self.states[self._before]), stage.ticks[0].days / self._last_days
+        self.pressure = self._guess_pressure(orders, stage.ticks[0].start + stage.days / 2)
+        for _ in range(stage.passes - 1):
+            self._solve_pressure(blend, orders, stage.days, final=False).ticks.append(stage.ticks[0])
+            state, _ = self._transport(*guess, stage.ticks[0])
+            blend = {number: (1 - stage.relaxation) * weight for number, weight in blend.items()}
+            blend[self._made] = stage.relaxation
+            guess = (state, state), 0.0
+        record = self._solve_pressure(blend, orders, stage.days, final=True)
+        self._earlier = [*self._earlier[-1:], (orders, stage.ticks[0].start + stage.days / 2, self.pressure)]
+        for tick in stage.ticks:
+            if record.ticks:
+                guess = (self.states[self.now], self.states[self._before]), tick.days / self._last_days
+            state, self.held = self._transport(*guess, tick)
+            self._before, self.now, self._last_days = self.now, self._made, tick.days
+            record.ticks.append(tick)
+            volumes = self._book(tick, orders, state[self.field.mesh.size :])
+            if cut_limits is not None and tick.ends_report and self._shut_in(tick, volumes, cut_limits):
+                break
+        self.surplus += sum(tick.days for tick in record.ticks) * self.flow.inflow
+        if not self._keep:
+            self.states = {number: self.states[number] for number in (self._before, self.now)}
+        return len(record.ticks)
+
+    def _guess_pressure(self, orders: Orders, day: float) -> Floats:
+        """Carry on the trend of the last two stages, if the wells have had the same orders throughout."""
+        if len(self._earlier) == 2 and all(
+            np.array_equal(mine, theirs)
+            for past, _, _ in self._earlier
+            for mine, theirs in zip(orders, past, strict=True)
+        ):
+            (_, first_day, first), (_, last_day, last) = self._earlier
+            return last + min((day - last_day) / (last_day - first_day), 1) * (last - first)
+        return self.pressure
+
+    def _solve_pressure(self, blend: dict[int, float], orders: Orders, days: float, final: bool) -> Pass:
+        flow, pressure = self.flow, self.pressure.copy()
+        flow.hold(blended(self.states, blend), orders, self.surplus, days)
+        self.solves = getattr(self, "solves", 0) + 1
+        flow.solve(pressure, K["p"] * self.settings.tolerance)
+        order = flow.downstream(pressure)
+        self.transport.follow(pressure, order)
+        self.pressure = pressure
+        record = Pass(blend, orders, days, pressure, flow.wells.mode.copy(), order, self._made + 1, final)
+        if self._keep:
+            self.tape.append(record)
+        return record
+
+    def _transport(self, states: tuple[Singles, Singles], trend: float, tick: Tick) -> tuple[Singles, Floats]:
+        state, held = self.transport.step(
+            states, trend, self.held, tick.days, K["s"] * self.settings.tolerance
+        )
+        self._made += 1
+        self.states[self._made] = state
+        return state, held
+
+    def _book(self, tick: Tick, orders: Orders, cut: Singles) -> Floats:
+        """Add a tick's surface volumes to its report step's, and return them."""
+        fluid, wells = self.field.fluid, self.flow.wells
+        produced = tick.days * np.maximum(wells.net, 0)
+        injected = tick.days * np.maximum(-wells.net, 0)
+        volumes = np.array(
+            [
+                produced * (1 - cut) / fluid.oil_factor,
+                produced * cut / fluid.water_factor,
+                injected / fluid.water_factor,
+            ]
+        )
+        self.volumes[:, tick.report] += volumes
+        self.stalled[tick.report] |= (wells.mode == STALLED) & (orders.sense != 0) & (wells.target > 0)
+        return volumes
+
+    def _shut_in(self, tick: Tick, volumes: Floats, cut_limits: Floats) -> bool:
+        oil, water, _ = volumes
+        watered_out = np.flatnonzero(water > cut_limits[tick.report] * (oil + water))
+        self.shut_days.update({int(well): float(self.field.days[tick.report]) for well in watered_out})
+        return watered_out.size > 0

@@ -1,0 +1,159 @@
+"""The levels of the multigrid preconditioner: where each cell lies, and the coarse equations.
+
+Each level merges 2 × 2 columns of the one above and keeps the layers, down to a single column. A level is stored as
+four *quarters*, by whether a column's i and j are odd. Quarters 0 and 3 (red) meet only quarters 1 and 2 (black),
+so a quarter's columns can all be solved at once, with vector instructions. All levels share one set of arrays.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldplan.arrays import Ints
+from fieldplan.reservoir.simulator.jit import (
+    HALF,
+    ONE,
+    ZERO,
+    Index,
+    Places,
+    Singles,
+    inlined,
+    kernel,
+    routine,
+    singles,
+)
+from fieldplan.reservoir.simulator.mesh import Mesh
+
+
+class Levels(NamedTuple):
+    """Quarter ``q`` of level ``l`` is at ``first[l, q]``, and has ``layers`` planes of ``plane[l]`` cells.
+
+    Through sideways band ``b``, its first cell meets the places ``ahead[l, q, b]`` and ``behind[l, q, b]``.
+    ``parent``, at a cell of quarter 0, is the place of its 2 × 2 block on the next level. ``slot`` is the place
+    on level 0, which ends at ``finest``, of each of the mesh's cells.
+    """
+
+    layers: int
+    finest: int
+    plane: Ints
+    first: Ints
+    ahead: Ints
+    behind: Ints
+    axis: Ints
+    shift: Ints
+    parent: Places
+    slot: Places
+
+
+class Equations(NamedTuple):
+    """Each cell's conductances: ``link[b]`` to its neighbour in band ``b``, and ``sink`` to a fixed pressure.
+
+    ``pivot`` holds the reciprocal pivots of the columns' tridiagonal factors.
+    """
+
+    link: Singles
+    sink: Singles
+    pivot: Singles
+
+
+def build_levels(mesh: Mesh) -> Levels:
+    """Lay out every level of the mesh."""
+    columns, rows, layers = mesh.box
+    axis, shift = mesh.axis[:-1], mesh.shift[:-1]
+    quarter = np.arange(4)[:, None]
+    odd = (quarter >> axis) & 1
+    planes, firsts, aheads, behinds, slots = [], [], [], [], []
+    end = 0
+    while True:
+        width, height = (columns + 1) // 2, (rows + 1) // 2
+        plane = width * height
+        margin = int(np.abs(mesh.shift).max()) * plane + width
+        stride = -(-(plane * layers + margin) // 16) * 16
+        first = end + -(-margin // 16) * 16 + stride * np.arange(4)
+        end = int(first[3] + stride)
+        opposite, along = first[quarter ^ (1 << axis)], np.where(axis == 0, 1, width)
+        k, j, i = np.ogrid[:layers, :rows, :columns]
+        slots.append((first[i % 2 + 2 * (j % 2)] + j // 2 * width + i // 2 + k * plane).ravel())
+        planes.append(plane)
+        firsts.append(first)
+        aheads.append(opposite + odd * along + shift * plane)
+        behinds.append(opposite + (odd - 1) * along - shift * plane)
+        if columns == rows == 1:
+            break
+        columns, rows = width, height
+    parent, slot = np.zeros(end, np.uint32), np.zeros(mesh.size, np.uint32)
+    for first, below in zip(firsts, slots[1:], strict=False):
+        parent[first[0] : first[0] + below.size] = below
+    slot[mesh.bands.start : mesh.bands.stop] = slots[0]
+    finest = int(firsts[0][3] + planes[0] * layers)
+    arrays = (np.array(each, np.int64) for each in (planes, firsts, aheads, behinds))
+    return Levels(layers, finest, *arrays, axis.copy(), shift.copy(), parent, slot)  # type: ignore[call-arg]
+
+
+def empty_equations(levels: Levels) -> Equations:
+    """Room for the equations of every level."""
+    size = levels.parent.size
+    return Equations(singles(levels.axis.size + 1, size), singles(size), singles(size))
+
+
+@kernel
+def coarsen(levels: Levels, equations: Equations, spare: Singles) -> None:
+    """From the equations of level 0, make those of the others, and factorise every column."""
+    last = levels.plane.size - 1
+    for level in range(last + 1):
+        for quarter in range(4):
+            _factorise(levels, equations, level, quarter, spare)
+        if level < last:
+            _merge(levels, equations, level)
+
+
+@inlined
+def _merge(levels: Levels, equations: Equations, level: int) -> None:
+    link, sink, parent = equations.link, equations.sink, levels.parent
+    first, down = levels.first[level], link[link.shape[0] - 1]
+    a, b, c, d = Index(first[0]), Index(first[1]), Index(first[2]), Index(first[3])
+    count = Index(levels.plane[level] * levels.layers)
+    for m in range(count):
+        sink[parent[a + m]] = sink[a + m] + sink[b + m] + sink[c + m] + sink[d + m]
+        down[parent[a + m]] = down[a + m] + down[b + m] + down[c + m] + down[d + m]
+    for band in range(levels.axis.size):
+        side = link[band]
+        outer, inner = (b, c) if levels.axis[band] == 0 else (c, b)
+        for m in range(count):
+            # The merged cells are twice as far apart.
+            side[parent[a + m]] = HALF * (side[outer + m] + side[d + m])
+        # A face inside a block that changes layer becomes a vertical one.
+        shift = levels.shift[band]
+        for layer in range(min(shift, 0), max(shift, 0)):
+            step = Index(layer * levels.plane[level])
+            for m in range(count):
+                inside = side[a + m] + side[inner + m]
+                if inside > 0:
+                    down[parent[a + m + step]] += HALF * inside
+
+
+@inlined
+def _factorise(levels: Levels, equations: Equations, level: int, quarter: int, excess: Singles) -> None:
+    """Pivots are summed from positive terms, so single precision holds even if a column is almost sealed."""
+    link, sink, pivot = equations
+    down = link[link.shape[0] - 1]
+    first, plane = Index(levels.first[level, quarter]), Index(levels.plane[level])
+    count = plane * Index(levels.layers)
+    for m in range(count):
+        excess[first + m] = sink[first + m]
+    for band in range(levels.axis.size):
+        side, behind = link[band], Index(levels.behind[level, quarter, band])
+        for m in range(count):
+            excess[first + m] += side[first + m] + side[behind + m]
+    for top in range(first, first + count, plane):
+        _eliminate(excess[top - plane : top], excess[top : top + plane], down, pivot, top)
+
+
+@routine
+def _eliminate(above: Singles, excess: Singles, down: Singles, pivot: Singles, top: int) -> None:
+    plane = Index(excess.size)
+    for m in range(plane):
+        excess[m] += down[top + m - plane] * pivot[top + m - plane] * above[m]
+    for m in range(plane):
+        total = excess[m] + down[top + m]
+        pivot[top + m] = ONE / total if total > ZERO else ZERO

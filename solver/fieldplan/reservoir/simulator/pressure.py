@@ -1,0 +1,97 @@
+"""The pressure step: Newton's method on the volume balance, with saturations held."""
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.errors import SolveError
+from fieldplan.reservoir.simulator import darcy, water
+from fieldplan.reservoir.simulator.field import Field
+from fieldplan.reservoir.simulator.jit import Places, Singles, singles
+from fieldplan.reservoir.simulator.linear import LinearSolver
+from fieldplan.reservoir.simulator.wellbore import Orders, draw_wells, idle_wells, weigh_wells
+
+_MOST_ITERATIONS = 60
+_FULL_STEPS = 10
+# Upstream directions and well modes change as the pressure does, so no linear solve need gain more than this.
+_FORCING = 0.01
+# Of pore volume: an imbalance this small passes even if no well flows.
+_NEGLIGIBLE = 1e-5
+
+
+class Flow:
+    """The total flow through faces and wells, for one state and pressure at a time."""
+
+    def __init__(self, field: Field) -> None:
+        mesh = field.mesh
+        self.field = field
+        self.mobility = water.Mobility(*singles(6, mesh.size))
+        self.flux, self.conductance = singles(2, mesh.axis.size, mesh.size)
+        self.inflow, self.storage, self._residual = singles(3, mesh.size)
+        self.wells = idle_wells(field.completions)
+        self.linear = LinearSolver(mesh.bands, field.levels, field.completions)
+        self._resting = np.zeros(mesh.size)
+        self._keys = np.zeros(mesh.active.size, np.uint32)
+        self._counts = np.zeros(max(mesh.active.size // 2, 1024), np.uint32)
+        self._pore_volume = float(field.pore_volume.sum())
+
+    def hold(self, state: Singles, orders: Orders, surplus: Floats, days: float) -> None:
+        """Fix the mobilities, heads and storage for a step of ``days``.
+
+        ``surplus`` is the fluid in each cell at its start, beyond its pore volume.
+        """
+        field, mobility = self.field, self.mobility
+        self._orders, self._days = orders, days
+        water.look_up(field.fluid, field.mesh.active, state, mobility)
+        cut = state[field.mesh.size :]
+        weigh_wells(field.completions, orders, field.fluid, mobility.water, mobility.oil, cut, self.wells)
+        compressibility = (field.water_compressibility, field.oil_compressibility)
+        darcy.compress(
+            field.pore_volume,
+            surplus,
+            state,
+            compressibility,
+            field.reference,
+            days,
+            self.storage,
+            self._resting,
+        )
+
+    def evaluate(self, pressure: Floats) -> float:
+        """Set all flows at this pressure. Returns by how many m³/day the wells miss their orders."""
+        field, wet, dry = self.field, self.mobility.water, self.mobility.oil
+        darcy.total_fluxes(field.mesh.bands, field.fluid, wet, dry, pressure, self.flux, self.conductance)
+        return draw_wells(field.completions, self._orders, wet, dry, pressure, self.wells)
+
+    def solve(self, pressure: Floats, tolerance: float) -> None:
+        """Improve ``pressure`` in place until the cells' imbalances sum to ``tolerance`` of the wells' flow.
+
+        What is left is not lost: it stays in the cells' surplus, for the next step to put right.
+        """
+        field, wells = self.field, self.wells
+        for iteration in range(_MOST_ITERATIONS + 1):
+            mismatch = self.evaluate(pressure)
+            darcy.net_inflow(field.mesh.bands, self.flux, field.completions.cell, wells.rate, self.inflow)
+            size = darcy.imbalance(self.inflow, self.storage, self._resting, pressure, self._residual)
+            throughput = np.abs(wells.rate).sum() + _NEGLIGIBLE * self._pore_volume / self._days
+            allowed = tolerance * throughput
+            if size + mismatch <= allowed or iteration == _MOST_ITERATIONS:
+                break
+            start = pressure.copy() if iteration >= _FULL_STEPS else None
+            self.linear.prepare(self.conductance, self.storage, wells)
+            self.linear.add_solution(
+                self._residual, size + 1e-20, max(0.7 * allowed, _FORCING * size), pressure
+            )
+            if start is not None:  # Half steps break a cycle among upstream directions or well modes.
+                pressure += (start - pressure) / 2
+        if not size + mismatch <= max(allowed, 0.02 * throughput):
+            raise SolveError("The built-in engine could not solve for pressure. Use the external engine.")
+
+    def downstream(self, pressure: Floats) -> Places:
+        """The active cells in the order that water passes through them."""
+        field = self.field
+        order = np.empty_like(field.mesh.active)
+        gradient = float(field.fluid.water_gradient)
+        darcy.sort_downstream(
+            pressure, field.depth, gradient, field.mesh.active, self._keys, self._counts, order
+        )
+        return order

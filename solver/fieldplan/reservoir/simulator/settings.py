@@ -1,0 +1,25 @@
+"""The engine's numerical settings."""
+
+from dataclasses import dataclass
+
+from fieldplan.errors import InputError
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are those at which accuracy and speed were measured.
+
+    ``longest_step`` (days) caps the time step, which otherwise grows to the length of a report step.
+    ``refinement`` above 1 solves for pressure that many times more often. ``tolerance`` scales the solvers' own.
+    """
+
+    longest_step: float = 365.0
+    refinement: float = 1.0
+    tolerance: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (self.longest_step >= 0.01 and 0.1 <= self.refinement <= 100 and 1e-3 <= self.tolerance <= 10):
+            raise InputError(
+                "The simulator needs a longest step of at least 0.01 days, a refinement from 0.1 to 100 "
+                "and a tolerance from 0.001 to 10."
+            )
