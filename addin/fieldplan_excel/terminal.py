@@ -54,7 +54,7 @@ def describe(update: Update) -> str:
 
 def solve_with_progress(prepared: Prepared, workers: int | None = None, cluster: str | None = None) -> Solved:
     """Solve, showing progress. The first Ctrl+C asks for the best result so far; the second quits."""
-    with _interruption() as interrupted, _progress_display() as show:
+    with _interruption() as interrupted, progress_display() as show:
         solved = pipeline.solve(prepared, show, interrupted.is_set, workers, cluster)
     for warning in solved.warnings:
         say(f"Warning: {warning}")
@@ -95,7 +95,7 @@ def _interruption() -> Iterator[threading.Event]:
 
 
 @contextlib.contextmanager
-def _progress_display() -> Iterator[Callable[[Update], None]]:
+def progress_display() -> Iterator[Callable[[Update], None]]:
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn

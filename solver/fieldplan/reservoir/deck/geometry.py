@@ -78,7 +78,8 @@ def _sizes(deck: Contents, arrays: CellArrays, everywhere: Bools) -> list[Floats
             below = values[layer - 1] + (arrays["DZ"][layer - 1] if name == "TOPS" else 0)
             np.copyto(values[layer], below, where=np.isnan(values[layer]))
     sizes = [arrays.checked(name, everywhere) for name in ("DX", "DY", "DZ")]
-    tops = arrays.checked("TOPS", everywhere, low=-math.inf)
+    arrays.checked("TOPS", everywhere, low=-math.inf)
+    tops = _stacked_tops(arrays).ravel()
     for name, row in (("DX", arrays["DX"][:1, :1, :]), ("DY", arrays["DY"][:1, :, :1])):
         if not np.allclose(arrays[name], row, rtol=1e-4, atol=0):
             raise arrays.places[name].unsupported(
@@ -87,6 +88,21 @@ def _sizes(deck: Contents, arrays: CellArrays, everywhere: Bools) -> list[Floats
     if (old := deck.get("OLDTRAN")) and np.ptp(arrays["TOPS"], axis=(1, 2)).any():
         raise old.place.unsupported("block-centred transmissibilities between cells at different depths")
     return [*sizes, tops]
+
+
+def _stacked_tops(arrays: CellArrays) -> Floats:
+    return arrays["TOPS"][0] + np.cumsum(arrays["DZ"], axis=0) - arrays["DZ"]
+
+
+def depth_warnings(arrays: CellArrays) -> tuple[str, ...]:
+    """Say so if the deck's TOPS leave gaps or overlaps between layers, since these are closed up."""
+    shift = float(np.abs(arrays["TOPS"] - _stacked_tops(arrays)).max())
+    if shift <= 0.05 * arrays["DZ"].mean():
+        return ()
+    return (
+        f"{arrays.places['TOPS']}: each layer is put directly under the one above, as in OPM Flow. "
+        f"That moves some cells by {shift:.3g} from the depths given.",
+    )
 
 
 def _edited(deck: Contents, grid: Grid, edits: CellArrays) -> Grid:

@@ -47,7 +47,7 @@ def _equilibrium(
     if pressure[grid.active].min() <= 0:
         raise record.place.fault("it gives some cells a pressure below zero. Is the datum depth right?")
     # Item 9 asks for the mean over 2N slices of each cell, rather than the value at its centre.
-    slices = max(2 * abs(record.whole(9, "accuracy", -20, 20, default=0)), 1)
+    slices = max(2 * abs(record.whole(9, "accuracy", -20, 20, default=-5)), 1)
     wet = sum(grid.tops + grid.dz * (part + 0.5) / slices >= contact for part in range(slices))
     driest, wettest = table.saturation[0], table.saturation[-1]
     return pressure, np.clip(driest + (wettest - driest) * np.asarray(wet) / slices, driest, wettest)

@@ -17,10 +17,12 @@ from fieldplan.reservoir.deck.writer import write_deck, write_text
 from fieldplan.reservoir.external.outline import outline
 from fieldplan.reservoir.external.output import Summary, read_saturation, read_summary
 from fieldplan.reservoir.external.planned import PlannedSchedule, keyword_text
-from fieldplan.reservoir.external.process import CASE, failure, run_program
+from fieldplan.reservoir.external.process import CASE, failure, run_program, wells_given_up
 from fieldplan.reservoir.external.settings import Program, configured_program
 from fieldplan.reservoir.model import Model, Production
 
+# m³/day. With no injection at all the producers stall, and Flow then shuts them for good.
+_TRICKLE = 1e-3
 _TOTALS = ("FOPT", "FWPT", "FWIT")
 # Output is chosen here: the deck's own choices could hide the summary or fill the disk with restart files.
 _OUTPUT_CHOICES = frozenset(
@@ -67,7 +69,8 @@ class ExternalSimulator:
         Raises ``SolveError`` if the run fails or hangs, and ``StoppedError`` if ``progress`` says to stop.
         """
         cuts = None if water_cut_limit is None else self._water_cuts(water_cut_limit)
-        text = "".join(self._blocks(self._checked(rates), cuts, saturation))
+        table = self._checked(rates)
+        text = "".join(self._blocks(None if table is None else np.maximum(table, _TRICKLE), cuts, saturation))
         program = program or configured_program()
         with tempfile.TemporaryDirectory(prefix="fieldplan-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
@@ -126,7 +129,7 @@ class ExternalSimulator:
             raise failure(folder, self.name, "gave totals that are not numbers")
         final = read_saturation(folder, CASE, int(np.prod(self.shape))) if saturation else None
         shut_in = {} if cuts is None else self._shut_in(summary, cuts)
-        return Production(self.days, oil, water, injected, saturation=final, shut_in=shut_in)
+        return Production(self.days, oil, water, injected, wells_given_up(folder), final, shut_in)
 
     def _shut_in(self, summary: Summary, cuts: Floats) -> dict[str, float]:
         steps = np.minimum(np.searchsorted(self.days, summary.days * (1 - 1e-6)), self.days.size - 1)

@@ -63,9 +63,22 @@ class PlannedSchedule:
             if keyword.name in TIME_KEYWORDS:
                 yield from self._advance(keyword, before_last_step)
             elif keyword.name != "SCHEDULE":
-                yield keyword_text(keyword)
                 for each in keyword.records if unconditional else ():
                     self._follow(keyword.name, each)
+                if unconditional and self._is_replaced(keyword):
+                    yield self._changes("WCONINJE", self._planned_rates(self._calendar.day + _SAME_DAY))
+                else:
+                    yield keyword_text(keyword)
+
+    def _is_replaced(self, keyword: Keyword) -> bool:
+        """Whether the plan restates all of this keyword."""
+        if self._rates is None or keyword.name != "WCONINJE":
+            return False
+        return all(
+            injects_water(each)
+            and set(matching(each.text(1, "well"), self._wells)) <= set(self._outline.injectors)
+            for each in keyword.records
+        )
 
     def _follow(self, keyword: str, each: Record) -> None:
         if keyword == "WELSPECS":

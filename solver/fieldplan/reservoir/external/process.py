@@ -21,6 +21,7 @@ _LOG = "console.log"
 _LOG_LINES = 15
 _POLL_SECONDS = 0.1
 _REPORT_STEP = re.compile(r"Report step +(\d+)/(\d+)")
+_GIVEN_UP = re.compile(r"will be (shut|stopped) (as|because) it can ?not")
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
@@ -51,6 +52,13 @@ def failure(folder: Path, name: str, what: str) -> SolveError:
     lines = [line.rstrip()[:300] for line in text.splitlines() if line.strip()][-_LOG_LINES:]
     log = "Its log ends:\n" + "\n".join(f"  {line}" for line in lines) if lines else "Its log is empty."
     return SolveError(f"The external simulation of {name} {what}. {log}")
+
+
+def wells_given_up(folder: Path) -> tuple[str, ...]:
+    """What the log says of wells that the simulator shut of its own accord."""
+    with (folder / _LOG).open(encoding="utf-8", errors="replace") as log:
+        lines = dict.fromkeys(line.strip() for line in log if _GIVEN_UP.search(line))
+    return tuple(f"The external simulator says: {line}" for line in lines)
 
 
 @contextlib.contextmanager
