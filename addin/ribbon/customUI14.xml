@@ -24,7 +24,7 @@
           <splitButton id="fieldplanReportSplit" size="large" keytip="P">
             <button id="fieldplanReport" tag="report" label="Report" imageMso="FilePrintPreview"
                     onAction="FieldplanPress" screentip="Make a report"
-                    supertip="Fill a copy of the report template for the plan chosen in the latest run's drop-down."/>
+                    supertip="Fill a copy of the report template for the plan in the drop-down: of the run whose sheet is showing, or else of the latest."/>
             <menu id="fieldplanReportMenu">
               <button id="fieldplanReportWith" tag="report-with" label="Report with your own template..."
                       imageMso="FileOpen" onAction="FieldplanPress" screentip="Choose a report template"

@@ -7,7 +7,6 @@ Private Const POLLS_BEFORE_DOUBT As Long = 20
 Private Const POLLS_FOR_A_REPLY As Long = 300
 Private Const POLLS_FOR_A_NOTE As Long = 10
 
-Private WithEvents mExcel As Application
 Private mPython As FieldplanPython
 Private mRuns As Collection
 
@@ -21,10 +20,8 @@ Private mTimer As Date
 Private mBusy As Boolean
 Private mOwnsStatusBar As Boolean
 Private mMustRecover As Boolean
-Private mDescribed As Boolean
 
 Private Sub Class_Initialize()
-    Set mExcel = Application
     Set mPython = New FieldplanPython
     Set mRuns = New Collection
 End Sub
@@ -186,10 +183,18 @@ Private Sub Refresh()
         words = words & "   " & status(UBound(status))
     Next target
     If words <> "" Then ShowStatus "fieldplan: " & Trim$(words) Else ShowStatus ""
-    If mTimer = 0 And (words <> "" Or mMustRecover) Then
-        mTimer = Now + TimeSerial(0, 0, 1)
-        Application.OnTime mTimer, PollMacro()
-    End If
+    If mTimer = 0 And (words <> "" Or mMustRecover) Then StartTimer
+End Sub
+
+Private Sub StartTimer()
+    On Error GoTo Refused
+    mTimer = Now + TimeSerial(0, 0, 1)
+    Application.OnTime mTimer, PollMacro()
+    Exit Sub
+Refused:
+    ' Excel may refuse, as while a Protected View window is in front. The next press starts it again.
+    mTimer = 0
+    If mRuns.Count > 0 Then ShowStatus "fieldplan: the run goes on. Press Bring in to follow it."
 End Sub
 
 Private Sub ShowStatus(ByVal words As String)
@@ -207,16 +212,18 @@ Private Function PollMacro() As String
     PollMacro = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!FieldplanPoll"
 End Function
 
-' Excel takes the functions' help only while a workbook is showing, which at start-up none may be.
-Private Sub mExcel_WorkbookActivate(ByVal Wb As Workbook)
-    DescribeFunctions
-End Sub
-
+' Excel takes the functions' help only while a workbook is showing, and at start-up none may be.
+' So the add-in passes for one for a moment.
 Private Sub DescribeFunctions()
-    If mDescribed Then Exit Sub
-    On Error GoTo Later
+#If Mac Then
+    ' Worksheet functions need Windows.
+#Else
+    On Error Resume Next
+    Application.ScreenUpdating = False
+    If Application.ActiveWorkbook Is Nothing Then ThisWorkbook.IsAddin = False
     FieldplanDescribeFunctions TITLE
+    ThisWorkbook.IsAddin = True
     ThisWorkbook.Saved = True
-    mDescribed = True
-Later:
+    Application.ScreenUpdating = True
+#End If
 End Sub

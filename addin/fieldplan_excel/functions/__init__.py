@@ -5,12 +5,12 @@ from the declarations in this package.
 from collections.abc import Sequence
 
 from fieldplan import FieldplanError
-from fieldplan_excel.functions import beliefs, choosing
+from fieldplan_excel.functions import beliefs, choosing, plans
 from fieldplan_excel.functions.declare import Result, WorksheetFunction
 from fieldplan_excel.functions.given import read_given
 
 FUNCTIONS: dict[str, WorksheetFunction] = {
-    function.name: function for module in (beliefs, choosing) for function in module.FUNCTIONS
+    function.name: function for module in (beliefs, plans, choosing) for function in module.FUNCTIONS
 }
 
 REFUSAL = "#FP: "

@@ -1,0 +1,103 @@
+import os
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import xlwings as xw
+
+from fieldplan_excel.live import reading, running, worker
+from fieldplan_excel.live.config import write_interpreter
+from fieldplan_excel.live.processes import ProcessId
+from fieldplan_excel.live.runs import RunFolder, all_runs
+from fieldplan_excel.studies import all_studies
+from fieldplan_excel.templates import build_template
+from tests.support import calc, vba
+
+
+class User:
+    """Somebody at an Excel with the add-in: its real VBA, xlwings, and LibreOffice holding the workbooks."""
+
+    def __init__(self, addin, desktop, folder, mac):
+        self.addin, self.folder, self.home = addin, folder, folder / ".fieldplan"
+        self.office = calc.App(desktop, mac)
+        self.excel = vba.Excel(addin, self.office, folder, mac=mac)
+
+    def open(self, study="annual", name="plan.xlsx"):
+        """Open the file of this name, which is made from the study's template if it is not there."""
+        if not (self.folder / name).exists():
+            (self.folder / name).write_bytes(build_template(all_studies()[study]))
+        return xw.Book(impl=self.office.books.open(str(self.folder / name)))
+
+    def set(self, book, setting, value):
+        """Type a setting's value. Returns its cell."""
+        sheet = book.sheets["Settings"]
+        cell = sheet.range((sheet.range("A1:A40").value.index(setting) + 1, 2))
+        cell.raw_value = value
+        return cell
+
+    def press(self, tag, *answers):
+        messages = self.excel.press(tag, *answers)
+        while self.excel.background:
+            messages += self.excel.tick(*answers)
+        return messages
+
+    def wait(self, *answers, until=None):
+        """Let the timer run until it stops, or ``until`` holds of the status bar. Returns the messages."""
+        messages, deadline = [], time.monotonic() + 300
+        while self.excel.application.timers and not (until and until(self.status)):
+            assert time.monotonic() < deadline, self.status
+            messages += self.excel.tick(*answers)
+            time.sleep(0.1 if any(run.running for run in self.runs) else 0)
+        return messages
+
+    def restart_excel(self):
+        self.excel.run("Auto_Close")
+        self.close_all()
+        self.excel = vba.Excel(self.addin, self.office, self.folder, mac=self.office.mac)
+        self.excel.run("Auto_Open")
+
+    def close_all(self):
+        for book in self.office.open_books[:]:
+            book.close()
+
+    @property
+    def status(self):
+        return self.excel.application.status_bar or ""
+
+    @property
+    def runs(self):
+        return all_runs(self.home)
+
+
+@pytest.fixture(scope="session")
+def desktop(tmp_path_factory):
+    with calc.libreoffice(tmp_path_factory.mktemp("libreoffice")) as desktop:
+        yield desktop
+
+
+@pytest.fixture
+def user(request, desktop, tmp_path, tmp_path_factory, monkeypatch):
+    """On Windows, or on macOS if the test's parameter says so."""
+    mac = getattr(request, "param", "") == "macOS"
+    user = User(vba.built_addin(tmp_path_factory), desktop, tmp_path, mac)
+    write_interpreter(user.home, sys.executable)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setattr(reading, "_ON_MAC", mac)
+    monkeypatch.setattr(xw.engines, "active", xw.Engine(impl=user.office.engine))
+    yield user
+    user.close_all()
+    for run in user.runs:
+        if run.worker:
+            run.worker.kill()
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    """The worker runs in this process, and has ended by the time that Run returns."""
+
+    def spawn(module, argument, folder, log):
+        worker.work(RunFolder(Path(argument)))
+        return ProcessId(os.getpid(), 0.0)
+
+    monkeypatch.setattr(running, "spawn", spawn)

@@ -1,0 +1,83 @@
+import openpyxl
+import pytest
+
+import tests.support.calc_editing  # noqa: F401
+from tests.support import vba
+
+pytestmark = pytest.mark.usefixtures("quick")
+
+
+def two_runs(user):
+    book = user.open("ranking")
+    for _ in range(2):
+        assert user.press("run") + user.wait() == []
+    return book
+
+
+def names_of(book, start=""):
+    return [sheet.name for sheet in book.sheets if sheet.name.startswith(start)]
+
+
+def test_clear_deletes_old_runs_only_when_asked_and_spares_what_the_user_made_or_uses(user):
+    book = two_runs(user)
+    doc = book.impl.doc
+    book.sheets["Run 1 Summary"].name = "Board paper"
+    doc.Sheets.copyByName("Run 1 Plans", "Run 1 Plans (2)", 0)
+    book.sheets["About"].range("D1").impl.calc.setFormulaArray((("=$'Run 1 Weights'.A5",),))
+    book.names.add("mine", "='Run 1 Criteria'!$A$5")
+    book.names.add("fieldplan_used", "='Run 1 Judgements'!$A$5")
+    book.names.add("fieldplan_unused", "='Run 1 Ranking'!$A$5")
+    book.sheets["About"].range("D2").impl.calc.setFormulaArray((("=fieldplan_used",),))
+    before = names_of(book)
+
+    (question,) = user.press("clear", vba.NO)
+    assert "they stay: Run 1 Weights, Run 1 Criteria, Run 1 Judgements." in question
+    assert names_of(book) == before
+
+    user.press("clear", vba.YES)
+    kept = ["Run 1 Plans (2)", "Run 1 Weights", "Run 1 Criteria", "Run 1 Judgements"]
+    assert names_of(book) == [name for name in before if name in kept or not name.startswith("Run 1 ")]
+    assert "fieldplan_unused" not in book.names
+    assert not any("#REF" in name.refers_to for name in book.names)
+    assert user.press("clear") == ["plan.xlsx holds no run older than its latest."]
+
+
+def test_a_changed_record_cannot_make_clear_delete_an_input_sheet_and_protection_is_named(user):
+    book = two_runs(user)
+    book.sheets["Run 1 Saved run"].range("B30").raw_value = "Settings"
+    book.impl.doc.protect("")
+    assert "structure is protected" in user.press("clear", vba.YES)[1]
+    book.impl.doc.unprotect("")
+    user.press("clear", vba.YES)
+    assert names_of(book, "Run 1 ") == []
+    assert "Settings" in names_of(book)
+
+
+def texts_in(path):
+    return {str(value) for sheet in openpyxl.load_workbook(path) for row in sheet.values for value in row}
+
+
+def test_report_fills_the_users_template_for_the_plan_picked_in_the_run_that_is_showing(user):
+    book = two_runs(user)
+    template = openpyxl.Workbook()
+    template.active["A1"] = "Ours: {{plan_name}}"
+    template.save(user.folder / "ours.xlsx")
+    user.excel.application.picked = str(user.folder / "ours.xlsx")
+    book.sheets["Run 1 Plans"].range("A5").raw_value = "P8"
+
+    assert user.press("report-with") == []
+    assert user.office.front.name == "plan report.xlsx"
+    book.sheets["Run 1 Weights"].activate()
+    assert user.press("report-with") == []
+    assert texts_in(user.folder / "plan report.xlsx") == {"Ours: P3"}
+    assert texts_in(user.folder / "plan report (2).xlsx") == {"Ours: P8"}
+
+
+def test_report_needs_a_run_and_then_fills_the_standard_template(user):
+    user.open("ranking")
+    assert user.press("report") == ["plan.xlsx holds no result to report. Press Run first."]
+    user.press("run"), user.wait()
+    assert user.press("report") == []
+    texts = texts_in(user.folder / "plan report.xlsx")
+    assert any("P3" in text for text in texts)
+    assert not any("{{" in text for text in texts)
