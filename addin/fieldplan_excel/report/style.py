@@ -61,6 +61,10 @@ class Canvas:
         key = (name, *sorted(changes.items()))
         if key not in self._formats:
             properties = {"valign": "vcenter", "font_color": INK, **_LOOKS[name], **changes}
+            if properties.get("align") == "right" and properties.get("indent") and "num_format" in properties:
+                # LibreOffice drops the right indent of some numbers, so their format carries the margin.
+                sections = properties["num_format"].split(";")
+                properties |= {"indent": 0, "num_format": ";".join(f"{section}_)_)" for section in sections)}
             self._formats[key] = self.book.add_format(properties)
         return self._formats[key]
 
