@@ -183,6 +183,77 @@ def _wells():
     }
 
 
+def _expansion():
+    """Each is near or past the point where expansion matters: the engine must be right or refuse."""
+    oil = "PVCDO\n 200 1.1 {} 3 0 /".format
+    producers = "WCONPROD\n 'P*' OPEN {} /\n/".format
+    year = "TSTEP\n 12*30.5 /\n"
+    return {
+        "typical_compressibility": _field(seed=33, oil=oil(1.5e-4), rock="ROCK\n 200 5e-5 /"),
+        "deep_drawdown": _field(seed=34, oil=oil(1e-4), producers=producers("BHP 5* 150")),
+        "slight_drawdown": _field(seed=35, oil=oil(4e-5), producers=producers("BHP 5* 150")),
+        "depletion": _field(seed=36, oil=oil(2e-4), injectors="", producers=producers("ORAT 5 4* 50")),
+        "late_injection": _field(
+            seed=37,
+            oil=oil(5e-5),
+            injectors="",
+            producers=producers("BHP 5* 170"),
+            time=year * 2 + "WCONINJE\n 'I*' WATER OPEN RATE 60 1* 400 /\n/\n" + year * 4,
+        ),
+        "over_injection": _field(seed=38, oil=oil(5e-5), producers=producers("LRAT 3* 50 1* 100")),
+        "under_injection": _field(seed=39, producers=producers("LRAT 3* 70 1* 120")),
+        "balanced_rates": _field(seed=40, producers=producers("LRAT 3* 60 1* 100")),
+        "viscosity_with_pressure": _field(
+            seed=41, oil="PVDO\n 100 1.001 6\n 200 1.0 12\n 300 0.999 30 /", producers=producers("BHP 5* 120")
+        ),
+        "large_water_leg": _field(
+            (12, 12, 6),
+            seed=42,
+            water="PVTW\n 200 1.0 4e-5 0.6 0 /",
+            grid="EQUALS\n MULTPV 200 1 12 1 12 6 6 /\n/",
+            solution="EQUIL\n 2000 200 2020 0 /",
+            producers=producers("BHP 5* 185"),
+        ),
+    }
+
+
+def random_deck(seed):
+    """A deck with its grid, fluids, wells and report steps all drawn at random."""
+    random = np.random.default_rng(seed)
+    shape = nx, ny, nz = (*random.integers(10, 21, 2), random.integers(1, 7))
+    cell = (*random.integers(12, 40, 2), random.integers(2, 8))
+    injectors, producers = random.integers(1, 4, 2)
+    names = [f"I{n}" for n in range(injectors)] + [f"P{n}" for n in range(producers)]
+    columns = random.choice(nx * ny, len(names), replace=False)
+    heads = "".join(
+        f" {name} G {at % nx + 1} {at // nx + 1} 2000 OIL /\n"
+        for name, at in zip(names, columns, strict=True)
+    )
+    layers = [sorted(random.integers(1, nz + 1, 2)) for _ in names]
+    opened = "".join(
+        f" {name} 2* {top} {end} OPEN 2* 0.2 /\n" for name, (top, end) in zip(names, layers, strict=True)
+    )
+    rate = 0.22 * np.prod(shape) * np.prod(cell) * random.uniform(0.3, 1.5) / 2200 / injectors
+    step = random.choice([15, 30, 61, 91, 183])
+    return _field(
+        shape,
+        cell,
+        seed,
+        spread=random.uniform(0.3, 1.5),
+        vertical=random.choice([0.01, 0.1, 0.5, 1]),
+        tops=_slope(shape, random.choice([0, 0, 0.5, 2])),
+        density=f"DENSITY\n {random.integers(680, 950)} {random.integers(1000, 1100)} 1 /",
+        oil=f"PVCDO\n 200 {random.uniform(1, 1.3):.3f} 1e-5 {np.exp(random.uniform(0, 4)):.2f} 0 /",
+        relperm=corey(0.15, 0.2, random.uniform(1.5, 4), random.uniform(1.5, 3.5), random.uniform(0.3, 0.9)),
+        wells=f"WELSPECS\n{heads}/",
+        connections=f"COMPDAT\n{opened}/",
+        injectors=f"WCONINJE\n 'I*' WATER OPEN RATE {rate:.1f} 1* {random.choice([230, 300, 600])} /\n/",
+        time=f"TSTEP\n {2200 // step}*{step} /",
+    )
+
+
 def variants():
     """The text of each deck, by name."""
-    return _physics() | _grids() | _wells()
+    return (
+        _physics() | _grids() | _wells() | _expansion() | {f"random_{n}": random_deck(n) for n in range(20)}
+    )

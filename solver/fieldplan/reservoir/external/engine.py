@@ -21,8 +21,6 @@ from fieldplan.reservoir.external.process import CASE, failure, run_program, wel
 from fieldplan.reservoir.external.settings import Program, configured_program
 from fieldplan.reservoir.model import Model, Production
 
-# m³/day. With no injection at all the producers stall, and Flow then shuts them for good.
-_TRICKLE = 1e-3
 _TOTALS = ("FOPT", "FWPT", "FWIT")
 # Output is chosen here: the deck's own choices could hide the summary or fill the disk with restart files.
 _OUTPUT_CHOICES = frozenset(
@@ -68,9 +66,8 @@ class ExternalSimulator:
         A producer is shut once its water cut passes ``water_cut_limit`` (one value, or one for each report step).
         Raises ``SolveError`` if the run fails or hangs, and ``StoppedError`` if ``progress`` says to stop.
         """
-        cuts = None if water_cut_limit is None else self._water_cuts(water_cut_limit)
-        table = self._checked(rates)
-        text = "".join(self._blocks(None if table is None else np.maximum(table, _TRICKLE), cuts, saturation))
+        cuts = self._water_cuts(water_cut_limit)
+        text = "".join(self._blocks(self._checked(rates), cuts, saturation))
         program = program or configured_program()
         with tempfile.TemporaryDirectory(prefix="fieldplan-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
@@ -81,9 +78,11 @@ class ExternalSimulator:
             except (OSError, ValueError, LookupError, TypeError):
                 raise failure(folder, self.name, "left no results that can be read") from None
 
-    def schedule(self, rates: ArrayLike) -> str:
+    def schedule(self, rates: ArrayLike | None, water_cut_limit: ArrayLike | None = None) -> str:
         """The text that replaces all that follows the deck's SCHEDULE line, to run ``rates`` in any simulator."""
-        planned = PlannedSchedule(self._deck, self._outline, self._checked(rates), None)
+        planned = PlannedSchedule(
+            self._deck, self._outline, self._checked(rates), self._water_cuts(water_cut_limit)
+        )
         heading = (
             f"-- Written by fieldplan, in {self.units.name} units. It replaces all that follows SCHEDULE.\n"
         )
@@ -101,7 +100,9 @@ class ExternalSimulator:
             raise InputError("Injection rates must be numbers of at least 0.")
         return table
 
-    def _water_cuts(self, limit: ArrayLike) -> Floats:
+    def _water_cuts(self, limit: ArrayLike | None) -> Floats | None:
+        if limit is None:
+            return None
         cuts = np.asarray(limit, dtype=np.float64)
         if cuts.shape not in ((), self.days.shape) or np.isnan(cuts).any():
             raise InputError("The water cut limit must be one number, or one for each report step.")

@@ -100,6 +100,7 @@ class PlannedSchedule:
             for stop in [*self._period_ends[inside], end]:
                 yield self._changes("WCONINJE", self._planned_rates((day + stop) / 2))
                 yield self._changes("WECON", self._economic_limits())
+                yield self._changes("WTEST", self._retries())
                 if stop == end and self._step == len(self._outline.days) - 1:
                     yield before_last_step
                 is_date = stop == end and keyword.name == "DATES"
@@ -122,6 +123,12 @@ class PlannedSchedule:
             for name, rate in zip(self._outline.injectors, rates, strict=True)
             if (injector := self._injectors.get(name))
         }
+
+    def _retries(self) -> dict[str, Record]:
+        """A plan may stall a well for a while. Unless told to try it again, Flow shuts it for good."""
+        if self._rates is None or self._deck.get("WTEST"):
+            return {}
+        return {name: record(name, 1, "P") for name in self._wells}
 
     def _economic_limits(self) -> dict[str, Record]:
         if self._water_cuts is None:
