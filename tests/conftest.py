@@ -17,3 +17,11 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"No test may skip in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _saved_work_of_its_own(tmp_path_factory):
+    """Tests neither reuse nor fill the user's store of finished simulations."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FIELDPLAN_SAVED_WORK", str(tmp_path_factory.mktemp("saved work")))
+        yield
