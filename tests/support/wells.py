@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldplan.wells import CurveTable, Well, WellsProblem, YearPrices
 from fieldplan.wells.synthetic import example_problem
+from fieldplan_excel.studies.wells.example import as_book
 
 # What independent solvers give for the example.
 BEST_NPV, OIL_AT_BEST_NPV, MOST_OIL = 571_177_532, 18_229_251, 21_488_032
@@ -47,6 +48,14 @@ def with_noise(problem, share, seed):
         )
 
     return replace(problem, wells=tuple(replace(well, curves=spoil(well.curves)) for well in problem.wells))
+
+
+def sheets_of(problem, scenarios=(), **settings):
+    """A problem as {sheet: rows}. Underscores in a setting's name stand for spaces."""
+    data = as_book(problem, scenarios, wells_to_select=1)
+    values = {"Study": "wells", **data.settings, **{k.replace("_", " "): v for k, v in settings.items()}}
+    sheets = {name: [list(t.columns), *map(list, t.rows)] for name, t in data.tables.items() if t.rows}
+    return {"Settings": [["Setting", "Value"], *map(list, values.items())], **sheets}
 
 
 class PlainModel:

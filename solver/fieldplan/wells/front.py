@@ -18,6 +18,8 @@ from fieldplan.wells.problem import MAX_FRONT_POINTS, MAX_RATES, Goal, WellsProb
 from fieldplan.wells.schedule import TIE, Schedule
 from fieldplan.wells.single import BEST
 
+NO_CONFLICT = "Best NPV and most oil"
+
 _MAXIMISE = ("max", "max")
 
 
@@ -45,8 +47,8 @@ def plan_front(
     front = [tracer.found[index] for index in nondominated(_totals(tracer.found), _MAXIMISE)]
     selected = ideal_compromise(_totals(front), _MAXIMISE, norm).index
     plans = tuple(
-        describe(tracer.name(schedule, front, selected), tracer.goal_of(schedule), tracer.field, schedule)
-        for schedule in front
+        describe(tracer.name(index, len(front), selected), tracer.goal_of(schedule), tracer.field, schedule)
+        for index, schedule in enumerate(front)
     )
     checks = require_passed(audit_plans([Claim(plan, problem) for plan in plans]))
     warnings = (*fit_warnings(fits), *tracer.failures)
@@ -87,15 +89,12 @@ class _Tracer:
         """What the schedule maximises."""
         return Goal.OIL if schedule is self._fullest else Goal.NPV
 
-    def name(self, schedule: Schedule, front: list[Schedule], selected: int) -> str:
-        """An end is named for its goal, and a point between them for its share of the extra oil."""
-        if len(front) == 1 and self._fullest is not None:
-            return "Best NPV and most oil"
-        if schedule is front[0] or schedule is front[-1]:
-            return BEST[Goal.NPV if schedule is front[0] else Goal.OIL]
-        if schedule is front[selected]:
-            return "Ideal compromise"
-        return f"{(schedule.oil - front[0].oil) / (front[-1].oil - front[0].oil):.0%} of the extra oil"
+    def name(self, index: int, size: int, selected: int) -> str:
+        """Plans are numbered along the front, and the ends and the compromise say what they are."""
+        if size == 1:
+            return BEST[Goal.NPV] if self._fullest is None else NO_CONFLICT
+        role = {selected: " (compromise)", 0: " (best NPV)", size - 1: " (most oil)"}.get(index, "")
+        return f"Plan {index + 1}{role}"
 
     def _between(self, richest: Schedule, fullest: Schedule, points: int, progress: Progress) -> None:
         previous = richest

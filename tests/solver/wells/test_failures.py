@@ -48,7 +48,7 @@ def test_a_failed_point_is_left_out_of_the_front_with_a_warning(monkeypatch):
 
     monkeypatch.setattr(programs.RateProgram, "solve", fails_at_a_floor)
     result = plan_front(small_problem(), points=3)
-    assert [plan.name for plan in result.plans] == ["Best NPV", "Most oil"]
+    assert [plan.name for plan in result.plans] == ["Plan 1 (best NPV)", "Plan 2 (most oil)"]
     assert ["failed" in warning for warning in result.warnings] == [True, True]
 
 

@@ -17,7 +17,7 @@ from tests.support.wells import PlainModel, small_problem, steady_problem, strai
 def test_the_example_front_matches_its_reference_points():
     result = plan_front(example_problem(), points=5)
     grid = [plan for index, plan in enumerate(result.plans) if index != result.selected]
-    assert result.plans[result.selected].name == "Ideal compromise"
+    assert result.plans[result.selected].name == "Plan 4 (compromise)"
     assert (grid[0].npv, grid[-1].oil) == pytest.approx((reference.BEST_NPV, reference.MOST_OIL), rel=1e-6)
     for plan, point in zip(grid[1:-1], reference.QUARTER_POINTS, strict=True):
         assert (plan.oil, plan.npv) == pytest.approx(point, rel=1e-5)

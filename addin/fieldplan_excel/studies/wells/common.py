@@ -1,0 +1,112 @@
+"""What the results of every method share: the JSON keys, and the pages of methods that have no front."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fieldplan import Status
+from fieldplan.wells import Plan, WellsResult
+from fieldplan.wells.curves import fit_warnings
+from fieldplan_excel.planning import Measure, checks_table
+from fieldplan_excel.report.model import (
+    Block,
+    ByPlan,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Report,
+    Series,
+    Table,
+    Text,
+)
+from fieldplan_excel.studies.wells.details import Details
+from fieldplan_excel.studies.wells.figures import measures, proof
+from fieldplan_excel.studies.wells.fits import fits_page
+from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.study import Outcome
+
+
+def result_json(job: Job, result: WellsResult) -> dict[str, Any]:
+    """The keys of every method. Those that only some methods fill are null here."""
+    return {
+        "plans": [_plan_json(job, plan) for plan in result.plans],
+        "selected": result.selected,
+        "years": list(job.years),
+        "bound": result.bound,
+        **dict.fromkeys(("selected_wells", "expected_npv", "vss", "cases")),
+    }
+
+
+def solver_warnings(result: WellsResult) -> list[str]:
+    """Leaves out the fits' warnings, which were given with their cells when the inputs were read."""
+    given = set(fit_warnings(result.fits))
+    return [warning for warning in result.warnings if warning not in given]
+
+
+def summary_page(
+    title: str, result: WellsResult, lead: Sequence[Block], proven: str, rest: Sequence[Block]
+) -> Page:
+    """A Summary: the findings, what is proven about them, the picture, and the checks."""
+    text = Text(
+        "proof",
+        "What is proven",
+        proof(result.status, proven),
+        "warning" if result.status == Status.STOPPED else "plain",
+    )
+    return Page("Summary", title, [*lead, text, *rest, checks_table(result.checks)])
+
+
+def outcome_without_front(
+    job: Job, result: WellsResult, details: Details, pages: Sequence[Page], data: Mapping[str, Any]
+) -> Outcome:
+    """``pages`` are the Summary and any others of the method's own. The drop-down lists the plans by name."""
+    figures, names = measures(result.plans), [plan.name for plan in result.plans]
+    facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.format) for one in figures]
+    rows = [[name, *(one.values[plan] for one in figures)] for plan, name in enumerate(names)]
+    every = Table(
+        "front", "", [Column("Plan"), *(one.column for one in figures)], rows, marked=result.selected
+    )
+    blocks: list[Block] = [
+        Facts("plan_figures", "", facts),
+        _goals_chart(*figures[:2]),
+        details.rates_chart(),
+        details.rates_table(),
+    ]
+    report = Report(
+        pages[0].title,
+        [
+            *pages,
+            Page("Plans", "Any plan in detail", blocks),
+            Page("All plans", "The plans side by side", [every]),
+            *details.pages(),
+            fits_page(job.problem.wells, result.fits),
+        ],
+        names,
+        result.selected,
+        solver_warnings(result),
+    )
+    return Outcome(result.status, {**result_json(job, result), **data}, report)
+
+
+def _goals_chart(npv: Measure, oil: Measure) -> Chart:
+    shown = Series(
+        "Plan shown", ByPlan(npv.array[:, None].tolist()), ByPlan(oil.array[:, None].tolist()), "recommended"
+    )
+    series = [Series("Plans", npv.values, oil.values, "points"), shown]
+    return Chart("front_chart", "The plans' two goals", "scatter", oil.axis, npv.axis, series)
+
+
+def _plan_json(job: Job, plan: Plan) -> dict[str, Any]:
+    names = job.well_names
+    return {
+        "name": plan.name,
+        "goal": plan.goal.value,
+        "objectives": {"npv": plan.npv, "oil": plan.oil},
+        "oil_rates": dict(zip(names, plan.oil_rates.tolist(), strict=True)),
+        "limits": {
+            name: [limit.value for limit in limits] for name, limits in zip(names, plan.limits, strict=True)
+        },
+        "separator_full": plan.separator_full.tolist(),
+        "separator_value": plan.separator_value.tolist(),
+    }

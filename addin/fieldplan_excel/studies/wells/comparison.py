@@ -1,0 +1,168 @@
+"""The results of the myopic and cases methods."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fieldplan.wells import Case, ComparisonResult, Goal, compare_cases, plan_myopic
+from fieldplan.wells.problem import DAYS_PER_YEAR
+from fieldplan_excel.report.model import (
+    PERCENT,
+    WHOLE,
+    Axis,
+    Block,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Series,
+    Table,
+    Text,
+    Value,
+)
+from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
+from fieldplan_excel.studies.wells.details import Details
+from fieldplan_excel.studies.wells.figures import GOAL_NAME, GOAL_UNIT, amount
+from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.study import Outcome, Run
+
+_PROVEN = (
+    "The model is not convex, so each plan is a local optimum, the best found from several starts. The myopic plan "
+    "is one of the starts, so planning all years together never does worse."
+)
+_LOSS_SHARE = "0.00%"
+
+
+def solve_myopic(job: Job, run: Run) -> Outcome:
+    """The myopic plan beside the all-years plan."""
+    result = plan_myopic(job.problem, job.goal, seed=job.seed, progress=run.progress)
+    details = Details(job, result.plans)
+    lead = [_figures(job.goal, result.cases[0]), _finding(job.goal, result.cases[0])]
+    rest = [_lead_chart(job, result.cases[0]), details.rates_table("Myopic oil rates")]
+    summary = summary_page(
+        "Well rates: each year alone, against all years together", result, lead, _PROVEN, rest
+    )
+    return _outcome(job, result, details, [summary, _comparison_page(job, result.cases)])
+
+
+def solve_cases(job: Job, run: Run) -> Outcome:
+    """That comparison at other discount rates and orders of prices."""
+    result = compare_cases(job.problem, job.goal, seed=job.seed, progress=run.progress)
+    goal, cases = job.goal, result.cases
+    worst = max(cases, key=lambda case: case.loss_share)
+    more = f" The share is largest in the case “{worst.name}”, at {worst.loss_share:.2%}."
+    lead = [
+        _figures(goal, cases[0]),
+        _finding(goal, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
+        _cases_table(goal, cases),
+    ]
+    loss = Series("Loss", [case.loss_share for case in cases], mark="bar")
+    axis = Axis(f"Share of {GOAL_NAME[goal]} lost", format=_LOSS_SHARE, low=0)
+    chart = Chart(
+        "cases_chart",
+        "What planning each year alone loses",
+        "bars",
+        Axis("Case"),
+        axis,
+        [loss],
+        [case.name for case in cases],
+    )
+    summary = summary_page("Well rates: what short-sighted planning loses", result, lead, _PROVEN, [chart])
+    return _outcome(job, result, Details(job, result.plans), [summary, _comparison_page(job, cases)])
+
+
+def _outcome(job: Job, result: ComparisonResult, details: Details, pages: Sequence[Page]) -> Outcome:
+    data = {"loss": result.cases[0].loss, "cases": [_case_json(case) for case in result.cases]}
+    return outcome_without_front(job, result, details, pages, data)
+
+
+def _case_json(case: Case) -> dict[str, Any]:
+    return {
+        "name": case.name,
+        "discount_rate": case.problem.discount_rate,
+        "myopic": {"npv": case.myopic.npv, "oil": case.myopic.oil},
+        "together": {"npv": case.together.npv, "oil": case.together.oil},
+        "loss": case.loss,
+    }
+
+
+def _figures(goal: Goal, case: Case) -> Facts:
+    facts = [
+        Fact("NPV, all years together", case.together.npv, "$", WHOLE),
+        Fact("NPV, myopic", case.myopic.npv, "$", WHOLE),
+        Fact(f"Myopic loss of {GOAL_NAME[goal]}", case.loss, GOAL_UNIT[goal], WHOLE),
+        Fact("Total oil, all years together", case.together.oil, "stb", WHOLE),
+        Fact("Total oil, myopic", case.myopic.oil, "stb", WHOLE),
+        Fact(f"Share of {GOAL_NAME[goal]} lost", case.loss_share, format=_LOSS_SHARE),
+    ]
+    return Facts("figures", "With the discount rate and prices as given", facts)
+
+
+def _finding(goal: Goal, case: Case, more: str = "") -> Text:
+    aim = "cash" if goal == Goal.NPV else "oil"
+    loses = f"{amount(goal, case.loss)} of {GOAL_NAME[goal]} ({case.loss_share:.2%})"
+    text = (
+        f"The myopic plan takes the most {aim} in each year, with no thought for the next. Against planning all "
+        f"years together it loses {loses if case.loss >= 0.5 else 'nothing'}.{more} Both plans are on the Plans sheet."
+    )
+    return Text("why", "What it shows", text)
+
+
+def _cases_table(goal: Goal, cases: Sequence[Case]) -> Table:
+    unit = GOAL_UNIT[goal]
+    columns = [
+        Column("Case"),
+        Column("Discount rate", format=PERCENT),
+        *(Column(name, unit, WHOLE) for name in ("Myopic", "All years together", "Loss")),
+        Column("Share lost", format=_LOSS_SHARE),
+    ]
+    rows: list[list[Value]] = [
+        [case.name, case.problem.discount_rate, *case.values, case.loss, case.loss_share] for case in cases
+    ]
+    note = "Rising and falling prices are the same oil and gas prices, sorted." if len(cases) > 1 else ""
+    return Table("cases", f"{'NPV' if goal == Goal.NPV else 'Total oil'} in each case", columns, rows, note)
+
+
+def _comparison_page(job: Job, cases: Sequence[Case]) -> Page:
+    blocks: list[Block] = [_cases_table(job.goal, cases)]
+    for number, case in enumerate(cases, start=1):
+        series = [
+            Series(plan.name, plan.oil_rates.sum(axis=0), mark="line+points")
+            for plan in (case.together, case.myopic)
+        ]
+        rate = Axis("Oil rate of the field", "stb/day", low=0)
+        blocks.append(
+            Chart(
+                f"case_{number}",
+                f"{case.name}: oil rate",
+                "columns",
+                Axis("Year", format="0"),
+                rate,
+                series,
+                job.years,
+            )
+        )
+        blocks.append(_lead_chart(job, case, f"lead_{number}"))
+    return Page("Comparison", "Myopic against all years together", blocks)
+
+
+def _lead_chart(job: Job, case: Case, key: str = "lead_chart") -> Chart:
+    """The running total by which the myopic plan is ahead, which ends at minus its loss."""
+    if job.goal == Goal.NPV:
+        discount = (1 + case.problem.discount_rate) ** -np.arange(len(job.years), dtype=float)
+        ahead = discount * (case.myopic.cash_flow - case.together.cash_flow)
+    else:
+        ahead = DAYS_PER_YEAR * (case.myopic.oil_rates - case.together.oil_rates).sum(axis=0)
+    series = [Series("Myopic plan ahead by", np.cumsum(ahead).round(), mark="bar")]
+    axis = Axis(f"Lead in {GOAL_NAME[job.goal]} so far", GOAL_UNIT[job.goal])
+    return Chart(
+        key,
+        f"{case.name}: the myopic plan's lead",
+        "columns",
+        Axis("Year", format="0"),
+        axis,
+        series,
+        job.years,
+    )

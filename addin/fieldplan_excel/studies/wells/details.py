@@ -1,0 +1,212 @@
+"""Each plan year by year: rates, separator use, cash flow and limits. All of it follows the drop-down."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.wells import Limit, Plan
+from fieldplan_excel.report.formats import number_format
+from fieldplan_excel.report.model import (
+    PERCENT,
+    WHOLE,
+    Axis,
+    ByPlan,
+    Chart,
+    Column,
+    Page,
+    Series,
+    Table,
+    Value,
+)
+from fieldplan_excel.studies.wells.figures import GOAL_UNIT, WORTH, goals_of, separator_worth
+from fieldplan_excel.studies.wells.inputs import Job
+
+T = TypeVar("T")
+
+_WELLS_ON_A_CHART = 8
+_WELLS_NAMED = 5
+_YEAR = Axis("Year", format="0")
+_OIL_RATE = Axis("Oil rate", "stb/day", low=0)
+_WELL_LIMITS = (Limit.MAX_RATE, Limit.INFLOW, Limit.DEPLETED)
+_LEGEND = (
+    "max rate: at its max oil rate. inflow: it can deliver no more liquid at this pressure. depleted: it has "
+    "reached the end of its curves. separator: held back to share a full separator. choked, shut in: held back "
+    "by choice, since its oil pays better later, or not at all, or the room is better used by other wells."
+)
+_WORTH_NOTE = (
+    "The worth of capacity is a rate of change: it holds for a small increase, and NPV is discounted to the first "
+    "year. Inside a front it is the NPV gained at the same total oil. A myopic plan counts each year's own gain."
+)
+
+
+class Details:
+    """Tables, charts and pages for a run's plans. ``wells`` are the indices of those to show."""
+
+    def __init__(self, job: Job, plans: Sequence[Plan], wells: Sequence[int] | None = None) -> None:
+        self._job, self._plans, self._years = job, plans, job.years
+        self._names = {well: job.well_names[well] for well in wells or range(len(job.well_names))}
+        self._rate_format = number_format([max(float(plan.oil_rates.max()) for plan in plans) + 1e-3])
+
+    def rates_table(self, title: str = "Oil rates") -> Table:
+        """The plan itself."""
+        names = ("All wells", *self._names.values())
+        columns = [Column("Year"), *(Column(name, format=self._rate_format) for name in names)]
+        rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), *plan.oil_rates[list(self._names)]])
+        return Table("plan", f"{title} (stb/day)", columns, rows)
+
+    def rates_chart(self) -> Chart:
+        """The wells' rates, stacked. Of many wells, the smaller ones are one series."""
+        output = np.sum([plan.oil_rates.sum(axis=1) for plan in self._plans], axis=0)
+        by_size = sorted(self._names, key=lambda well: -output[well])
+        others = by_size[_WELLS_ON_A_CHART - 1 :] if len(by_size) > _WELLS_ON_A_CHART else []
+        series = [
+            Series(name, self._rates([well]), mark="bar")
+            for well, name in self._names.items()
+            if well not in others
+        ]
+        if others:
+            series.append(
+                Series(f"{len(others)} other wells", self._rates(others), mark="bar", colour="grey")
+            )
+        return Chart("plan_chart", "Oil rate of each well", "stacked", _YEAR, _OIL_RATE, series, self._years)
+
+    def pages(self) -> list[Page]:
+        """The pages that follow Plans."""
+        flows = [self._separator_chart(), self._cash_chart(), self._flows_table()]
+        return [
+            Page("Well rates", "Each well's oil rate by year", self._well_charts()),
+            Page("Separator and cash", "Separator use and cash flow", flows),
+            Page("Limits", "What binds in each year", [self._binding_table()]),
+            Page("Limits by well", "What holds each well back", [self._limits_by_well()]),
+        ]
+
+    def _well_charts(self) -> list[Chart]:
+        lines = [Series(name, self._rates([well]), mark="line+points") for well, name in self._names.items()]
+        groups = [
+            lines[first : first + _WELLS_ON_A_CHART] for first in range(0, len(lines), _WELLS_ON_A_CHART)
+        ]
+        return [
+            Chart(
+                f"rates_{number}",
+                f"Oil rate: {span_of([one.name for one in group])}",
+                "columns",
+                _YEAR,
+                _OIL_RATE,
+                group,
+                self._years,
+                wide=True,
+            )
+            for number, group in enumerate(groups, start=1)
+        ]
+
+    def _separator_chart(self) -> Chart:
+        capacity = self._job.problem.separator_capacity
+        series = [
+            Series("Oil", self._rates(list(self._names)), mark="bar", colour=2),
+            Series("Water", self._each(lambda plan: plan.water_rates.sum(axis=0)), mark="bar", colour=0),
+        ]
+        # A capacity far out of reach would flatten the bars.
+        if capacity <= 5 * max(_liquid(plan).max() for plan in self._plans):
+            series.append(Series("Capacity", [capacity] * len(self._years), mark="dashed", colour="red"))
+        liquid = Axis("Liquid rate", "stb/day", low=0)
+        return Chart("separator_chart", "Separator use", "stacked", _YEAR, liquid, series, self._years)
+
+    def _cash_chart(self) -> Chart:
+        series = [
+            Series("Cash flow", self._each(lambda plan: plan.cash_flow), mark="bar", colour=0),
+            Series("Discounted", self._each(self._discounted), mark="line+points", colour=1),
+        ]
+        return Chart("cash_chart", "Cash flow", "columns", _YEAR, Axis("Cash flow", "$"), series, self._years)
+
+    def _flows_table(self) -> Table:
+        columns = [
+            Column("Year"),
+            *(Column(name, "stb/day", self._rate_format) for name in ("Oil", "Water", "Liquid")),
+            Column("Separator use", format=PERCENT),
+            Column("Gas", "Mscf/day", self._rate_format),
+            Column("Cash flow", "$", WHOLE),
+            Column("Discounted cash flow", "$", WHOLE),
+        ]
+
+        def values(plan: Plan) -> list[Floats]:
+            oil, water, gas = (
+                rates.sum(axis=0) for rates in (plan.oil_rates, plan.water_rates, plan.gas_rates)
+            )
+            use = _liquid(plan) / self._job.problem.separator_capacity
+            return [oil, water, _liquid(plan), use, gas, plan.cash_flow, self._discounted(plan)]
+
+        cost = self._plans[0].well_cost
+        note = "The discounted cash flows sum to the NPV" + (
+            f", before the wells' cost of ${cost:,.0f}." if cost else "."
+        )
+        return Table("flows", "The field by year", columns, self._by_year(values), note)
+
+    def _binding_table(self) -> Table:
+        goals = goals_of(self._plans)
+        columns = [
+            Column("Year"),
+            *(Column(WORTH[goal], GOAL_UNIT[goal], WHOLE) for goal in goals),
+            Column("What binds"),
+        ]
+
+        def rows(plan: Plan) -> list[list[Value]]:
+            years: list[list[Value]] = [
+                [
+                    label,
+                    *(plan.separator_value[year] if goal == plan.goal else None for goal in goals),
+                    self._binding(plan, year),
+                ]
+                for year, label in enumerate(self._years)
+            ]
+            full = f"The separator is full in {plan.separator_full.sum()} of {len(years)} years"
+            return [*years, ["All years", *(separator_worth(plan, goal) for goal in goals), full]]
+
+        title = "The limits that bind, and the worth of separator capacity"
+        return Table("binding", title, columns, self._each(rows), _WORTH_NOTE, total=True)
+
+    def _binding(self, plan: Plan, year: int) -> str:
+        parts = ["separator"] if plan.separator_full[year] else []
+        for limit in _WELL_LIMITS:
+            names = [name for well, name in self._names.items() if plan.limits[well][year] == limit]
+            if names:
+                listed = ", ".join(names)
+                short = len(names) <= _WELLS_NAMED and len(listed) <= 60
+                parts.append(f"{limit} ({listed if short else f'{len(names)} of the wells'})")
+        flowing = plan.oil_rates[:, year].any()
+        text = "; ".join(parts) or (
+            "none: more oil now would not pay" if flowing else "none: every well is shut in"
+        )
+        return text[0].upper() + text[1:]
+
+    def _limits_by_well(self) -> Table:
+        columns = [Column("Year"), *(Column(name) for name in self._names.values())]
+        rows = self._by_year(
+            lambda plan: [[limit.value for limit in plan.limits[well]] for well in self._names]
+        )
+        return Table("limits", "", columns, rows, _LEGEND)
+
+    def _discounted(self, plan: Plan) -> Floats:
+        return plan.cash_flow / (1 + self._job.problem.discount_rate) ** np.arange(len(self._years))
+
+    def _rates(self, wells: list[int]) -> ByPlan[Floats]:
+        return self._each(lambda plan: plan.oil_rates[wells].sum(axis=0))
+
+    def _by_year(
+        self, columns: Callable[[Plan], Sequence[Floats | Sequence[str]]]
+    ) -> ByPlan[list[tuple[Value, ...]]]:
+        return self._each(lambda plan: list(zip(self._years, *columns(plan), strict=True)))
+
+    def _each(self, value: Callable[[Plan], T]) -> ByPlan[T]:
+        return ByPlan([value(plan) for plan in self._plans])
+
+
+def span_of(names: Sequence[str]) -> str:
+    """A run of wells in a few words, for a chart's title."""
+    first, last = (name if len(name) <= 20 else f"{name[:11]}…{name[-8:]}" for name in (names[0], names[-1]))
+    return first if len(names) == 1 else f"{first} {'and' if len(names) == 2 else 'to'} {last}"
+
+
+def _liquid(plan: Plan) -> Floats:
+    return (plan.oil_rates + plan.water_rates).sum(axis=0)

@@ -1,0 +1,67 @@
+"""The headline figures of a set of plans, and the words that go with them."""
+
+import math
+from collections.abc import Sequence
+
+from fieldplan import Status
+from fieldplan.wells import Goal, Plan
+from fieldplan.wells.problem import DAYS_PER_YEAR
+from fieldplan_excel.planning import Measure
+from fieldplan_excel.report.model import WHOLE
+
+GOAL_NAME = {Goal.NPV: "NPV", Goal.OIL: "total oil"}
+GOAL_UNIT = {Goal.NPV: "$", Goal.OIL: "stb"}
+WORTH = {Goal.NPV: "NPV from 1 stb/day more capacity", Goal.OIL: "Oil from 1 stb/day more capacity"}
+MEASURES = ("NPV", "Total oil", "Total water", "Total gas", "Years with the separator full", *WORTH.values())
+
+LOCAL = (
+    "The model is not convex, so these rates are a local optimum: the best found from several starts, "
+    "not proven the best of all."
+)
+_STOPPED = "The run was stopped early. What is shown meets every limit, but is only the best found by then."
+
+
+def measures(plans: Sequence[Plan]) -> list[Measure]:
+    """NPV, total oil, then the others. A plan has a separator's worth in its own goal's unit only."""
+    worth = [
+        Measure(WORTH[goal], GOAL_UNIT[goal], [separator_worth(plan, goal) for plan in plans], WHOLE)
+        for goal in goals_of(plans)
+    ]
+    return [
+        Measure("NPV", "$", [plan.npv for plan in plans], WHOLE, "max"),
+        Measure("Total oil", "stb", [plan.oil for plan in plans], WHOLE, "max"),
+        *worth[:1],
+        Measure("Total water", "stb", [DAYS_PER_YEAR * plan.water_rates.sum() for plan in plans], WHOLE),
+        Measure("Total gas", "Mscf", [DAYS_PER_YEAR * plan.gas_rates.sum() for plan in plans], WHOLE),
+        Measure(
+            "Years with the separator full", "", [int(plan.separator_full.sum()) for plan in plans], WHOLE
+        ),
+    ]
+
+
+def goals_of(plans: Sequence[Plan]) -> list[Goal]:
+    """The goals that these plans maximise, NPV first."""
+    return [goal for goal in Goal if any(plan.goal == goal for plan in plans)]
+
+
+def separator_worth(plan: Plan, goal: Goal) -> float:
+    """What one more stb/day of capacity in every year adds to the goal; NaN if the plan has another goal."""
+    return float(plan.separator_value.sum()) if plan.goal == goal else math.nan
+
+
+def amount(goal: Goal, value: float) -> str:
+    """A value of the goal with its unit, for a sentence."""
+    whole = round(value)
+    return f"{'−' if whole < 0 else ''}${abs(whole):,}" if goal == Goal.NPV else f"{whole:,} stb"
+
+
+def gap_to_bound(goal: Goal, value: float, bound: float) -> str:
+    """How far the bound lies above a result, for the end of a sentence."""
+    gap = max(bound - value, 0)
+    more = f"{gap / abs(value):.2%}" if gap < abs(value) else amount(goal, gap)
+    return f"can exceed {amount(goal, bound)}, which is {more} more"
+
+
+def proof(status: Status, if_finished: str) -> str:
+    """What is proven, which is less after a stop."""
+    return _STOPPED if status == Status.STOPPED else if_finished

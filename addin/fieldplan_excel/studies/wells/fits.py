@@ -1,0 +1,88 @@
+"""The page that sets the fitted curves beside the tables that they were fitted to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fieldplan.wells import Well, WellFit
+from fieldplan.wells.curves import POOR_FIT
+from fieldplan_excel.report.model import (
+    PERCENT,
+    WHOLE,
+    Axis,
+    Block,
+    Chart,
+    Column,
+    Page,
+    Series,
+    Table,
+    Value,
+)
+from fieldplan_excel.studies.wells.details import span_of
+
+_WELLS_ON_A_CHART = 6
+_LINE_POINTS = 31
+_MOST_DOTS = 60
+_CURVES = {
+    "pressure": Axis("Pressure", "psi"),
+    "water_cut": Axis("Water cut", format="0%"),
+    "gor": Axis("GOR", "Mscf/stb"),
+}
+
+
+def fits_page(wells: Sequence[Well], fits: Sequence[WellFit]) -> Page:
+    """A table of how well each curve fits, then the charts, a few wells at a time."""
+    pairs = list(zip(wells, fits, strict=True))
+    blocks: list[Block] = [_quality_table(pairs)]
+    for first in range(0, len(pairs), _WELLS_ON_A_CHART):
+        blocks += [_chart(curve, pairs[first : first + _WELLS_ON_A_CHART], first) for curve in _CURVES]
+    return Page("Curve fits", "The fitted curves", blocks)
+
+
+def _quality_table(pairs: Sequence[tuple[Well, WellFit]]) -> Table:
+    columns = [
+        Column("Well"),
+        Column("Points"),
+        Column("Degree"),
+        *(Column(f"Worst miss: {name}", format=PERCENT) for name in ("pressure", "water cut", "GOR")),
+        Column("Oil within reach", "stb", WHOLE),
+        Column("Verdict"),
+    ]
+    rows: list[list[Value]] = [
+        [
+            well.name,
+            len(well.curves.cumulative_oil),
+            fit.degree,
+            *(getattr(fit, curve).worst_miss for curve in _CURVES),
+            fit.recoverable,
+            " ".join(_sentence(warning.removeprefix(f"{well.name}: ")) for warning in fit.warnings) or "Good",
+        ]
+        for well, fit in pairs
+    ]
+    note = (
+        f"A miss is a share of the table's largest value (for water cut, of 100%); above {POOR_FIT:.0%} the fit is "
+        "poor. A well's oil ends with its table, or sooner where its water cut reaches 100% or its drawdown 0. "
+        "On the charts, dots are your table and lines are the fit."
+    )
+    return Table("fits", "", columns, rows, note)
+
+
+def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int) -> Chart:
+    series = []
+    for colour, (well, fit) in enumerate(pairs):
+        oil, values = np.array(well.curves.cumulative_oil), np.array(getattr(well.curves, curve))
+        dots = np.argsort(oil)[np.linspace(0, len(oil) - 1, min(len(oil), _MOST_DOTS)).round().astype(int)]
+        along = np.linspace(0, oil.max(), _LINE_POINTS)
+        # Rounded, so that the round-off in a constant fit is not charted as if it were a trend.
+        series.append(Series(well.name, getattr(fit, curve)(along).round(8), along, "line", colour))
+        series.append(
+            Series(f"{well.name}, table", values[dots], oil[dots], "points", colour, in_legend=False)
+        )
+    axis = _CURVES[curve]
+    title = f"{axis.title}: {span_of([well.name for well, _ in pairs])}"
+    across = Axis("Cumulative oil", "stb", low=0)
+    return Chart(f"{curve}_{first + 1}", title, "scatter", across, axis, series, wide=curve == "gor")
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]

@@ -1,0 +1,96 @@
+"""Benchmarks of well-rate planning: ``python -m tests.benchmarks.wells [accuracy|front|large|selection]``.
+
+Each run of fieldplan is a fresh ``fieldplan run``. "Solving" includes loading CasADi and the audit; "in all"
+adds starting Python, reading the workbook and writing the results.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from fieldplan.wells.synthetic import example_problem, example_scenarios, random_problem
+from tests.benchmarks.measure import measure_command, timed
+from tests.support import wells as reference
+from tests.support.books import write_book
+from tests.support.wells import PlainModel, sheets_of, slsqp
+
+
+def run(problem, label=None, **settings):
+    with tempfile.TemporaryDirectory() as folder:
+        book = write_book(Path(folder) / "wells.xlsx", sheets_of(problem, example_scenarios(), **settings))
+        measured = measure_command([sys.executable, "-m", "fieldplan_excel", "run", book, "--json"])
+    result = json.loads(measured.stdout)
+    if label:
+        print(
+            f"{label}: {result['seconds']:.1f} s solving, {measured.seconds:.1f} s in all, "
+            f"{measured.megabytes:.0f} MB, status {result['status']}"
+        )
+    return result
+
+
+def goals(result):
+    return [(plan["objectives"]["npv"], plan["objectives"]["oil"]) for plan in result["plans"]]
+
+
+def accuracy():
+    front = run(example_problem(), Front_points=5)
+    grid = [point for index, point in enumerate(goals(front)) if index != front["selected"]]
+    chosen = run(example_problem(), Method="stochastic", Wells_to_select=3)
+    for name, ours, theirs in [
+        ("best NPV", grid[0][0], reference.BEST_NPV),
+        ("its oil", grid[0][1], reference.OIL_AT_BEST_NPV),
+        ("most oil", grid[-1][1], reference.MOST_OIL),
+        *(
+            (f"NPV at {floor:,} stb", point[0], npv)
+            for point, (floor, npv) in zip(grid[1:-1], reference.QUARTER_POINTS, strict=True)
+        ),
+        ("expected NPV", chosen["expected_npv"], reference.EXPECTED_NPV),
+        ("value of the stochastic solution", chosen["vss"], reference.VSS),
+    ]:
+        print(f"{name}: {ours:,.0f} against {theirs:,} ({ours / theirs - 1:+.5%})")
+    print("wells:", chosen["selected_wells"], "on mean factors:", chosen["mean_value_wells"])
+
+
+def slsqp_front(problem, points):
+    """One start for each point, from the point before, with SciPy's finite-difference derivatives."""
+    richest, fullest = slsqp(problem), slsqp(problem, oil_weight=1)
+    front = [richest]
+    for floor in np.linspace(365 * richest[0].sum(), 365 * fullest[0].sum(), points)[1:-1]:
+        front.append(slsqp(problem, oil_floor=floor, start=front[-1][0]))
+    return [*front, fullest]
+
+
+def front():
+    problem = example_problem()
+    ours = run(problem, "11-point front and its compromise")
+    theirs, seconds = timed(slsqp_front, problem, 11)
+    converged = sum(success for _, success in theirs)
+    print(
+        f"SLSQP: {seconds:.1f} s, {seconds / ours['seconds']:.1f} times as long; {converged} of 11 converged"
+    )
+    grid = [point for index, point in enumerate(goals(ours)) if index != ours["selected"]]
+    model = PlainModel(problem)
+    shares = [model.npv(rates) / npv - 1 for (rates, _), (npv, _) in zip(theirs[:-1], grid, strict=False)]
+    print(f"SLSQP's NPV against ours, short of the most-oil end: {min(shares):+.5%} to {max(shares):+.5%}")
+
+
+def large():
+    result = run(random_problem(50, 30, 80_000), "50 wells over 30 years", Method="npv")
+    print(f"  gap to the bound {result['bound'] / goals(result)[0][0] - 1:.2%}")
+
+
+def selection():
+    # The tighter the separator, the more each well's worth depends on which others are chosen.
+    for capacity, seed in ((24_000, 1), (16_000, 2), (8_000, 3)):
+        label = f"10 wells of 40, 20 years, 9 scenarios, separator {capacity:,} stb/day"
+        result = run(random_problem(40, 20, capacity, seed), label, Method="stochastic", Wells_to_select=10)
+        print(f"  gap to the bound {result['bound'] / result['expected_npv'] - 1:.2%}")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (accuracy, front, large, selection)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
