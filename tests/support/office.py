@@ -43,7 +43,10 @@ def assert_recalculates(paths, folder):
                 ours, theirs = (book[sheet.title][cell.coordinate] for book in (stored, calculated))
                 where = f"{path.name} {sheet.title}!{cell.coordinate}"
                 assert theirs.data_type != "e", where
-                assert (theirs.value or None) == pytest.approx(ours.value or None, rel=1e-12), where
+                stored_value = ours.value or 0
+                if not isinstance(stored_value, str):
+                    stored_value = pytest.approx(stored_value, rel=1e-12)
+                assert (theirs.value or 0) == stored_value, where
 
 
 def chart_count(path):

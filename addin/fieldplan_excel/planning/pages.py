@@ -50,6 +50,8 @@ class Presentation:
     pages: Sequence[Page] = ()
     warnings: Sequence[str] = ()
     files: Mapping[str, str] = field(default_factory=dict)
+    short_plan: Table | None = None
+    """Stands for ``plan`` on the Summary, where the whole table would not fit on the page."""
 
 
 def planning_outcome(front: Front, chosen: Chosen, shown: Presentation, data: Mapping[str, Any]) -> Outcome:
@@ -75,7 +77,7 @@ def front_chart(front: Front, selected: int, extra: Sequence[Series] = (), follo
     """The front with the recommended plan marked, and if ``follow``, the plan of the drop-down too."""
     x, y = front.x.array, front.y.array
     order = x[: front.size].argsort(kind="stable")
-    mark: Mark = "line+points" if front.size <= 60 and front.joined else "points"
+    mark: Mark = "points" if not front.joined else "line+points" if front.size <= 60 else "line"
     series = (
         [Series("Front" if front.joined else "Plans", y[order], x[order], mark, colour=0)]
         if front.size > 1
@@ -105,7 +107,7 @@ def _summary(front: Front, chosen: Chosen, shown: Presentation) -> Page:
     figures = _figures(front, f"Recommended: {name}")
     blocks: list[Block] = [
         replace(figures, facts=figures.facts[:_FIGURES_ON_SUMMARY]),
-        shown.plan,
+        shown.short_plan or shown.plan,
         Text("why", "Why this plan", f"{chosen.why} {trade_off(front, chosen.selected)}".strip()),
         Text(
             "proof", "What is proven", shown.proof, "warning" if shown.status is Status.STOPPED else "plain"
