@@ -65,10 +65,12 @@ def pages(job: Job, costs: Costs) -> list[Page]:
     else:
         tables.append(_table(job, "confidence_cheapest", _CHEAPEST, costs.cheapest))
     series = []
-    for name, steps in sets.items():
+    for colour, (name, steps) in zip((0, 2), sets.items(), strict=False):
         met = [step for step in steps if step.plan]
         series.append(
-            Series(name, list(map(_cost, met)), [step.confidence * 100 for step in met], "line+points")
+            Series(
+                name, list(map(_cost, met)), [step.confidence * 100 for step in met], "line+points", colour
+            )
         )
     own = costs.at_reserves[_own_step(job, costs.at_reserves) or 0]
     series.append(Series("Your confidence", [_cost(own)], [own.confidence * 100], "recommended"))
@@ -77,6 +79,10 @@ def pages(job: Job, costs: Costs) -> list[Page]:
         "confidence_chart", "The least cost of meeting the target", "scatter", *axes, series, wide=True
     )
     return [Page("Confidence", "What each step of confidence costs", [chart, *tables])]
+
+
+def warnings(costs: Costs) -> list[str]:
+    return [] if costs.cheapest else ["The run was stopped before the cost of confidence was worked out."]
 
 
 def as_json(costs: Costs) -> list[dict[str, Any]]:
@@ -140,4 +146,5 @@ def _less(cost: float | None, other: float | None) -> float | None:
 
 
 def _say(value: float, unit: str) -> str:
-    return f"{shown(value, number_format([value]))} {unit}"
+    # The nudge rounds a half upwards, as Excel does in the cells beside the sentence.
+    return f"{shown(math.nextafter(value, math.inf), number_format([value]))} {unit}"

@@ -2,18 +2,33 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fieldplan import Status
 from fieldplan.treatments.annual import AnnualPlan, AnnualResult, Treatment
 from fieldplan.treatments.annual.plans import PerWell
 from fieldplan_excel.planning import Front, Measure
-from fieldplan_excel.report.model import WHOLE, Axis, ByPlan, Chart, Column, Page, Series, Table, Value
+from fieldplan_excel.report.model import (
+    WHOLE,
+    Axis,
+    ByPlan,
+    Chart,
+    Column,
+    Page,
+    Series,
+    Table,
+    Value,
+    for_plan,
+    variants,
+)
 from fieldplan_excel.studies.annual.inputs import MEASURES, Job
 from fieldplan_excel.studies.annual.shortlist import Placed
 
 _MOST_DETAILED = 60_000
 """Beyond this many plans times treatments, a plan's table gives only its wells, to keep the file small."""
 _MOST_BARS = 20
+_MOST_ON_SUMMARY = 16
+_COST_COLUMN = 4
 
 
 def percent(share: float) -> str:
@@ -97,6 +112,19 @@ def plan_table(job: Job, plans: Sequence[AnnualPlan]) -> Table:
     return Table(
         "plan", "Workloads", [*columns, *figures], ByPlan([rows(plan) for plan in plans]), total=True
     )
+
+
+def short_plan_table(job: Job, plan: AnnualPlan) -> Table | None:
+    """For the Summary of a plan with many treatments: the costliest ones, and the rest in one row."""
+    if len(job.problem.treatments) <= _MOST_ON_SUMMARY:
+        return None
+    table = for_plan(plan_table(job, [plan]), 0)
+    *rows, total = variants(table.rows)[0]
+    rows.sort(key=lambda row: -row[_COST_COLUMN])
+    rest = rows[_MOST_ON_SUMMARY - 1 :]
+    others = [f"{len(rest):,} other treatments", *map(sum, zip(*(row[1:] for row in rest), strict=True))]
+    note = "The costliest treatments come first. The Plans sheet lists them all."
+    return replace(table, rows=[*rows[: _MOST_ON_SUMMARY - 1], others, total], note=note)
 
 
 def plan_chart(job: Job, plans: Sequence[AnnualPlan]) -> Chart:

@@ -37,6 +37,7 @@ def solve(job: Job, run: Run) -> Outcome:
         proof=pages.proof(job, result, own_chosen=chosen.selected >= front.size),
         checks=(*result.checks, *placed.checks),
         plan=pages.plan_table(job, plans),
+        short_plan=pages.short_plan_table(job, recommended),
         plan_chart=pages.plan_chart(job, plans),
         summary=[confidence.summary(job, recommended, costs)],
         pages=[
@@ -45,7 +46,7 @@ def solve(job: Job, run: Run) -> Outcome:
             *delphi.pages(job, panels),
             *pages.listed_pages(job, front, placed),
         ],
-        warnings=[*placed.warnings, *delphi.warnings(panels)],
+        warnings=[*placed.warnings, *confidence.warnings(costs), *delphi.warnings(panels)],
     )
     data = {
         "plans": _plans_json(plans, front.names, front.size),

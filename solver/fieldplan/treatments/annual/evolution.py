@@ -16,7 +16,9 @@ def evolve(problem: AnnualProblem, settings: Nsga2Settings, progress: Progress) 
     """The workloads found, (plans, treatments), and whether the search was stopped early."""
     rates = PerWell.of(problem)
     # The largest workloads are known to meet the target, if only to within rounding error.
-    needed = min(problem.production_target - problem.natural_production, rates.most @ rates.assured_oil)
+    needed = min(
+        problem.production_target - problem.natural_production, float(rates.most @ rates.assured_oil)
+    )
     needed -= problem.production_target * 1e-14
 
     def evaluate(workloads: Floats) -> tuple[Floats, Floats]:

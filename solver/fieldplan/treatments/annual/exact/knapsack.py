@@ -47,7 +47,9 @@ class Knapsack:
         for index in np.flatnonzero(useful & (base < rates.most)).tolist():
             twins.setdefault(tuple(table[index]), []).append(index)
         # Half of the allowance for rounding is kept back, so that what passes here passes every later check.
-        oil = oil_needed(problem) + problem.production_target * RESOLUTION / 2 - rates.assured_oil @ base
+        oil = (
+            oil_needed(problem) + problem.production_target * RESOLUTION / 2 - float(rates.assured_oil @ base)
+        )
         per_well = np.array(list(twins), dtype=float).reshape(-1, 3)
         room = np.array([(rates.most - base)[members].sum() for members in twins.values()], dtype=np.int64)
         tolerance = np.maximum(RESOLUTION * (rates.most @ table), 1e-200)
@@ -65,9 +67,9 @@ class Knapsack:
                 left = left - taken
         return workloads
 
-    def attainable(self, levels: Floats) -> Floats:
-        """The levels of reserves, each raised as far as it can be without shutting out any plan."""
-        return _round_up(levels, self.per_well[:, RESERVES])
+    def attainable(self, totals: Floats, column: int = RESERVES) -> Floats:
+        """Least totals of reserves or of cost, each raised as far as it can be without passing any plan's."""
+        return _round_up(totals, self.per_well[:, column])
 
     def relax(self, levels: Floats) -> tuple[Floats, Floats]:
         """For each level of reserves: the relaxation's cost, (levels,), and its prices, (levels, 2)."""

@@ -11,8 +11,10 @@ from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.knapsack import COST, Knapsack
 from fieldplan.treatments.annual.exact.sweep import sweep
 
-WIDTHS = (64, 1_024, 16_384, 131_072)
+WIDTHS = (64, 1_024, 16_384, 524_288)
 """States kept for a level: in the first pass, which finds a plan, and in each later try at a proof."""
+
+_STATES_AT_ONCE = 131_072
 
 
 @dataclass
@@ -36,7 +38,7 @@ class Levels:
     def __init__(self, knapsack: Knapsack, levels: Floats, effort: Effort) -> None:
         self._knapsack, self._effort, self.levels = knapsack, effort, levels
         self._floors, self._prices = knapsack.relax(levels)
-        self.bounds = self._floors.copy()
+        self.bounds = knapsack.attainable(self._floors - knapsack.tolerance[COST], COST)
         self.extra = np.tile(knapsack.room, (len(levels), 1))
         self.found = np.zeros(len(levels), dtype=bool)
         self.proven = np.zeros(len(levels), dtype=bool)
@@ -58,27 +60,30 @@ class Levels:
 
     def prove(self, progress: Progress) -> None:
         """Prove each plan the cheapest or replace it, until the effort is spent or ``progress`` says stop."""
-        # The work grows steeply with the ceiling, so it pays to creep up on the plan in hand from below.
-        gaps = np.maximum((self.costs - self._floors) / 3, self._knapsack.tolerance[COST])
         with contextlib.suppress(StoppedError):
             for width in WIDTHS[1:]:
-                self._creep(gaps, width, progress)
+                self._creep(width, progress)
                 # Where only ties in cost are left to break, the price bounds prune nothing, and width is no help.
                 self._hand_over(self.costs - self.bounds <= 10 * self._knapsack.tolerance[COST], progress)
             self._hand_over(~self.proven, progress)
 
-    def _creep(self, gaps: Floats, width: int, progress: Progress) -> None:
-        """Widen each open level's gap above the relaxation until it is proven or outgrows this width."""
-        pending = ~self.proven
+    def _creep(self, width: int, progress: Progress) -> None:
+        """Raise each open level's ceiling in steps, until it is proven or outgrows this width.
+
+        The work grows steeply with the ceiling, so it pays to creep up on the plan in hand from below.
+        """
+        pending, tolerance = ~self.proven, self._knapsack.tolerance[COST]
         while pending.any() and self._effort.states > 0:
-            ceilings = np.minimum(self.costs, self._floors + gaps)
-            pending = self._sweep(pending, ceilings, width, progress) & (ceilings < self.costs) & ~self.proven
-            gaps[pending] *= 1.4
+            costs = self.costs
+            gaps = np.maximum(1.4 * (self.bounds - self._floors), (costs - self._floors) / 3 + tolerance)
+            ceilings = np.minimum(costs, self._floors + gaps)
+            cleared = self._sweep(pending, ceilings, width, progress) & (ceilings < costs)
+            pending = (cleared | (self.costs < costs - tolerance)) & ~self.proven
 
     def _sweep(self, pending: Bools, ceilings: Floats, width: int, progress: Progress) -> Bools:
         """One pass over the pending levels. Returns those in which every plan under the ceiling was seen."""
         complete = np.zeros_like(pending)
-        for batch in self._batches(pending, max(WIDTHS[-1] // width, 1)):
+        for batch in self._batches(pending, max(_STATES_AT_ONCE // width, 1)):
             if self._effort.states <= 0 and self.found[batch].all():
                 break
             limits = self.levels[batch], self._floors[batch], ceilings[batch]

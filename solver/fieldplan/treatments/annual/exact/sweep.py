@@ -14,9 +14,9 @@ from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.knapsack import COST, OIL, RESERVES, Knapsack, corners
 
-BRANCHING = 8
-"""A level may spawn this many times its width in children, before they are thinned."""
-
+# A level may spawn so many times its width in children before they are thinned, and never more than the most.
+_BRANCHING = 8
+_MOST_CHILDREN = 1_500_000
 _CORE_ITEMS = 16
 _SAMPLE = 48
 _WORTH_FILTERING = 24
@@ -65,7 +65,7 @@ def sweep(
         low, high = _workload_range(left, weights[rows], allowances[stage, rows], well, room)
         # Wells cost money, so the last item takes the fewest that cover what is left.
         counts = np.clip(high - low + 1, 0, 1 if is_last else None)
-        parent, wells = _children(level, low, counts, BRANCHING * width, complete)
+        parent, wells = _children(level, low, counts, min(_BRANCHING * width, _MOST_CHILDREN), complete)
         left, level = left[parent] - wells[:, None] * well, level[parent]
         work += len(parent)
         if not is_last:
