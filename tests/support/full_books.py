@@ -14,14 +14,45 @@ def _criteria(first, second):
     }
 
 
+_EXPERTS = [
+    ["Treatment", "Quantity", "Expert", "Value", "Belief", "Weight"],
+    ["Fracturing", "effect", "Expert A", 300, 0, 2],
+    ["Fracturing", "effect", "Expert A", 370, 1, None],
+    ["Fracturing", "effect", "Expert B", 290, 0, None],
+    ["Fracturing", "effect", "Expert B", 310, 0.6, None],
+    ["Fracturing", "effect", "Expert B", 360, 1, None],
+]
+_ALTERNATIVES = [
+    ["Plan", "New wells", "Fracturing", "Acidizing", "Perforation adding", "Safety"],
+    ["Drill", 1500, 1000, 600, 150, 2],
+    ["Fracture", 1200, 1500, 900, 260, 3.5],
+]
+_ACTUALS = [
+    ["Year", "Treatment", "Wells", "Effect", "Reserves"],
+    [1, "New wells", 900, 640.5, 2000],
+    [1, "Fracturing", 700, 330, None],
+    [1, "Triple replacement", 200, 150, None],
+    [1, "Perforation adding", 200, 170, None],
+]
+_FLOOD = {
+    "Injectors": [["Well", "Min rate", "Max rate"], ["I1", 5, 60], ["I4", 0, 70.5]],
+    "Rates": [["Period", "I1", "I2", "I3", "I4", "I5", "I6"], [1, *[40] * 6], [2, *[20.5] * 6]],
+    "Prices": [["Year", "Low", "High"], *([2027 + year, 100 - year, 150.5 + year] for year in range(10))],
+}
 _OPTIONAL = {
-    "annual": _criteria(("Cost", "min"), ("Reserves", "max")),
-    "multiyear": _criteria(("Cost", "min"), ("Reserves", "max")),
-    "wells": _criteria(("NPV", "max"), ("Oil", "max")),
-    "waterflood": _criteria(("Long-term NPV", "max"), ("Short-term NPV", "max")),
+    "annual": {
+        **_criteria(("Cost", "min"), ("Safety", "max")),
+        "Experts": _EXPERTS,
+        "Alternatives": _ALTERNATIVES,
+    },
+    "multiyear": {**_criteria(("Cost", "min"), ("Reserves", "max")), "Actuals": _ACTUALS},
+    "wells": _criteria(("NPV", "max"), ("Total oil", "max")),
+    "waterflood": {**_criteria(("Long-term NPV", "max"), ("Short-term NPV", "max")), **_FLOOD},
 }
 
 
 def full_sheets(study):
-    filled = {name: rows for name, rows in example_sheets(study).items() if len(rows) > 1}
+    small = {"Control periods": 2, "Built-in realizations": 2, "Representatives": 1}
+    sheets = example_sheets(study, **(small if study == "waterflood" else {}))
+    filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
     return _OPTIONAL.get(study, {}) | filled
