@@ -1,5 +1,8 @@
 """``fieldplan report``: fill a report template for one plan."""
 
+import contextlib
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +12,8 @@ from fieldplan import InputError
 
 if TYPE_CHECKING:
     from fieldplan_excel.report.saved import SavedRun
+
+SECONDS_WORTH_KEEPING = 10.0
 
 _FILE = click.Path(path_type=Path, readable=False)
 _LONGEST_LISTED = 60
@@ -33,14 +38,14 @@ def command(book: Path, output: Path | None, template: Path | None, plan: str | 
     output = output or book.with_name(f"{book.stem} report.xlsx")
     load_template(template)  # A bad file is refused before what may be a long solve.
     _check_output(output, book, template)
-    run = _saved_or_solved(book)
-    index = run.plan if plan is None else find_plan(run.report, plan)
-    if listing:
-        for placeholder, meaning in Contents(run.report, index).listing().items():
-            click.echo(f"{placeholder:45} {meaning.partition(chr(10))[0][:_LONGEST_LISTED]}".rstrip())
-        return
-
-    printout = fill_file(run.report, index, template)
+    with _results_of(book) as run:
+        index = run.plan if plan is None else find_plan(run.report, plan)
+        if listing:
+            for placeholder, meaning in Contents(run.report, index).listing().items():
+                first_line = meaning.partition("\n")[0]
+                click.echo(f"{placeholder:45} {first_line[:_LONGEST_LISTED]}".rstrip())
+            return
+        printout = fill_file(run.report, index, template)
     for warning in printout.warnings:
         say(f"Warning: {warning}")
     place, reason = save_or_divert(output, lambda _: printout.content)
@@ -57,14 +62,39 @@ def _check_output(output: Path, book: Path, template: Path) -> None:
             raise InputError(f"{output} is the {role}, which is never written to. Give another name.")
 
 
-def _saved_or_solved(book: Path) -> "SavedRun":
+def _saved_run(book: Path) -> "SavedRun | None":
+    """The run of a results file, or else the latest that the ribbon brought into the workbook."""
+    from fieldplan_excel.live.run_sheets import prefix_of
+    from fieldplan_excel.report.saved import SAVED_SHEET, load_saved_file
+    from fieldplan_excel.sheets.file import read_file
+    from fieldplan_excel.terminal import say
+
+    hidden = read_file(book, lambda name: name.endswith(SAVED_SHEET), last_row=1).sheets
+    numbers = [int(digits) for sheet in hidden for digits in re.findall(r"\d+", sheet.name)]
+    if numbers and (saved := load_saved_file(book, prefix_of(max(numbers)))):
+        say(f"Reporting run {max(numbers)}, the latest in {book.name}.")
+        return saved
+    return load_saved_file(book)
+
+
+@contextlib.contextmanager
+def _results_of(book: Path) -> Iterator["SavedRun"]:
+    """The saved run, or a new one. A long solve is saved if the report then cannot be made."""
     from fieldplan_excel import pipeline, terminal
-    from fieldplan_excel.report.saved import SavedRun, load_saved_file
+    from fieldplan_excel.live.files import free_path
+    from fieldplan_excel.report.saved import SavedRun
     from fieldplan_excel.results import finished_report
 
-    if saved := load_saved_file(book):
-        return saved
+    if saved := _saved_run(book):
+        yield saved
+        return
     prepared = pipeline.prepare_file(book)
     terminal.say(f"{book.name} holds no results, so it is solved first.")
-    report = finished_report(terminal.solve_with_progress(prepared))
-    return SavedRun(report, report.selected)
+    solved = terminal.solve_with_progress(prepared)
+    report = finished_report(solved)
+    try:
+        yield SavedRun(report, report.selected)
+    except InputError:
+        if solved.seconds >= SECONDS_WORTH_KEEPING:
+            terminal.write_results(solved, free_path(terminal.results_path(book)))
+        raise

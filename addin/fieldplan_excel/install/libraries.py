@@ -1,6 +1,7 @@
 """Checks that the libraries load in a Python started as Excel starts it."""
 
 import subprocess
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -58,16 +59,19 @@ def failed_trials(interpreter: Path, trials: Mapping[str, str]) -> dict[str, str
 
 def _failure(interpreter: Path, code: str) -> str | None:
     command = [str(interpreter), "-E", "-P", "-X", "utf8", "-c", code]
-    try:
-        done = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PATIENCE_SECONDS, check=False
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return str(error)
-    if done.returncode == 0:
+    # A file rather than a pipe, which any helper process that a library starts would hold open.
+    with tempfile.TemporaryFile() as log:
+        try:
+            status = subprocess.call(
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=_PATIENCE_SECONDS
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            return str(error)
+        log.seek(0)
+        lines = log.read().decode("utf-8", "replace").strip().splitlines()
+    if status == 0:
         return None
-    lines = done.stderr.decode("utf-8", "replace").strip().splitlines()
-    return lines[-1] if lines else f"Python ended with status {done.returncode}"
+    return lines[-1] if lines else f"Python ended with status {status}"
 
 
 def _advice(reason: str) -> str:

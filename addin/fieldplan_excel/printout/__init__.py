@@ -1,7 +1,7 @@
 """Fills a copy of a company's report template for one plan.
 
 ``template`` reads the template and ``contents`` says what each placeholder stands for. ``layout`` turns the
-two into ``edits``, which ``file`` makes with openpyxl and ``excel`` through xlwings. ``charts`` finishes both.
+two into ``edits``, which ``file`` makes with openpyxl and ``excel`` through xlwings. ``job`` holds what they share.
 """
 
 from pathlib import Path

@@ -14,8 +14,9 @@ from xml.sax.saxutils import quoteattr
 import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
+from fieldplan_excel.printout.chart_defaults import with_defaults
 from fieldplan_excel.printout.edits import Anchor, Piece, PlacedChart, SheetEdits, Style
-from fieldplan_excel.printout.package import RELATIONS, Package
+from fieldplan_excel.printout.package import AFTER_DRAWING, RELATIONS, Package
 from fieldplan_excel.report.charts import draw_chart
 from fieldplan_excel.report.style import Canvas
 from fieldplan_excel.report.workings import Workings
@@ -23,12 +24,7 @@ from fieldplan_excel.report.workings import Workings
 DATA_SHEET = "Chart data"
 
 _DRAWINGML = "http://schemas.openxmlformats.org/drawingml/2006"
-_CONTENT_TYPE = "application/vnd.openxmlformats-officedocument."
 _EMU_A_PIXEL = 9525
-_AFTER_DRAWING = (
-    "legacyDrawing", "legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls", "AlternateContent",
-    "webPublishItems", "tableParts", "extLst",
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -39,16 +35,14 @@ class Drawn:
     parts: Sequence[bytes]
     data: Sequence[SheetEdits]
 
-    def added_to(self, workbook: bytes) -> bytes:
-        package = Package(workbook)
+    def add_to(self, package: Package) -> None:
         drawings = {name: _drawing_of(package, name) for name in dict.fromkeys(c.sheet for c in self.placed)}
         for placed, content in zip(self.placed, self.parts, strict=True):
             drawing = drawings[placed.sheet]
-            part = package.add("xl/charts/chart", _CONTENT_TYPE + "drawingml.chart+xml", content)
+            part = package.add("xl/charts/chart#.xml", "drawingml.chart", with_defaults(content))
             taken = map(int, re.findall(rb'cNvPr [^>]*?\bid="(\d+)"', package.parts[drawing]))
             frame = _frame(placed, package.relate(drawing, "chart", part), max(taken, default=0) + 1)
             package.insert(drawing, frame)
-        return package.packed()
 
 
 def draw_charts(placed: Sequence[PlacedChart], sheet_names: Sequence[str]) -> Drawn:
@@ -77,9 +71,9 @@ def _drawing_of(package: Package, sheet_name: str) -> str:
         if kind == "drawing":
             return part
     empty = f'<?xml version="1.0" encoding="UTF-8"?><xdr:wsDr xmlns:xdr="{_DRAWINGML}/spreadsheetDrawing"/>'
-    part = package.add("xl/drawings/drawing", _CONTENT_TYPE + "drawing+xml", empty.encode())
+    part = package.add("xl/drawings/drawing#.xml", "drawing", empty.encode())
     link = f'<drawing xmlns:r="{RELATIONS}" r:id="{package.relate(sheet, "drawing", part)}"/>'
-    package.insert(sheet, link, before=_AFTER_DRAWING)
+    package.insert(sheet, link, before=AFTER_DRAWING)
     return part
 
 
@@ -100,5 +94,5 @@ def _frame(placed: PlacedChart, relation: str, number: int) -> str:
 def _corner(anchor: Anchor) -> str:
     return (
         f"<xdr:col>{anchor.column - 1}</xdr:col><xdr:colOff>{anchor.across * _EMU_A_PIXEL}</xdr:colOff>"
-        f"<xdr:row>{anchor.row - 1}</xdr:row><xdr:rowOff>0</xdr:rowOff>"
+        f"<xdr:row>{anchor.row - 1}</xdr:row><xdr:rowOff>{anchor.down * _EMU_A_PIXEL}</xdr:rowOff>"
     )

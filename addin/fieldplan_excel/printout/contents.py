@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fieldplan import InputError
 from fieldplan_excel.printout.placeholders import EVERY_OTHER, Placeholder
-from fieldplan_excel.report.formats import number_format
+from fieldplan_excel.report.formats import number_format, shown
 from fieldplan_excel.report.model import Block, Chart, Facts, Report, Table, Text, Value, follows_plan, plain
 from fieldplan_excel.sheets.names import fold, nearest, suggestion
 
@@ -53,7 +53,7 @@ class Contents:
 
     def listing(self) -> dict[str, str]:
         """Every placeholder that this report can fill, with its title or value."""
-        listed = {str(Placeholder("", name, False)): str(value) for name, (value, _) in self._values.items()}
+        listed = {str(Placeholder("", name, False)): shown(*found) for name, found in self._values.items()}
         for kind, block_type in KINDS.items():
             for key, block in self._blocks.items():
                 if isinstance(block, block_type):
@@ -73,7 +73,7 @@ class Contents:
         return [
             block
             if block.key in elsewhere or block.key in _STANDARD
-            else replace(block, title=f"{block.title} (with {self._values['recommended'][0]})".lstrip())
+            else replace(block, title=f"{block.title} (for {self._values['recommended'][0]})".lstrip())
             for block in blocks
         ]
 

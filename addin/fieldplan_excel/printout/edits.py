@@ -66,7 +66,8 @@ class Anchor:
 
     row: int
     column: int
-    across: int = 0
+    across: int
+    down: int
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,16 @@ Every call here is one that xlwings implements on both Windows and macOS.
 import re
 import tempfile
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from fieldplan import FieldplanError
 from fieldplan_excel.live.config import addin_home
-from fieldplan_excel.printout import default_template, losses
-from fieldplan_excel.printout.charts import draw_charts
-from fieldplan_excel.printout.contents import Contents
+from fieldplan_excel.printout import default_template
 from fieldplan_excel.printout.edits import Insertion, Run, SheetEdits, Stamp, apply
-from fieldplan_excel.printout.layout import lay_out
-from fieldplan_excel.printout.template import PIXELS_A_CHARACTER, PIXELS_A_POINT, load_template, read_sheets
+from fieldplan_excel.printout.job import prepare_job
+from fieldplan_excel.printout.template import PIXELS_A_CHARACTER, PIXELS_A_POINT
 from fieldplan_excel.report.model import Report
 from fieldplan_excel.saving import save
 
@@ -28,30 +27,25 @@ def fill_in_excel(
     app: Any, report: Report, plan: int, out: Path, template: Path | None = None
 ) -> tuple[str, ...]:
     """Save the report of the plan at index ``plan`` as ``out``, and open it in ``app``. Returns warnings."""
-    template = template or default_template()
-    parsed = load_template(template)
-    layout = lay_out(read_sheets(parsed), Contents(report, plan))
-    charts = draw_charts(layout.charts, parsed.sheetnames)
-    original = template.read_bytes()
-
+    job = prepare_job(report, plan, template or default_template())
     # Excel for Mac may write without asking only inside its own container, which holds the add-in's folder.
     (folder := addin_home() / "scratch").mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
         # Excel cannot open two workbooks of one name, and the template itself may be open.
         draft = Path(scratch, f"report {Path(scratch).name}.xlsx")
-        draft.write_bytes(original)
-        _edit(app, draft, [*layout.edits, *charts.data])
+        draft.write_bytes(job.template)
+        _edit(app, draft, job.edits)
         if not zipfile.is_zipfile(draft):
             raise FieldplanError(
                 "Excel encrypted the report, so its charts cannot be added. "
                 "Give the template a sensitivity label that does not encrypt, or use `fieldplan report`."
             )
-        save(out, charts.added_to(draft.read_bytes()))
+        save(out, job.finished(draft.read_bytes()))
     app.books.open(str(out), update_links=False).activate()
-    return (*layout.warnings, *losses.unfilled(original))
+    return job.warnings
 
 
-def _edit(app: Any, draft: Path, edits: list[SheetEdits]) -> None:
+def _edit(app: Any, draft: Path, edits: Sequence[SheetEdits]) -> None:
     with app.properties(screen_updating=False, display_alerts=False):
         book = app.books.open(str(draft), update_links=False)
         try:
@@ -92,7 +86,7 @@ class _ExcelSheet:
         # In a cell formatted as text, Excel reads no formula, number or date into what it is given.
         if format := "@" if isinstance(run.values[0], str) else style.format:
             cells.number_format = format
-        self._cells(run.rows, run.columns[:1]).value = [[_as_typed(value)] for value in run.values]
+        self._cells(run.rows, run.columns[:1]).raw_value = [[_as_typed(value)] for value in run.values]
         if run.merge:
             cells.merge(across=True)
         if style.align:
@@ -118,5 +112,6 @@ class _ExcelSheet:
 
 
 def _as_typed(value: object) -> object:
-    """Excel drops one leading apostrophe, even in a text cell."""
-    return f"'{value}" if isinstance(value, str) and value.startswith("'") else value
+    if isinstance(value, str) and value.startswith("'"):
+        return f"'{value}"  # Excel drops one leading apostrophe, even in a text cell.
+    return "" if value is None else value

@@ -1,6 +1,5 @@
 """Fills a template without Excel, with openpyxl."""
 
-import io
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +12,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
 
 from fieldplan_excel.printout import losses, rows
-from fieldplan_excel.printout.charts import draw_charts
-from fieldplan_excel.printout.contents import Contents
 from fieldplan_excel.printout.edits import Insertion, Run, Stamp, Style, apply
-from fieldplan_excel.printout.layout import lay_out
-from fieldplan_excel.printout.template import PIXELS_A_CHARACTER, PIXELS_A_POINT, load_template, read_sheets
+from fieldplan_excel.printout.job import prepare_job
+from fieldplan_excel.printout.mending import saved_soundly
+from fieldplan_excel.printout.template import PIXELS_A_CHARACTER, PIXELS_A_POINT
 from fieldplan_excel.report.model import Report
 
 
@@ -31,18 +29,15 @@ class Printout:
 
 def fill_file(report: Report, plan: int, template: Path) -> Printout:
     """Fill a copy of the template for the plan at index ``plan``. Raises ``InputError``."""
-    book = load_template(template)
-    layout = lay_out(read_sheets(book), Contents(report, plan))
-    charts = draw_charts(layout.charts, book.sheetnames)
-    edits = [*layout.edits, *charts.data]
-    for sheet in charts.data:
-        book.create_sheet(sheet.name).sheet_state = "hidden"
-    apply(edits, {sheet.name: _FileSheet(book[sheet.name]) for sheet in edits})
+    job = prepare_job(report, plan, template)
+    book = job.book
+    for sheet in job.edits:
+        if sheet.is_new:
+            book.create_sheet(sheet.name).sheet_state = "hidden"
+    apply(job.edits, {sheet.name: _FileSheet(book[sheet.name]) for sheet in job.edits})
     book.calculation.fullCalcOnLoad = True
-    book.save(saved := io.BytesIO())
-    original = template.read_bytes()
-    warnings = (*layout.warnings, *losses.unfilled(original), *losses.lost(original, saved.getvalue()))
-    return Printout(charts.added_to(saved.getvalue()), warnings)
+    edited = saved_soundly(book)
+    return Printout(job.finished(edited), (*job.warnings, *losses.lost(job.template, edited)))
 
 
 class _FileSheet:

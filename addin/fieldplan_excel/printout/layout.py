@@ -1,6 +1,6 @@
 """Works out every edit from the template and the contents, before anything is written."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from fieldplan import InputError
@@ -23,6 +23,7 @@ MAX_ROWS = 20_000
 class Layout:
     edits: Sequence[SheetEdits]
     charts: Sequence[PlacedChart]
+    breaks: Mapping[str, Sequence[int]]
     warnings: Sequence[str]
 
 
@@ -49,7 +50,8 @@ def lay_out(sheets: Sequence[TemplateSheet], contents: Contents) -> Layout:
     for placer in placers:
         _stretch_ranges(placer, insertions)
     charts = [chart for placer in placers for chart in placer.charts]
-    return Layout([placer.edits for placer in placers], charts, findings.warnings)
+    breaks = {placer.sheet.name: placer.page_breaks() for placer in placers}
+    return Layout([placer.edits for placer in placers], charts, breaks, findings.warnings)
 
 
 def _fill(

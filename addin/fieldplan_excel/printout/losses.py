@@ -11,6 +11,7 @@ _FEATURES = (
     ("text boxes and shapes", _DRAWINGS, rb"<(\w+:)?(sp|cxnSp)[ >]"),
     ("pictures (use PNG or JPEG, ungrouped)", _DRAWINGS, rb"<(\w+:)?pic[ >]"),
     ("the cropping, rotation or effects of pictures", _DRAWINGS, rb"<a:(srcRect \w|xfrm rot|effectLst>)"),
+    ("links on pictures", _DRAWINGS, rb":hlinkClick "),
     ("the sharp (SVG) version of pictures", _DRAWINGS, rb":svgBlip "),
     ("pictures in a page header or footer (put the logo on the sheet)", _SHEETS, rb"<legacyDrawingHF "),
     ("pictures placed in cells", r"xl/richData/.+", _ANYTHING),

@@ -11,6 +11,20 @@ from typing import Any
 from defusedxml import minidom
 
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+# A sheet's elements have a fixed order.
+AFTER_DRAWING = (
+    "legacyDrawing", "legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls", "AlternateContent",
+    "webPublishItems", "tableParts", "extLst",
+)  # fmt: skip
+AFTER_BREAKS = (
+    "colBreaks",
+    "customProperties",
+    "cellWatches",
+    "ignoredErrors",
+    "smartTags",
+    "drawing",
+    *AFTER_DRAWING,
+)
 _NO_RELATIONS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 _CELLS = re.compile(rb"<(\w+:)?sheetData>.*</(\w+:)?sheetData>", re.DOTALL)
 _CELLS_LEFT_OUT = b"<!--cells-->"
@@ -29,13 +43,15 @@ class Package:
                 archive.writestr(name, content)
         return buffer.getvalue()
 
+    @property
+    def workbook(self) -> str:
+        return next(part for kind, part in self.relations("").values() if kind == "officeDocument")
+
     def sheet(self, name: str) -> str:
         """The part of the sheet with this name."""
-        workbook = next(part for kind, part in self.relations("").values() if kind == "officeDocument")
-        entry = next(
-            one for one in _elements(self.parts[workbook], "sheet") if one.getAttribute("name") == name
-        )
-        return self.relations(workbook)[entry.getAttributeNS(RELATIONS, "id")][1]
+        sheets = _elements(self.parts[self.workbook], "sheet")
+        entry = next(one for one in sheets if one.getAttribute("name") == name)
+        return self.relations(self.workbook)[entry.getAttributeNS(RELATIONS, "id")][1]
 
     def relations(self, part: str) -> dict[str, tuple[str, str]]:
         """The (kind, part) that each of a part's relations leads to, by id."""
@@ -45,9 +61,12 @@ class Package:
             found[one.getAttribute("Id")] = one.getAttribute("Type").rpartition("/")[2], target.lstrip("/")
         return found
 
-    def add(self, stem: str, content_type: str, content: bytes) -> str:
-        """Add a part under the first free numbered name, and return that."""
-        name = next(name for n in itertools.count(1) if (name := f"{stem}{n}.xml") not in self.parts)
+    def add(self, name: str, kind: str, content: bytes) -> str:
+        """Add a part, and return its name. A ``#`` in ``name`` stands for the first free number."""
+        if "#" in name:
+            numbered = (name.replace("#", str(number)) for number in itertools.count(1))
+            name = next(one for one in numbered if one not in self.parts)
+        content_type = f"application/vnd.openxmlformats-officedocument.{kind}+xml"
         self.parts[name] = content
         self.insert("[Content_Types].xml", f'<Override PartName="/{name}" ContentType="{content_type}"/>')
         return name
@@ -63,13 +82,15 @@ class Package:
         )
         return key
 
-    def insert(self, part: str, element: str, before: Sequence[str] = ()) -> None:
+    def insert(self, part: str, element: str, before: Sequence[str] = (), replacing: str = "") -> None:
         """Add an element under the part's root: before the first that has one of these names, or last."""
         # minidom keeps namespace prefixes, which Excel's mc:Ignorable needs. It is too slow for a sheet's cells.
         content = self.parts[part]
         cells = _CELLS.search(content)
         document = minidom.parseString(content.replace(cells[0], _CELLS_LEFT_OUT) if cells else content)
         root = document.documentElement
+        for child in [child for child in root.childNodes if child.localName == replacing]:
+            root.removeChild(child)
         following = next((child for child in root.childNodes if child.localName in before), None)
         root.insertBefore(document.importNode(minidom.parseString(element).documentElement, True), following)
         content = document.toxml("UTF-8", standalone=True)

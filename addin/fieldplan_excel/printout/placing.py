@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from openpyxl.utils import get_column_letter, range_boundaries
 
@@ -17,13 +18,14 @@ from fieldplan_excel.printout.edits import (
     stretches,
 )
 from fieldplan_excel.printout.lines import Line, Typesetter, text_height
+from fieldplan_excel.printout.pages import choose_breaks
 from fieldplan_excel.printout.placeholders import NOTE, PATTERN, ROWS, Placeholder, sole_placeholder
 from fieldplan_excel.printout.slots import Slot
 from fieldplan_excel.printout.template import Box, TemplateSheet
 from fieldplan_excel.report.formats import shown
 from fieldplan_excel.sheets.faults import Findings
 
-_GAP_BETWEEN_CHARTS = 8
+_GAP_BETWEEN_CHARTS = 10
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Placer:
         self.edits = SheetEdits(sheet.name, insertions=insertions)
         self.charts: list[PlacedChart] = []
         self._findings = findings
+        self._blocks: list[range] = []
+        self._in_slots: set[tuple[int, int]] = set()
 
     def row_of(self, template_row: int) -> int:
         return template_row + sum(one.count for one in self.edits.insertions if one.after < template_row)
@@ -73,6 +77,7 @@ class Placer:
 
     def place_slots(self, filled: Sequence[Filled]) -> None:
         unused: set[tuple[int, int]] = set()
+        self._in_slots = {(box.row, box.column) for one in filled for box in one.slot.boxes.values()}
         for one in filled:
             slot, top = one.slot, self.row_of(one.slot.rows.start)
             lines = dict(enumerate(one.lines, start=top))
@@ -85,10 +90,33 @@ class Placer:
                     unused.add((box.row, box.column))
             if ROWS in slot.boxes:
                 self._fill_down(slot.body, [row for row, line in lines.items() if line.role == ROWS])
+            self._note_blocks(slot, lines)
             self.edits.widths |= one.typesetter.widths
         # Hidden rather than deleted, so that no formula loses a cell.
         for row in {row for row, _ in unused} - {row for row, _ in self.sheet.filled - unused}:
             self.edits.heights[self.row_of(row)] = 0
+
+    def page_breaks(self) -> list[int]:
+        """The rows to break after, once all is placed. Empty to leave the template's own as they are."""
+        sheet = self.sheet
+        if sheet.page_height is None or not self._blocks:
+            return []
+        heights = {self.row_of(row): pixels for row, pixels in sheet.heights.items()} | self.edits.heights
+        last = self.row_of(max(row for row, _ in sheet.filled) + 1) - 1
+        own = {self.row_of(row + 1) - 1 for row in sheet.breaks}
+        return choose_breaks(
+            last, lambda row: heights.get(row, sheet.usual_height), sheet.page_height, self._blocks, own
+        )
+
+    def _note_blocks(self, slot: Slot, lines: dict[int, Line]) -> None:
+        if not lines:
+            return
+        starts = [row for row, line in lines.items() if line.starts]
+        above = (slot.rows.start - 1, slot.main.column)
+        is_typed_heading = above in self.sheet.filled and above not in self._in_slots
+        starts[0] -= is_typed_heading
+        end = max(max(lines), self.row_of(slot.main.rows[-1])) + 1
+        self._blocks += [range(start, stop) for start, stop in pairwise([*starts, end])]
 
     def _place_part(self, filled: Filled, box: Box, lines: dict[int, Line]) -> None:
         """Place the lines that look like one of the slot's boxes."""
@@ -124,11 +152,9 @@ class Placer:
             return
         last = get_column_letter(stop - 1)
         for column in range(box.columns.stop, stop):
-            if (box.row, column) in self.sheet.filled:
+            if (box.row, column) in self.sheet.filled or (box.row, column) in self.sheet.merged:
                 cell = f"{get_column_letter(column)}{box.row}"
-                fault = (
-                    f"{slot.placeholder} runs to column {last}, over {cell}. Expected that cell to be empty."
-                )
+                fault = f"{slot.placeholder} runs to column {last}, over {cell}. Expected that cell empty and unmerged."
                 self._findings.fault(box.place, fault)
                 return
         edges = [range_boundaries(area)[2] or stop for area in self.sheet.print_area.split(",") if area]
@@ -147,13 +173,14 @@ class Placer:
         for index, chart in enumerate(line.charts):
             step = (filled.typesetter.chart_width + gap) / len(line.charts)
             left, right = index * step, (index + 1) * step - gap - 1
-            corners = self._anchor(rows.start, first, left), self._anchor(rows.stop, first, right)
+            above = 0 if filled.slot.is_fixed else gap
+            corners = self._anchor(rows.start, first, left, above), self._anchor(rows.stop, first, right, 0)
             self.charts.append(PlacedChart(chart, self.sheet.name, *corners))
 
-    def _anchor(self, row: int, column: int, across: float) -> Anchor:
+    def _anchor(self, row: int, column: int, across: float, down: int) -> Anchor:
         while column < len(self.sheet.widths) - 1 and across >= self.sheet.widths[column]:
             column, across = column + 1, across - self.sheet.widths[column]
-        return Anchor(row, column, int(across))
+        return Anchor(row, column, int(across), down)
 
 
 def _reach(line: Line, box: Box) -> range:

@@ -46,7 +46,6 @@ class _Writer:
         self.line(21, "{{note}}", "note")
 
     def chart(self, key: str) -> None:
-        self.row(14)
         self.line(21, f"{{{{chart:{key}}}}}", "plain")
 
     def signatures(self) -> int:

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.cell import MergedCell
 from openpyxl.utils import get_column_letter
 
 from fieldplan import InputError
+from fieldplan_excel.printout.pages import page_height
 from fieldplan_excel.sheets.faults import Place
 from fieldplan_excel.sheets.file import read_file
 
@@ -50,11 +52,15 @@ class TemplateSheet:
     boxes: Mapping[tuple[int, int], Box]
     formulas: Mapping[tuple[int, int], str]
     filled: frozenset[tuple[int, int]]
+    merged: frozenset[tuple[int, int]]
     widths: Sequence[int]
     """Indexed by column."""
     heights: Mapping[int, float]
     usual_height: float
     print_area: str
+    page_height: float | None
+    """The room for rows on a printed page, if the page set-up settles it."""
+    breaks: Sequence[int]
 
     def width(self, columns: range) -> int:
         return sum(self.widths[columns.start : columns.stop])
@@ -91,10 +97,25 @@ def _read_sheet(sheet: Any) -> TemplateSheet:
         if cell.data_type != "f" and "{{" in str(cell.value)
     }
     formulas = {at: c.value for at, c in cells.items() if c.data_type == "f" and isinstance(c.value, str)}
-    heights = {row: one.height * PIXELS_A_POINT for row, one in sheet.row_dimensions.items() if one.height}
     usual = (sheet.sheet_format.defaultRowHeight or 15) * PIXELS_A_POINT
-    area = ",".join(str(one) for one in sheet._print_area.sorted())
-    return TemplateSheet(sheet.title, boxes, formulas, frozenset(cells), _widths(sheet), heights, usual, area)
+    heights = {row: one.height * PIXELS_A_POINT for row, one in sheet.row_dimensions.items() if one.height}
+    widths, areas = _widths(sheet), list(sheet._print_area.sorted())
+    first, last = (areas[0].min_col, areas[0].max_col) if areas else (1, sheet.max_column)
+    # Repeated titles and several print areas are left to Excel's own page breaks.
+    is_plain = len(areas) <= 1 and not sheet.print_title_rows and all(area.min_row == 1 for area in areas)
+    return TemplateSheet(
+        sheet.title,
+        boxes,
+        formulas,
+        frozenset(cells),
+        frozenset(at for at, cell in sheet._cells.items() if at in merged or isinstance(cell, MergedCell)),
+        widths,
+        heights,
+        usual,
+        print_area=",".join(area.coord for area in areas),
+        page_height=page_height(sheet, sum(widths[first : last + 1])) if is_plain else None,
+        breaks=[one.id for one in sheet.row_breaks.brk],
+    )
 
 
 def _box(cell: Any, merged: Any) -> Box:
