@@ -72,8 +72,7 @@ class Case:
     @property
     def sample_size(self) -> int:
         """How many representatives are wanted."""
-        wanted = self.strategy.representatives if self.strategy.method.optimises else None
-        return min(wanted or len(self.members), len(self.members))
+        return self.strategy.sample_size(len(self.members))
 
     def landscape(self, sample: Sample | None = None) -> Landscape:
         """NPV on the representatives, or on another sample."""

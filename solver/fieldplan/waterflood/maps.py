@@ -58,7 +58,7 @@ class Rock:
                     )
         unknown = np.full(nx * ny * nz, np.nan)
         permeability, active = (
-            arrays[name] if name in arrays.places else unknown for name in ("PERMX", "ACTNUM")
+            arrays[name].ravel() if name in arrays.places else unknown for name in ("PERMX", "ACTNUM")
         )
         return cls(deck.shape, permeability, (active != 0).astype(float), wells, 1.0)
 

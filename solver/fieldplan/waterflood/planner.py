@@ -39,7 +39,6 @@ _SEARCHES = {
     Method.CVAR: single.risk_averse,
     Method.HIERARCHICAL: hierarchical.hierarchical,
 }
-_OWN_RESULT = (Method.MEAN, Method.MEAN_VARIANCE, Method.CVAR)
 
 
 def plan_field(
@@ -124,9 +123,7 @@ def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser |
 
 def _find(case: Case, rates: Floats | None) -> tuple[Findings, SpareFreedom | None]:
     strategy, pacer = case.strategy, case.pacer
-    # A search on representatives can lose to its own start on the whole ensemble, so that is scored too.
-    keep_start = rates is not None and strategy.method in _OWN_RESULT and case.sample_size < len(case.members)
-    kept = reserve(case, keep_start)
+    kept = reserve(strategy, len(case.members), len(case.sample.scenarios), rates is not None)
     if not strategy.method.optimises:
         given = Candidate("The deck's schedule" if rates is None else "Given rates", Request(rates))
         found = Findings([given if strategy.method is Method.EVALUATE else scoring.reactive(case)])
@@ -137,7 +134,7 @@ def _find(case: Case, rates: Floats | None) -> tuple[Findings, SpareFreedom | No
         start = _first_plan(case, rates, kept.simulations)
         with pacer.stage("Searching", 100 / (100 + 2 * case.region.size) if strategy.spare_freedom else 1.0):
             found = _SEARCHES.get(strategy.method, fronts.front)(case, start)
-        if keep_start:
+        if kept.scores_start:
             found.candidates.append(case.candidate(STARTING_PLAN, start, found.goal))
         best = next((one for one in found.candidates if one.name == single.MEAN_PLAN), found.candidates[0])
         return found, _spare_freedom(case, best.request.rates) if strategy.spare_freedom else None

@@ -38,14 +38,9 @@ class WaterfloodProblem:
         if self.strategy.spare_freedom and not self.reservoir.adjoint:
             raise InputError("Spare freedom needs exact gradients, which only the built-in engine has.")
 
-    def schedule(self, plan: Plan) -> str | None:
-        """The plan as the body of an Eclipse ``SCHEDULE`` section, to take the place of the deck's own.
-
-        None if the plan is the deck's own schedule.
-        """
-        if plan.own_schedule or plan.rates is None or plan.water_cut_limit is not None:
-            return None
-        return self.reservoir.schedule(plan.rates)
+    def schedule(self, plan: Plan) -> str:
+        """The plan as the body of an Eclipse ``SCHEDULE`` section, to take the place of the deck's own."""
+        return self.reservoir.schedule(None if plan.own_schedule else plan.rates, plan.water_cut_limit)
 
 
 def solve(

@@ -119,9 +119,11 @@ class Reservoir:
         """Permeability and the remaining oil of a result, seen from above."""
         return self._rocks[self.realizations.index(oil.realization)].maps(oil.saturation)
 
-    def schedule(self, rates: Floats) -> str:
-        """The deck's schedule with these rates."""
-        return self._deck.schedule(rates * self._deck.units.volume)
+    def schedule(self, rates: Floats | None, water_cut_limit: float | None = None) -> str:
+        """The deck's schedule with these rates, or with its own."""
+        return self._deck.schedule(
+            None if rates is None else rates * self._deck.units.volume, water_cut_limit
+        )
 
     def prepare(self, progress: Progress) -> None:
         """Compile the simulator once, before each worker would."""

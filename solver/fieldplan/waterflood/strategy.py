@@ -80,6 +80,11 @@ class Strategy:
         _require("Front points", self.front_points, 2, MAX_FRONT_POINTS, whole=True)
         _require("Seed", self.seed, 0, math.inf, whole=True)
 
+    def sample_size(self, realizations: int) -> int:
+        """How many of these realizations the method works on."""
+        wanted = self.representatives if self.method.optimises else None
+        return min(wanted or realizations, realizations)
+
     @property
     def aversion(self) -> float:
         """The risk aversion in force."""

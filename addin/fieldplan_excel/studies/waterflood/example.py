@@ -1,13 +1,13 @@
 """The template's example: the built-in synthetic field, at the prices that Siraj et al. used for Egg."""
 
-from fieldplan_excel.sheets.declare import BookData
+from fieldplan_excel.sheets.declare import BookData, TableData
 
 
 def example() -> BookData:
     return BookData(
         {
             "Method": "hierarchical",
-            "Control periods": 6,
+            "Control periods": 5,
             "Min rate": 0,
             "Max rate": 80,
             "Oil price": 126,
@@ -15,7 +15,11 @@ def example() -> BookData:
             "Water injection cost": 6,
             "Long-term discount rate": 0,
             "Short-term discount rate": 0.25,
-            "Representatives": 5,
+            "Representatives": 4,
             "Currency": "$",
-        }
+        },
+        {
+            "Rates": TableData(["Period", "I1", "I2", "I3", "I4", "I5", "I6"], []),
+            "Prices": TableData(["Year", "Low", "Base", "High"], []),
+        },
     )

@@ -2,6 +2,7 @@
 
 import glob
 import itertools
+import os
 import re
 from pathlib import Path
 
@@ -34,27 +35,20 @@ def _realization_files(inputs: Inputs) -> list[Path]:
     if (whole := inputs.path("Realizations")) is None:
         return []
     typed = inputs.settings["Realizations"].replace("\\", "/")
-    # The workbook's own folder may have brackets in its name, so it is kept out of the pattern.
-    folder = inputs.folder or Path()
-    matches = (folder / name for name in glob.iglob(typed, root_dir=folder))  # noqa: PTH207
+    # A real folder may have brackets in its name, so the part of the path that exists is kept out of the pattern.
+    folder = next((parent for parent in whole.parents if os.path.isdir(parent)), whole.parent)  # noqa: PTH112
+    matches = (folder / name for name in glob.iglob(str(whole.relative_to(folder)), root_dir=folder))  # noqa: PTH207
     files = list(itertools.islice(matches, MAX_REALIZATIONS + 1)) or [whole]
     if len(files) > MAX_REALIZATIONS:
         inputs.settings.fault(
             "Realizations", f"more than {MAX_REALIZATIONS:,} files match, which is the limit."
         )
-    elif not (files := [path for path in files if _is_file(path)]):
+    elif not (files := [path for path in files if os.path.isfile(path)]):  # noqa: PTH113
         inputs.settings.fault(
             "Realizations",
             f"no file matches {quoted(typed)}. Expected a pattern such as rock/*/PERM.INC, relative to the workbook.",
         )
     return sorted(files, key=_natural_order)
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
 
 
 def _natural_order(path: Path) -> tuple[str, str]:

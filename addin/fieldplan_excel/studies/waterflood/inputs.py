@@ -9,6 +9,7 @@ from fieldplan.arrays import Floats
 from fieldplan.uncertainty import PriceScenarios, generate_prices
 from fieldplan.uncertainty.prices import MAX_SCENARIOS
 from fieldplan.waterflood import Economics, Engine, Method, RateLimits, Reservoir, Strategy, WaterfloodProblem
+from fieldplan.waterflood.budget import BudgetError, reserve
 from fieldplan.waterflood.economics import LEAP_ALLOWANCE_DAYS, YEAR_DAYS
 from fieldplan.waterflood.limits import MAX_RATES
 from fieldplan_excel.planning import Preferences, read_preferences
@@ -35,6 +36,8 @@ def read(inputs: Inputs) -> Job:
     bounds = _read_bounds(inputs, reservoir) if reservoir else {}
     rates = _read_rates(inputs, reservoir, bounds)
     prices = _read_prices(inputs, reservoir)
+    if reservoir and settings.sound():
+        _check_budget(inputs, reservoir)
     preferences = read_preferences(inputs, MEASURES, SYNONYMS)
     inputs.raise_faults()
 
@@ -115,6 +118,13 @@ def _check_settings(inputs: Inputs, reservoir: Reservoir | None) -> None:
             "Representatives",
             f"this is more than the {len(reservoir.realizations)} there are, so all are used.",
         )
+
+
+def _check_budget(inputs: Inputs, reservoir: Reservoir) -> None:
+    try:
+        reserve(_strategy(inputs.settings), len(reservoir.realizations), 1, bool(inputs["Rates"]))
+    except BudgetError as error:
+        inputs.settings.fault("Simulation budget", str(error))
 
 
 def _read_bounds(inputs: Inputs, reservoir: Reservoir) -> Bounds:

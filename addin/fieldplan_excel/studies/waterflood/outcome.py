@@ -40,7 +40,6 @@ def solve(job: Job, run: Run) -> Outcome:
 
 def _presentation(view: View) -> Presentation:
     result, baseline = view.result, view.baseline
-    schedule = view.problem.schedule(result.plan)
     over_time = plan_blocks.npv_over_time(view)
     compared = baseline is not None and len(result.plans) > 1
     return Presentation(
@@ -57,7 +56,7 @@ def _presentation(view: View) -> Presentation:
         plan_blocks=[over_time, plan_blocks.distribution(view)] if view.uncertain else [over_time],
         pages=_pages(view),
         warnings=wording.warnings(view),
-        files={SCHEDULE_FILE: schedule} if schedule else {},
+        files={SCHEDULE_FILE: view.problem.schedule(result.plan)},
     )
 
 

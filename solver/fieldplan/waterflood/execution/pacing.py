@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fieldplan.progress import Progress
 from fieldplan.waterflood.execution.runner import Halt, Runner
 
-# After a cancel, scoring the best plan on every realization may go on for this long.
+# After a stop, work that a result needs may go on for this long: the first plan, and scoring the best one.
 GRACE_SECONDS = 3.0
 _ASK_SECONDS = 0.05
 
@@ -34,8 +34,8 @@ class Pacer:
         self._stage = _Stage("", 0.0, 1.0, budget or math.inf)
         self._done = 0.0
         self._kept = 0
-        self._half_time = progress.seconds_allowed / 2
-        self._grace = 0.0
+        self._most_kept = 0.75 * progress.seconds_allowed
+        self._grace = GRACE_SECONDS
         self._asked = -math.inf
         self._stopped_at = math.inf
 
@@ -46,11 +46,15 @@ class Pacer:
 
     def keep(self, simulations: int) -> None:
         """Hold back enough budget and time for this many simulations after the search."""
-        self._kept = simulations
+        self._kept, self._grace = simulations, 0.0
 
     def finish(self) -> None:
         """Release what was held back, and allow a moment's grace after a stop."""
         self._kept, self._grace = 0, GRACE_SECONDS
+
+    def has_time_for(self, simulations: int) -> bool:
+        """Whether these should finish within the time limit."""
+        return self._runner.seconds_for(simulations) <= self._progress.seconds_allowed + GRACE_SECONDS / 2
 
     def require(self, simulations: int) -> None:
         """Raise ``Halt`` unless the stage can afford these."""
@@ -94,5 +98,5 @@ class Pacer:
         self._progress.update(self._done, f"{stage.label} ({self._runner.simulations:,} simulations)")
 
     def _seconds_left(self) -> float:
-        kept = min(1.25 * self._runner.seconds_for(self._kept), self._half_time)
+        kept = min(1.25 * self._runner.seconds_for(self._kept), self._most_kept)
         return self._progress.seconds_allowed - kept - self._stage.seconds_spared

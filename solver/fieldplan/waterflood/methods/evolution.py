@@ -27,11 +27,11 @@ class Sizes:
     iterations: int
 
 
-def published_sizes(sample: Sample) -> Sizes:
+def published_sizes(realizations: int, scenarios: int) -> Sizes:
     """Smaller for an ensemble, and smaller again with price scenarios."""
-    if len(sample.scenarios) > 1:
+    if scenarios > 1:
         return Sizes(30, 24, 30)
-    return Sizes(50, 30, 50) if sum(sample.sizes) > 1 else Sizes(100, 60, 100)
+    return Sizes(50, 30, 50) if realizations > 1 else Sizes(100, 60, 100)
 
 
 def evolve(landscape: Landscape, start: Point, swarm: bool, seed: int, watch: Watcher) -> list[Point]:
@@ -61,7 +61,7 @@ def undominated(sample: Sample, points: list[Point]) -> list[Point]:
 
 def _affordable(landscape: Landscape) -> Sizes:
     """A budget sets the number of iterations. A small one shrinks the population too."""
-    sizes = published_sizes(landscape.sample)
+    sizes = published_sizes(sum(landscape.sample.sizes), len(landscape.sample.scenarios))
     if math.isinf(landscape.pacer.simulations_left):
         return sizes
     plans = int(landscape.pacer.simulations_left) // len(landscape.sample.members)

@@ -56,9 +56,13 @@ def _weighted(case: Case, points: list[Point], aversion: float) -> list[Candidat
 
 
 def _thinned(case: Case, points: list[Point]) -> list[Point]:
+    """No more plans than there is budget and time to score on every realization."""
     points = undominated(case.sample, points)
     means = [case.sample.means(point.npv) for point in points]
-    return [points[index] for index in even_spread(means, case.plans_allowed)[::-1]]
+    count, unsampled = min(case.plans_allowed, len(points)), len(case.members) - len(case.sample.members)
+    while count > 2 and not case.pacer.has_time_for(count * unsampled):
+        count, case.pacer.cut_short = count - 1, True
+    return [points[index] for index in even_spread(means, count)[::-1]]
 
 
 def _single_scenarios(case: Case) -> dict[str, Sample]:

@@ -16,7 +16,7 @@ from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point
 from fieldplan.waterflood.search.stosag import stosag_gradient
 
 # A search has converged once its last few trials together gained less than this share of the NPV.
-TOLERANCE = 1e-4
+TOLERANCE = 2e-4
 MAX_TRIALS = 400
 FIRST_STEP = 0.2
 _USUAL_TRIALS = 25

@@ -1,0 +1,196 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+
+from fieldplan import SolveError
+from fieldplan.reservoir import synthetic_ensemble, write_deck, write_realization
+from fieldplan.waterflood.members import BuiltinMember
+from tests.support.books import example_sheets, faults_of, fieldplan, run_json, write_book
+from tests.support.office import assert_recalculates, assert_valid, chart_count
+
+INJECTORS = ["I1", "I2", "I3", "I4", "I5", "I6"]
+RATES = [["Period", *INJECTORS], [1, 10, 20, 30, 40, 50, 60], [2, 60, 50, 40, 30, 20, 10]]
+PRICES = [["Year", "Low", "High"], *([2027 + year, 100, 152] for year in range(6))]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A coarse, six-year copy of the built-in field, with three realizations."""
+    folder = tmp_path_factory.mktemp("field") / "Field [v2]"
+    folder.mkdir()
+    for number, model in zip((1, 2, 10), synthetic_ensemble(3, (9, 9, 1)), strict=True):
+        write_realization(model, folder / f"rock{number}.inc")
+    write_deck(replace(model, steps=(replace(model.steps[0], days=180.0),) * 12), folder / "FIELD.DATA")
+    return folder
+
+
+def book(folder, tables=None, **settings):
+    usual = {"Deck": "FIELD.DATA", "Realizations": "rock*.inc", "Control_periods": 2, "Representatives": 2}
+    return write_book(folder / "book.xlsx", example_sheets("waterflood", **usual | settings) | (tables or {}))
+
+
+def solved(path, output):
+    return run_json(path, output, "--workers", 1)
+
+
+def recommended(answer):
+    return answer["plans"][answer["selected"]]
+
+
+def test_the_example_beats_the_reactive_baseline_within_its_allowed_loss(tmp_path):
+    answer = run_json(write_book(tmp_path / "w.xlsx", example_sheets("waterflood")), tmp_path / "out.xlsx")
+    plan, mean = (one["objectives"] for one in answer["plans"])
+    assert (answer["status"], answer["selected"], answer["realizations"]) == ("local", 0, 20)
+    assert plan["long_npv"] >= 0.997 * mean["long_npv"] > answer["baseline"]["objectives"]["long_npv"]
+    assert plan["short_npv"] > mean["short_npv"]
+    assert "WCONINJE" in (tmp_path / "out schedule.INC").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("settings", "pages"),
+    [
+        ({"Method": "evaluate", "Realizations": None, "Representatives": None}, {"Maps"}),
+        ({"Method": "reactive"}, {"Risk", "By realization"}),
+        ({"Method": "nominal"}, {"Risk"}),
+        ({"Method": "CVaR", "Spare_freedom": "yes", "Price_scenarios": 3}, {"Spare freedom", "By price"}),
+        ({"Method": "weighted sum", "Risk_aversion": 1e-6, "Simulation_budget": 150}, {"Risk", "Growth"}),
+        ({"Method": "NSGA-II", "Simulation_budget": 60}, {"Landing", "Growth"}),
+    ],
+)
+def test_each_kind_of_method_gives_its_pages_and_a_plan_that_scores_the_same_again(
+    folder, tmp_path, settings, pages
+):
+    answer = solved(book(folder, **settings), tmp_path / "out.xlsx")
+    assert pages <= set(openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True).sheetnames)
+    if settings["Method"] == "reactive":
+        assert "WECON" in (tmp_path / "out schedule.INC").read_text(encoding="utf-8")
+        return
+    rates = recommended(answer)["rates"]
+    table = [["Period", *rates], *zip((1, 2), *rates.values(), strict=True)]
+    again = solved(
+        book(folder, {"Rates": table}, **settings | {"Method": "evaluate"}), tmp_path / "again.xlsx"
+    )
+    assert recommended(again)["objectives"] == pytest.approx(recommended(answer)["objectives"], rel=1e-9)
+
+
+def test_a_front_with_every_page_is_valid_and_recalculates(folder, tmp_path):
+    settings = {"Method": "front", "Front_points": 3, "Fronts_per_scenario": "yes", "Simulation_budget": 300}
+    answer = solved(book(folder, {"Prices": PRICES}, **settings), tmp_path / "out.xlsx")
+    goals = np.array([list(plan["objectives"].values()) for plan in answer["plans"]])
+    assert (np.diff(goals, axis=0) * [-1, 1] > 0).all()
+    assert chart_count(tmp_path / "out.xlsx") == 17
+    assert_valid(tmp_path / "out.xlsx")
+    assert_recalculates([tmp_path / "out.xlsx"], tmp_path)
+
+
+def test_prices_are_averaged_and_a_results_file_elsewhere_runs_again(folder, tmp_path):
+    base = solved(book(folder, {"Rates": RATES}, Method="evaluate"), tmp_path / "base.xlsx")
+    priced = solved(
+        book(folder, {"Rates": RATES, "Prices": PRICES}, Method="evaluate"), tmp_path / "priced.xlsx"
+    )
+    assert recommended(priced)["objectives"] == pytest.approx(recommended(base)["objectives"])
+    assert recommended(priced)["spread"] > 2 * recommended(base)["spread"]
+    assert priced["simulations"] == base["simulations"]
+    assert solved(tmp_path / "priced.xlsx", tmp_path / "again.xlsx")["plans"] == priced["plans"]
+    names = [
+        row[0]
+        for row in openpyxl.load_workbook(tmp_path / "base.xlsx")["By realization"].iter_rows(
+            values_only=True
+        )
+    ]
+    assert [name for name in names if str(name).startswith("rock")] == [
+        "rock1.inc",
+        "rock2.inc",
+        "rock10.inc",
+    ]
+
+
+def test_single_wells_limits_and_the_total_hold(folder, tmp_path):
+    wells = [["Well", "Min rate", "Max rate"], [" i1 ", 25, None], ["I6", None, 3]]
+    answer = solved(
+        book(folder, {"Injectors": wells}, Method="mean", Max_total_rate=90), tmp_path / "out.xlsx"
+    )
+    rates = recommended(answer)["rates"]
+    assert min(rates["I1"]) >= 25 and max(rates["I6"]) <= 3
+    assert 89.9 < np.sum(list(rates.values()), axis=0).max() <= 90
+
+
+def test_criteria_choose_the_plan_that_is_exported(folder, tmp_path):
+    criteria = {"Criteria": [["Criterion", "Parent", "Direction"], ["Short-term NPV", None, "max"]]}
+    answer = solved(book(folder, criteria, Method="front", Front_points=3), tmp_path / "out.xlsx")
+    assert answer["selected"] == len(answer["plans"]) - 1 > 0
+    schedule = (tmp_path / "out schedule.INC").read_text(encoding="utf-8")
+    records = [
+        line.replace("'", "").split() for line in schedule.split("TSTEP")[0].splitlines() if "RATE" in line
+    ]
+    first = {name: rates[0] for name, rates in recommended(answer)["rates"].items()}
+    assert {words[0]: float(words[4]) for words in records} == first
+
+
+def test_a_total_below_the_minimum_rates_exits_3(folder, tmp_path):
+    result = fieldplan(
+        "run", book(folder, Min_rate=10, Max_total_rate=50), "-o", tmp_path / "out.xlsx", "--json"
+    )
+    assert (result.exit_code, json.loads(result.stdout)["status"]) == (3, "infeasible")
+    assert "add up to 60" in result.stderr
+
+
+def test_a_failed_realization_is_named_on_the_summary_and_in_the_json(folder, tmp_path, monkeypatch):
+    run = BuiltinMember.run
+
+    def failing(member, *arguments):
+        if member.name == "rock2.inc":
+            raise SolveError("It did not converge.")
+        return run(member, *arguments)
+
+    monkeypatch.setenv("FIELDPLAN_SAVED_WORK", str(tmp_path / "saved"))
+    monkeypatch.setattr(BuiltinMember, "run", failing)
+    answer = solved(book(folder, Method="evaluate"), tmp_path / "out.xlsx")
+    assert [(one["name"], one["left_out"]) for one in answer["failed_realizations"]] == [("rock2.inc", True)]
+    results = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    summary = " ".join(str(cell) for row in results["Summary"].values for cell in row if cell)
+    assert "left out of every mean: rock2.inc" in summary
+    assert "2 of the 3 realizations" in summary
+    assert "Failures" in results.sheetnames
+
+
+def test_all_faults_come_at_once_each_at_its_cell(folder):
+    tables = {
+        "Injectors": [["Well", "Min rate", "Max rate"], ["I11", 0, 5], ["I2", 90, None], ["I3", None, 25]],
+        "Rates": [*RATES, [3, 1, 1, 1, 1, 1, "#N/A"]],
+        "Prices": PRICES[:4],
+    }
+    faults = "\n".join(faults_of(book(folder, tables, Max_total_rate=200)))
+    for expected in (
+        'Injectors!A2: "I11" is not an injector of the deck. Did you mean "I1"?',
+        "Injectors!B3: the Min rate 90 is above the Max rate 80",
+        "Rates!A1: there are 3 periods",
+        "Rates!D2: 30 is outside the limits of I3",
+        "Rates!A3: these rates add up to 210",
+        "Rates!G4: the cell holds the error #N/A",
+        "Prices!A4: the prices end with year 2029. Expected a row for each year to 2032",
+    ):
+        assert expected in faults
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"Deck": "NONE.DATA"}, "NONE.DATA"),
+        ({"Deck": None}, "need a Deck"),
+        ({"Realizations": "none*"}, "no file matches"),
+        ({"Realizations": "x" * 900}, "no file matches"),
+        ({"Realizations": "*.DATA"}, "a realization can set only"),
+        ({"Min_rate": 100}, "above the Max rate"),
+        ({"Engine": "external", "Spare_freedom": "yes"}, "exact gradients"),
+        ({"Simulation_budget": 2}, "too small"),
+    ],
+)
+def test_bad_settings_are_refused_at_their_cell(folder, settings, words):
+    assert any(
+        line.startswith("Settings!B") and words in line
+        for line in map(str.strip, faults_of(book(folder, **settings)))
+    )
