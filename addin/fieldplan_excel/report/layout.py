@@ -35,7 +35,12 @@ def measure(table: Table) -> list[Measured]:
         by_plan = [[plain(row[index]) for row in rows] for rows in variants(table.rows)]
         values = {value for one in by_plan for value in one if value is not None}
         format = column_format(column, values)
-        is_text = all(isinstance(value, str | bool) for value in values) and bool(values)
+        # A column with a number format stays aligned as numbers, even if it holds only ranges such as "3 to 5".
+        is_text = (
+            all(isinstance(value, str | bool) for value in values)
+            and bool(values)
+            and "0" not in column.format
+        )
         by_row = () if column.format else table.row_formats
         wide = [widest((one[row] for one in by_plan), each) for row, each in enumerate(by_row)]
         content = min(max(wide or [widest(values, format)]) * 1.06, _WIDEST_TEXT)

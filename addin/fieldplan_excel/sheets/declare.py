@@ -43,6 +43,8 @@ class InputTable:
     further: Field | None = None
     """Describes columns that the user names, such as one for each injector: see ``Rows.column``."""
     optional: bool = False
+    may_be_empty: bool = False
+    """Whether a table that must be there may have no rows."""
     max_rows: int = 10_000
 
 

@@ -45,7 +45,7 @@ def find_rows(book: Book, table: InputTable, findings: Findings) -> Rows:
     ]
     if len(numbers) > table.max_rows:
         rows.fault(f"{table.name} has {len(numbers):,} rows. The limit is {table.max_rows:,}.")
-    elif not numbers and not table.optional:
+    elif not numbers and not (table.optional or table.may_be_empty):
         rows.fault(f"{table.name} has no rows. Expected at least one under this header.")
     else:
         rows.rows = [Row(findings, located.place(n, min(declared)), n) for n in numbers]
