@@ -197,14 +197,14 @@ def _expansion():
             seed=37,
             oil=oil(5e-5),
             injectors="",
-            producers=producers("BHP 5* 170"),
-            time=year * 2 + "WCONINJE\n 'I*' WATER OPEN RATE 60 1* 400 /\n/\n" + year * 4,
+            producers=producers("ORAT 0.7 4* 100"),
+            time=f"{year * 2}{producers('BHP 5* 170')}\nWCONINJE\n 'I*' WATER OPEN RATE 60 1* 400 /\n/\n{year * 4}",
         ),
         "over_injection": _field(seed=38, oil=oil(5e-5), producers=producers("LRAT 3* 50 1* 100")),
         "under_injection": _field(seed=39, producers=producers("LRAT 3* 70 1* 120")),
         "balanced_rates": _field(seed=40, producers=producers("LRAT 3* 60 1* 100")),
         "viscosity_with_pressure": _field(
-            seed=41, oil="PVDO\n 100 1.001 6\n 200 1.0 12\n 300 0.999 30 /", producers=producers("BHP 5* 120")
+            seed=41, oil="PVDO\n 100 1.001 6\n 200 1.0 12\n 600 0.996 20 /", producers=producers("BHP 5* 120")
         ),
         "large_water_leg": _field(
             (12, 12, 6),

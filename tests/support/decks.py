@@ -1,5 +1,7 @@
 """Small synthetic decks, assembled from named parts so that a test can change just one."""
 
+import dataclasses
+
 import numpy as np
 
 
@@ -70,3 +72,17 @@ def deck_file(folder, **parts):
 def line_of(path, text):
     """The number of the first line of a file that contains ``text``."""
     return next(n for n, line in enumerate(path.read_text(encoding="utf-8").split("\n"), 1) if text in line)
+
+
+def assert_same_model(one, other, rtol=1e-12, path="model"):
+    """Every number of two models, or of two of their parts, agrees."""
+    if dataclasses.is_dataclass(one):
+        for name in {field.name for field in dataclasses.fields(one)} - {"units", "warnings"}:
+            assert_same_model(getattr(one, name), getattr(other, name), rtol, f"{path}.{name}")
+    elif isinstance(one, tuple):
+        for place, pair in enumerate(zip(one, other, strict=True)):
+            assert_same_model(*pair, rtol, f"{path}[{place}]")
+    elif isinstance(one, float | np.ndarray):
+        np.testing.assert_allclose(one, other, rtol=rtol, atol=1e-13, err_msg=path)
+    else:
+        assert one == other, path

@@ -73,7 +73,9 @@ class Model:
         return tuple(
             well.name
             for place, well in enumerate(self.wells)
-            if any(step.controls[place].role is role for step in self.steps)
+            if any(
+                step.controls[place].role is role and step.controls[place].liquid_rate for step in self.steps
+            )
         )
 
 

@@ -79,7 +79,8 @@ class Control:
     ``pressure`` (bar) is an injector's highest bottom-hole pressure, which may be infinite, or a producer's
     lowest. Rates are upper limits in surface m³/day, infinite if absent; ``reservoir_rate`` is in reservoir
     m³/day. An injector has only ``water_rate`` and ``reservoir_rate``. ``openings`` scales the factor of each of the
-    well's connections: 1 is open and 0 shut. None means that all are open.
+    well's connections: 1 is open and 0 shut. None means that all are open. A stopped well, which is
+    closed only at the surface, is a producer with a ``liquid_rate`` of 0.
     """
 
     role: Role = Role.SHUT

@@ -11,11 +11,9 @@ MAX_YEARS = 1000
 TIME_KEYWORDS = ("DATES", "TSTEP", "TIME")
 
 _MONTHS = {
-    **{
-        name: month for month, name in enumerate("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split(), 1)
-    },
-    **{"MAI": 5, "JLY": 7, "OKT": 10, "DES": 12},
-}
+    "JAN": 1, "FEB": 2, "MAR": 3, "APR": 4, "MAY": 5, "MAI": 5, "JUN": 6, "JUL": 7, "JLY": 7, "AUG": 8,
+    "SEP": 9, "OCT": 10, "OKT": 10, "NOV": 11, "DEC": 12, "DES": 12,
+}  # fmt: skip
 _SHORTEST_STEP = 1e-6
 
 

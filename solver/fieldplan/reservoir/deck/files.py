@@ -9,7 +9,8 @@ from fieldplan.reservoir.deck.records import Place, quoted
 
 MAX_BYTES = 500_000_000
 MAX_REREAD_BYTES = 20_000_000
-MAX_FILES = 10_000
+MAX_FILES = 20_000
+MAX_REREADS = 1000
 MAX_NESTING = 30
 
 _COMMENT = re.compile(r"""('[^'\n]*'|"[^"\n]*")|--[^\n]*""")
@@ -22,7 +23,7 @@ class Files:
         self.folder = main.absolute().parent
         self.aliases: dict[str, str] = {}
         self._seen: set[Path] = set()
-        self._reads = 0
+        self._rereads = 0
         self._bytes = 0
         self._reread_bytes = 0
 
@@ -64,15 +65,17 @@ class Files:
 
     def _count(self, path: Path, prefix: str) -> None:
         size = path.stat().st_size
-        self._reads += 1
+        self._rereads += path in self._seen
         self._bytes += size
         self._reread_bytes += size if path in self._seen else 0
         self._seen.add(path)
         if self._bytes > MAX_BYTES:
             raise InputError(f"{prefix}{path.name} takes the deck past the limit of {MAX_BYTES // 10**6} MB.")
-        if self._reads > MAX_FILES or self._reread_bytes > MAX_REREAD_BYTES:
+        if len(self._seen) > MAX_FILES:
+            raise InputError(f"{prefix}a deck can have at most {MAX_FILES:,} files.")
+        if self._rereads > MAX_REREADS or self._reread_bytes > MAX_REREAD_BYTES:
             raise InputError(
-                f"{prefix}files are included too often: the limit is {MAX_FILES:,} times, "
+                f"{prefix}files are included too often: the limit is {MAX_REREADS:,} repeats, "
                 f"and {MAX_REREAD_BYTES // 10**6} MB of text read more than once."
             )
 

@@ -23,7 +23,7 @@ def read_grid(deck: Contents) -> tuple[Grid, CellArrays]:
     grid = _unedited(deck, arrays)
     if edit := deck.get("EDIT"):
         volume = deck.units.volume
-        edits["PORV"].flat = grid.pore_volume / volume
+        edits["PORV"][...] = (grid.pore_volume / volume).reshape(grid.shape[::-1])
         edits.places["PORV"] = edit.place
         _apply(edits, [keyword for keyword in deck.keywords if keyword.section == "EDIT"])
         grid = _edited(deck, grid, edits)

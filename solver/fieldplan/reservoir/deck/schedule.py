@@ -8,7 +8,7 @@ from fieldplan.reservoir.deck import controls
 from fieldplan.reservoir.deck.calendar import TIME_KEYWORDS, Calendar
 from fieldplan.reservoir.deck.contents import Contents
 from fieldplan.reservoir.deck.records import Keyword, Record
-from fieldplan.reservoir.deck.well_names import named_wells
+from fieldplan.reservoir.deck.well_names import named_wells, picks_connections
 from fieldplan.reservoir.deck.well_state import WellState
 from fieldplan.reservoir.grid import Grid
 from fieldplan.reservoir.wells import Control, Step, Well
@@ -119,7 +119,7 @@ class _Schedule:
         self.wells[name].specify(record)
 
     def _multiply(self, well: WellState, record: Record) -> None:
-        if any(record.number(item, "connection", -1) >= 0 for item in range(3, 8)):
+        if picks_connections(record):
             well.multiply(record)
         else:
             # Of those given for a whole well at one time, only the last counts.
@@ -146,7 +146,7 @@ def _observe_injector(well: WellState, record: Record) -> None:
 
 
 def _open(well: WellState, record: Record) -> None:
-    if any(record.number(item, "connection", -1) >= 0 for item in range(3, 8)):
+    if picks_connections(record):
         well.open_connections(record, _status(record, 2) == "OPEN")
     else:
         well.status = _status(record, 2)

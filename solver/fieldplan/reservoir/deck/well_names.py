@@ -24,3 +24,8 @@ def named_wells(record: Record, names: Collection[str]) -> list[str]:
     )
     hint = f" Did you mean {quoted(near[0])}?" if near else ""
     raise record.place.fault(f"no well called {quoted(pattern)} has been defined by WELSPECS.{hint}")
+
+
+def picks_connections(record: Record) -> bool:
+    """Whether a record of WELOPEN or WPIMULT is about connections, rather than the well as a whole."""
+    return any(record.number(item, "connection", -1) >= 0 for item in range(3, 8))

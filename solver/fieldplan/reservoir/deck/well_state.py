@@ -6,7 +6,7 @@ from fieldplan.errors import InputError
 from fieldplan.reservoir.deck import controls
 from fieldplan.reservoir.deck.records import Record
 from fieldplan.reservoir.grid import MAX_CELLS, Grid
-from fieldplan.reservoir.units import Units
+from fieldplan.reservoir.units import ATMOSPHERE, Units
 from fieldplan.reservoir.wells import Connection, Control, Role, Well
 
 
@@ -129,8 +129,7 @@ class WellState:
         if self.status == "OPEN":
             return control
         # A stopped well is closed at the surface only: fluid may still cross between layers through it.
-        stopped = replace(control, water_rate=0.0)
-        return stopped if control.role is Role.INJECTOR else replace(control, liquid_rate=0.0)
+        return Control(Role.PRODUCER, ATMOSPHERE, liquid_rate=0.0, openings=control.openings)
 
     def _distance_from_head(self, cell: int) -> tuple[int, int]:
         nx, ny, _ = self.grid.shape

@@ -21,11 +21,14 @@ from fieldplan.reservoir.external.process import CASE, failure, run_program, wel
 from fieldplan.reservoir.external.settings import Program, configured_program
 from fieldplan.reservoir.model import Model, Production
 
+# m³/day. With no injection at all, every producer stalls and Flow is slow to start them again.
+_TRICKLE = 1e-3
 _TOTALS = ("FOPT", "FWPT", "FWIT")
 # Output is chosen here: the deck's own choices could hide the summary or fill the disk with restart files.
-_OUTPUT_CHOICES = frozenset(
-    "UNIFOUT MULTOUT FMTOUT NOSIM NOGGF GRIDFILE INIT RPTRST RPTSOL RPTSCHED RPTONLY SUMTHIN SUMMARY".split()
-)
+_OUTPUT_CHOICES = (
+    "UNIFOUT", "MULTOUT", "FMTOUT", "NOSIM", "NOGGF", "GRIDFILE", "INIT", "RPTRST", "RPTSOL", "RPTSCHED",
+    "RPTONLY", "SUMTHIN", "SUMMARY",
+)  # fmt: skip
 # A deck can be named by a workbook, and a workbook must not be able to run anything. Includes that the
 # parser did not resolve could bring in text that it has not seen.
 _FORBIDDEN = re.compile(r"^[\s,]*(PYACTION|PYINPUT|SLAVES|INCLUDE)", re.IGNORECASE)
@@ -67,7 +70,8 @@ class ExternalSimulator:
         Raises ``SolveError`` if the run fails or hangs, and ``StoppedError`` if ``progress`` says to stop.
         """
         cuts = self._water_cuts(water_cut_limit)
-        text = "".join(self._blocks(self._checked(rates), cuts, saturation))
+        table = self._checked(rates)
+        text = "".join(self._blocks(None if table is None else np.maximum(table, _TRICKLE), cuts, saturation))
         program = program or configured_program()
         with tempfile.TemporaryDirectory(prefix="fieldplan-", ignore_cleanup_errors=True) as name:
             folder = Path(name)

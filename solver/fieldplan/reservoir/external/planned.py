@@ -1,5 +1,6 @@
 """A deck's SCHEDULE section with a plan's injection rates, and a limit on water cut, written into it."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from fieldplan.reservoir.deck.calendar import TIME_KEYWORDS, Calendar
 from fieldplan.reservoir.deck.contents import Contents
 from fieldplan.reservoir.deck.records import Keyword, Record
 from fieldplan.reservoir.deck.values import array_text
-from fieldplan.reservoir.deck.well_names import matching
+from fieldplan.reservoir.deck.well_names import matching, picks_connections
 from fieldplan.reservoir.deck.writer import listing, record
 from fieldplan.reservoir.external.outline import (
     INJECTOR_CONTROLS,
@@ -54,11 +55,18 @@ class PlannedSchedule:
         self._wells: dict[str, None] = {}
         self._injectors: dict[str, _Injector] = {}
         self._economic: dict[str, tuple[str | None, ...]] = {}
+        self._efficiency: dict[str, float] = {}
         self._written: dict[tuple[str, str], Record] = {}
         self._step = 0
 
     def blocks(self, before_last_step: str = "") -> Iterator[str]:
         """The text, keyword by keyword, without the SCHEDULE line itself."""
+        pieces = filter(None, self._pieces(before_last_step))
+        for is_text, run in itertools.groupby(pieces, key=lambda piece: isinstance(piece, str)):
+            yield from map(str, run) if is_text else [f"TSTEP\n{array_text(np.array(list(run)))}\n"]
+
+    def _pieces(self, before_last_step: str) -> Iterator[str | float]:
+        """Text, and the lengths of steps in days."""
         for keyword, unconditional in schedule_keywords(self._deck):
             if keyword.name in TIME_KEYWORDS:
                 yield from self._advance(keyword, before_last_step)
@@ -83,16 +91,18 @@ class PlannedSchedule:
     def _follow(self, keyword: str, each: Record) -> None:
         if keyword == "WELSPECS":
             self._wells[each.text(1, "well")] = None
-        if keyword not in (*INJECTOR_CONTROLS, *PRODUCER_CONTROLS, "WELOPEN", "WELTARG", "WECON"):
+        if keyword not in (*INJECTOR_CONTROLS, *PRODUCER_CONTROLS, "WELOPEN", "WELTARG", "WECON", "WEFAC"):
             return
         for name in matching(each.text(1, "well"), self._wells):
             self._written.pop(("WECON" if keyword == "WECON" else "WCONINJE", name), None)
             if keyword == "WECON":
                 self._economic[name] = each.items[1:]
+            elif keyword == "WEFAC":
+                self._efficiency[name] = max(each.number(2, "efficiency", 1.0), 1e-6)
             elif injector := _changed(self._injectors.pop(name, None), keyword, each):
                 self._injectors[name] = injector
 
-    def _advance(self, keyword: Keyword, before_last_step: str) -> Iterator[str]:
+    def _advance(self, keyword: Keyword, before_last_step: str) -> Iterator[str | float]:
         day = self._calendar.day
         for days, source in self._calendar.advance(keyword):
             end = day + days
@@ -104,7 +114,7 @@ class PlannedSchedule:
                 if stop == end and self._step == len(self._outline.days) - 1:
                     yield before_last_step
                 is_date = stop == end and keyword.name == "DATES"
-                yield listing("DATES", [source]) if is_date else f"TSTEP\n{record(stop - day)}\n"
+                yield listing("DATES", [source]) if is_date else round(stop - day, 9)
                 day = stop
             self._step += 1
 
@@ -118,6 +128,8 @@ class PlannedSchedule:
             return {}
         period = min(int(np.searchsorted(self._period_ends, day)), len(self._rates) - 1)
         rates = self._rates[period] / self._outline.units.volume
+        # A plan's rate is the mean over time, so a well that is sometimes down must run faster when it is up.
+        rates = rates / [self._efficiency.get(name, 1.0) for name in self._outline.injectors]
         return {
             name: record(name, "WATER", injector.status, "RATE", rate, None, *injector.limits)
             for name, rate in zip(self._outline.injectors, rates, strict=True)
@@ -137,7 +149,7 @@ class PlannedSchedule:
         limit = float(np.clip(self._water_cuts[self._step], 1e-9, 1))
         wanted = {}
         for name in self._wells.keys() & self._outline.producers:
-            oil, gas, _, ratio, wetness, _, *rest = (*self._economic.get(name, ()), *[None] * 6)
+            oil, gas, _, ratio, wetness, _, *rest = [*self._economic.get(name, ()), *[None] * 6]
             wanted[name] = record(name, oil, gas, limit, ratio, wetness, "WELL", *rest)
         return dict(sorted(wanted.items()))
 
@@ -149,7 +161,7 @@ def _changed(injector: _Injector | None, keyword: str, each: Record) -> _Injecto
         return _Injector(each.word(3, "OPEN"), each.items[6:] if keyword == "WCONINJE" else kept)
     if injector is None or keyword not in ("WELOPEN", "WELTARG"):
         return None
-    if keyword == "WELOPEN" and all(each.number(item, "connection", -1) < 0 for item in range(3, 8)):
+    if keyword == "WELOPEN" and not picks_connections(each):
         return replace(injector, status=each.word(2, "OPEN"))
     if keyword == "WELTARG" and each.word(2) in ("BHP", "THP"):
         limits = [*injector.limits, None, None]

@@ -22,6 +22,8 @@ _LOG_LINES = 15
 _POLL_SECONDS = 0.1
 _REPORT_STEP = re.compile(r"Report step +(\d+)/(\d+)")
 _GIVEN_UP = re.compile(r"will be (shut|stopped) (as|because) it can ?not")
+# Open MPI's list of addresses after a crash, which would push the reason out of sight.
+_BACKTRACE = re.compile(r"\[[^]]+:\d+\] \[ *\d+\]")
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
@@ -49,7 +51,8 @@ def run_program(program: Program, folder: Path, name: str, progress: Progress) -
 def failure(folder: Path, name: str, what: str) -> SolveError:
     """The error for a run, with the end of its log."""
     text = _tail(folder / _LOG).strip() or _tail(folder / f"{CASE}.PRT")
-    lines = [line.rstrip()[:300] for line in text.splitlines() if line.strip()][-_LOG_LINES:]
+    lines = [line.rstrip()[:300] for line in text.splitlines() if line.strip() and not _BACKTRACE.match(line)]
+    lines = lines[-_LOG_LINES:]
     log = "Its log ends:\n" + "\n".join(f"  {line}" for line in lines) if lines else "Its log is empty."
     return SolveError(f"The external simulation of {name} {what}. {log}")
 
