@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fieldplan.arrays import Floats
 from fieldplan.audit import Check, require_passed
 from fieldplan.progress import Progress
 from fieldplan.wells.audit import Claim, audit_plans
@@ -10,10 +11,11 @@ from fieldplan.wells.curves import fit_field, fit_warnings
 from fieldplan.wells.field import Field
 from fieldplan.wells.plan import Plan, WellsResult, describe
 from fieldplan.wells.planner import Planner
-from fieldplan.wells.problem import Goal, WellsProblem
-from fieldplan.wells.schedule import goal_value
+from fieldplan.wells.problem import DAYS_PER_YEAR, Goal, WellsProblem
+from fieldplan.wells.schedule import Schedule, goal_value
 
 CASE_DISCOUNT_RATES = (0.05, 0.10, 0.15)
+_CAPACITY_STEP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,9 @@ def _compare(
         planner.progress.update(len(cases) / len(variants), f"Comparing: {name.lower()}")
         same = next((case for case in cases if case.problem == problem), None)
         plans = (same.myopic, same.together) if same else _both_ways(Field.of(problem, fits), goal, planner)
-        cases.append(Case(name, problem, *plans))
+        # A case cut short would understate its loss, so only the first is worth keeping then.
+        if not cases or not planner.stopped:
+            cases.append(Case(name, problem, *plans))
 
     add(*variants[0])
     with planner.until_stopped():
@@ -120,8 +124,22 @@ def _compare(
 
 def _both_ways(field: Field, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
     myopic = planner.myopic(field, goal)
-    together = planner.best(field, goal, myopic)
+    myopic_plan = describe("Myopic", goal, field, myopic)
+    if myopic_plan.separator_full.any():
+        myopic_plan = replace(myopic_plan, separator_value=_myopic_worth(field, goal, myopic, planner))
+    together = replace(myopic, separator_value=myopic_plan.separator_value)
+    with planner.until_stopped():
+        together = planner.best(field, goal, myopic)
     # The myopic rates are open to the all-years planner too, and win if rounding puts them a hair ahead.
     if goal_value(goal, myopic.npv, myopic.oil) > goal_value(goal, together.npv, together.oil):
         together = replace(myopic, separator_value=together.separator_value)
-    return describe("Myopic", goal, field, myopic), describe("All years together", goal, field, together)
+    return myopic_plan, describe("All years together", goal, field, together)
+
+
+def _myopic_worth(field: Field, goal: Goal, myopic: Schedule, planner: Planner) -> Floats:
+    """Each year's change in the goal when every year has 1 stb/day more capacity, by planning again."""
+    step = _CAPACITY_STEP * field.capacity
+    roomier = planner.myopic(replace(field, capacity=field.capacity + step), goal)
+    if goal == Goal.OIL:
+        return DAYS_PER_YEAR * (roomier.oil_rates - myopic.oil_rates).sum(axis=0) / step
+    return field.discount * (field.cash_flow(roomier.oil_rates) - field.cash_flow(myopic.oil_rates)) / step

@@ -70,18 +70,15 @@ class Planner:
         return self._from_priced_wells(field, goal, best, oil_floor)
 
     def myopic(self, field: Field, goal: Goal) -> Schedule:
-        """Each year optimised alone, in turn. The separator's value counts that year's gain only."""
-        rates, separator_value = np.zeros(field.shape), np.zeros(field.shape[1])
+        """Each year optimised alone, in turn. Single years' multipliers ignore later years, so none is kept."""
+        rates = np.zeros(field.shape)
         produced = field.produced
         for year in range(field.shape[1]):
             alone = field.year(year, produced)
             step = self._from_starts(alone, goal, [0.1 * alone.peak_rate, alone.peak_rate])
             rates[:, year] = step.oil_rates[:, 0]
-            separator_value[year] = step.separator_value[0] * (
-                field.discount[year] if goal == Goal.NPV else 1
-            )
             produced = produced + DAYS_PER_YEAR * step.oil_rates
-        return Schedule(rates, *field.totals(rates), separator_value)
+        return Schedule(rates, *field.totals(rates), np.zeros(field.shape[1]))
 
     def random_starts(self, field: Field) -> list[Floats]:
         """Rates that differ from well to well in level, and from year to year in timing."""

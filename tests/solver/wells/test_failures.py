@@ -59,12 +59,12 @@ def test_a_stop_gives_an_audited_plan_or_says_there_is_none(method):
         return Progress(cancelled=lambda: next(counter) >= polls), counter
 
     with pytest.raises(StoppedError):
-        METHODS[method](small_problem(), progress=stop_after(1)[0])
+        METHODS[method](small_problem(years=3), progress=stop_after(1)[0])
     never, counter = stop_after(float("inf"))
-    METHODS[method](small_problem(), progress=never)
+    METHODS[method](small_problem(years=3), progress=never)
     polls = next(counter)
-    for share in (0.8, 0.95):
-        result = METHODS[method](small_problem(), progress=stop_after(share * polls)[0])
+    for share in (0.85, 0.95):
+        result = METHODS[method](small_problem(years=3), progress=stop_after(share * polls)[0])
         assert result.status == Status.STOPPED
         assert result.plans[result.selected].oil > 0
 

@@ -78,6 +78,12 @@ def test_planning_all_years_together_is_never_worse(goal, seed):
     assert getattr(plan_rates(problem, goal).plans[0], goal) >= getattr(myopic, goal) * (1 - 1e-6)
 
 
+def test_capacity_is_worth_to_a_myopic_plan_only_the_oil_that_it_brings_forward():
+    well = straight_well(oil=365 * 1500, pressure=(3000, 3000))
+    myopic, _ = plan_myopic(steady_problem([well], years=2, capacity=1000)).plans
+    assert myopic.separator_value == pytest.approx([365 * 50, -365 * 50 / 1.1], rel=5e-3)
+
+
 def test_a_myopic_plan_can_drain_a_well_early():
     well = straight_well(oil=1e6, pressure=(3000, 2500), water_cut=(0.2, 1), index=20)
     myopic, _ = plan_myopic(steady_problem([well], years=30, capacity=50_000), Goal.OIL).plans

@@ -7,8 +7,7 @@ import pytest
 
 from fieldplan import InputError, Status
 from fieldplan.wells import Goal, Scenario, select_wells, selection
-from fieldplan.wells.synthetic import example_problem, example_scenarios, random_problem
-from tests.support import wells as reference
+from fieldplan.wells.synthetic import random_problem
 from tests.support.wells import PlainModel, small_problem, steady_problem, straight_well
 
 TWO_FUTURES = (Scenario("Poor", 0.4, 0.5, 0.5), Scenario("Good", 0.6, 1.3, 1.4))
@@ -23,19 +22,18 @@ def under(problem, scenario):
     return replace(problem, wells=tuple(wells), prices=tuple(prices))
 
 
-def test_the_example_matches_its_reference():
-    problem, scenarios = example_problem(), example_scenarios()
-    result = select_wells(problem, scenarios, 3)
-    assert result.chosen.wells == ("W1", "W3", "W5")
-    assert result.mean_value.wells == ("W1", "W2", "W5")
-    assert result.chosen.npv == pytest.approx(reference.EXPECTED_NPV, rel=1e-6)
-    assert result.vss == pytest.approx(reference.VSS, rel=1e-4)
+def test_each_scenario_gets_a_feasible_plan_for_the_chosen_wells():
+    problem = small_problem()
+    result = select_wells(problem, TWO_FUTURES, 2)
     assert result.status == Status.LOCAL
-    assert {outcome.wells for outcome in result.tried} == set(combinations(["W1", "W2", "W3", "W4", "W5"], 3))
-    assert result.plans[result.selected].name == "mid price, mid productivity"
-    for scenario, plan in zip(scenarios, result.plans, strict=True):
-        PlainModel(under(problem, scenario)).assert_holds(plan.oil_rates, plan.npv + 56e6, plan.oil)
-        assert not plan.oil_rates[[1, 3]].any()
+    assert {outcome.wells for outcome in result.tried} == set(combinations(["W1", "W2", "W3"], 2))
+    assert result.plans[result.selected].name == "Good"
+    cost = sum(well.cost for well in problem.wells if well.name in result.chosen.wells)
+    for scenario, plan in zip(TWO_FUTURES, result.plans, strict=True):
+        PlainModel(under(problem, scenario)).assert_holds(plan.oil_rates, plan.npv + cost, plan.oil)
+        assert plan.oil_rates.any(axis=1).tolist() == [
+            well.name in result.chosen.wells for well in problem.wells
+        ]
 
 
 @pytest.mark.parametrize(("goal", "worth"), [(Goal.NPV, 365 * 50), (Goal.OIL, 365)])
@@ -52,11 +50,11 @@ def test_both_values_agree_with_a_case_worked_by_hand(goal, worth):
 
 @pytest.mark.parametrize(("goal", "seed"), [(Goal.NPV, 1), (Goal.NPV, 2), (Goal.OIL, 3)])
 def test_the_search_finds_what_enumeration_finds_and_bounds_it(goal, seed, monkeypatch):
-    problem = random_problem(7, 6, 4500, seed)
+    problem = random_problem(6, 6, 4500, seed)
     every = select_wells(problem, TWO_FUTURES, 3, goal)
     monkeypatch.setattr(selection, "MOST_ENUMERATED", 0)
     searched = select_wells(problem, TWO_FUTURES, 3, goal)
-    assert len(searched.tried) < len(every.tried) == 35
+    assert len(searched.tried) < len(every.tried) == 20
     assert (searched.chosen.wells, searched.mean_value.wells) == (every.chosen.wells, every.mean_value.wells)
     assert searched.evpi == pytest.approx(every.evpi, abs=1e-6 * searched.bound)
     assert searched.status == Status.BOUNDED

@@ -36,8 +36,9 @@ _LEGEND = (
     "by choice, since its oil pays better later, or not at all, or the room is better used by other wells."
 )
 _WORTH_NOTE = (
-    "The worth of capacity is a rate of change: it holds for a small increase, and NPV is discounted to the first "
-    "year. Inside a front it is the NPV gained at the same total oil. A myopic plan counts each year's own gain."
+    "The worth of capacity holds for a small increase, and NPV is discounted to the first year. Inside a front it "
+    "is the NPV gained at the same total oil. For a myopic plan it is each year's change when every year has the "
+    "extra room, which can be a loss: the oil was taken earlier."
 )
 
 

@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fieldplan import Status
+from fieldplan.arrays import Floats
 from fieldplan.wells import Goal, StochasticResult, select_wells
 from fieldplan.wells.problem import DAYS_PER_YEAR
 from fieldplan_excel.report.model import (
@@ -22,7 +24,7 @@ from fieldplan_excel.report.model import (
 )
 from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.details import Details
-from fieldplan_excel.studies.wells.figures import GOAL_NAME, GOAL_UNIT, amount, gap_to_bound
+from fieldplan_excel.studies.wells.figures import GOAL_NAME, GOAL_UNIT, WORTH, amount, gap_to_bound
 from fieldplan_excel.studies.wells.inputs import Job
 from fieldplan_excel.study import Outcome, Run
 
@@ -62,12 +64,17 @@ def solve_stochastic(job: Job, run: Run) -> Outcome:
     return outcome_without_front(job, result, details, pages, data)
 
 
+def _expected(job: Job, by_scenario: ArrayLike) -> Floats:
+    return np.array([scenario.probability for scenario in job.scenarios]) @ np.asarray(by_scenario)
+
+
 def _figures(job: Job, result: StochasticResult) -> Facts:
     unit = GOAL_UNIT[job.goal]
+    worth = _expected(job, [plan.separator_value.sum() for plan in result.plans])
     facts = [
         Fact("Expected NPV", result.chosen.npv, "$", WHOLE),
         Fact("Expected oil", result.chosen.oil, "stb", WHOLE),
-        Fact("Cost of the wells", result.plans[0].well_cost, "$", WHOLE),
+        Fact(WORTH[job.goal], float(worth), unit, WHOLE),
         Fact("Value of the stochastic solution", result.vss, unit, WHOLE),
         Fact(
             "Value of perfect information", "not reached" if result.evpi is None else result.evpi, unit, WHOLE
@@ -124,13 +131,10 @@ def _wells_table(job: Job, result: StochasticResult) -> Table:
         Column("Expected oil", "stb", WHOLE),
         Column("Also chosen on mean factors"),
     ]
-    oil = sum(
-        DAYS_PER_YEAR * each.probability * plan.oil_rates.sum(axis=1)
-        for each, plan in zip(job.scenarios, result.plans, strict=True)
-    )
+    oil = DAYS_PER_YEAR * _expected(job, [plan.oil_rates.sum(axis=1) for plan in result.plans])
     rows: list[list[Value]] = [
         [well.name, well.cost, float(barrels), "yes" if well.name in result.mean_value.wells else "no"]
-        for well, barrels in zip(job.problem.wells, np.asarray(oil), strict=True)
+        for well, barrels in zip(job.problem.wells, oil, strict=True)
         if well.name in result.chosen.wells
     ]
     return Table("chosen_wells", "The chosen wells", columns, rows)
