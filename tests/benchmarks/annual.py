@@ -1,23 +1,33 @@
-"""The annual study's speed: ``python -m tests.benchmarks.annual [front|command|forty|workbook]``."""
+"""The annual study's speed: ``python -m tests.benchmarks.annual [front|command|forty|workbook]``.
+
+Solves are timed in processor seconds: they use one core, and other work on the machine then matters little.
+"""
 
 import json
+import os
 import statistics
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from fieldplan.treatments.annual import solve
-from tests.benchmarks.measure import measure_command, timed
+from tests.benchmarks.measure import measure_command
 from tests.support.annual import FAMILIES, published, synthetic
 from tests.support.books import example_sheets, write_book
+
+
+def cpu_timed(function, *args, **kwargs):
+    start = time.process_time()
+    return function(*args, **kwargs), time.process_time() - start
 
 
 def front():
     """The whole published front, beside pymoo's NSGA-II at the published settings."""
     from pymoo.algorithms.moo import nsga2  # noqa: F401  (Its import is not part of the search.)
 
-    exact, seconds = timed(solve, published())
-    searched, search_seconds = timed(solve, published(), method="NSGA-II")
+    exact, seconds = cpu_timed(solve, published())
+    searched, search_seconds = cpu_timed(solve, published(), method="NSGA-II")
     points = {(plan.cost, plan.reserves) for plan in exact.plans}
     optimal = sum((plan.cost, plan.reserves) in points for plan in searched.plans)
     print(f"exact: {len(points)} points in {seconds:.3f} s")
@@ -35,7 +45,7 @@ def forty(seeds=(1, 2, 3)):
     for family in FAMILIES:
         problems = [synthetic(family, 40, adding, seed) for adding in (1, 4, 13, 40) for seed in seeds]
         results, seconds = zip(
-            *(timed(solve, problem, front_points=100) for problem in problems), strict=True
+            *(cpu_timed(solve, problem, front_points=100) for problem in problems), strict=True
         )
         proven = sum(result.status == "optimal" for result in results)
         small = sum(len(result.plans) < 100 for result in results)
@@ -68,11 +78,12 @@ def workbook():
 def _run(label, sheets):
     with tempfile.TemporaryDirectory() as folder:
         book = write_book(Path(folder) / "annual.xlsx", sheets)
+        before = sum(os.times()[2:4])
         measured = measure_command([sys.executable, "-m", "fieldplan_excel", "run", book, "--json"])
     result = json.loads(measured.stdout)
     print(
         f"{label}: {len(result['plans'])} plans, {result['status']}, {measured.seconds:.2f} s "
-        f"({result['seconds']:.2f} s solving), {measured.megabytes:.0f} MB"
+        f"({sum(os.times()[2:4]) - before:.2f} s of processor time), {measured.megabytes:.0f} MB"
     )
 
 

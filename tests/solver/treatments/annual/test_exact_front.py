@@ -141,7 +141,7 @@ def test_a_run_out_of_effort_states_a_gap_that_holds(monkeypatch):
     problem = synthetic("like published", 12, 12, seed=1)
     cheapest = solve(problem, front_points=2).plans[0]
     monkeypatch.setattr(levels, "WIDTHS", (1, 1))
-    monkeypatch.setattr(front, "Effort", lambda: levels.Effort(states=0, failures=0))
+    monkeypatch.setattr(front, "Effort", lambda states: levels.Effort(states=0, failures=0))
     result = solve(problem, front_points=10)
     assert (result.status, result.whole_front) == (Status.BOUNDED, False)
     assert result.plans[0].cost - result.gap <= cheapest.cost <= result.plans[0].cost

@@ -43,7 +43,7 @@ class _Point:
 
 def exact_front(problem: AnnualProblem, limit: int, progress: Progress) -> ExactFront:
     """The whole front if it has at most ``limit`` points, and otherwise ``limit`` of them."""
-    knapsack, effort = Knapsack.of(problem), Effort()
+    knapsack, effort = Knapsack.of(problem), Effort(states=200_000_000 + 200_000 * limit)
     if not knapsack.members:
         return ExactFront(knapsack.base[None, :], True, True, 0.0, False)
     hair = float(knapsack.tolerance[RESERVES])

@@ -24,7 +24,7 @@ class Effort:
     ``states`` is for the structured search. ``failures`` is how often HiGHS may still fail to finish a proof.
     """
 
-    states: int = 300_000_000
+    states: int
     failures: int = 3
 
 

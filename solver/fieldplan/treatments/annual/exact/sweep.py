@@ -17,9 +17,10 @@ from fieldplan.treatments.annual.exact.knapsack import COST, OIL, RESERVES, Knap
 # A level may spawn so many times its width in children before they are thinned, and never more than the most.
 _BRANCHING = 8
 _MOST_CHILDREN = 1_500_000
-_CORE_ITEMS = 16
-_SAMPLE = 48
-_WORTH_FILTERING = 24
+_MOST_REMEMBERED = 25_000_000  # States over all stages, at 8 bytes each, for tracing a plan back.
+_CORE_ITEMS = 16  # The items nearest to breaking even, whose corners give the bounds.
+_SAMPLE = 48  # States tried to see which bounds matter.
+_WORTH_FILTERING = 24  # Fewer states than this cost less to carry than to compare.
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def sweep(
     with the most reserves is taken, and then the one with the most oil.
     """
     order, settled = _free_items(knapsack, prices, float((ceilings - floors).max()))
+    width = min(width, _MOST_REMEMBERED // len(order))
     weights, allowances = _bounds(knapsack, prices, order)
     # A state is what is left: of the budget, of the oil to cover, of the reserves to cover.
     left = (
