@@ -1,5 +1,7 @@
 """Multi-year problems for tests and benchmarks."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 from fieldplan.treatments.multiyear import AfterEffect, MultiyearProblem, OilCost, Treatment
@@ -113,3 +115,31 @@ def tiny(seed, years=2, treatments=2, wells=3):
             most[step:] += wells * (low * np.array(ratios) - errors)[: years - step]
     targets = {step + 1: float(int(oil * random.uniform(0.3, 0.9))) for step, oil in enumerate(most)}
     return MultiyearProblem(targets, rows, after, 0.1)
+
+
+def sheets_of(problem, **settings):
+    """A problem as {sheet: rows}, header first. Underscores in a setting's name stand for spaces."""
+    values = {"Study": "multiyear", "Discount rate": problem.discount_rate}
+    values |= {name.replace("_", " "): value for name, value in settings.items()}
+    columns = ["Year", "Treatment", "Min wells", "Max wells", "Oil cost", "Well cost"]
+    columns += ["Effect low", "Effect high", "Reserves low", "Reserves high"]
+    return {
+        "Settings": [["Setting", "Value"], *map(list, values.items())],
+        "Years": [["Year", "Production target"], *map(list, problem.targets.items())],
+        "Treatments": [
+            columns,
+            *([*astuple(row)[:6], *row.effect, *row.reserves] for row in problem.treatments),
+        ],
+        "After-effect": [
+            ["Treatment", "Age", "Ratio", "Error"],
+            *(list(astuple(row)) for row in problem.after_effects),
+        ],
+        "Oil costs": [
+            ["Year", "Treatment", "Observed year", "Oil cost"],
+            *(list(astuple(row)) for row in problem.oil_costs),
+        ],
+        "Actuals": [
+            ["Year", "Treatment", "Wells", "Effect", "Reserves"],
+            *(list(astuple(row)) for row in problem.actuals),
+        ],
+    }

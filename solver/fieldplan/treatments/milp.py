@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import highspy
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
@@ -83,7 +82,7 @@ class Program:
         # For a linear program HiGHS counts the limit over all of an object's runs.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if highs.getModelStatus() != _highspy().HighsModelStatus.kOptimal:
             return None
         found, objective = highs.getSolution(), highs.getObjectiveValue()
         return Solution(_floats(found.col_value), objective, objective, True, _floats(found.row_dual))
@@ -116,11 +115,11 @@ class Program:
             highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(progress.should_stop))
         highs.run()
         info = highs.getInfo()
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        if info.primal_solution_status != _highspy().SolutionStatus.kSolutionStatusFeasible:
             return None
         values = _floats(highs.getSolution().col_value)
         values[_int32(whole)] = np.round(values[_int32(whole)])
-        proven = gap == 0 and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        proven = gap == 0 and highs.getModelStatus() == _highspy().HighsModelStatus.kOptimal
         return Solution(values, info.objective_function_value, info.mip_dual_bound, proven, np.empty(0))
 
     def certified_bound(self, duals: Floats) -> float:
@@ -137,7 +136,7 @@ class Program:
 
     def basis(self) -> tuple[Ints, Ints]:
         """Where each column and each row stood in the last solve: -1 lower bound, 1 upper bound, 0 basic."""
-        side = {highspy.HighsBasisStatus.kLower: -1, highspy.HighsBasisStatus.kUpper: 1}
+        side = {_highspy().HighsBasisStatus.kLower: -1, _highspy().HighsBasisStatus.kUpper: 1}
         basis = self._loaded().getBasis()
         return (
             np.array([side.get(status, 0) for status in basis.col_status]),
@@ -151,7 +150,7 @@ class Program:
         return self._highs
 
     def _fresh(self) -> Any:
-        highs = highspy.Highs()
+        highs = _highspy().Highs()
         highs.setOptionValue("output_flag", False)
         count = len(self._cost)
         highs.addVars(count, _floats(self._lower), _floats(self._upper))
@@ -176,6 +175,13 @@ class Program:
 
 # The default tolerance of 1e-6 lets a rounded plan miss a target by a visible amount.
 _SEARCH_OPTIONS = {"mip_feasibility_tolerance": 1e-8}
+
+
+def _highspy() -> Any:
+    """Loaded on first use, since every command imports the treatment studies."""
+    import highspy
+
+    return highspy
 
 
 def _floats(values: Numbers) -> Floats:

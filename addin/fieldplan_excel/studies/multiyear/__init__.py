@@ -12,7 +12,7 @@ STUDY = Study(
     question="How many wells should get each treatment in each year, and what should change as results come in?",
     about=(
         "Years: give each year's production target.",
-        "Treatments: for each treatment in each year, give its limits, its costs, and the range of what one well yields.",
+        "Treatments: for each treatment in each year, give its limits, its costs, and the range of a well's yield.",
         "After-effect: say what a treated well goes on yielding in later years. Oil costs can differ in those years.",
         "Back comes the front of cost against reserves. Each plan is this year's workloads and a table of what to "
         "do next, meets every target in every outcome, and has a bound that no plan can beat.",

@@ -3,7 +3,6 @@
 from collections import Counter
 
 from fieldplan.treatments.multiyear.problem import MAX_TREATMENTS
-from fieldplan_excel.sheets.faults import Place
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import nearest, quoted
 from fieldplan_excel.sheets.rows import Row, Rows
@@ -45,15 +44,10 @@ def _check_reserves(rows: Rows) -> None:
 
 
 def _check_after_effects(inputs: Inputs) -> None:
-    rows, findings = inputs["After-effect"], inputs.findings
-    if rows.located is None and len(inputs["Years"]) > 1:
-        findings.fault(
-            Place("After-effect"),
-            "this table is missing. Expected the columns Treatment, Age, Ratio and Error, even if it has no rows.",
-        )
-    elif not rows and len(inputs["Years"]) > 1:
-        findings.warn(
-            Place("After-effect"), "there are no rows, so wells yield only in the year they are treated."
+    rows = inputs["After-effect"]
+    if rows.located and not rows and len(inputs["Years"]) > 1:
+        inputs.findings.warn(
+            rows.located.corner, "there are no rows, so wells yield only in the year they are treated."
         )
     for row in rows:
         if row.sound() and row["Age"] == 0 and (row["Ratio"], row["Error"]) != (1, 0):

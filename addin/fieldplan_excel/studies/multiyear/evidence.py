@@ -1,7 +1,10 @@
 """The pages that set fronts side by side: the rounds of refinement, the methods, and other targets."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean
+
+import numpy as np
 
 from fieldplan.treatments.multiyear import MultiyearFront, Performance, ScaledTargets
 from fieldplan_excel.planning import Front
@@ -16,7 +19,7 @@ _CASES = {
     "even": "Random, even",
     "normal": "Random, normal",
 }
-_METHOD_COLOURS = {"adaptive": 0, "static": 9, "stochastic": 1}
+_METHOD_COLOURS = {"adaptive": 0, "static": 2, "stochastic": 1}
 _ROUND_COLOURS = (11, 1, 3, 7, 4, 5, 6, 8)
 
 
@@ -64,10 +67,24 @@ def rounds_page(job: Job, result: MultiyearFront, front: Front) -> Page:
         series,
         wide=True,
     )
+    table = Table("rounds", "The cheapest policy in each round", columns, rows, note)
     return Page(
         "Rounds",
         "What adapting gains, round by round",
-        [chart, Table("rounds", "The cheapest policy in each round", columns, rows, note)],
+        [chart, _gap_chart(result, series[:-1], front), table],
+    )
+
+
+def _gap_chart(result: MultiyearFront, rounds: Sequence[Series], front: Front) -> Chart:
+    """The same fronts as heights above the bound, where their differences can be seen."""
+    reserves, bounds = front.x.array, [policy.bound or 0.0 for policy in result.policies]
+    series = [
+        replace(one, y=np.maximum(np.asarray(one.y) - np.interp(np.asarray(one.x), reserves, bounds), 0.0))
+        for one in rounds
+    ]
+    height = Axis("Cost above the bound", front.y.unit, low=0)
+    return Chart(
+        "gap_chart", "The gap left after each round", "scatter", front.x.axis, height, series, wide=True
     )
 
 

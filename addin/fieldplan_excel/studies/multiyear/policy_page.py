@@ -22,17 +22,11 @@ def policy_page(problem: MultiyearProblem, policies: Sequence[Policy], banded: b
         Text(
             "policy_guide",
             "How to use it",
-            f"1. Treat the wells of the first row in year {year}.\n"
+            f"1. In year {year}, treat the wells in the first row of the last table.\n"
             "2. At each year's end, work out that year's score: multiply each treatment's mean result per well by "
-            f"its weight in the last table, and add up. {meaning}\n"
+            f"its weight below, and add up. {meaning}\n"
             "3. For the next year, take the first of its rows whose conditions hold.\n"
             "Better still, type each finished year into Actuals and run again. A fresh plan knows more.",
-        ),
-        Table(
-            "policy",
-            "If the wells delivered this much, do that",
-            [Column("Year", format=PLAIN), Column("If"), *wells],
-            ByPlan([decision_rows(problem, policy) for policy in policies]),
         ),
         Table(
             "scores",
@@ -43,6 +37,12 @@ def policy_page(problem: MultiyearProblem, policies: Sequence[Policy], banded: b
                 *(Column(name, "weight", "#,##0.0##" if banded else "0.000000") for name in problem.names),
             ],
             ByPlan([weight_rows(problem, policy) for policy in policies]),
+        ),
+        Table(
+            "policy",
+            "If the wells delivered this much, do that",
+            [Column("Year", format=PLAIN), Column("If"), *wells],
+            ByPlan([decision_rows(problem, policy) for policy in policies]),
         ),
     ]
     return Page("Policy", "The policy, year by year", blocks)

@@ -174,7 +174,7 @@ AFTER_EFFECT = InputTable(
         ),
     ),
     key=("Treatment", "Age"),
-    optional=True,
+    may_be_empty=True,
 )
 
 OIL_COSTS = InputTable(

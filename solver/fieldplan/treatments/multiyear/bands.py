@@ -1,7 +1,7 @@
 """A tree of bands: each year's outcomes are cut by the oil that its wells point to in later years."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -14,6 +14,7 @@ from fieldplan.treatments.multiyear.policy import Condition
 from fieldplan.treatments.multiyear.regions import Region
 
 _DIGITS = 4
+_BLEND = 0.03
 
 
 @dataclass(eq=False)
@@ -36,6 +37,10 @@ class Node:
         yield self
         for child in self.children:
             yield from child.walk()
+
+    def gains(self) -> list[float]:
+        """Of a chain: the gain from halving each year's range."""
+        return [node.gain for node in self.walk()][1:]
 
     def branches(self) -> int:
         return sum(child.branches() for child in self.children) or 1
@@ -68,6 +73,8 @@ def band_weights(model: Model, step: int, reference: Floats, oil_prices: Floats)
     Later years count by the price of their oil, (years,). Where only the last target binds, as is usual,
     this is the ratio at the last year. Weights are rounded, so that a printed policy is the audited one.
     """
+    # A treatment that is left out now may be wanted once its effect is watched, so it keeps some weight.
+    reference = (1 - _BLEND) * reference + _BLEND * (model.min_wells[step] + model.max_wells[step]) / 2
     ratios = model.ratio[step + 1 :, step] * (model.span[step, : model.treatments] > 0)
     yielding = np.flatnonzero(ratios @ reference > 0)
     if len(yielding) == 0:
@@ -131,27 +138,38 @@ def _regions(model: Model, node: Node) -> list[Region]:
     ]
 
 
-def even_tree(
-    model: Model, plan: Floats, oil_prices: Floats, branches: int, cuts: Callable[[Floats, int], list[float]]
-) -> Node:
-    """A tree in which all nodes of a year have the same bands, most where the later oil is least certain.
-
-    ``cuts`` places them, given each treatment's part of the range and the number of bands.
-    """
+def weighted_chain(model: Model, plan: Floats, oil_prices: Floats) -> Node:
+    """The tree of a fixed plan, with each year's gain taken to be the range of the oil that it points to."""
     root = chain(plan)
-    nodes = list(root.walk())[:-1]
-    for node in nodes:
+    for node, child in pairwise(root.walk()):
         node.weights = band_weights(model, node.step, node.workload, oil_prices)
-    spreads = [node.weights * model.span[node.step, : model.treatments] for node in nodes]
-    counts = [1] * len(nodes)
+        child.gain = float(node.weights @ model.span[node.step, : model.treatments])
+    return root
+
+
+def band_counts(gains: Sequence[float], branches: int) -> tuple[int, ...]:
+    """Bands for each year, their product within ``branches``. Years with the most to gain get the most."""
+    counts = [1] * len(gains)
     while options := [
-        (spread.sum() / (count * (count + 1)) / math.log1p(1 / count), step)
-        for step, (spread, count) in enumerate(zip(spreads, counts, strict=True))
-        if spread.any() and math.prod(counts) // count * (count + 1) <= branches
+        (gain / (count * (count + 1)) / math.log1p(1 / count), step)
+        for step, (gain, count) in enumerate(zip(gains, counts, strict=True))
+        if gain > 0 and math.prod(counts) // count * (count + 1) <= branches
     ]:
         counts[max(options)[1]] += 1
-    for node, spread, count in reversed(list(zip(nodes, spreads, counts, strict=True))):
+    return tuple(counts)
+
+
+def equal_cuts(node: Node, count: int) -> list[float]:
+    return [band / count for band in range(1, count)]
+
+
+def even_tree(
+    fixed: Node, counts: Sequence[int], cuts: Callable[[Node, int], list[float]] = equal_cuts
+) -> Node:
+    """A copy of a chain in which all the nodes of a year have the same bands."""
+    root = fixed.copy()
+    for node, count in reversed(list(zip(root.walk(), counts, strict=False))):
         if count > 1:
-            node.cuts = cuts(spread, count)
+            node.cuts = cuts(node, count)
             node.children = [node.children[0].copy() for _ in range(count)]
     return root

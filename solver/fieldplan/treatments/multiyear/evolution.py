@@ -7,7 +7,7 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.pareto import Nsga2Settings, nsga2
 from fieldplan.progress import Progress
-from fieldplan.treatments.multiyear.bands import even_tree, flatten
+from fieldplan.treatments.multiyear.bands import band_counts, even_tree, flatten, weighted_chain
 from fieldplan.treatments.multiyear.delivered_oil import branch_budgets
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
@@ -80,7 +80,5 @@ def evolve_rounds(
 
 
 def _equal_bands(model: Model, plan: Draft, branches: int) -> Partition:
-    def cuts(_: Floats, count: int) -> list[float]:
-        return [band / count for band in range(1, count)]
-
-    return flatten(model, even_tree(model, plan.workloads, np.zeros(model.horizon), branches, cuts))
+    fixed = weighted_chain(model, plan.workloads, np.zeros(model.horizon))
+    return flatten(model, even_tree(fixed, band_counts(fixed.gains(), branches)))

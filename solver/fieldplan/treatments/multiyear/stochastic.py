@@ -14,7 +14,7 @@ from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.treatments.milp import Program, Solution
-from fieldplan.treatments.multiyear.bands import even_tree, flatten
+from fieldplan.treatments.multiyear.bands import Node, band_counts, even_tree, flatten, weighted_chain
 from fieldplan.treatments.multiyear.chance import Chances
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
@@ -109,10 +109,7 @@ def stochastic_front(model: Model, options: MultiyearOptions, progress: Progress
     fallback = _every_well(model, fixed, chances, confidence, progress)
     programs = [fixed]
     if (start := fixed.relaxed(0.0, progress)) is not None:
-        plan = 0.9 * start.values[fixed.wells] + 0.1 * model.max_wells
-        tree = flatten(
-            model, even_tree(model, plan, fixed.oil_prices(start), options.branches, _equally_likely)
-        )
+        tree = _scenario_tree(model, start.values[fixed.wells], fixed.oil_prices(start), options.branches)
         if len(tree.cells) > 1:
             programs.append(_ChanceProgram(model, tree, chances, confidence))
 
@@ -153,9 +150,11 @@ def _aim(confidence: float) -> float:
     return 1 - _AIM * (1 - confidence)
 
 
-def _equally_likely(spreads: Floats, count: int) -> list[float]:
-    shares = NormalDist(0.5, float(np.linalg.norm(spreads) / spreads.sum() / 6))
-    return [
-        min(max(shares.inv_cdf(band / count), 1e-4 * band), 1 - 1e-4 * (count - band))
-        for band in range(1, count)
-    ]
+def _scenario_tree(model: Model, plan: Floats, oil_prices: Floats, branches: int) -> Partition:
+    def equally_likely(node: Node, count: int) -> list[float]:
+        spreads = node.weights * model.span[node.step, : model.treatments]
+        shares = NormalDist(0.5, float(np.linalg.norm(spreads) / spreads.sum() / 6))
+        return [shares.inv_cdf(band / count) for band in range(1, count)]
+
+    fixed = weighted_chain(model, plan, oil_prices)
+    return flatten(model, even_tree(fixed, band_counts(fixed.gains(), branches), equally_likely))

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fieldplan import InfeasibleError, Progress, Status
+from fieldplan.treatments.multiyear import (
+    AfterEffect,
+    MultiyearOptions,
+    MultiyearProblem,
+    Treatment,
+    solve_multiyear,
+    static,
+    target_sensitivity,
+)
+from fieldplan.treatments.multiyear.model import build_model
+from tests.support.multiyear import STATIC_COSTS, published, synthetic, tiny
+from tests.support.multiyear_oracle import Oracle
+
+CHEAPEST = MultiyearOptions("static", front_points=1)
+
+
+def test_the_reference_costs_reproduce():
+    planner = static.StaticPlanner(build_model(published()), Progress())
+    for floor, cost in STATIC_COSTS.items():
+        plan = planner.cheapest(floor)
+        assert plan.proven
+        assert plan.draft.cost == pytest.approx(cost, abs=0.01)
+
+
+def test_the_reference_costs_at_other_targets_reproduce():
+    lower, higher = target_sensitivity(published(), 0.2, CHEAPEST)
+    assert [round(case.front.policies[0].cost) for case in (lower, higher)] == [471_925_413, 718_943_024]
+    assert (higher.mean_workload == higher.front.policies[0].branches[0].workload).all()
+
+
+def test_sensitivity_says_why_higher_targets_have_no_front():
+    lower, higher = target_sensitivity(published(), 0.9, CHEAPEST)
+    assert lower.front is not None
+    assert higher.front is None
+    assert "out of reach" in higher.reason
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10_000), st.sampled_from([(1, 3), (2, 2), (3, 1)]))
+def test_a_short_front_is_the_whole_front_of_enumeration(seed, size):
+    problem = tiny(seed, *size)
+    front = solve_multiyear(problem, MultiyearOptions("static", front_points=40))
+    assert front.status is Status.OPTIMAL
+    assert [(round(policy.cost, 8), policy.reserves) for policy in front.policies] == Oracle(
+        problem
+    ).static_front()
+
+
+def test_an_impossible_target_names_its_year_and_the_nearest_that_can_be_met():
+    problem = published()
+    with pytest.raises(InfeasibleError) as raised:
+        solve_multiyear(replace(problem, targets={**problem.targets, 2: 9e6}), CHEAPEST)
+    every_well = [
+        {row.name: row.max_wells for row in problem.treatments if row.year == year} for year in (1, 2)
+    ]
+    oracle = Oracle(problem)
+    nearest = raised.value.nearest
+    assert (raised.value.constraint, nearest) == (
+        "Production target, year 2",
+        int(oracle.results(every_well, oracle.corner(0))[0][2]),
+    )
+    assert solve_multiyear(replace(problem, targets={**problem.targets, 2: nearest}), CHEAPEST).policies
+
+
+def test_wells_whose_error_exceeds_their_yield_are_held_back():
+    rows = [Treatment(year, "A", 0, 10, 0, 1, (10, 10), (1, 1)) for year in (1, 2)]
+    problem = MultiyearProblem({1: 20, 2: 90}, rows, [AfterEffect("A", 1, 0.1, 3)])
+    # Each first-year well may take 2 t from the second year, whose ten wells give 100.
+    richest = solve_multiyear(problem, MultiyearOptions("static")).policies[-1]
+    assert richest.branches[0].workload.tolist() == [[5], [10]]
+    with pytest.raises(InfeasibleError) as raised:
+        solve_multiyear(replace(problem, targets={1: 20, 2: 99}), CHEAPEST)
+    assert raised.value.nearest == 96
+
+
+def test_a_search_cut_short_states_its_gap(monkeypatch):
+    monkeypatch.setattr(static, "_NODE_WORK", 1)
+    front = solve_multiyear(synthetic(8, 6), CHEAPEST)
+    (policy,) = front.policies
+    assert front.status is Status.BOUNDED
+    assert policy.bound < policy.static_bound < policy.cost < 1.001 * policy.static_bound
+
+
+def test_nsga2_is_called_a_heuristic_and_never_beats_the_optimum(monkeypatch):
+    monkeypatch.setattr("fieldplan.treatments.multiyear.evolution.GENERATIONS", 8)
+    front = solve_multiyear(published(), MultiyearOptions("static", 3, solver="NSGA-II"))
+    assert front.status is Status.HEURISTIC
+    assert STATIC_COSTS[0] <= front.policies[0].cost < STATIC_COSTS[5.5e6]
