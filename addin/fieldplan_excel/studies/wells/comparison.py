@@ -39,8 +39,8 @@ def solve_myopic(job: Job, run: Run) -> Outcome:
     """The myopic plan beside the all-years plan."""
     result = plan_myopic(job.problem, job.goal, seed=job.seed, progress=run.progress)
     details = Details(job, result.plans)
-    lead = [_figures(job.goal, result.cases[0]), _finding(job.goal, result.cases[0])]
-    rest = [_lead_chart(job, result.cases[0]), details.rates_table("Myopic oil rates")]
+    lead: list[Block] = [_figures(job.goal, result.cases[0]), _finding(job.goal, result.cases[0])]
+    rest: list[Block] = [_lead_chart(job, result.cases[0]), details.rates_table("Myopic oil rates")]
     summary = summary_page(
         "Well rates: each year alone, against all years together", result, lead, _PROVEN, rest
     )
@@ -53,7 +53,7 @@ def solve_cases(job: Job, run: Run) -> Outcome:
     goal, cases = job.goal, result.cases
     worst = max(cases, key=lambda case: case.loss_share)
     more = f" The share is largest in the case “{worst.name}”, at {worst.loss_share:.2%}."
-    lead = [
+    lead: list[Block] = [
         _figures(goal, cases[0]),
         _finding(goal, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
         _cases_table(goal, cases),

@@ -1,4 +1,4 @@
-"""Each plan year by year: rates, separator use, cash flow and limits. All of it follows the drop-down."""
+"""Each plan year by year: rates, separator use and cash flow. All of it follows the drop-down."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -6,40 +6,30 @@ from typing import TypeVar
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.wells import Limit, Plan
+from fieldplan.wells import Plan
 from fieldplan_excel.report.formats import number_format
 from fieldplan_excel.report.model import (
     PERCENT,
     WHOLE,
     Axis,
+    Block,
     ByPlan,
     Chart,
     Column,
+    Grid,
     Page,
     Series,
     Table,
-    Value,
+    Values,
 )
-from fieldplan_excel.studies.wells.figures import GOAL_UNIT, WORTH, goals_of, separator_worth
 from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.studies.wells.limits import limit_pages
 
 T = TypeVar("T")
 
 _WELLS_ON_A_CHART = 8
-_WELLS_NAMED = 5
 _YEAR = Axis("Year", format="0")
 _OIL_RATE = Axis("Oil rate", "stb/day", low=0)
-_WELL_LIMITS = (Limit.MAX_RATE, Limit.INFLOW, Limit.DEPLETED)
-_LEGEND = (
-    "max rate: at its max oil rate. inflow: it can deliver no more liquid at this pressure. depleted: it has "
-    "reached the end of its curves. separator: held back to share a full separator. choked, shut in: held back "
-    "by choice, since its oil pays better later, or not at all, or the room is better used by other wells."
-)
-_WORTH_NOTE = (
-    "The worth of capacity holds for a small increase, and NPV is discounted to the first year. Inside a front it "
-    "is the NPV gained at the same total oil. For a myopic plan it is each year's change when every year has the "
-    "extra room, which can be a loss: the oil was taken earlier."
-)
 
 
 class Details:
@@ -75,12 +65,11 @@ class Details:
 
     def pages(self) -> list[Page]:
         """The pages that follow Plans."""
-        flows = [self._separator_chart(), self._cash_chart(), self._flows_table()]
+        flows: list[Block] = [self._separator_chart(), self._cash_chart(), self._flows_table()]
         return [
             Page("Well rates", "Each well's oil rate by year", self._well_charts()),
             Page("Separator and cash", "Separator use and cash flow", flows),
-            Page("Limits", "What binds in each year", [self._binding_table()]),
-            Page("Limits by well", "What holds each well back", [self._limits_by_well()]),
+            *limit_pages(self._years, self._names, self._plans),
         ]
 
     def _well_charts(self) -> list[Chart]:
@@ -144,59 +133,13 @@ class Details:
         )
         return Table("flows", "The field by year", columns, self._by_year(values), note)
 
-    def _binding_table(self) -> Table:
-        goals = goals_of(self._plans)
-        columns = [
-            Column("Year"),
-            *(Column(WORTH[goal], GOAL_UNIT[goal], WHOLE) for goal in goals),
-            Column("What binds"),
-        ]
-
-        def rows(plan: Plan) -> list[list[Value]]:
-            years: list[list[Value]] = [
-                [
-                    label,
-                    *(plan.separator_value[year] if goal == plan.goal else None for goal in goals),
-                    self._binding(plan, year),
-                ]
-                for year, label in enumerate(self._years)
-            ]
-            full = f"The separator is full in {plan.separator_full.sum()} of {len(years)} years"
-            return [*years, ["All years", *(separator_worth(plan, goal) for goal in goals), full]]
-
-        title = "The limits that bind, and the worth of separator capacity"
-        return Table("binding", title, columns, self._each(rows), _WORTH_NOTE, total=True)
-
-    def _binding(self, plan: Plan, year: int) -> str:
-        parts = ["separator"] if plan.separator_full[year] else []
-        for limit in _WELL_LIMITS:
-            names = [name for well, name in self._names.items() if plan.limits[well][year] == limit]
-            if names:
-                listed = ", ".join(names)
-                short = len(names) <= _WELLS_NAMED and len(listed) <= 60
-                parts.append(f"{limit} ({listed if short else f'{len(names)} of the wells'})")
-        flowing = plan.oil_rates[:, year].any()
-        text = "; ".join(parts) or (
-            "none: more oil now would not pay" if flowing else "none: every well is shut in"
-        )
-        return text[0].upper() + text[1:]
-
-    def _limits_by_well(self) -> Table:
-        columns = [Column("Year"), *(Column(name) for name in self._names.values())]
-        rows = self._by_year(
-            lambda plan: [[limit.value for limit in plan.limits[well]] for well in self._names]
-        )
-        return Table("limits", "", columns, rows, _LEGEND)
-
     def _discounted(self, plan: Plan) -> Floats:
         return plan.cash_flow / (1 + self._job.problem.discount_rate) ** np.arange(len(self._years))
 
-    def _rates(self, wells: list[int]) -> ByPlan[Floats]:
+    def _rates(self, wells: list[int]) -> ByPlan[Values]:
         return self._each(lambda plan: plan.oil_rates[wells].sum(axis=0))
 
-    def _by_year(
-        self, columns: Callable[[Plan], Sequence[Floats | Sequence[str]]]
-    ) -> ByPlan[list[tuple[Value, ...]]]:
+    def _by_year(self, columns: Callable[[Plan], Sequence[Floats]]) -> ByPlan[Grid]:
         return self._each(lambda plan: list(zip(self._years, *columns(plan), strict=True)))
 
     def _each(self, value: Callable[[Plan], T]) -> ByPlan[T]:

@@ -11,13 +11,11 @@ from fieldplan.wells import Goal, StochasticResult, select_wells
 from fieldplan.wells.problem import DAYS_PER_YEAR
 from fieldplan_excel.report.model import (
     WHOLE,
-    Axis,
-    Chart,
+    Block,
     Column,
     Fact,
     Facts,
     Page,
-    Series,
     Table,
     Text,
     Value,
@@ -26,6 +24,7 @@ from fieldplan_excel.studies.wells.common import outcome_without_front, summary_
 from fieldplan_excel.studies.wells.details import Details
 from fieldplan_excel.studies.wells.figures import GOAL_NAME, GOAL_UNIT, WORTH, amount, gap_to_bound
 from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.studies.wells.scenarios import choices_table, scenario_chart, scenario_table
 from fieldplan_excel.study import Outcome, Run
 
 _SCENARIOS_ON_SUMMARY = 12
@@ -37,9 +36,9 @@ def solve_stochastic(job: Job, run: Run) -> Outcome:
         job.problem, job.scenarios, job.wells_to_select, job.goal, seed=job.seed, progress=run.progress
     )
     details = Details(job, result.plans, [job.well_names.index(name) for name in result.chosen.wells])
-    chart = _scenario_chart(job, result)
+    chart = scenario_chart(job, result)
     picture = chart if len(job.scenarios) <= _SCENARIOS_ON_SUMMARY else details.rates_chart()
-    lead = [_figures(job, result), _why(job, result)]
+    lead: list[Block] = [_figures(job, result), _why(job, result)]
     summary = summary_page(
         "Choosing wells under uncertainty",
         result,
@@ -49,8 +48,8 @@ def solve_stochastic(job: Job, run: Run) -> Outcome:
     )
     pages = [
         summary,
-        Page("Outcomes", "The result in each scenario", [_scenario_table(job, result), chart]),
-        Page("Choices", "The choices of wells that were tried", [_choices_table(job, result)]),
+        Page("Outcomes", "The result in each scenario", [scenario_table(job, result), chart]),
+        Page("Choices", "The choices of wells that were tried", [choices_table(job, result)]),
     ]
     data = {
         "selected_wells": list(result.chosen.wells),
@@ -138,71 +137,3 @@ def _wells_table(job: Job, result: StochasticResult) -> Table:
         if well.name in result.chosen.wells
     ]
     return Table("chosen_wells", "The chosen wells", columns, rows)
-
-
-def _scenario_table(job: Job, result: StochasticResult) -> Table:
-    goal, unit = job.goal, GOAL_UNIT[job.goal]
-    name = "NPV" if goal == Goal.NPV else "Oil"
-    columns = [
-        Column("Scenario"),
-        Column("Probability", format="0.00%"),
-        Column("NPV", "$", WHOLE),
-        Column("Total oil", "stb", WHOLE),
-        Column(f"{name} of the mean-factor wells", unit, WHOLE),
-    ]
-    rows: list[list[Value]] = [
-        [scenario.name, scenario.probability, plan.npv, plan.oil, getattr(naive, goal)]
-        for scenario, plan, naive in zip(job.scenarios, result.plans, result.mean_value_outcomes, strict=True)
-    ]
-    rows.append(["Expected", 1, result.chosen.npv, result.chosen.oil, getattr(result.mean_value, goal)])
-    if result.evpi is not None:
-        columns += [Column(f"{name} with foresight", unit, WHOLE), Column("Wells chosen with foresight")]
-        for row, best in zip(rows, result.foresight, strict=False):
-            row += [getattr(best, goal), ", ".join(best.wells)]
-        rows[-1] += [getattr(result.chosen, goal) + result.evpi, None]
-    note = (
-        "Every NPV is after the cost of the wells. With foresight, the wells are chosen knowing the scenario."
-    )
-    return Table("outcomes", "", columns, rows, note, total=True)
-
-
-def _scenario_chart(job: Job, result: StochasticResult) -> Chart:
-    goal = job.goal
-    series = [
-        Series(name, [getattr(one, goal) for one in outcomes], mark="bar", colour=colour)
-        for name, outcomes, colour in (
-            ("Recommended wells", result.plans, 1),
-            ("Mean-factor wells", result.mean_value_outcomes, 0),
-            ("With foresight", result.foresight, 2),
-        )
-        if outcomes
-    ]
-    name = "NPV" if goal == Goal.NPV else "Total oil"
-    names = [scenario.name for scenario in job.scenarios]
-    return Chart(
-        "scenario_chart",
-        f"{name} in each scenario",
-        "bars",
-        Axis("Scenario"),
-        Axis(name, GOAL_UNIT[goal]),
-        series,
-        names,
-        wide=True,
-    )
-
-
-def _choices_table(job: Job, result: StochasticResult) -> Table:
-    columns = [
-        Column("Rank"),
-        Column("Expected NPV", "$", WHOLE),
-        Column("Expected oil", "stb", WHOLE),
-        Column("Short of the best by", GOAL_UNIT[job.goal], WHOLE),
-        Column("Wells"),
-    ]
-    ordered = sorted(result.tried, key=lambda choice: choice.wells != result.chosen.wells)
-    best = getattr(result.chosen, job.goal)
-    rows: list[list[Value]] = [
-        [rank, choice.npv, choice.oil, max(best - getattr(choice, job.goal), 0), ", ".join(choice.wells)]
-        for rank, choice in enumerate(ordered, start=1)
-    ]
-    return Table("choices", "", columns, rows, "The recommended choice is shaded.", marked=0)

@@ -1,0 +1,85 @@
+"""The stochastic method's evidence: results by scenario, and the choices that were tried."""
+
+from fieldplan.wells import Goal, StochasticResult
+from fieldplan_excel.report.model import (
+    WHOLE,
+    Axis,
+    Chart,
+    Column,
+    Series,
+    Table,
+    Value,
+)
+from fieldplan_excel.studies.wells.figures import GOAL_UNIT
+from fieldplan_excel.studies.wells.inputs import Job
+
+
+def scenario_table(job: Job, result: StochasticResult) -> Table:
+    """Each scenario's result for the chosen wells, the mean-factor wells, and with foresight."""
+    goal, unit = job.goal, GOAL_UNIT[job.goal]
+    name = "NPV" if goal == Goal.NPV else "Oil"
+    columns = [
+        Column("Scenario"),
+        Column("Probability", format="0.00%"),
+        Column("NPV", "$", WHOLE),
+        Column("Total oil", "stb", WHOLE),
+        Column(f"{name} of the mean-factor wells", unit, WHOLE),
+    ]
+    rows: list[list[Value]] = [
+        [scenario.name, scenario.probability, plan.npv, plan.oil, getattr(naive, goal)]
+        for scenario, plan, naive in zip(job.scenarios, result.plans, result.mean_value_outcomes, strict=True)
+    ]
+    rows.append(["Expected", 1, result.chosen.npv, result.chosen.oil, getattr(result.mean_value, goal)])
+    if result.evpi is not None:
+        columns += [Column(f"{name} with foresight", unit, WHOLE), Column("Wells chosen with foresight")]
+        for row, best in zip(rows, result.foresight, strict=False):
+            row += [getattr(best, goal), ", ".join(best.wells)]
+        rows[-1] += [getattr(result.chosen, goal) + result.evpi, None]
+    note = (
+        "Every NPV is after the cost of the wells. With foresight, the wells are chosen knowing the scenario."
+    )
+    return Table("outcomes", "", columns, rows, note, total=True)
+
+
+def scenario_chart(job: Job, result: StochasticResult) -> Chart:
+    """The same three results as bars."""
+    goal = job.goal
+    series = [
+        Series(name, [getattr(one, goal) for one in outcomes], mark="bar", colour=colour)
+        for name, outcomes, colour in (
+            ("Recommended wells", result.plans, 1),
+            ("Mean-factor wells", result.mean_value_outcomes, 0),
+            ("With foresight", result.foresight, 2),
+        )
+        if outcomes
+    ]
+    name = "NPV" if goal == Goal.NPV else "Total oil"
+    names = [scenario.name for scenario in job.scenarios]
+    return Chart(
+        "scenario_chart",
+        f"{name} in each scenario",
+        "bars",
+        Axis("Scenario"),
+        Axis(name, GOAL_UNIT[goal]),
+        series,
+        names,
+        wide=True,
+    )
+
+
+def choices_table(job: Job, result: StochasticResult) -> Table:
+    """Every choice that was valued in all scenarios, best first."""
+    columns = [
+        Column("Rank"),
+        Column("Expected NPV", "$", WHOLE),
+        Column("Expected oil", "stb", WHOLE),
+        Column("Short of the best by", GOAL_UNIT[job.goal], WHOLE),
+        Column("Wells"),
+    ]
+    ordered = sorted(result.tried, key=lambda choice: choice.wells != result.chosen.wells)
+    best = getattr(result.chosen, job.goal)
+    rows: list[list[Value]] = [
+        [rank, choice.npv, choice.oil, max(best - getattr(choice, job.goal), 0), ", ".join(choice.wells)]
+        for rank, choice in enumerate(ordered, start=1)
+    ]
+    return Table("choices", "", columns, rows, "The recommended choice is shaded.", marked=0)
