@@ -10,7 +10,7 @@ from fieldplan.errors import FieldplanError
 from fieldplan_excel.install.machine import ADDIN_NAME, Machine, same_interpreter, shipped_applescript
 from fieldplan_excel.live.config import CONFIG_NAME, read_interpreter, write_interpreter
 
-_WORKING_FILES = ("runs", "replies", "scratch", "addin.log", "waiting.txt")
+_WORKING_FILES = ("runs", "replies", "scratch", "addin.log", "launch.log", "waiting.txt")
 
 
 def built_addin() -> bytes:

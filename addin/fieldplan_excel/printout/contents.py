@@ -26,6 +26,10 @@ class Contents:
         self._blocks = {
             key: block for key, block in blocks.items() if isinstance(block, tuple(KINDS.values()))
         }
+        for page in report.pages[1:]:
+            # On its own sheet, a lone table goes by the sheet's title.
+            for key in (one.key for one in page.blocks if isinstance(one, Table) and not one.title):
+                self._blocks[key] = replace(self._blocks[key], title=page.title)
         self._values = self._list_values()
 
     def value(self, placeholder: Placeholder) -> tuple[Value, str]:

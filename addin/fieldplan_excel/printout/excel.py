@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fieldplan import FieldplanError
+from fieldplan import FieldplanError, InputError
 from fieldplan_excel.live.config import addin_home
 from fieldplan_excel.printout import default_template
 from fieldplan_excel.printout.edits import Insertion, Run, SheetEdits, Stamp, apply
@@ -28,6 +28,15 @@ def fill_in_excel(
 ) -> tuple[str, ...]:
     """Save the report of the plan at index ``plan`` as ``out``, and open it in ``app``. Returns warnings."""
     job = prepare_job(report, plan, template or default_template())
+    locked = [
+        one.name
+        for one in job.layout.edits
+        if (one.pieces or one.emptied) and job.book[one.name].protection.sheet
+    ]
+    if locked:
+        raise InputError(
+            f"The template's sheet {locked[0]} is protected. Unprotect it, and save the template."
+        )
     # Excel for Mac may write without asking only inside its own container, which holds the add-in's folder.
     (folder := addin_home() / "scratch").mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:

@@ -50,15 +50,15 @@ _OUTSIDE_CELLS = (
 def lost(template: bytes, copy: bytes) -> list[str]:
     """A warning for each kind of thing that the copy has fewer of."""
     before, after = Package(template), Package(copy)
-    names = [name for name, *marks in _FEATURES if _count(after, *marks) < _count(before, *marks)]
-    names += [name for name, *marks in _ALTERED if _count(before, *marks)]
+    names = [name for name, at, mark in _FEATURES if _count(after, at, mark) < _count(before, at, mark)]
+    names += [name for name, at, mark in _ALTERED if _count(before, at, mark)]
     return [f"Lost from the template: {name}." for name in names]
 
 
 def unfilled(template: bytes) -> list[str]:
     """A warning for each kind of place that holds a placeholder and is not a cell's text."""
     package = Package(template)
-    places = [name for name, *marks in _OUTSIDE_CELLS if _count(package, *marks)]
+    places = [name for name, at, mark in _OUTSIDE_CELLS if _count(package, at, mark)]
     return [f"A placeholder in {place} is not filled. Put it in a cell as text." for place in places]
 
 

@@ -32,7 +32,7 @@ class _Writer:
         self.line(36, text, "heading")
 
     def facts(self, key: str) -> None:
-        edge = {"right": 5, "right_color": "#FFFFFF"}
+        edge: dict[str, Any] = {"right": 5, "right_color": "#FFFFFF"}
         self.line(
             26, f"{{{{facts:{key}}}}}", "tile label", valign="bottom", top=5, top_color="#FFFFFF", **edge
         )
@@ -40,7 +40,7 @@ class _Writer:
 
     def table(self, key: str) -> None:
         self.heading()
-        side = {"align": "left", "indent": 1, "font_size": 10}
+        side: dict[str, Any] = {"align": "left", "indent": 1, "font_size": 10}
         self.line(23, f"{{{{table:{key}}}}}", "header", **side)
         self.line(19, "{{rows}}", "cell", **side)
         self.line(21, "{{note}}", "note")
@@ -67,7 +67,7 @@ def build_report_template() -> bytes:
     page.facts("figures")
     page.table("plan")
     page.chart("front_chart")
-    page.heading("Why {{recommended}} is recommended")
+    page.heading("The recommendation: {{recommended}}")
     page.line(21, "{{text:why}}", "text")
     page.heading()
     page.line(21, "{{text:proof}}", "text")

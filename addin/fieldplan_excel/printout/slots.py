@@ -49,7 +49,11 @@ def find_slots(sheet: TemplateSheet, findings: Findings) -> tuple[list[Slot], li
     for box in sheet.boxes.values():
         sole = sole_placeholder(box.text)
         inside = [Placeholder.parse(text) for text in PATTERN.findall(box.text)]
-        if sole and sole.marker:
+        if box.in_excel_table:
+            findings.fault(
+                box.place, "a placeholder is inside an Excel table. Convert that table to a range."
+            )
+        elif sole and sole.marker:
             markers[box.row, box.column, sole.marker] = box
         elif sole and sole.kind:
             blocks.append((sole, box))

@@ -9,6 +9,7 @@ from typing import Any
 import openpyxl
 from openpyxl.cell import MergedCell
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.cell_range import CellRange
 
 from fieldplan import InputError
 from fieldplan_excel.printout.pages import page_height
@@ -32,6 +33,7 @@ class Box:
     scale: float
     """How much more room its font takes than the normal one."""
     wraps: bool
+    in_excel_table: bool
     has_format: bool
     """Whether the template sets its number format, which then wins."""
 
@@ -127,6 +129,7 @@ def _box(cell: Any, merged: Any) -> Box:
         range(cell.column, last_column + 1),
         (cell.font.sz or _NORMAL_FONT_SIZE) / _NORMAL_FONT_SIZE * (1.06 if cell.font.b else 1.0),
         bool(cell.alignment.wrap_text),
+        any(cell.coordinate in CellRange(table.ref) for table in cell.parent.tables.values()),
         cell.number_format not in ("General", "@"),
     )
 

@@ -122,13 +122,16 @@ def test_both_ways_fill_the_shipped_template_alike(app, tmp_path):
     assert app.screen_updating
 
 
-def test_a_faulty_template_is_refused_before_excel_is_touched(tmp_path):
-    with pytest.raises(InputError, match="nonsense"):
-        fill_in_excel(
-            None,
-            small_report(),
-            0,
-            tmp_path / "out.xlsx",
-            template(tmp_path / "t.xlsx", {"A1": "{{nonsense}}"}),
-        )
+@pytest.mark.parametrize(
+    ("text", "adorn", "message"),
+    [
+        ("{{nonsense}}", None, "nonsense"),
+        ("{{plan}}", lambda _, sheet: sheet.protect(), "Board paper is protected"),
+        ("{{table:plan}}", lambda _, sheet: sheet.add_table("A1:B3"), "inside an Excel table"),
+    ],
+)
+def test_a_faulty_template_is_refused_before_excel_is_touched(tmp_path, text, adorn, message):
+    path = template(tmp_path / "template.xlsx", {"A2": text}, adorn)
+    with pytest.raises(InputError, match=message):
+        fill_in_excel(None, small_report(), 0, tmp_path / "out.xlsx", path)
     assert not (tmp_path / "out.xlsx").exists()
