@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldplan.arrays import Bools, Floats
 from fieldplan.reservoir.deck import keywords
-from fieldplan.reservoir.deck.records import Keyword, Place, Record, quoted
+from fieldplan.reservoir.deck.records import LARGEST_NUMBER, Keyword, Place, Record, quoted
 from fieldplan.reservoir.deck.values import array_values
 
 MAX_CELL_EDITS = 2_000_000_000
@@ -80,7 +80,7 @@ class CellArrays:
     def checked(self, name: str, cells: Bools, low: float = 0.0, high: float = math.inf) -> Floats:
         """A flat array that must be set and in range in ``cells``. Elsewhere, any bad value becomes 0."""
         values = self[name].ravel()
-        good = (values >= low) & (values <= high) & (np.abs(values) < 1e30)
+        good = (values >= low) & (values <= high) & (np.abs(values) < LARGEST_NUMBER)
         if (cells & ~good).any():
             cell = int(np.argmax(cells & ~good))
             k, j, i = (int(index) + 1 for index in np.unravel_index(cell, self.shape[::-1]))
@@ -90,7 +90,8 @@ class CellArrays:
             raise self.places[name].fault(
                 f"{name} {found} in cell ({i}, {j}, {k}); expected a number {wanted}."
             )
-        return np.where(good, values, 0.0)
+        # Anything smaller would overflow what is divided by it.
+        return np.where(good & (np.abs(values) > 1 / LARGEST_NUMBER), values, 0.0)
 
     def _set(self, keyword: Keyword) -> None:
         target = self._target(keyword.name, keyword.section, keyword.place, self._box)

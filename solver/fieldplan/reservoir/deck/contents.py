@@ -11,6 +11,8 @@ from fieldplan.reservoir.deck.records import Keyword
 from fieldplan.reservoir.grid import MAX_CELLS
 from fieldplan.reservoir.units import FIELD, METRIC, Units
 
+MAX_LAYERS = 10_000
+
 PathLike = str | os.PathLike[str]
 
 
@@ -61,6 +63,8 @@ class Contents:
         nx, ny, nz = _dimensions(keyword)
         if nx * ny * nz > MAX_CELLS:
             raise keyword.place.fault(f"the grid has {nx * ny * nz:,} cells; the limit is {MAX_CELLS:,}.")
+        if nz > MAX_LAYERS:
+            raise keyword.place.fault(f"the grid has {nz:,} layers; the limit is {MAX_LAYERS:,}.")
         if (again := self.get("SPECGRID")) and _dimensions(again) != (nx, ny, nz):
             raise again.place.fault(f"it differs from DIMENS, which says {nx} {ny} {nz}.")
         return nx, ny, nz

@@ -87,7 +87,7 @@ class _Parser:
         if layout is Layout.ARRAY:
             return Keyword(name, place, self._section, scanner.array() + "/")
         if layout is Layout.UNKNOWN:
-            return Keyword(name, place, self._section, scanner.unknown_data())
+            return Keyword(name, place, self._section, scanner.unknown_data(self._section))
         start = scanner.position
         records = tuple(self._records(layout, scanner))
         if name in keywords.REFUSED:

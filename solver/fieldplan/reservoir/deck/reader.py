@@ -57,6 +57,8 @@ def _reason_to_refuse(keyword: Keyword, deck: Contents) -> str | None:
     name = keyword.name
     if name == "GRIDUNIT" and ("FEET" in keyword.text.upper()) == (deck.units.name == "FIELD"):
         return None if "CM" not in keyword.text.upper() else "the built-in engine does not read centimetres."
+    if name == "FILEUNIT" and keyword.record.word(1) != deck.units.name:
+        return "the built-in engine does not convert files that are in other units than the deck."
     if name in keywords.REFUSED:
         return f"the built-in engine does not model {keywords.REFUSED[name]}."
     if name in keywords.KNOWN or keywords.is_region_array(name) or keyword.section == "SUMMARY":

@@ -2,17 +2,19 @@
 
 import re
 
-from fieldplan.reservoir.deck.keywords import KNOWN, Layout, layout
+from fieldplan.reservoir.deck.keywords import KNOWN, SECTIONS, Layout, layout
 from fieldplan.reservoir.deck.records import Place, Record, quoted
 
 MAX_RECORD_ITEMS = 100_000
 
+# Keywords that are also the names of phases and of the top group.
+_ALSO_NAMES = ("OIL", "WATER", "GAS", "FIELD")
 _NAME = r"[A-Za-z][A-Za-z0-9_+-]*"
 # Between keywords: blank lines, stray slashes with any text after them, and rules such as "=====".
 _FILLER = re.compile(r"(?:\s+|/[^\n]*|[=*#_-]+(?=\s|\Z))*+")
 _SPACE = re.compile(r"[\s,]*")
 _WORD = re.compile(_NAME + r"(?![^\s/=])")
-_LINE_OF_DATA = re.compile(r"""[^\S\n]*(?:['"]|[+-]?\.?[0-9]|[^\n]*/)""")
+_LINE_OF_DATA = re.compile(r"""[^\S\n]*(?:['"]|[+-]?\.?[0-9]|/|[^\n]*(?:\s/|/$))""", re.MULTILINE)
 _LONE_WORD = re.compile(rf"({_NAME})[^\S\n]*(?:\n|\Z)")
 _LINE_START = re.compile(rf"^([^\S\n]*)({_NAME})(?![^\s=])([^\n]*)", re.MULTILINE)
 _ITEM = re.compile(r"""(?:([0-9]+)\*)?(?:'([^'\n]*)'|"([^"\n]*)"|([^\s,/'"]*))""")
@@ -113,12 +115,15 @@ class Scanner:
         self._skip(_SPACE)
         return re.match(r"[/0-9.]|[+-][0-9.]", self.text[self.position : self.position + 2]) is not None
 
-    def unknown_data(self) -> str:
-        """The text up to the next line that starts with a keyword, or has the look of one."""
+    def unknown_data(self, section: str) -> str:
+        """The text up to the next line with a known keyword or, outside SUMMARY, with the look of one."""
         start, self.position = self.position, len(self.text)
         for line in _LINE_START.finditer(self.text, start):
-            alone, in_margin, known = not line[3].strip(" \t="), not line[1], line[2].upper() in KNOWN
-            if line[2].upper() == "INCLUDE" or (alone and (known or in_margin)):
+            word, alone = line[2].upper(), not line[3].strip(" \t=")
+            if word in _ALSO_NAMES and section != "RUNSPEC":
+                continue
+            likely = word in KNOWN or (not line[1] and section != "SUMMARY")
+            if word == "INCLUDE" or (word in SECTIONS and not line[1]) or (alone and likely):
                 self.position = line.start()
                 break
         return self.text[start : self.position]
@@ -144,7 +149,7 @@ class Scanner:
     def _keyword_here(self) -> str | None:
         """The keyword that stands alone on the line at the cursor. An array's name may be data, so is none."""
         word = _LONE_WORD.match(self.text, self.position)
-        if word is None or word[1] not in KNOWN or word[1] in ("OIL", "WATER", "GAS", "FIELD"):
+        if word is None or word[1] not in KNOWN or word[1] in _ALSO_NAMES:
             return None
         first = self.text[self.position - 1] == "\n"
         operand = layout(word[1]) is Layout.ARRAY and layout(self._keyword) is Layout.LIST

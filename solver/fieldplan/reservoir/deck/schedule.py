@@ -135,14 +135,20 @@ def _status(record: Record, item: int) -> str:
 
 def _order(well: WellState, record: Record, status_item: int, control: Control) -> None:
     well.control, well.status = control, _status(record, status_item)
+    well.observed = record.place.keyword in ("WCONHIST", "WCONINJH")
+
+
+def _history(well: WellState) -> Control:
+    """A pressure limit carries over from one observation to the next, but not from a forecast."""
+    return well.control if well.observed else Control()
 
 
 def _observe_producer(well: WellState, record: Record) -> None:
-    _order(well, record, 2, controls.observed_producer(record, well.control, well.units))
+    _order(well, record, 2, controls.observed_producer(record, _history(well), well.units))
 
 
 def _observe_injector(well: WellState, record: Record) -> None:
-    _order(well, record, 3, controls.observed_injector(record, well.control, well.units))
+    _order(well, record, 3, controls.observed_injector(record, _history(well), well.units))
 
 
 def _open(well: WellState, record: Record) -> None:

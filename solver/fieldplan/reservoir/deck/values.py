@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,18 +22,22 @@ def array_values(keyword: Keyword, most: int) -> Floats:
         return keyword.values
     text = keyword.text.removesuffix("/").replace(",", " ")
     words = text.split()
-    values, counts = _plain(words, text), None
-    if values is None:
-        values, counts = np.empty(len(words)), np.ones(len(words), dtype=np.int64)
-        for place, word in enumerate(words):
-            count, value = _repeated(word)
-            if value is None or count == 0:
-                raise _not_a_number(keyword, text, place, word)
-            values[place], counts[place] = value, count
-    total = len(words) if counts is None else int(counts.sum())
-    if total > most:
-        raise keyword.place.fault(f"it has {total:,} values; expected {most:,}.")
-    return values if counts is None else np.repeat(values, counts)
+    values, counts = np.zeros(len(words)), np.ones(len(words), dtype=np.int64)
+    singly: Sequence[int] = [place for place, word in enumerate(words) if "*" in word] if "*" in text else []
+    ordinary = np.ones(len(words), dtype=bool)
+    ordinary[singly] = False
+    if (quick := _plain(list(itertools.compress(words, ordinary.tolist())), text)) is None:
+        singly = range(len(words))
+    else:
+        values[ordinary] = quick
+    for place in singly:
+        count, value = _repeated(words[place])
+        if value is None or count == 0:
+            raise _not_a_number(keyword, text, place, words[place])
+        values[place], counts[place] = value, count
+    if counts.sum() > most:
+        raise keyword.place.fault(f"it has {counts.sum():,} values; expected {most:,}.")
+    return np.repeat(values, counts)
 
 
 def _plain(words: list[str], text: str) -> Floats | None:

@@ -21,7 +21,7 @@ class _Completion:
 
 @dataclass
 class WellState:
-    """``control`` holds the well's limits even while its ``status`` is SHUT."""
+    """``control`` holds the well's limits even while its ``status`` is SHUT. ``observed`` says they are history."""
 
     name: str
     grid: Grid
@@ -29,6 +29,7 @@ class WellState:
     control: Control = field(default_factory=Control)
     status: str = "SHUT"
     efficiency: float = 1.0
+    observed: bool = False
     _head: tuple[int, int] = (1, 1)
     _reference_depth: float | None = None
     _crossflow: bool = True

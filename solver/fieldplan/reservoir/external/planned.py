@@ -63,7 +63,10 @@ class PlannedSchedule:
         """The text, keyword by keyword, without the SCHEDULE line itself."""
         pieces = filter(None, self._pieces(before_last_step))
         for is_text, run in itertools.groupby(pieces, key=lambda piece: isinstance(piece, str)):
-            yield from map(str, run) if is_text else [f"TSTEP\n{array_text(np.array(list(run)))}\n"]
+            if is_text:
+                yield from map(str, run)
+            else:
+                yield f"TSTEP\n{array_text(np.array(list(run)))}\n"
 
     def _pieces(self, before_last_step: str) -> Iterator[str | float]:
         """Text, and the lengths of steps in days."""
@@ -149,7 +152,7 @@ class PlannedSchedule:
         limit = float(np.clip(self._water_cuts[self._step], 1e-9, 1))
         wanted = {}
         for name in self._wells.keys() & self._outline.producers:
-            oil, gas, _, ratio, wetness, _, *rest = [*self._economic.get(name, ()), *[None] * 6]
+            oil, gas, _, ratio, wetness, _, *rest = self._economic.get(name, ()) + (None,) * 6
             wanted[name] = record(name, oil, gas, limit, ratio, wetness, "WELL", *rest)
         return dict(sorted(wanted.items()))
 

@@ -118,7 +118,7 @@ def test_a_well_with_every_connection_shut_stays_shut(producer_after):
 
 def test_observed_rates_and_efficiency(producer_after):
     observed, part_time = producer_after("WCONHIST\n P OPEN LRAT 30 10 /", "WEFAC\n P 0.5 /")
-    assert (observed.liquid_rate, observed.oil_rate) == (40, math.inf)
+    assert (observed.liquid_rate, observed.oil_rate, observed.pressure) == (40, math.inf, 1.01325)
     assert (part_time.liquid_rate, part_time.openings) == (20, (0.5, 0.5))
 
 

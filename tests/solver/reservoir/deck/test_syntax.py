@@ -32,6 +32,7 @@ SPELLINGS = {
     "double quotes": _changed(" I G", ' "I" "G"'),
     "lower case": re.sub(r"[A-Z]{2,}", lambda word: word[0].lower(), deck_text()),
     "indented": _changed("\n", "\n   "),
+    "remarks after keywords": _changed("TOPS\n", "TOPS from the top/base map\n"),
     "rules": _changed("PROPS\n", "PROPS ==========\n==========\n"),
     "data on the keyword's line": _changed("TSTEP\n", "TSTEP").replace("PORO\n", "PORO"),
     "Fortran exponents": _changed("24*0.25", "24*2.5D-1").replace("1e-5", "1.d-05"),
@@ -45,7 +46,7 @@ SPELLINGS = {
     "output keywords": deck_text(
         grid="INIT\nGRIDFILE\n 0 1 /\nRPTGRID\nDX\nPORO\n/\nMAPUNITS\n METRES /\nGRIDUNIT\n METRES /",
         regions="FIPNUM\n 24*1 /\nFIPZONE\n 24*2 /\nEQUALS\n FIPNUM 2 /\n/",
-        summary="ALL\nWOPR\nP\n/\nWBHP\n/\nBPR\n 1 1 1 /\n/\nRPTONLY\nDATE\nRPTSMRY\n 1 /\nFGOR",
+        summary="ALL\nWOPR\nP\n/\nGOPR\nFIELD\n/\nBPR\n 1 1 1 /\n/\nRPTONLY\nDATE\nRPTSMRY\n 1 /\nFGOR",
         time="TUNING\n 1 30 /\n/\n 12 1 50 /\nRPTRST\n BASIC=2 /\nGRUPTREE\n G FIELD /\n/\n" + TINY["time"],
     ),
 }

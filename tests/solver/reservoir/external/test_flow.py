@@ -26,7 +26,8 @@ def test_it_reproduces_a_reference_run_in_field_units():
 
 
 def test_periods_need_not_end_on_report_steps_and_the_deck_still_shuts_wells(tmp_path):
-    time = "DATES\n 11 JAN 2030 /\n/\nWELTARG\n I WRAT 999 /\n/\nTSTEP\n 40 /\nWELOPEN\n I SHUT /\n/\nTSTEP\n 10 /"
+    time = "DATES\n 11 JAN 2030 /\n/\nWELTARG\n I WRAT 999 /\n/\nTSTEP\n 40 /"
+    time += "\nWELOPEN\n I SHUT /\n/\nTSTEP\n 10 /"
     time += "\nWELOPEN\n I OPEN /\n/\nWEFAC\n I 0.5 /\n/\nDATES\n 1 APR 2030 /\n/"
     run = ExternalSimulator(deck_file(tmp_path, time=time)).run([[10], [20], [40]])
     np.testing.assert_allclose(run.days, [10, 50, 60, 90])
