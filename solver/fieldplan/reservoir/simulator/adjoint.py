@@ -13,11 +13,10 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError
 from fieldplan.reservoir.simulator import adjoint_darcy, adjoint_water, water
 from fieldplan.reservoir.simulator.field import Field
-from fieldplan.reservoir.simulator.forward import Pass, blended
+from fieldplan.reservoir.simulator.forward import Move, Pass, blended
 from fieldplan.reservoir.simulator.jit import Singles, singles
 from fieldplan.reservoir.simulator.pressure import Flow
 from fieldplan.reservoir.simulator.settings import Settings
-from fieldplan.reservoir.simulator.timeline import Tick
 from fieldplan.reservoir.simulator.transport import MOST_SWEEPS, Transport
 from fieldplan.reservoir.simulator.wellbore import ON_TARGET
 
@@ -51,12 +50,12 @@ def retrace(record: Record, weights: Floats) -> Floats:
         transport.follow(done.pressure, done.order)
         for objective in objectives:
             objective.open_pass(done)
-        for number, tick in reversed(list(enumerate(done.ticks, done.first_state))):
-            transport.terms.capacity[:] = transport.room / tick.days
-            water.look_up(field.fluid, field.mesh.active, record.states[number], transport.mobility)
+        for move in reversed(done.moves):
+            transport.terms.capacity[:] = transport.room / move.tick.days
+            water.look_up(field.fluid, field.mesh.active, record.states[move.state], transport.mobility)
             water.linearise(field.mesh.bands, field.fluid, flow.flux, transport.mobility, transport.terms)
             for objective in objectives:
-                objective.retrace_tick(done, tick, number)
+                objective.retrace_move(done, move)
         for objective in objectives:
             objective.retrace_pressure(done, state)
     shape = (len(weights), record.periods, len(record.injectors))
@@ -84,20 +83,21 @@ class _Objective:
     def open_pass(self, done: Pass) -> None:
         """Start on a pass. One that is not final hands on no fluid, so its own is worth nothing."""
         self._flux_worth[:] = self._room_worth[:] = self._rate_worth[:] = 0
-        self._own_held_worth = self._held_worth if done.final else np.zeros_like(self._held_worth)
 
-    def retrace_tick(self, done: Pass, tick: Tick, number: int) -> None:
-        """Go back through the transport step that made state ``number``."""
+    def retrace_move(self, done: Pass, move: Move) -> None:
+        """Go back through the transport step ."""
+        tick, number = move.tick, move.state
+        held_worth = self._held_worth if move.final else np.zeros_like(self._held_worth)
         field, wells, transport = self._field, self._flow.wells, self._transport
         bands, terms, mobility, size = field.mesh.bands, transport.terms, transport.mobility, field.mesh.size
         state, state_worth, worth = self._record.states[number], self._state_worth[number], self._water_worth
         del self._state_worth[number]
-        prices = self._prices[tick.report] * done.final
+        prices = self._prices[tick.report] * move.final
         self._level = max(self._level, *np.abs(prices))
         tolerance = K["aw"] * self._record.settings.tolerance * self._level + 1e-12
         cut_worth = state_worth[size:] / tick.days + np.maximum(wells.net, 0) * (prices[1] - prices[0])
         well_worth = np.zeros_like(cut_worth)
-        adjoint_water.begin(bands, self._own_held_worth, tick.days, state_worth, worth, terms)
+        adjoint_water.begin(bands, held_worth, tick.days, state_worth, worth, terms)
         adjoint_water.drain(field.completions, wells.rate, mobility.share_slope, worth, terms)
         for _ in range(MOST_SWEEPS):
             adjoint_water.mix(
@@ -115,7 +115,7 @@ class _Objective:
         else:
             raise SolveError("The built-in engine could not solve for the gradient.")
         adjoint_water.finish(
-            bands, tick.days, state, terms, worth, self._own_held_worth, self._room_worth, self._flux_worth
+            bands, tick.days, state, terms, worth, held_worth, self._room_worth, self._flux_worth
         )
         adjoint_water.value_connections(
             field.completions,
@@ -129,8 +129,8 @@ class _Objective:
             well_worth,
             self._rate_worth,
         )
-        if not done.final:
-            self._held_worth += self._own_held_worth
+        if not move.final:
+            self._held_worth += held_worth
 
     def retrace_pressure(self, done: Pass, state: Singles) -> None:
         """Go back through the pass's pressure solve, whose mobilities came from ``state``."""
@@ -186,6 +186,4 @@ class _Objective:
             self._state_worth[number] += np.float32(weight) * state_worth
         self._surplus_worth = worth / done.days + (0 if done.final else self._surplus_worth)
         at_rate = (wells.mode == ON_TARGET) & (done.orders.sense < 0)
-        self.gradient[done.ticks[0].period] -= (net_worth * at_rate)[
-            self._record.injectors
-        ] * field.fluid.water_factor
+        self.gradient[done.period] -= (net_worth * at_rate)[self._record.injectors] * field.fluid.water_factor

@@ -1,6 +1,6 @@
 """One run through the schedule, and the record of it that the adjoint retraces."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,26 +16,34 @@ from fieldplan.reservoir.simulator.timeline import Stage, Tick, next_stage, plan
 from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import STALLED, Orders
 
-K = dict(p=3e-3, s=3e-4)
+K = dict(p=3e-3, s=3e-4, fp=1, fs=1)
+
+
+@dataclass(frozen=True)
+class Move:
+    """A transport step, and the number of the state that it made. One that is not ``final`` is only a forecast."""
+
+    tick: Tick
+    state: int
+    final: bool
 
 
 @dataclass(eq=False)
 class Pass:
-    """A pressure solve and the transport that followed it. A pass that is not ``final`` only improves a guess.
+    """A pressure solve and the moves that used its fluxes. One that is not ``final`` only serves a forecast.
 
-    States are numbered as they are made. The mobilities came from the sum of weight × state over ``blend``, and
-    ``ticks`` made the states from ``first_state`` on.
+    Its mobilities came from the sum of weight × state over ``blend``.
     """
 
     blend: dict[int, float]
     orders: Orders
+    period: int
     days: float
     pressure: Floats
     modes: Ints
     order: Places
-    first_state: int
     final: bool
-    ticks: list[Tick] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
 
 
 def blended(states: dict[int, Singles], blend: dict[int, float]) -> Singles:
@@ -100,32 +108,35 @@ class Forward:
 
     def _advance(self, stage: Stage, orders: Orders, cut_limits: Floats | None) -> int:
         """Take a stage, or as much of it as comes before a well is shut. Returns the number of ticks taken."""
-        blend = {self.now: 1.0}
-        if stage.lead:
-            blend = {self.now: 1 + stage.lead / self._last_days, self._before: -stage.lead / self._last_days}
-        guess = (self.states[self.now], self.states[self._before]), stage.ticks[0].days / self._last_days
-        self.pressure = self._guess_pressure(orders, stage.ticks[0].start + stage.days / 2)
-        for _ in range(stage.passes - 1):
-            self._solve_pressure(blend, orders, stage.days, final=False).ticks.append(stage.ticks[0])
-            state, _ = self._transport(*guess, stage.ticks[0])
-            blend = {number: (1 - stage.relaxation) * weight for number, weight in blend.items()}
-            blend[self._made] = stage.relaxation
-            guess = (state, state), 0.0
-        record = self._solve_pressure(blend, orders, stage.days, final=True)
-        self._earlier = [*self._earlier[-1:], (orders, stage.ticks[0].start + stage.days / 2, self.pressure)]
+        first, now, before = stage.ticks[0], self.states[self.now], self.states[self._before]
+        ahead = replace(first, days=stage.lead)
+        blend, guess = {self.now: 1.0}, ((now, before), stage.lead / self._last_days)
+        self.pressure = self._guess_pressure(orders, first.start + stage.days / 2)
+        for attempt in range(stage.forecasts):
+            if attempt or stage.fresh:
+                self._solve_pressure(blend, orders, first.period, stage.days, final=False)
+            forecast = self._transport(*guess, ahead, final=False)
+            share = stage.relaxation
+            blend = {number: (1 - share) * weight for number, weight in blend.items() if share < 1}
+            blend[self._made] = share
+            guess = (forecast, forecast), 0.0
+        self._solve_pressure(blend, orders, first.period, stage.days, final=True)
+        self._earlier = [*self._earlier[-1:], (orders, first.start + stage.days / 2, self.pressure)]
+        taken = 0
         for tick in stage.ticks:
-            if record.ticks:
-                guess = (self.states[self.now], self.states[self._before]), tick.days / self._last_days
-            state, self.held = self._transport(*guess, tick)
+            guess = (self.states[self.now], self.states[self._before]), tick.days / self._last_days
+            if not taken:
+                guess = (now, forecast), -tick.days / stage.lead
+            state = self._transport(*guess, tick, final=True)
             self._before, self.now, self._last_days = self.now, self._made, tick.days
-            record.ticks.append(tick)
+            taken += 1
             volumes = self._book(tick, orders, state[self.field.mesh.size :])
             if cut_limits is not None and tick.ends_report and self._shut_in(tick, volumes, cut_limits):
                 break
-        self.surplus += sum(tick.days for tick in record.ticks) * self.flow.inflow
+        self.surplus += sum(tick.days for tick in stage.ticks[:taken]) * self.flow.inflow
         if not self._keep:
             self.states = {number: self.states[number] for number in (self._before, self.now)}
-        return len(record.ticks)
+        return taken
 
     def _guess_pressure(self, orders: Orders, day: float) -> Floats:
         """Carry on the trend of the last two stages, if the wells have had the same orders throughout."""
@@ -138,26 +149,31 @@ class Forward:
             return last + min((day - last_day) / (last_day - first_day), 1) * (last - first)
         return self.pressure
 
-    def _solve_pressure(self, blend: dict[int, float], orders: Orders, days: float, final: bool) -> Pass:
+    def _solve_pressure(
+        self, blend: dict[int, float], orders: Orders, period: int, days: float, final: bool
+    ) -> None:
         flow, pressure = self.flow, self.pressure.copy()
         flow.hold(blended(self.states, blend), orders, self.surplus, days)
         self.solves = getattr(self, "solves", 0) + 1
-        flow.solve(pressure, K["p"] * self.settings.tolerance)
+        flow.solve(pressure, K["p"] * self.settings.tolerance * (1 if final else K["fp"]))
         order = flow.downstream(pressure)
         self.transport.follow(pressure, order)
         self.pressure = pressure
-        record = Pass(blend, orders, days, pressure, flow.wells.mode.copy(), order, self._made + 1, final)
         if self._keep:
-            self.tape.append(record)
-        return record
+            self.tape.append(
+                Pass(blend, orders, period, days, pressure, flow.wells.mode.copy(), order, final)
+            )
 
-    def _transport(self, states: tuple[Singles, Singles], trend: float, tick: Tick) -> tuple[Singles, Floats]:
-        state, held = self.transport.step(
-            states, trend, self.held, tick.days, K["s"] * self.settings.tolerance
-        )
+    def _transport(self, states: tuple[Singles, Singles], trend: float, tick: Tick, final: bool) -> Singles:
+        tolerance = K["s"] * self.settings.tolerance * (1 if final else K["fs"])
+        state, held = self.transport.step(states, trend, self.held, tick.days, tolerance)
         self._made += 1
         self.states[self._made] = state
-        return state, held
+        if final:
+            self.held = held
+        if self._keep:
+            self.tape[-1].moves.append(Move(tick, self._made, final))
+        return state
 
     def _book(self, tick: Tick, orders: Orders, cut: Singles) -> Floats:
         """Add a tick's surface volumes to its report step's, and return them."""

@@ -18,7 +18,7 @@ from fieldplan.reservoir.simulator.wellbore import OIL, UNLIMITED, WATER, Orders
 _FIRST_STEP = 1.0
 _GROWTH = 3.0
 _SAME_DAY = 1e-6
-K = dict(age=0.25, share=1 / 30, stable=1.0, young=0.5)
+K = dict(age=0.25, share=1 / 30, stable=1.0, young=0.5, n=1, fresh=0, pow=1.5)
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,9 @@ class Stage:
 
     ticks: tuple[Tick, ...]
     lead: float
-    passes: int = 1
-    relaxation: float = 1.0
+    forecasts: int
+    fresh: bool
+    relaxation: float
 
     @property
     def days(self) -> float:
@@ -79,12 +80,9 @@ def next_stage(
     """
     tick = ticks[first]
     orders = field.schedule[tick.report]
-    stiffness = tick.days * settling / K["stable"]
-    if first - upset < 2 or tick.days > K["young"] * tick.start or stiffness > 1 or _limits_one_phase(orders):
-        relaxation = 1 / (1 + max(stiffness - 1, 0) / 2)
-        passes = math.ceil((3 if _limits_one_phase(orders) else 2) / relaxation)
-        return Stage((tick,), 0.0, passes, relaxation)
     longest = min(K["age"] * tick.start, K["share"] * float(field.days[-1]), K["stable"] / settling)
+    if first - upset < 1 or _limits_one_phase(orders):
+        longest = 0
     last, days = first, tick.days
     for following in ticks[first + 1 : first + 1000]:
         same = following.period == tick.period and field.schedule[following.report] is orders
@@ -94,7 +92,12 @@ def next_stage(
     shared = ticks[first : last + 1]
     # An implicit step uses the mobilities at its end: aim at the mean of those.
     lead = sum(each.days * (each.start + each.days - tick.start) for each in shared) / days
-    return Stage(tuple(shared), lead)
+    relaxation = 1 / max(1, 0.5 + 0.5 * days * settling / K["stable"])
+    forecasts = round(
+        (K["n"] + (days > K["young"] * tick.start) + 2 * _limits_one_phase(orders)) / relaxation ** K["pow"]
+    )
+    changed = ticks[first - 1].period != tick.period or field.schedule[ticks[first - 1].report] is not orders
+    return Stage(tuple(shared), lead, forecasts, first == upset or (changed and K["fresh"] > 0), relaxation)
 
 
 def _limits_one_phase(orders: Orders) -> bool:
