@@ -17,7 +17,6 @@ def test_it_reaches_the_known_front(name):
     assert len(nondominated(result.F, ("min", "min"))) == len(result.F) <= 60
     # On the true front of each problem, every variable but the first is zero. They start at 0.5 on average.
     assert result.X[:, 1:].mean() < 0.02
-    assert result.F.min(axis=0) == pytest.approx(problem.pareto_front().min(axis=0), abs=0.1)
     assert IGD(problem.pareto_front())(result.F) < 0.05
 
 

@@ -96,7 +96,7 @@ def test_progress_rises_to_the_end_with_a_time_left(clock):
     assert updates[len(updates) // 2].seconds_left > 0
 
 
-@pytest.mark.parametrize("method", ["evaluate", "mean", "front"])
+@pytest.mark.parametrize("method", ["evaluate", "mean", "hierarchical", "front"])
 @pytest.mark.parametrize("broken", range(4))
 def test_a_realization_that_always_fails_is_named_and_left_out_of_every_mean(method, broken):
     result = plan(tank_field(4).altered(broken, fails_above=0), method, representatives=2, front_points=3)

@@ -113,7 +113,7 @@ SETTINGS = (
     Field(
         "Hierarchical solver",
         Choice(("constrained", "switching")),
-        "switching is the published way, alternating the two gradients. The external engine always uses it.",
+        "constrained seeks the Lagrange multiplier of the loss. switching, the published way, alternates gradients.",
         default="constrained",
     ),
     Field(

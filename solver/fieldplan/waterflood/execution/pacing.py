@@ -48,6 +48,10 @@ class Pacer:
         """Hold back enough budget and time for this many simulations after the search."""
         self._kept, self._grace = simulations, 0.0
 
+    def release(self, simulations: int) -> None:
+        """Let the search spend some of what was held back."""
+        self._kept = max(self._kept - simulations, 0)
+
     def finish(self) -> None:
         """Release what was held back, and allow a moment's grace after a stop."""
         self._kept, self._grace = 0, GRACE_SECONDS

@@ -1,61 +1,132 @@
 """The best long-term plan first; then the most short-term NPV that a small long-term loss can buy."""
 
+import contextlib
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from fieldplan.waterflood.case import Case, Findings
+from fieldplan.waterflood.execution.jobs import Request
 from fieldplan.waterflood.execution.runner import Halt
 from fieldplan.waterflood.methods.single import MEAN_PLAN, best_mean
-from fieldplan.waterflood.search.floored import climb_above_floor
-from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM
+from fieldplan.waterflood.search.ascent import TOLERANCE, climb, money_scale
+from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Blend
 from fieldplan.waterflood.search.landscape import PlanFailed, Point
+from fieldplan.waterflood.search.switching import switch_gradients
 
-_CORRECTIONS = 2
-_RETREATS = 5
+_ROUNDS = 6
+_INTERPOLATIONS = 4
+# The share of the allowed loss that counts as having used it.
+_USED = 0.9
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """A plan on the representatives, with its long-term loss and short-term NPV on all realizations."""
+
+    point: Point
+    loss: float
+    short: float
+
+
+class _Allowance:
+    """The plans tried so far. The loss is measured on every realization, as representatives can misjudge it."""
+
+    def __init__(self, case: Case, best: Point) -> None:
+        case.simulate([Request(best.rates)], list(case.members))  # this weeds out any that cannot be run
+        self._everyone = case.landscape(case.everyone)
+        self._highest, short = self._means(best)
+        self.allowed = case.strategy.allowed_loss * abs(self._highest)
+        self.trials = [_Trial(best, 0.0, short)]
+
+    def measure(self, point: Point) -> _Trial:
+        long, short = self._means(point)
+        self.trials.append(_Trial(point, self._highest - long, short))
+        return self.trials[-1]
+
+    @property
+    def within(self) -> _Trial:
+        """The best plan that keeps to the allowance."""
+        return max(
+            (trial for trial in self.trials if trial.loss <= self.allowed), key=lambda trial: trial.short
+        )
+
+    @property
+    def beyond(self) -> _Trial | None:
+        """The plan nearest to the allowance among those that gain more by passing it."""
+        gaining = [trial for trial in self.trials if trial.short > self.within.short]
+        return min(gaining, key=lambda trial: trial.loss, default=None)
+
+    def _means(self, point: Point) -> list[float]:
+        return self._everyone.sample.means(self._everyone.point(point.rates).npv).tolist()
 
 
 def hierarchical(case: Case, start: Point) -> Findings:
     """The hierarchical plan, then the mean plan that it is measured against."""
-    best = best_mean(case, start, 0.3)
-    long = _long(case, best)
-    floor = long - case.strategy.allowed_loss * abs(long)
-    allowed = [point for point in (best, start) if _long(case, point) >= floor]
-    safe = max(allowed, key=lambda point: SHORT_TERM.value(point.npv, case.sample))
-    subset = len(case.sample.members) < len(case.members)
-    with case.pacer.stage("Raising short-term NPV", 0.6 if subset else 1.0):
-        point = climb_above_floor(case.landscape(), floor, safe, safe, case.strategy.switching)
-    if subset:
-        with case.pacer.stage("Checking the loss on every realization", 1.0):
-            point = _held_on_all(case, best, point)
-    found = [case.candidate("Hierarchical", point, SHORT_TERM), case.candidate(MEAN_PLAN, best, LONG_TERM)]
-    return Findings(found)
+    point = best = best_mean(case, start, 0.35)
+    # From here on every plan is scored as it is found, so that needs no reserve.
+    case.pacer.release(2 * (len(case.members) - len(case.sample.members)))
+    with case.pacer.stage("Raising short-term NPV", 1.0), _until_halted(case):
+        allowance = _Allowance(case, best)
+        with case.pacer.stage("Raising short-term NPV", 0.85), _until_halted(case):
+            if LONG_TERM.value(start.npv, case.sample) >= _floor(case, best):
+                allowance.measure(start)
+            (_switch if case.strategy.switching else _price_the_loss)(case, allowance)
+        with _until_halted(case):
+            _use_up(case, allowance)
+        point = allowance.within.point
+    return Findings(
+        [case.candidate("Hierarchical", point, SHORT_TERM), case.candidate(MEAN_PLAN, best, LONG_TERM)]
+    )
 
 
-def _held_on_all(case: Case, best: Point, point: Point) -> Point:
-    """The representatives can understate the loss. Raise their floor by the excess; at last, retreat."""
-    everyone, landscape = case.landscape(case.everyone), case.landscape()
+def _price_the_loss(case: Case, allowance: _Allowance) -> None:
+    """Maximise long + price × short, seeking the Lagrange multiplier whose optimum just uses the allowance."""
+    landscape = case.landscape()
+    # Near an optimum the loss grows as the square of the price, and of the distance moved.
+    price = 1.5 * math.sqrt(max(case.strategy.allowed_loss, TOLERANCE))
+    for _ in range(_ROUNDS):
+        goal = Blend(1 / (1 + price))
+        start = max(
+            (trial.point for trial in allowance.trials), key=lambda one: goal.value(one.npv, case.sample)
+        )
+        with case.pacer.stage("Raising short-term NPV", 0.5):
+            point = climb(landscape, goal, start, TOLERANCE / 2 * money_scale(start), step=0.1)
+        loss, allowed = allowance.measure(point).loss, allowance.allowed
+        if _USED * allowed <= loss <= 1.5 * allowed or (
+            allowance.beyond and allowance.within.loss > allowed / 3
+        ):
+            return
+        price *= min(max(math.sqrt(1.2 * allowed / loss), 1 / 3), 3) if loss > 0 else 3
+
+
+def _switch(case: Case, allowance: _Allowance) -> None:
+    floor = _floor(case, allowance.trials[0].point)
+    with case.pacer.stage("Raising short-term NPV", 0.9):
+        point = switch_gradients(case.landscape(), floor, allowance.within.point)
+    allowance.measure(point)
+
+
+def _use_up(case: Case, allowance: _Allowance) -> None:
+    """Interpolate between the plans on either side of the allowance."""
+    for _ in range(_INTERPOLATIONS):
+        within, beyond = allowance.within, allowance.beyond
+        if beyond is None or within.loss >= _USED * allowance.allowed:
+            return
+        near, far = math.sqrt(max(within.loss, 0.0)), math.sqrt(beyond.loss)
+        share = (math.sqrt(0.98 * allowance.allowed) - near) / (far - near)
+        rates = within.point.rates + share * (beyond.point.rates - within.point.rates)
+        allowance.measure(case.landscape().point(case.region.rates(case.region.shares(rates))))
+
+
+def _floor(case: Case, best: Point) -> float:
+    long = LONG_TERM.value(best.npv, case.sample)
+    return long - case.strategy.allowed_loss * abs(long)
+
+
+@contextlib.contextmanager
+def _until_halted(case: Case) -> Iterator[None]:
     try:
-        highest = LONG_TERM.value(everyone.point(best.rates).npv, everyone.sample)
-        allowed = case.strategy.allowed_loss * abs(highest)
-        for attempt in range(_CORRECTIONS + _RETREATS):
-            loss = highest - LONG_TERM.value(everyone.point(point.rates).npv, everyone.sample)
-            if loss <= allowed:
-                return point
-            floor = _long(case, point) + 1.2 * (loss - allowed)
-            if attempt < _CORRECTIONS and floor < _long(case, best):
-                with case.pacer.stage("Raising short-term NPV, with a higher floor", 0.4):
-                    corrected = climb_above_floor(landscape, floor, best, point, case.strategy.switching)
-                if corrected is not best:
-                    point = corrected
-                    continue
-            # Near an optimum the loss grows as the square of the distance from it.
-            kept = 0.95 * math.sqrt(allowed / loss)
-            shares = case.region.shares(best.rates + kept * (point.rates - best.rates))
-            point = landscape.point(case.region.rates(shares))
+        yield
     except (Halt, PlanFailed):
         case.pacer.cut_short = True
-        return point
-    return best
-
-
-def _long(case: Case, point: Point) -> float:
-    return LONG_TERM.value(point.npv, case.sample)

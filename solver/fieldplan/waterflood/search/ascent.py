@@ -48,10 +48,10 @@ class Record:
             self.best, self.value = point, value
         return better
 
-    def count_trial(self, merit: float | None = None) -> None:
-        """Raise ``Converged`` or ``Halt`` if it is time to end. ``merit`` stands in for the best value."""
+    def count_trial(self) -> None:
+        """Raise ``Converged`` or ``Halt`` if it is time to end."""
         history = self._history
-        history.append(self.value if merit is None else max(merit, history[-1]))
+        history.append(self.value)
         spent = 1 - self._pacer.simulations_left / self._allowance if 0 < self._allowance < math.inf else 0
         self._pacer.report(max(1 - math.exp(-len(history) / _USUAL_TRIALS), spent))
         if len(history) > self._patience and history[-1] - history[-1 - self._patience] <= self._tolerance:
@@ -98,16 +98,16 @@ def gradient_at(landscape: Landscape, point: Point, goal: Goal) -> Floats:
 def stepped(region: Region, rates: Floats, gradient: Floats, step: float) -> Floats:
     """The plan reached by moving along ``gradient`` until the largest free share has changed by ``step``."""
     shares = region.shares(rates)
-    return region.rates(shares + gradient * step / steepness(shares, gradient))
+    return region.rates(shares + gradient * step / _steepness(shares, gradient))
 
 
-def steepness(shares: Floats, gradient: Floats) -> float:
+def _steepness(shares: Floats, gradient: Floats) -> float:
     """The largest slope that a bound does not block."""
     blocked = ((shares <= 0) & (gradient < 0)) | ((shares >= 1) & (gradient > 0))
     return float(np.abs(gradient[~blocked]).max(initial=0.0)) or 1.0
 
 
-def total_constraints(region: Region) -> list[dict[str, Any]]:
+def _total_constraints(region: Region) -> list[dict[str, Any]]:
     """The limit on each period's total, as SLSQP takes it."""
     if region.max_total is None:
         return []
@@ -124,7 +124,7 @@ def _quasi_newton(landscape: Landscape, goal: Goal, record: Record, step: float)
     point, (first_slope,) = landscape.slopes(region.rates(first), [goal])
     origin = goal.smoothed(point.npv, sample)[0]
     # Both solvers take the gradient itself as their first step.
-    scale = steepness(first, first_slope) / step
+    scale = _steepness(first, first_slope) / step
 
     def loss(shares: Floats) -> tuple[float, Floats]:
         try:
@@ -137,7 +137,7 @@ def _quasi_newton(landscape: Landscape, goal: Goal, record: Record, step: float)
         return (origin - goal.smoothed(point.npv, sample)[0]) / scale, -slope / scale
 
     solver: dict[str, Any] = {"method": "L-BFGS-B", "options": {"maxcor": 30, "ftol": 0.0, "gtol": 1e-9}}
-    if constraints := total_constraints(region):
+    if constraints := _total_constraints(region):
         solver = {
             "method": "SLSQP",
             "constraints": constraints,
