@@ -1,12 +1,15 @@
 """Benchmarks of well-rate planning: ``python -m tests.benchmarks.wells [accuracy|front|large|selection]``.
 
 Each run of fieldplan is a fresh ``fieldplan run``. "Solving" includes loading CasADi and the audit; "in all"
-adds starting Python, reading the workbook and writing the results.
+adds starting Python, reading the workbook and writing the results. CPU time is for all of that, and is the
+figure to trust on a busy machine.
 """
 
 import json
+import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -18,15 +21,21 @@ from tests.support.books import write_book
 from tests.support.wells import PlainModel, sheets_of, slsqp
 
 
+def children_cpu():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def run(problem, label=None, **settings):
     with tempfile.TemporaryDirectory() as folder:
         book = write_book(Path(folder) / "wells.xlsx", sheets_of(problem, example_scenarios(), **settings))
+        before = children_cpu()
         measured = measure_command([sys.executable, "-m", "fieldplan_excel", "run", book, "--json"])
     result = json.loads(measured.stdout)
     if label:
         print(
             f"{label}: {result['seconds']:.1f} s solving, {measured.seconds:.1f} s in all, "
-            f"{measured.megabytes:.0f} MB, status {result['status']}"
+            f"{children_cpu() - before:.1f} s of CPU, {measured.megabytes:.0f} MB, status {result['status']}"
         )
     return result
 
@@ -66,10 +75,12 @@ def slsqp_front(problem, points):
 def front():
     problem = example_problem()
     ours = run(problem, "11-point front and its compromise")
+    before = time.process_time()
     theirs, seconds = timed(slsqp_front, problem, 11)
+    cpu = time.process_time() - before
     converged = sum(success for _, success in theirs)
     print(
-        f"SLSQP: {seconds:.1f} s, {seconds / ours['seconds']:.1f} times as long; {converged} of 11 converged"
+        f"SLSQP: {seconds:.1f} s ({cpu:.1f} s of CPU), {seconds / ours['seconds']:.1f} times as long; {converged} of 11 converged"
     )
     grid = [point for index, point in enumerate(goals(ours)) if index != ours["selected"]]
     model = PlainModel(problem)

@@ -137,6 +137,13 @@ def test_every_one_of_many_wells_is_charted(book):
         ]
 
 
+def test_the_summary_of_many_wells_keeps_to_the_fields_totals(book):
+    report = solve(prepare_file(book(sheets_of(random_problem(14, 1, 20_000), Method="oil")))).outcome.report
+    (table,) = (block for block in report.pages[0].blocks if block.key == "plan")
+    assert [column.title for column in table.columns] == ["Year", "All wells", "Wells flowing"]
+    assert len(report.blocks(0)["plan"].columns) == 16
+
+
 def test_a_poor_fit_is_warned_of_once_with_its_cell(book, tmp_path):
     clean = small_problem(years=2)
     problem = replace(clean, wells=(clean.wells[0], with_noise(clean, 0.1, 1).wells[1]))

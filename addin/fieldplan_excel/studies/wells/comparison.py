@@ -40,7 +40,7 @@ def solve_myopic(job: Job, run: Run) -> Outcome:
     result = plan_myopic(job.problem, job.goal, seed=job.seed, progress=run.progress)
     details = Details(job, result.plans)
     lead: list[Block] = [_figures(job.goal, result.cases[0]), _finding(job.goal, result.cases[0])]
-    rest: list[Block] = [_lead_chart(job, result.cases[0]), details.rates_table("Myopic oil rates")]
+    rest: list[Block] = [_lead_chart(job, result.cases[0]), details.summary_table("Myopic oil rates")]
     summary = summary_page(
         "Well rates: each year alone, against all years together", result, lead, _PROVEN, rest
     )

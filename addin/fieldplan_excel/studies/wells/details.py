@@ -28,6 +28,7 @@ from fieldplan_excel.studies.wells.limits import limit_pages
 T = TypeVar("T")
 
 _WELLS_ON_A_CHART = 8
+_SUMMARY_LETTERS = 96
 _YEAR = Axis("Year", format="0")
 _OIL_RATE = Axis("Oil rate", "stb/day", low=0)
 
@@ -38,7 +39,8 @@ class Details:
     def __init__(self, job: Job, plans: Sequence[Plan], wells: Sequence[int] | None = None) -> None:
         self._job, self._plans, self._years = job, plans, job.years
         self._names = {well: job.well_names[well] for well in wells or range(len(job.well_names))}
-        self._rate_format = number_format([max(float(plan.oil_rates.max()) for plan in plans) + 1e-3])
+        peak = max(float(plan.oil_rates.max()) for plan in plans)
+        self._rate_format = WHOLE if peak >= 100 or peak == 0 else number_format([peak * 1.0001])
 
     def rates_table(self, title: str = "Oil rates") -> Table:
         """The plan itself."""
@@ -46,6 +48,14 @@ class Details:
         columns = [Column("Year"), *(Column(name, format=self._rate_format) for name in names)]
         rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), *plan.oil_rates[list(self._names)]])
         return Table("plan", f"{title} (stb/day)", columns, rows)
+
+    def summary_table(self, title: str = "Oil rates") -> Table:
+        """``rates_table``, or the field's totals where a column for each well would not fit one page."""
+        if sum(max(len(name), 8) for name in self._names.values()) <= _SUMMARY_LETTERS:
+            return self.rates_table(title)
+        columns = [Column("Year"), Column("All wells", format=self._rate_format), Column("Wells flowing")]
+        rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), (plan.oil_rates > 0).sum(axis=0)])
+        return Table("plan", f"{title} (stb/day)", columns, rows, "Each well's rates are on the Plans sheet.")
 
     def rates_chart(self) -> Chart:
         """The wells' rates, stacked. Of many wells, the smaller ones are one series."""

@@ -55,7 +55,7 @@ def _quality_table(pairs: Sequence[tuple[Well, WellFit]]) -> Table:
             fit.degree,
             *(getattr(fit, curve).worst_miss for curve in _CURVES),
             fit.recoverable,
-            " ".join(_sentence(warning.removeprefix(f"{well.name}: ")) for warning in fit.warnings) or "Good",
+            _verdict(well, fit),
         ]
         for well, fit in pairs
     ]
@@ -84,5 +84,10 @@ def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int) -> Cha
     return Chart(f"{curve}_{first + 1}", title, "scatter", across, axis, series, wide=curve == "gor")
 
 
-def _sentence(text: str) -> str:
+def _verdict(well: Well, fit: WellFit) -> str:
+    """Each warning's first clause. The sheet About this run has them in full."""
+    faults = [
+        warning.removeprefix(f"{well.name}: ").split(": ")[0].split(", so")[0] for warning in fit.warnings
+    ]
+    text = "; ".join(faults) or "good"
     return text[0].upper() + text[1:]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fieldplan.wells import Goal, WellsResult, plan_front, plan_rates
 from fieldplan.wells.front import NO_CONFLICT
 from fieldplan_excel.planning import Front, Presentation, choose, planning_outcome
-from fieldplan_excel.report.model import Series
+from fieldplan_excel.report.model import Series, for_plan
 from fieldplan_excel.studies.wells.common import result_json, solver_warnings
 from fieldplan_excel.studies.wells.details import Details
 from fieldplan_excel.studies.wells.figures import GOAL_NAME, LOCAL, gap_to_bound, measures, proof
@@ -68,4 +68,8 @@ def _outcome(job: Job, result: WellsResult, title: str, proven: str, why: str | 
         middle = result.selected
         compromise = Series("Ideal compromise", [npv.array[middle]], [oil.array[middle]], "points", colour=2)
         shown = replace(shown, front_series=[utopia, compromise])
-    return planning_outcome(front, chosen, shown, result_json(job, result))
+    outcome = planning_outcome(front, chosen, shown, result_json(job, result))
+    summary, *pages = outcome.report.pages
+    table = for_plan(details.summary_table(), chosen.selected)
+    summary = replace(summary, blocks=[table if block.key == "plan" else block for block in summary.blocks])
+    return replace(outcome, report=replace(outcome.report, pages=[summary, *pages]))
