@@ -79,9 +79,8 @@ def front():
     theirs, seconds = timed(slsqp_front, problem, 11)
     cpu = time.process_time() - before
     converged = sum(success for _, success in theirs)
-    print(
-        f"SLSQP: {seconds:.1f} s ({cpu:.1f} s of CPU), {seconds / ours['seconds']:.1f} times as long; {converged} of 11 converged"
-    )
+    print(f"SLSQP: {seconds:.1f} s, {cpu:.1f} s of CPU; {converged} of 11 points converged")
+    print(f"SLSQP takes {seconds / ours['seconds']:.1f} times as long")
     grid = [point for index, point in enumerate(goals(ours)) if index != ours["selected"]]
     model = PlainModel(problem)
     shares = [model.npv(rates) / npv - 1 for (rates, _), (npv, _) in zip(theirs[:-1], grid, strict=False)]
