@@ -133,6 +133,8 @@ def _set_axes(native: Any, chart: Chart) -> None:
         "label_position": "low",
         "major_tick_mark": "none",
     }
+    if len(chart.categories) > 30 and not isinstance(chart.categories[0], str):
+        categories["interval_unit"] = len(chart.categories) // 8  # numbers can be read between their labels
     if chart.kind == "bars":
         # XlsxWriter names a bar chart's axes by where they lie. Reversed, the first category is on top.
         native.set_y_axis({**categories, "reverse": True, "interval_unit": 1, "crossing": "max"})
