@@ -110,9 +110,12 @@ Private Function FirstLine(ByVal filePath As String) As String
 End Function
 
 ' xlwings' script takes: search path | interpreter | code | workbook | application | log file.
+' Our code goes with the interpreter, so Python takes the script's own for mere arguments. That would
+' load all of xlwings for every button.
 Private Sub StartOnMac(ByVal python As String, ByVal code As String)
     Dim parameters As String, answer As String
-    parameters = "false;|'" & Replace(python, "'", "'\''") & "' -E -P|" & code & "|||" & Home() & "/launch.log"
+    parameters = "false;|'" & Replace(python, "'", "'\''") & "' -E -P -W ignore -c """ & code & """||||" & _
+        Home() & "/launch.log"
     On Error Resume Next
     Kill Home() & "/launch.log"
     On Error GoTo NoScript

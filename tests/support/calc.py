@@ -8,16 +8,17 @@ import contextlib
 import datetime as dt
 import importlib
 import os
-import signal
 import subprocess
 import sys
 import time
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
+from fieldplan_excel.live.processes import ProcessId
 from tests.support.needs import program
 
 _DATE, _CURRENCY, _LOGICAL = 2 | 4, 8, 1024
@@ -57,7 +58,7 @@ def libreoffice(profile):
         "--headless",
         f"--accept={pipe}",
     ]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     resolver = context.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", context)
     try:
         for _ in range(600):
@@ -69,7 +70,7 @@ def libreoffice(profile):
             pytest.fail("LibreOffice did not start")
         yield remote.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", remote)
     finally:
-        os.killpg(process.pid, signal.SIGKILL)
+        ProcessId.of(process.pid).kill()
         process.wait()
 
 
@@ -89,6 +90,7 @@ class App:
         self.desktop, self.mac, self.open_books, self.front = desktop, mac, [], None
         self.engine, self.books, self.pid = Engine(self), Books(self), os.getpid()
         self.screen_updating = self.display_alerts = self.enable_events = True
+        self.heeds_formats = False  # Whether dates, currency and TRUE come out as such. It is slow.
 
     @property
     def calculation(self):
@@ -154,28 +156,41 @@ class Book:
 
 class Sheets:
     def __init__(self, book):
-        self.book = book
+        self.book, self.calc = book, book.doc.Sheets
 
     def __len__(self):
-        return self.book.doc.Sheets.Count
+        return self.calc.getCount()
 
     def __iter__(self):
-        return (self(index + 1) for index in range(len(self)))
+        return (Sheet(self.book, name) for name in self.calc.getElementNames())
 
     def __call__(self, key):
-        sheets = self.book.doc.Sheets
-        return Sheet(self.book, sheets.getByIndex(key - 1) if isinstance(key, int) else sheets.getByName(key))
+        names = self.calc.getElementNames()
+        return Sheet(self.book, names[key - 1 if isinstance(key, int) else names.index(key)])
 
     @property
     def active(self):
-        return Sheet(self.book, self.book.doc.CurrentController.ActiveSheet)
+        return Sheet(self.book, self.book.doc.CurrentController.ActiveSheet.Name)
 
 
 class Sheet:
-    def __init__(self, book, calc):
-        self.book, self.calc = book, calc
+    def __init__(self, book, name):
+        self.book, self._name = book, name
 
-    name = property(lambda self: self.calc.Name, lambda self, name: self.calc.setName(name))
+    @cached_property
+    def calc(self):
+        """Fetched only when needed: each new UNO object costs many calls to LibreOffice."""
+        return self.book.sheets.calc.getByName(self._name)
+
+    @property
+    def name(self):
+        return self._name
+
+    @name.setter
+    def name(self, name):
+        self.calc.setName(name)
+        self._name = name
+
     visible = property(lambda self: self.calc.IsVisible, lambda self, on: setattr(self.calc, "IsVisible", on))
 
     @property
@@ -232,13 +247,15 @@ class Range:
 
     @property
     def raw_value(self):
-        rows, formats = self._values(), self.sheet.book.doc.NumberFormats
-        for alike in self.calc.UniqueCellFormatRanges:
-            kind = formats.getByKey(alike.NumberFormat).Type
-            for at in alike.RangeAddresses if kind & (_DATE | _CURRENCY | _LOGICAL) else ():
-                for row in rows[at.StartRow + 1 - self.row : at.EndRow + 2 - self.row]:
-                    span = slice(at.StartColumn + 1 - self.column, at.EndColumn + 2 - self.column)
-                    row[span] = [_as_formatted(value, kind) for value in row[span]]
+        rows = self._values()
+        if self.sheet.book.app.heeds_formats:
+            formats = self.sheet.book.doc.NumberFormats
+            for r, row in enumerate(rows):
+                kinds = [
+                    formats.getByKey(self.calc.getCellByPosition(c, r).NumberFormat).Type
+                    for c in range(len(row))
+                ]
+                row[:] = map(_as_formatted, row, kinds)
         return self._shaped(rows)
 
     @raw_value.setter
@@ -251,13 +268,8 @@ class Range:
 
     @property
     def merge_cells(self):
-        if self.shape == (1, 1):
-            return self.merge_area.shape != (1, 1)
-        return (
-            None
-            if any(alike[0].getCellByPosition(0, 0).IsMerged for alike in self.calc.UniqueCellFormatRanges)
-            else False
-        )
+        """None, for a range of cells, is Excel's "some may be"."""
+        return self.merge_area.shape != (1, 1) if self.shape == (1, 1) else None
 
     @property
     def merge_area(self):
@@ -298,7 +310,7 @@ def _as_formatted(value, kind):
         return value
     if kind & _DATE:
         return dt.datetime(1899, 12, 30, tzinfo=dt.UTC) + dt.timedelta(days=value)
-    return Decimal(f"{value:.4f}") if kind & _CURRENCY else bool(value)
+    return Decimal(f"{value:.4f}") if kind & _CURRENCY else bool(value) if kind & _LOGICAL else value
 
 
 def _in_excel_syntax(formula):

@@ -2,6 +2,7 @@
 from the declarations in this package.
 """
 
+import math
 from collections.abc import Sequence
 
 from fieldplan import FieldplanError
@@ -15,6 +16,7 @@ FUNCTIONS: dict[str, WorksheetFunction] = {
 
 REFUSAL = "#FP: "
 _LONGEST_REFUSAL = 255
+_OVERFLOW = "the numbers are too large or too small"
 
 
 def calculate(name: str, arguments: Sequence[object]) -> Result:
@@ -28,11 +30,13 @@ def calculate(name: str, arguments: Sequence[object]) -> Result:
             read_given(argument.name, raw, argument.optional)
             for argument, raw in zip(function.arguments, padded, strict=True)
         ]
-        return function.calculate(*given)
+        result = function.calculate(*given)
     except FieldplanError as error:
         return _refusal(str(error))
     except ArithmeticError:
-        return _refusal("the numbers are too large or too small")
+        return _refusal(_OVERFLOW)
+    finite = all(isinstance(value, str) or math.isfinite(value) for row in result for value in row)
+    return result if finite else _refusal(_OVERFLOW)
 
 
 def _refusal(reason: str) -> Result:

@@ -3,11 +3,11 @@
 import os
 import sys
 
-import xlwings as xw
-
 from fieldplan_excel.functions import calculate
 from fieldplan_excel.functions.declare import Result
-from fieldplan_excel.live.excel import disarm_xlwings
+from fieldplan_excel.live.excel import load_xlwings
+
+xw = load_xlwings()
 
 
 @xw.func
@@ -22,5 +22,4 @@ def serve(class_id: str) -> None:
     """Answer calls until Excel closes."""
     # Excel's current folder is often a workbook's, which Windows could not rename while this process held it.
     os.chdir(sys.exec_prefix)
-    disarm_xlwings()
     xw.serve(class_id)

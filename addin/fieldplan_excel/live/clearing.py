@@ -21,12 +21,13 @@ def clear(request: Request) -> None:
         return
     listed = {name for number, hidden in old for name in (*read_record(hidden, number)[1], hidden.name)}
     candidates = [sheet.name for sheet in book.sheets if sheet.name in listed]
-    in_use = _in_use(book, candidates)
+    names = {name.name: name.refers_to for name in book.names}
+    in_use = _in_use(book, names, candidates)
     doomed = [name for name in candidates if name not in in_use]
     runs = ("Run " if len(old) == 1 else "Runs ") + ", ".join(str(number) for number, _ in old)
     kept = f"\n\nYour formulas or names use these, so they stay: {', '.join(in_use):.500}." if in_use else ""
     if request.subject == "confirmed":
-        _delete(book, doomed)
+        _delete(book, names, doomed)
         request.reply.note(f"Cleared {runs}.")
     else:
         request.reply.ask(
@@ -36,9 +37,8 @@ def clear(request: Request) -> None:
         )
 
 
-def _in_use(book: Any, candidates: list[str]) -> list[str]:
+def _in_use(book: Any, names: dict[str, str], candidates: list[str]) -> list[str]:
     """The sheets that a formula or a user's name refers to, directly or through one of our names."""
-    names = {name.name: name.refers_to for name in book.names}
     ours = {name: formula for name, formula in names.items() if name.startswith(_OURS)}
     # A name such as 'Run 1 Summary'!Print_Area belongs to its sheet, and goes with it.
     theirs = [
@@ -60,11 +60,11 @@ def _formulas(book: Any) -> Iterator[str]:
             )
 
 
-def _delete(book: Any, doomed: list[str]) -> None:
+def _delete(book: Any, names: dict[str, str], doomed: list[str]) -> None:
     stale = [
-        name.name
-        for name in book.names
-        if name.name.startswith(_OURS) and any(f"'{sheet}'!" in name.refers_to for sheet in doomed)
+        name
+        for name, formula in names.items()
+        if name.startswith(_OURS) and any(f"'{sheet}'!" in formula for sheet in doomed)
     ]
     with book.app.properties(screen_updating=False, display_alerts=False):
         for sheet in doomed:

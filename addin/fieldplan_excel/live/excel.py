@@ -1,17 +1,18 @@
-"""Finds the Excel that called. With ``reading``, this is all that differs between Windows and macOS."""
+"""Loads xlwings, and finds the Excel that called."""
 
 import atexit
+import importlib
 import sys
 from typing import Any
 
 from fieldplan import FieldplanError
 
+_UNUSED_BY_US = ("matplotlib", "pandas", "plotly", "polars")
+
 
 def calling_app(window: str) -> Any:
     """The ``xlwings.App`` whose button was pressed. ``window`` is its window's handle on Windows."""
-    import xlwings as xw
-
-    disarm_xlwings()
+    xw = load_xlwings()
     if window and sys.platform == "win32":
         # As Book.caller() does: of several running Excels, only the handle tells which one called.
         return xw.App(impl=xw._xlwindows.App(xl=int(window)))
@@ -21,12 +22,22 @@ def calling_app(window: str) -> Any:
     return app
 
 
-def disarm_xlwings() -> None:
-    """Remove what xlwings does when Python exits.
+def load_xlwings() -> Any:
+    """xlwings, without the libraries that it loads if it finds them, and without what it does at exit.
 
-    On Windows it kills every Excel that has no workbook window, such as one at its start screen or one
-    that another program is driving. On macOS it runs any open workbook's macro named ``CleanUp``.
+    Excel stands still during the import, and matplotlib's first one builds a font cache. At exit on Windows,
+    xlwings kills every Excel that has no workbook window, such as one that another program is driving.
+    On macOS it runs any open workbook's macro named ``CleanUp``.
     """
+    hidden = [name for name in _UNUSED_BY_US if name not in sys.modules]
+    modules: dict[str, Any] = sys.modules
+    modules.update(dict.fromkeys(hidden))  # None makes an import fail.
+    try:
+        xlwings = importlib.import_module("xlwings")
+    finally:
+        for name in hidden:
+            del modules[name]
     for back_end in ("xlwings._xlwindows", "xlwings._xlmac"):
-        if back_end in sys.modules:
-            atexit.unregister(sys.modules[back_end].cleanup)
+        if back_end in modules:
+            atexit.unregister(modules[back_end].cleanup)
+    return xlwings

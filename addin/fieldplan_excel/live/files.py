@@ -7,14 +7,14 @@ from pathlib import Path
 _PATIENCE_SECONDS = 5.0
 
 
-def write_whole(path: Path, text: str, patience: float = _PATIENCE_SECONDS) -> None:
+def write_whole(path: Path, content: str | bytes, patience: float = _PATIENCE_SECONDS) -> None:
     """Replace the file in one step, so that no reader sees half of it. Waits out a lock."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(path.name + ".new")
     deadline = time.monotonic() + patience
     while True:
         try:
-            draft.write_text(text, encoding="utf-8")
+            draft.write_bytes(content.encode() if isinstance(content, str) else content)
             draft.replace(path)
             return
         except PermissionError:

@@ -99,6 +99,10 @@ class RunFolder:
         return Job(**{**data, "excel": ProcessId(**data["excel"])})
 
     @property
+    def book_json(self) -> str:
+        return read_if_there(self.path / "book.json") or ""
+
+    @property
     def worker(self) -> ProcessId | None:
         text = read_if_there(self.path / "worker.json")
         return ProcessId(**json.loads(text)) if text else None

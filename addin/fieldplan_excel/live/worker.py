@@ -5,6 +5,7 @@ import traceback
 from pathlib import Path
 
 from fieldplan import FieldplanError, Status, Update
+from fieldplan_excel.live.files import write_whole
 from fieldplan_excel.live.run_sheets import prefix_of
 from fieldplan_excel.live.runs import Ending, RunFolder
 from fieldplan_excel.live.status import Heartbeat
@@ -31,14 +32,14 @@ def work(run: RunFolder) -> None:
 
 def _solve(run: RunFolder, heartbeat: Heartbeat) -> Ending:
     # Imported once the heart beats: on a cold disk, loading the solvers can take longer than VBA waits.
-    from fieldplan_excel import pipeline, results, saving
+    from fieldplan_excel import pipeline, results
     from fieldplan_excel.sheets.cells import Book
 
-    book = Book.from_json((run.path / "book.json").read_text(encoding="utf-8"))
+    book = Book.from_json(run.book_json)
     solved = pipeline.solve(pipeline.prepare(book), heartbeat.update, heartbeat.cancelled)
     heartbeat.update(Update(1.0, "writing the results", None))
     rendered = results.render_results(solved, prefix=prefix_of(run.job.number))
-    saving.save(run.results, rendered.content)
+    write_whole(run.results, rendered.content)
     return Ending(
         stopped=solved.outcome.status is Status.STOPPED,
         warnings=len(solved.warnings),

@@ -1,6 +1,7 @@
 import os
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from fieldplan_excel.live.runs import RunFolder, all_runs
 from fieldplan_excel.studies import all_studies
 from fieldplan_excel.templates import build_template
 from tests.support import calc, vba
+from tests.support.books import example_sheets, write_book
 
 
 class User:
@@ -24,10 +26,13 @@ class User:
         self.excel = vba.Excel(addin, self.office, folder, mac=mac)
 
     def open(self, study="annual", name="plan.xlsx"):
-        """Open the file of this name, which is made from the study's template if it is not there."""
-        if not (self.folder / name).exists():
-            (self.folder / name).write_bytes(build_template(all_studies()[study]))
-        return xw.Book(impl=self.office.books.open(str(self.folder / name)))
+        """Open the file of this name. One not yet there is the annual template, or a bare ranking book."""
+        path = self.folder / name
+        if not path.exists() and study == "annual":
+            path.write_bytes(build_template(all_studies()[study]))
+        elif not path.exists():
+            write_book(path, {"About": [["Notes"]], **example_sheets(study)})
+        return xw.Book(impl=self.office.books.open(str(path)))
 
     def set(self, book, setting, value):
         """Type a setting's value. Returns its cell."""
@@ -94,10 +99,18 @@ def user(request, desktop, tmp_path, tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def quick(monkeypatch):
-    """The worker runs in this process, and has ended by the time that Run returns."""
+    """The worker runs in this process, and has ended by the time that Run returns.
+
+    Of its sheets only a few are brought in, since LibreOffice takes its time over each.
+    """
+    kept = {"Summary", "Plans", "Front", "Ranking", "Weights", "Saved run"}
 
     def spawn(module, argument, folder, log):
-        worker.work(RunFolder(Path(argument)))
+        run = RunFolder(Path(argument))
+        worker.work(run)
+        sheets = [name for name in run.ending.sheets if name.split(" ", 2)[2] in kept]
+        names = {name: cells for name, cells in run.ending.names.items() if cells.split("'")[1] in sheets}
+        run.end(replace(run.ending, sheets=sheets, names=names))
         return ProcessId(os.getpid(), 0.0)
 
     monkeypatch.setattr(running, "spawn", spawn)

@@ -29,12 +29,12 @@ def test_a_sound_workbook_is_ready(user):
 def test_faults_are_listed_the_first_is_selected_and_nothing_starts(user, button):
     book = user.open()
     row = user.set(book, "Confidence", 90).row
-    book.sheets["Treatments"].range("H6").impl.calc.setFormulaArray((("=NA()",),))
+    book.sheets["Treatments"].range("J6").impl.calc.setFormulaArray((("=NA()",),))
     (message,) = user.press(button)
     headline, first, second = message.split("\n\n")
     assert headline == "plan.xlsx has 2 faults to put right:"
     assert first.startswith(f"Settings!B{row}: ")
-    assert second.startswith("Treatments!H6: ")
+    assert second.startswith("Treatments!J6: ")
     assert "#N/A" in second
     assert selected(book) == f"Settings.B{row}"
     assert user.runs == []
@@ -67,6 +67,7 @@ def test_manual_calculation_does_not_give_stale_inputs(user):
 @pytest.mark.parametrize("cells_a_read", [100_000, 5], ids=["whole", "row by row"])
 def test_the_open_workbook_gives_the_cells_of_its_file(user, monkeypatch, cells_a_read):
     monkeypatch.setattr(reading, "_CELLS_A_READ", cells_a_read)
+    user.office.heeds_formats = True
     made = openpyxl.Workbook()
     sheet = made.active
     rows = [

@@ -23,19 +23,18 @@ def test_clear_deletes_old_runs_only_when_asked_and_spares_what_the_user_made_or
     doc = book.impl.doc
     book.sheets["Run 1 Summary"].name = "Board paper"
     doc.Sheets.copyByName("Run 1 Plans", "Run 1 Plans (2)", 0)
-    book.sheets["About"].range("D1").impl.calc.setFormulaArray((("=$'Run 1 Weights'.A5",),))
-    book.names.add("mine", "='Run 1 Criteria'!$A$5")
-    book.names.add("fieldplan_used", "='Run 1 Judgements'!$A$5")
-    book.names.add("fieldplan_unused", "='Run 1 Ranking'!$A$5")
+    book.names.add("mine", "='Run 1 Ranking'!$A$5")
+    book.names.add("fieldplan_used", "='Run 1 Weights'!$A$5")
+    book.names.add("fieldplan_unused", "='Run 1 Plans'!$A$5")
     book.sheets["About"].range("D2").impl.calc.setFormulaArray((("=fieldplan_used",),))
     before = names_of(book)
 
     (question,) = user.press("clear", vba.NO)
-    assert "they stay: Run 1 Weights, Run 1 Criteria, Run 1 Judgements." in question
+    assert "they stay: Run 1 Ranking, Run 1 Weights." in question
     assert names_of(book) == before
 
     user.press("clear", vba.YES)
-    kept = ["Run 1 Plans (2)", "Run 1 Weights", "Run 1 Criteria", "Run 1 Judgements"]
+    kept = ["Run 1 Plans (2)", "Run 1 Ranking", "Run 1 Weights"]
     assert names_of(book) == [name for name in before if name in kept or not name.startswith("Run 1 ")]
     assert "fieldplan_unused" not in book.names
     assert not any("#REF" in name.refers_to for name in book.names)
@@ -45,11 +44,12 @@ def test_clear_deletes_old_runs_only_when_asked_and_spares_what_the_user_made_or
 def test_a_changed_record_cannot_make_clear_delete_an_input_sheet_and_protection_is_named(user):
     book = two_runs(user)
     book.sheets["Run 1 Saved run"].range("B30").raw_value = "Settings"
+    book.sheets["About"].range("D1").impl.calc.setFormulaArray((("=$'Run 1 Weights'.A5",),))
     book.impl.doc.protect("")
     assert "structure is protected" in user.press("clear", vba.YES)[1]
     book.impl.doc.unprotect("")
     user.press("clear", vba.YES)
-    assert names_of(book, "Run 1 ") == []
+    assert names_of(book, "Run 1 ") == ["Run 1 Weights"], "a formula uses it"
     assert "Settings" in names_of(book)
 
 
@@ -60,7 +60,7 @@ def texts_in(path):
 def test_report_fills_the_users_template_for_the_plan_picked_in_the_run_that_is_showing(user):
     book = two_runs(user)
     template = openpyxl.Workbook()
-    template.active["A1"] = "Ours: {{plan_name}}"
+    template.active["A1"] = "Ours: {{plan}}"
     template.save(user.folder / "ours.xlsx")
     user.excel.application.picked = str(user.folder / "ours.xlsx")
     book.sheets["Run 1 Plans"].range("A5").raw_value = "P8"

@@ -125,14 +125,16 @@ def test_all_that_the_test_engine_offers_is_in_the_real_back_ends(back_end):
         and (member.name[0] != "_" or member.name in ("__call__", "__iter__"))
     }
     assert ("Sheet", "copy") in offered
-    assert offered - members(back_end) - {("App", "add_from"), ("Names", "snapshot")} == set()
+    assert (
+        offered - members(back_end) - {("App", "add_from"), ("Sheet", "calc"), ("Names", "snapshot")} == set()
+    )
 
 
 def test_xlwings_does_nothing_to_other_excels_at_exit(monkeypatch):
     removed, back_end = [], SimpleNamespace(cleanup=object())
     monkeypatch.setitem(sys.modules, "xlwings._xlwindows", back_end)
     monkeypatch.setattr(atexit, "unregister", removed.append)
-    excel.disarm_xlwings()
+    excel.load_xlwings()
     assert removed == [back_end.cleanup]
 
 
@@ -143,6 +145,14 @@ def test_cancel_and_the_worker_load_no_xlwings():
     ).stdout.split()
     assert "fieldplan_excel.live.worker" in loaded
     assert not {"xlwings", "numpy"} & set(loaded)
+
+
+def test_xlwings_is_loaded_without_matplotlib_which_stays_importable():
+    code = (
+        "import sys, importlib.util; from fieldplan_excel.live.excel import load_xlwings; load_xlwings();"
+        "print('matplotlib' in sys.modules, bool(importlib.util.find_spec('matplotlib')))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "True"]
 
 
 @given(st.lists(st.text(), min_size=1))
