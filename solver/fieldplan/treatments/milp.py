@@ -119,7 +119,8 @@ class Program:
             return None
         values = _floats(highs.getSolution().col_value)
         values[_int32(whole)] = np.round(values[_int32(whole)])
-        proven = gap == 0 and highs.getModelStatus() == _highspy().HighsModelStatus.kOptimal
+        finished = highs.getModelStatus() == _highspy().HighsModelStatus.kOptimal
+        proven = finished and (gap == 0 or info.mip_gap <= 1e-12)
         return Solution(values, info.objective_function_value, info.mip_dual_bound, proven, np.empty(0))
 
     def certified_bound(self, duals: Floats) -> float:

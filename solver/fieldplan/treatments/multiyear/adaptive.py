@@ -23,7 +23,8 @@ _WORTHWHILE = 1e-6
 class AdaptivePlanner:
     def __init__(self, model: Model, options: MultiyearOptions, progress: Progress) -> None:
         self._model, self._options, self._progress = model, options, progress
-        self._static = StaticPlanner(model, progress)
+        # Fixed plans are only a start here, unless a single year is left to plan.
+        self._static = StaticPlanner(model, progress, effort=0.1 if len(model.open_years) > 1 else 1.0)
         self._bound = LowerBound(model, progress)
 
     def front(self) -> MultiyearFront:

@@ -61,18 +61,19 @@ class Band:
     def __init__(self, weights: Floats, floor: float, ceiling: float) -> None:
         self.weights, self.floor, self.ceiling = weights, floor, ceiling
 
-    def between(self, floor: float, ceiling: float) -> "Band":
-        return Band(self.weights, floor, ceiling)
-
     def greatest(self, directions: Floats) -> Floats:
+        return self.greatest_between(directions, self.floor, self.ceiling)
+
+    def greatest_between(self, directions: Floats, floor: float | Floats, ceiling: float | Floats) -> Floats:
+        """``greatest`` within other limits. For a single direction they may be columns of several."""
         rising = directions.sum(axis=1, keepdims=True) >= 0
         # Where less is worse, start with every share at 1 and spend the room above the floor.
-        gains, room = np.abs(directions), np.where(rising, self.ceiling, 1 - self.floor)
+        gains, room = np.abs(directions), np.where(rising, ceiling, 1 - floor)
         weights = np.maximum(self.weights, 1e-200)
         order = np.argsort(-gains / weights, axis=1)
         weights = weights[order]
         taken = np.clip((room - np.cumsum(weights, axis=1) + weights) / weights, 0, 1)
-        filled = (np.take_along_axis(gains, order, axis=1) * taken).sum(axis=1)
+        filled = (gains[np.arange(len(gains))[:, None], order] * taken).sum(axis=1)
         return filled + np.minimum(directions, 0).sum(axis=1)
 
 

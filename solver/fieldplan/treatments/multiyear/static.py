@@ -13,6 +13,14 @@ from fieldplan.treatments.milp import Program, Solution
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe, efficient, single_cell
 
+# A search may visit this many nodes, divided by the square of the number of free workloads.
+_NODE_WORK = 5e6
+# With more free workloads than this, only the cheapest plan is searched again for ties.
+_TIE_WORKLOADS = 24
+# Beyond this many a proof is seldom within reach, so the search ends at this gap.
+_LARGE_WORKLOADS = 80
+_LARGE_GAP = 3e-5
+
 
 @dataclass(frozen=True)
 class FixedPlan:
@@ -26,11 +34,11 @@ class FixedPlan:
 class StaticPlanner:
     """Finds fixed plans. A fixed plan meets each loss at its worst, so no duality is needed."""
 
-    def __init__(self, model: Model, progress: Progress) -> None:
+    def __init__(self, model: Model, progress: Progress, effort: float = 1.0) -> None:
         self._model, self._progress, self._cell = model, progress, single_cell(model)
         self._per_well = model.worst.reshape(model.horizon + 2, -1) / model.scale[:, None]
-        free = np.count_nonzero(model.max_wells > model.min_wells)
-        self._nodes = max(20, int(_NODE_WORK / max(free, 1) ** 2))
+        self._free = np.count_nonzero(model.max_wells > model.min_wells)
+        self._nodes = max(20, int(effort * _NODE_WORK / max(self._free, 1) ** 2))
         self._plans: dict[float, FixedPlan | None] = {}
         self.richest = self._most_reserves()
 
@@ -83,7 +91,7 @@ class StaticPlanner:
             return FixedPlan(
                 draft, min(max(solution.bound * scale, self.relaxed_cost(floor)), draft.cost), False
             )
-        if draft.reserves < self.richest.reserves:
+        if draft.reserves < self.richest.reserves and (floor == 0 or self._free <= _TIE_WORKLOADS):
             tied = self._draft(self._solve(RESERVES, {COST: draft.cost * (1 + 1e-13)}, solution.values))
             if tied and tied.reserves > draft.reserves and tied.cost <= draft.cost * (1 + 1e-12):
                 draft = tied
@@ -134,15 +142,13 @@ class StaticPlanner:
         targets_before: int | None = None,
     ) -> Solution | None:
         program, wells = self._program(goal, limits, targets_before), range(self._model.min_wells.size)
-        return program.solve_whole(wells, nodes=self._nodes, start=start, progress=self._progress)
+        gap = _LARGE_GAP if self._free > _LARGE_WORKLOADS and goal == COST else 0.0
+        return program.solve_whole(wells, nodes=self._nodes, gap=gap, start=start, progress=self._progress)
 
     def _draft(self, solution: Solution | None) -> Draft | None:
         if solution is None:
             return None
         return draft_if_safe(self._model, self._cell, solution.values.reshape(self._model.horizon, -1))
-
-
-_NODE_WORK = 5e6
 
 
 def even_floors(least: float, most: float, points: int) -> list[float]:

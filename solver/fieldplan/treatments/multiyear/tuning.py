@@ -74,7 +74,7 @@ def _gain(model: Model, node: Node, region: Region, prices: Floats) -> float:
         return 0.0
     later = slice(node.step + 1, -1)
     directions = model.slope[later, node.step] * model.span[node.step] * by_value(node.workload)
-    saved = prices[later] * (band.greatest(directions) - band.between(middle, middle).greatest(directions))
+    saved = prices[later] * (band.greatest(directions) - band.greatest_between(directions, middle, middle))
     return float(min(saved[-1], saved[:-1].sum()))
 
 
@@ -96,9 +96,8 @@ class _MovableCuts(RobustProgram):
         if (decision, cut) not in self.shifts:
             (self.shifts[decision, cut],) = self.program.add_columns([-below], [above])
         direction = model.slope[loss, [node.step]] * model.span[node.step] * by_value(node.workload)
-        start, end = (
-            region.band.between(at, at).greatest(direction)[0] for at in (limit - below, limit + above)
-        )
+        ends = np.array([[limit - below], [limit + above]])
+        start, end = region.band.greatest_between(direction, ends, ends)
         slope = (end - start) / (below + above) / model.scale[loss]
         return [*columns, self.shifts[decision, cut]], [*entries, slope]
 

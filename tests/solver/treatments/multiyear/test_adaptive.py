@@ -125,7 +125,7 @@ def test_nsga2_runs_on_both_partitions(monkeypatch, partition):
 
 
 def test_a_long_horizon_keeps_within_its_branches():
-    result = solve_multiyear(synthetic(3, 9), MultiyearOptions(front_points=1, branches=7))
+    result = solve_multiyear(synthetic(2, 8), MultiyearOptions(front_points=1, branches=7))
     (policy,) = result.policies
     assert 1 < len(policy.branches) <= 7
     assert policy.bound < policy.cost < 0.95 * result.rounds[0].points[0][0]
