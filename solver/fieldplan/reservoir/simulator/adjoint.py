@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.errors import SolveError
+
 from fieldplan.reservoir.simulator import adjoint_darcy, adjoint_water, water
 from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.forward import Move, Pass, blended
 from fieldplan.reservoir.simulator.jit import Singles, singles
 from fieldplan.reservoir.simulator.pressure import Flow
 from fieldplan.reservoir.simulator.settings import Settings
-from fieldplan.reservoir.simulator.transport import MOST_SWEEPS, Transport
+from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import ON_TARGET
 
 K = dict(ap=3e-3, aw=3e-4)
@@ -42,18 +42,24 @@ def retrace(record: Record, weights: Floats) -> Floats:
     transport = Transport(flow)
     objectives = [_Objective(record, transport, each) for each in weights]
     for done in reversed(record.tape):
-        state = blended(record.states, done.blend)
-        flow.hold(state, done.orders, field.pore_volume, done.days)
+        state = blended(field, record.states, done.start, done.blend)
+        flow.hold(state, done.orders, done.pressure, done.days)
         flow.wells.mode[:] = done.modes
         flow.evaluate(done.pressure)
         flow.linear.prepare(flow.conductance, flow.storage, flow.wells)
-        transport.follow(done.pressure, done.order)
+        transport.follow(done.pressure, done.order[::-1].copy())
         for objective in objectives:
             objective.open_pass(done)
         for move in reversed(done.moves):
-            transport.terms.capacity[:] = transport.room / move.tick.days
-            water.look_up(field.fluid, field.mesh.active, record.states[move.state], transport.mobility)
-            water.linearise(field.mesh.bands, field.fluid, flow.flux, transport.mobility, transport.terms)
+            np.multiply(transport.room, 1 / move.tick.days, out=transport.terms.capacity)
+            water.look_up(
+                field.fluid,
+                field.mesh.bands.start,
+                field.mesh.bands.stop,
+                record.states[move.state],
+                transport.mobility,
+            )
+            water.linearise(field.mesh.bands, flow.flux, transport.mobility, transport.terms)
             for objective in objectives:
                 objective.retrace_move(done, move)
         for objective in objectives:
@@ -95,12 +101,16 @@ class _Objective:
         prices = self._prices[tick.report] * move.final
         self._level = max(self._level, *np.abs(prices))
         tolerance = K["aw"] * self._record.settings.tolerance * self._level + 1e-12
-        cut_worth = state_worth[size:] / tick.days + np.maximum(wells.net, 0) * (prices[1] - prices[0])
+        parts, parts_worth = field.split(state), field.split(state_worth)
+        adjoint_water.value_columns(
+            field.completions, wells.rate, mobility, parts, parts_worth, self._rate_worth
+        )
+        cut_worth = parts_worth[1] / tick.days + np.maximum(wells.net, 0) * (prices[1] - prices[0])
         well_worth = np.zeros_like(cut_worth)
         adjoint_water.begin(bands, held_worth, tick.days, state_worth, worth, terms)
         adjoint_water.drain(field.completions, wells.rate, mobility.share_slope, worth, terms)
-        for _ in range(MOST_SWEEPS):
-            adjoint_water.mix(
+        transport.settle(
+            lambda: adjoint_water.mix(
                 field.completions,
                 wells.rate,
                 wells.net,
@@ -109,11 +119,10 @@ class _Objective:
                 worth,
                 well_worth,
                 terms.residual,
-            )
-            if not adjoint_water.relax(bands, done.order, tolerance, worth, terms):
-                break
-        else:
-            raise SolveError("The built-in engine could not solve for the gradient.")
+            ),
+            lambda queue, count: adjoint_water.relax(bands, queue, count, tolerance, worth, terms),
+            tolerance,
+        )
         adjoint_water.finish(
             bands, tick.days, state, terms, worth, held_worth, self._room_worth, self._flux_worth
         )
@@ -122,7 +131,7 @@ class _Objective:
             done.orders.sense,
             wells.rate,
             mobility.share,
-            state[size:],
+            parts[1],
             prices,
             tick.days,
             worth,
@@ -177,11 +186,14 @@ class _Objective:
             field.fluid,
             flow.mobility,
             wells,
-            state[size:],
+            field.split(state)[1],
             net_worth,
             shift_worth,
-            state_worth,
+            field.split(state_worth),
         )
+        column_worth = field.split(state_worth)[2]
+        field.split(self._state_worth[done.start])[2][:] += column_worth
+        column_worth[:] = 0
         for number, weight in done.blend.items():
             self._state_worth[number] += np.float32(weight) * state_worth
         self._surplus_worth = worth / done.days + (0 if done.final else self._surplus_worth)

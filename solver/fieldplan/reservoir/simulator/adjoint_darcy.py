@@ -6,7 +6,7 @@ in ``_worth`` is the objective's derivative in the thing named.
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.fluid import Fluid
-from fieldplan.reservoir.simulator.jit import ZERO, Index, Single, Singles, inlined, kernel
+from fieldplan.reservoir.simulator.jit import ZERO, Index, Single, Singles, kernel
 from fieldplan.reservoir.simulator.mesh import Bands
 from fieldplan.reservoir.simulator.water import Mobility
 from fieldplan.reservoir.simulator.wellbore import (
@@ -112,45 +112,24 @@ def value_wells(
     cut: Singles,
     net_worth: Floats,
     shift_worth: Floats,
-    state_worth: Singles,
+    state_worth: tuple[Singles, Singles, Singles],
 ) -> None:
     """Add what the state is worth through the wells' conductances, heads and targets."""
     first, cell = completions.first, completions.cell
+    saturation_worth, cut_worth, column_worth = state_worth
     for well in range(flow.mode.size):
-        for c in range(first[well], first[well + 1]):
+        head_worth = 0.0
+        for c in range(first[well + 1] - 1, first[well] - 1, -1):
+            head_worth -= shift_worth[c] * flow.conductance[c]
+            column_worth[c] += head_worth * completions.drop[c] * (fluid.water_gradient - fluid.oil_gradient)
             if flow.conductance[c] > 0:
                 slope = mobility.water_slope[cell[c]] + mobility.oil_slope[cell[c]]
-                state_worth[cell[c]] += shift_worth[c] * flow.drawdown[c] * orders.factor[c] * slope
+                saturation_worth[cell[c]] += shift_worth[c] * flow.drawdown[c] * orders.factor[c] * slope
         if orders.sense[well] <= 0:
             continue
-        _value_heads(completions, orders, fluid, mobility, flow, well, shift_worth, state_worth)
         limit = flow.binding[well]
         if flow.mode[well] == ON_TARGET and limit != RESERVOIR and 0 <= cut[well] <= 1:
             wet = 1 / fluid.water_factor if limit in (WATER, LIQUID) else 0.0
             dry = 1 / fluid.oil_factor if limit in (OIL, LIQUID) else 0.0
             slope = -flow.target[well] * (wet - dry) / (cut[well] * wet + (1 - cut[well]) * dry)
-            state_worth[state_worth.size - cut.size + well] += net_worth[well] * slope
-
-
-@inlined
-def _value_heads(
-    completions: Completions,
-    orders: Orders,
-    fluid: Fluid,
-    mobility: Mobility,
-    flow: WellFlow,
-    well: int,
-    shift_worth: Floats,
-    state_worth: Singles,
-) -> None:
-    """The mixture above a connection weighs on all those from there down, and is made by the same ones."""
-    cell, last = completions.cell, completions.first[well + 1]
-    wet, total, head_worth = 0.0, 1e-30, 0.0
-    for top in range(last - 1, completions.first[well] - 1, -1):
-        wet += orders.factor[top] * mobility.water[cell[top]]
-        total += orders.factor[top] * (mobility.water[cell[top]] + mobility.oil[cell[top]])
-        head_worth -= shift_worth[top] * flow.conductance[top]
-        scale = head_worth * completions.drop[top] * (fluid.water_gradient - fluid.oil_gradient) / total
-        for c in range(top, last):
-            wetter, drier = mobility.water_slope[cell[c]], mobility.oil_slope[cell[c]]
-            state_worth[cell[c]] += scale * orders.factor[c] * (wetter - wet / total * (wetter + drier))
+            cut_worth[well] += net_worth[well] * slope

@@ -5,13 +5,13 @@ against the flow, so cells are solved in reverse order. A name ending in ``_wort
 the thing named.
 """
 
+import numpy as np
+
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel
 from fieldplan.reservoir.simulator.mesh import Bands
-from fieldplan.reservoir.simulator.water import Balance
-from fieldplan.reservoir.simulator.wellbore import Completions
-
-_ROUNDING = Single(1e-6)
+from fieldplan.reservoir.simulator.water import Balance, Mobility
+from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions
 
 
 @kernel
@@ -71,12 +71,16 @@ def mix(
 
 
 @kernel
-def relax(bands: Bands, order: Places, tolerance: float, worth: Singles, terms: Balance) -> int:
-    """One sweep upstream, over the cells whose worth is out by more than ``tolerance``. Returns their number."""
+def relax(bands: Bands, queue: Places, count: int, tolerance: float, worth: Singles, terms: Balance) -> int:
+    """Solve those of the first ``count`` cells in ``queue`` that are out by ``tolerance``. Returns their number.
+
+    While the queue has room, neighbours that this upsets join it.
+    """
     residual, ahead, behind = terms.residual, terms.ahead, terms.behind
-    visited = 0
-    for n in range(order.size - 1, -1, -1):
-        c = Index(order[Index(n)])
+    visited = done = 0
+    while done < count:
+        c = Index(queue[Index(done)])
+        done += 1
         if abs(residual[c]) <= Single(tolerance) * terms.capacity[c]:
             continue
         visited += 1
@@ -87,6 +91,11 @@ def relax(bands: Bands, order: Places, tolerance: float, worth: Singles, terms: 
             offset = Index(bands.offset[band])
             residual[c - offset] += ahead[band, c - offset] * change
             residual[c + offset] += behind[band, c] * change
+        if count + 2 * bands.offset.size <= queue.size:
+            for offset in bands.offset:
+                for other in (c + Index(offset), c - Index(offset)):
+                    queue[Index(count)] = other
+                    count += abs(residual[other]) > Single(tolerance) * terms.capacity[other]
     return visited
 
 
@@ -138,3 +147,34 @@ def value_connections(
         for c in range(first[well], first[well + 1]):
             wet = share[cell[c]] if rate[c] > 1e-9 else mixed
             rate_worth[c] += days * (surface + wet * (well_worth[well] - worth[cell[c]]))
+
+
+@kernel
+def value_columns(
+    completions: Completions,
+    rate: Floats,
+    mobility: Mobility,
+    state: tuple[Singles, Singles, Singles],
+    state_worth: tuple[Singles, Singles, Singles],
+    rate_worth: Floats,
+) -> None:
+    """Pass the worth of the wellbores' columns on to the rates, saturations and cuts that filled them."""
+    first, cell = completions.first, completions.cell
+    (_, cut, column), (saturation_worth, cut_worth, column_worth) = state, state_worth
+    for well in range(cut.size):
+        wet = dry = wet_worth = dry_worth = 0.0
+        for c in range(first[well], first[well + 1]):
+            mixed = mobility.share[cell[c]] if rate[c] > 0 else cut[well]
+            wet, dry = wet + rate[c] * mixed, dry + rate[c] * (1 - mixed)
+        for c in range(first[well], first[well + 1]):
+            if abs(wet) + abs(dry) > TRICKLE:
+                scale = column_worth[c] / (abs(wet) + abs(dry) + TRICKLE)
+                wet_worth += scale * (1 - column[c]) * np.sign(wet)
+                dry_worth -= scale * column[c] * np.sign(dry)
+            mixed = mobility.share[cell[c]] if rate[c] > 0 else cut[well]
+            rate_worth[c] += wet_worth * mixed + dry_worth * (1 - mixed)
+            if rate[c] > 0:
+                saturation_worth[cell[c]] += (wet_worth - dry_worth) * rate[c] * mobility.share_slope[cell[c]]
+            else:
+                cut_worth[well] += (wet_worth - dry_worth) * rate[c]
+            wet, dry = wet - rate[c] * mixed, dry - rate[c] * (1 - mixed)

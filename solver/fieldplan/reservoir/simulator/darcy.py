@@ -72,7 +72,7 @@ def imbalance(
 
 @kernel
 def compress(
-    pore_volume: Floats,
+    pore_volume: Singles,
     surplus: Floats,
     saturation: Singles,
     compressibility: tuple[float, float],

@@ -24,7 +24,7 @@ class Field:
     Fluid is counted in reservoir m³ at the ``reference`` pressure. A cell full of water holds
     ``pore_volume × (1 + water_compressibility × (pressure − reference))``, and likewise for oil, so both
     compressibilities include the rock's. A *state* has each cell's water saturation, then the share of water in
-    each well's stream.
+    each well's stream, then its share in the wellbore above each connection.
     """
 
     mesh: Mesh
@@ -33,7 +33,7 @@ class Field:
     completions: Completions
     schedule: list[Orders]
     days: Floats
-    pore_volume: Floats
+    pore_volume: Singles
     depth: Floats
     reference: float
     water_compressibility: float
@@ -41,27 +41,36 @@ class Field:
     initial_pressure: Floats
     initial_state: Singles
 
+    def split(self, state: Singles) -> tuple[Singles, Singles, Singles]:
+        """Views of a state's parts: by cell, by well and by connection."""
+        cells, wells = self.mesh.size, self.completions.crossflow.size
+        return state[:cells], state[cells : cells + wells], state[cells + wells :]
+
 
 def build_field(model: Model) -> Field:
     """Lay the model out."""
     grid = model.grid
-    mesh = build_mesh(grid)
+    fluid = build_fluid(model)
+    mesh = build_mesh(grid, fluid.water_gradient - fluid.oil_gradient)
     completions, schedule = build_wells(model, mesh)
     reference = float(model.oil.pressure)
     rock = model.rock_compressibility * (reference - model.rock_pressure)
     saturation = mesh.spread(model.initial_saturation * grid.active)
+    injects = schedule[0].sense < 0
     return Field(
         mesh,
         build_levels(mesh),
-        build_fluid(model),
+        fluid,
         completions,
         schedule,
         model.days,
-        mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)),
+        mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32),
         mesh.spread(grid.depth),
         reference,
         max(float(model.water.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
         max(float(model.oil.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
         mesh.spread(model.initial_pressure),
-        np.concatenate([saturation, np.zeros(len(model.wells))]).astype(np.float32),
+        np.concatenate([saturation, injects, np.repeat(injects, np.diff(completions.first))]).astype(
+            np.float32
+        ),
     )

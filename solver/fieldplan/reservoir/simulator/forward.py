@@ -7,6 +7,7 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
+from fieldplan.reservoir.simulator import storage
 from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.jit import Places, Singles
 from fieldplan.reservoir.simulator.pressure import Flow
@@ -14,7 +15,7 @@ from fieldplan.reservoir.simulator.schedule import with_rates, without
 from fieldplan.reservoir.simulator.settings import Settings
 from fieldplan.reservoir.simulator.timeline import Stage, Tick, next_stage, plan_ticks
 from fieldplan.reservoir.simulator.transport import Transport
-from fieldplan.reservoir.simulator.wellbore import STALLED, Orders
+from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, STALLED, Orders
 
 K = dict(p=3e-3, s=3e-4, fp=1, fs=1)
 
@@ -32,9 +33,10 @@ class Move:
 class Pass:
     """A pressure solve and the moves that used its fluxes. One that is not ``final`` only serves a forecast.
 
-    Its mobilities came from the sum of weight × state over ``blend``.
+    Its mobilities came from the sum of weight × state over ``blend``. The stage began in state ``start``.
     """
 
+    start: int
     blend: dict[int, float]
     orders: Orders
     period: int
@@ -46,12 +48,13 @@ class Pass:
     moves: list[Move] = field(default_factory=list)
 
 
-def blended(states: dict[int, Singles], blend: dict[int, float]) -> Singles:
-    """The sum of weight × state, where the weights sum to one."""
-    (base, _), *others = blend.items()
-    state = states[base]
+def blended(field: Field, states: dict[int, Singles], start: int, blend: dict[int, float]) -> Singles:
+    """The sum of weight × state. As in OPM Flow, the wellbores' columns stay those of the ``start`` state."""
+    (first, weight), *others = blend.items()
+    state = np.float32(weight) * states[first]
     for number, weight in others:
-        state = state + np.float32(weight) * (states[number] - states[base])
+        state += np.float32(weight) * states[number]
+    field.split(state)[2][:] = field.split(states[start])[2]
     return state
 
 
@@ -61,7 +64,7 @@ class Forward:
     def __init__(self, field: Field, settings: Settings, settling: float, keep: bool) -> None:
         self.field, self.settings, self._settling, self._keep = field, settings, settling, keep
         self.flow = Flow(field)
-        self.transport = Transport(self.flow)
+        self.transport = Transport(self.flow, True)
         wells = field.completions.first.size - 1
         self.volumes = np.zeros((3, field.days.size, wells))
         self.stalled = np.zeros((field.days.size, wells), np.bool_)
@@ -71,7 +74,7 @@ class Forward:
         self.pressure = field.initial_pressure
         self.mean_pressures: list[tuple[float, float]] = []
         saturation, excess = field.initial_state[: field.mesh.size], field.initial_pressure - field.reference
-        self.held = field.pore_volume * saturation * (1 + field.water_compressibility * excess)
+        self.held = field.pore_volume * (saturation * (1 + field.water_compressibility * excess))
         give = field.oil_compressibility + (
             field.water_compressibility - field.oil_compressibility
         ) * saturation.astype(float)
@@ -103,7 +106,11 @@ class Forward:
                 and np.array_equal(orders.sense, previous.sense)
             ):
                 upset = done
-            stage = next_stage(field, ticks, done, upset, self._settling, self.settings)
+            # A plan's steps must not depend on what its rates do, or results would jump as the rates change.
+            throttled = rates is None and bool(
+                ((self.flow.wells.mode == ON_LIMIT) & (orders.sense < 0)).any()
+            )
+            stage = next_stage(field, ticks, done, upset, throttled, self._settling, self.settings)
             done += self._advance(stage, orders, cut_limits)
 
     def _advance(self, stage: Stage, orders: Orders, cut_limits: Floats | None) -> int:
@@ -130,10 +137,10 @@ class Forward:
             state = self._transport(*guess, tick, final=True)
             self._before, self.now, self._last_days = self.now, self._made, tick.days
             taken += 1
-            volumes = self._book(tick, orders, state[self.field.mesh.size :])
+            volumes = self._book(tick, orders, self.field.split(state)[1])
             if cut_limits is not None and tick.ends_report and self._shut_in(tick, volumes, cut_limits):
                 break
-        self.surplus += sum(tick.days for tick in stage.ticks[:taken]) * self.flow.inflow
+        storage.accumulate(self.flow.inflow, sum(tick.days for tick in stage.ticks[:taken]), self.surplus)
         if not self._keep:
             self.states = {number: self.states[number] for number in (self._before, self.now)}
         return taken
@@ -153,24 +160,27 @@ class Forward:
         self, blend: dict[int, float], orders: Orders, period: int, days: float, final: bool
     ) -> None:
         flow, pressure = self.flow, self.pressure.copy()
-        flow.hold(blended(self.states, blend), orders, self.surplus, days)
+        flow.hold(blended(self.field, self.states, self.now, blend), orders, self.surplus, days)
         self.solves = getattr(self, "solves", 0) + 1
         flow.solve(pressure, K["p"] * self.settings.tolerance * (1 if final else K["fp"]))
         order = flow.downstream(pressure)
         self.transport.follow(pressure, order)
+        self._sense = orders.sense
         self.pressure = pressure
         if self._keep:
             self.tape.append(
-                Pass(blend, orders, period, days, pressure, flow.wells.mode.copy(), order, final)
+                Pass(self.now, blend, orders, period, days, pressure, flow.wells.mode.copy(), order, final)
             )
 
     def _transport(self, states: tuple[Singles, Singles], trend: float, tick: Tick, final: bool) -> Singles:
         tolerance = K["s"] * self.settings.tolerance * (1 if final else K["fs"])
-        state, held = self.transport.step(states, trend, self.held, tick.days, tolerance)
+        transport, state = self.transport, np.empty_like(states[0])
+        storage.carry_on(self.field.fluid, *states, trend, state)
+        transport.step(state, self._sense, self.held, tick.days, tolerance)
         self._made += 1
         self.states[self._made] = state
         if final:
-            self.held = held
+            storage.finish(transport.room, state, transport.terms.residual, tick.days, self.held)
         if self._keep:
             self.tape[-1].moves.append(Move(tick, self._made, final))
         return state

@@ -23,7 +23,7 @@ class Bands(NamedTuple):
     """Faces as [band, cell] arrays, zero where there is none. The last band is the vertical one.
 
     ``drop`` is how much deeper the other cell lies, in m. It is zero throughout the first ``level`` bands.
-    The box's cells are at ``start`` to ``stop``.
+    ``sinking`` is transmissibility × drop × the excess of water's weight over oil's. The box's cells are at ``start`` to ``stop``.
     """
 
     start: int
@@ -32,6 +32,7 @@ class Bands(NamedTuple):
     offset: Ints
     transmissibility: Singles
     drop: Singles
+    sinking: Singles
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,8 @@ class Mesh:
         return spread
 
 
-def build_mesh(grid: Grid) -> Mesh:
-    """Lay the grid out, and sort its faces into bands."""
+def build_mesh(grid: Grid, contrast: float) -> Mesh:
+    """Lay the grid out, and sort its faces into bands. Water is heavier than oil by ``contrast``, in bar/m."""
     nx, ny, nz = grid.shape
     columns, rows = nx + nx % 2, ny + ny % 2
     plane = columns * rows
@@ -86,5 +87,13 @@ def build_mesh(grid: Grid) -> Mesh:
     transmissibility.ravel()[where] = links.transmissibility
     drops.ravel()[where] = np.where(sloping[kind], drop, 0)
     level = int((~sloping[kinds[:-1]]).sum())
-    bands = Bands(margin, size - margin, level, offset, transmissibility, drops)
+    bands = Bands(
+        margin,
+        size - margin,
+        level,
+        offset,
+        transmissibility,
+        drops,
+        np.float32(contrast) * transmissibility * drops,
+    )
     return Mesh((columns, rows, nz), size, place, place[grid.active].astype(np.uint32), bands, axis, shift)

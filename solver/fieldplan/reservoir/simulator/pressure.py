@@ -41,9 +41,9 @@ class Flow:
         """
         field, mobility = self.field, self.mobility
         self._orders, self._days = orders, days
-        water.look_up(field.fluid, field.mesh.active, state, mobility)
-        cut = state[field.mesh.size :]
-        weigh_wells(field.completions, orders, field.fluid, mobility.water, mobility.oil, cut, self.wells)
+        water.look_up(field.fluid, field.mesh.bands.start, field.mesh.bands.stop, state, mobility)
+        _, cut, column = field.split(state)
+        weigh_wells(field.completions, orders, field.fluid, cut, column, self.wells)
         compressibility = (field.water_compressibility, field.oil_compressibility)
         darcy.compress(
             field.pore_volume,

@@ -18,7 +18,9 @@ from fieldplan.reservoir.simulator.wellbore import OIL, UNLIMITED, WATER, Orders
 _FIRST_STEP = 1.0
 _GROWTH = 3.0
 _SAME_DAY = 1e-6
-K = dict(age=0.25, share=1 / 30, stable=1.0, young=0.5, n=1, fresh=0, pow=1.5)
+K = dict(
+    age=0.25, share=1 / 30, stable=1.5, st2=1, young=0.5, n=1, fresh=0, pow=1.5, g=1.8, knee=10, thr=0.05
+)
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,21 @@ def plan_ticks(field: Field, periods: int, settings: Settings) -> list[Tick]:
             days = left if 1.05 * days > left else left / 2 if 1.5 * days > left else days
             ticks.append(Tick(day, days, report, period, days == left and end == report_end))
             day = end if days == left else day + days
-            suggested = max(suggested, _GROWTH * days)
+            suggested = max(
+                suggested * (days < suggested / 3),
+                _GROWTH * days if days < K["knee"] else max(K["g"] * days, K["knee"] * _GROWTH * 0.0),
+            )
     return ticks
 
 
 def next_stage(
-    field: Field, ticks: list[Tick], first: int, upset: int, settling: float, settings: Settings
+    field: Field,
+    ticks: list[Tick],
+    first: int,
+    upset: int,
+    throttled: bool,
+    settling: float,
+    settings: Settings,
 ) -> Stage:
     """The stage that starts at ``ticks[first]``. Wells last opened or shut before ``ticks[upset]``.
 
@@ -80,7 +91,12 @@ def next_stage(
     """
     tick = ticks[first]
     orders = field.schedule[tick.report]
-    longest = min(K["age"] * tick.start, K["share"] * float(field.days[-1]), K["stable"] / settling)
+    buoyant = max(tick.days, float(field.days[-1]) / 120) * settling > 0.55
+    longest = min(
+        K["age"] * tick.start,
+        K["share"] * float(field.days[-1]),
+        (K["st2"] if buoyant else K["stable"]) / settling,
+    )
     if first - upset < 1 or _limits_one_phase(orders):
         longest = 0
     last, days = first, tick.days
@@ -92,9 +108,16 @@ def next_stage(
     shared = ticks[first : last + 1]
     # An implicit step uses the mobilities at its end: aim at the mean of those.
     lead = sum(each.days * (each.start + each.days - tick.start) for each in shared) / days
-    relaxation = 1 / max(1, 0.5 + 0.5 * days * settling / K["stable"])
+    relaxation = 1 / max(1, 0.5 + 0.5 * days * settling / (1 if buoyant else K["stable"]))
     forecasts = round(
-        (K["n"] + (days > K["young"] * tick.start) + 2 * _limits_one_phase(orders)) / relaxation ** K["pow"]
+        (
+            K["n"]
+            + buoyant
+            + (days > K["young"] * tick.start)
+            + (throttled and days > K["thr"] * tick.start)
+            + 2 * _limits_one_phase(orders)
+        )
+        / relaxation ** K["pow"]
     )
     changed = ticks[first - 1].period != tick.period or field.schedule[ticks[first - 1].report] is not orders
     return Stage(tuple(shared), lead, forecasts, first == upset or (changed and K["fresh"] > 0), relaxation)

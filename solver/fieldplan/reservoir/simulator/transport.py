@@ -1,59 +1,76 @@
 """The transport step: moves water with the total flow, through cells and wellbores."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError
-from fieldplan.reservoir.simulator import water
+from fieldplan.reservoir.simulator import storage, water
 from fieldplan.reservoir.simulator.jit import Places, Singles, kernel, singles
 from fieldplan.reservoir.simulator.pressure import Flow
-from fieldplan.reservoir.simulator.wellbore import Completions
+from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions
 
-MOST_SWEEPS = 20_000
+_MOST_SWEEPS = 20_000
 
 
 class Transport:
     """Steps the water balance along whatever ``flow`` currently holds."""
 
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: Flow, share: bool = False) -> None:
         mesh = flow.field.mesh
         self.flow = flow
-        self.mobility = water.Mobility(*singles(6, mesh.size))
+        self.mobility = flow.mobility if share else water.Mobility(*singles(6, mesh.size))
         self.terms = water.Balance(*singles(4, mesh.size), *singles(3, mesh.axis.size, mesh.size))
+        self.room = singles(mesh.size)
+        self._order = mesh.active
+        self._queue = np.zeros(mesh.size + 1, np.uint32)
         self.visits = self.sweeps = 0
 
     def follow(self, pressure: Floats, order: Places) -> None:
-        """Take up the flow that was last evaluated, at this ``pressure``."""
+        """Take up the flow that was last evaluated, at this ``pressure``, and the ``order`` to sweep it in."""
         flow, field = self.flow, self.flow.field
-        self.order = order
-        self.room = field.pore_volume * (1 + field.water_compressibility * (pressure - field.reference))
+        self._order = order
+        storage.swell(field.pore_volume, field.water_compressibility, field.reference, pressure, self.room)
         water.level_outflow(field.mesh.bands, flow.flux, self.terms.outflow)
         np.add.at(
             self.terms.outflow, field.completions.cell, np.maximum(flow.wells.rate, 0).astype(np.float32)
         )
 
-    def step(
-        self, states: tuple[Singles, Singles], trend: float, held: Floats, days: float, tolerance: float
-    ) -> tuple[Singles, Floats]:
-        """The state and the water held after ``days``. The last two ``states`` and ``trend`` only give a guess."""
+    def step(self, state: Singles, sense: Floats, held: Floats, days: float, tolerance: float) -> None:
+        """Improve the guessed ``state`` in place, for a step of ``days`` from the water ``held``."""
         flow, field, mobility, terms = self.flow, self.flow.field, self.mobility, self.terms
-        bands, fluid, wells = field.mesh.bands, field.fluid, flow.wells
-        state = np.empty_like(states[0])
-        cut = state[field.mesh.size :]
+        bands, fluid, wells, completions = field.mesh.bands, field.fluid, flow.wells, field.completions
+        _, cut, column = field.split(state)
         cut[:] = 0
-        water.begin(fluid, states, trend, self.room, held, days, state, terms)
-        water.look_up(fluid, field.mesh.active, state, mobility)
-        water.balance(bands, fluid, flow.flux, mobility, terms)
-        _drain(field.completions, wells.rate, mobility.share, terms.residual)
-        for _ in range(MOST_SWEEPS):
-            _mix(field.completions, wells.rate, wells.net, mobility.share, cut, terms.residual)
-            visited = water.relax(bands, fluid, flow.flux, self.order, tolerance, state, mobility, terms)
+        storage.begin(self.room, state, held, days, terms.capacity, terms.residual)
+        water.look_up(fluid, bands.start, bands.stop, state, mobility)
+        water.balance(bands, flow.flux, mobility, terms)
+        _drain(completions, wells.rate, mobility.share, terms.residual)
+        self.settle(
+            lambda: _mix(completions, wells.rate, wells.net, mobility.share, cut, terms.residual),
+            lambda queue, count: water.relax(
+                bands, fluid, flow.flux, queue, count, tolerance, state, mobility, terms
+            ),
+            tolerance,
+        )
+        _fill_columns(completions, sense, wells.rate, mobility.share, cut, column)
+
+    def settle(self, mix: Callable[[], None], relax: Callable[[Places, int], int], tolerance: float) -> None:
+        """Solve wellbores and cells in turn. Once few cells are out of balance, a queue of them replaces the sweep."""
+        order, terms = self._order, self.terms
+        mix()
+        self.visits += relax(order, order.size)
+        for _ in range(_MOST_SWEEPS):
+            mix()
+            count = storage.find_unbalanced(terms.residual, terms.capacity, tolerance, self._queue)
+            visited = count and (
+                relax(order, order.size) if 8 * count > order.size else relax(self._queue, count)
+            )
             self.visits += visited
             self.sweeps += 1
             if not visited:
-                after = np.empty_like(held)
-                water.finish(self.room, state, terms.residual, days, after)
-                return state, after
+                return
         raise SolveError("The built-in engine could not solve for saturation. Use the external engine.")
 
 
@@ -79,3 +96,17 @@ def _mix(
         for c in range(first[well], first[well + 1]):
             residual[cell[c]] += min(rate[c], 0.0) * (mixed - cut[well])
         cut[well] = mixed
+
+
+@kernel
+def _fill_columns(
+    completions: Completions, sense: Floats, rate: Floats, share: Singles, cut: Singles, column: Singles
+) -> None:
+    """Water's share of what passes along the wellbore above each connection. An idle injector stands full of it."""
+    first, cell = completions.first, completions.cell
+    for well in range(sense.size):
+        wet = dry = 0.0
+        for c in range(first[well + 1] - 1, first[well] - 1, -1):
+            mixed = share[cell[c]] if rate[c] > 0 else cut[well]
+            wet, dry = wet + rate[c] * mixed, dry + rate[c] * (1 - mixed)
+            column[c] = (abs(wet) + TRICKLE * (sense[well] < 0)) / (abs(wet) + abs(dry) + TRICKLE)

@@ -97,11 +97,10 @@ def _crossing(
 
 
 @kernel
-def look_up(fluid: Fluid, active: Places, saturation: Singles, mobility: Mobility) -> None:
-    """Set the mobilities of the active cells."""
+def look_up(fluid: Fluid, start: int, stop: int, saturation: Singles, mobility: Mobility) -> None:
+    """Set the mobilities of the cells from ``start`` to ``stop``."""
     water, oil, share, water_slope, oil_slope, share_slope = mobility
-    for n in range(Index(active.size)):
-        c = active[n]
+    for c in range(Index(start), Index(stop)):
         water[c], oil[c], share[c], water_slope[c], oil_slope[c], share_slope[c] = _mobilities(
             fluid, saturation[c]
         )
@@ -120,7 +119,7 @@ def level_outflow(bands: Bands, flux: Singles, outflow: Singles) -> None:
 
 
 @kernel
-def balance(bands: Bands, fluid: Fluid, flux: Singles, mobility: Mobility, terms: Balance) -> None:
+def balance(bands: Bands, flux: Singles, mobility: Mobility, terms: Balance) -> None:
     """Add the faces to ``residual``, and set ``slope``."""
     residual, slope, share = terms.residual, terms.slope, mobility.share
     cells = range(Index(bands.start), Index(bands.stop))
@@ -136,19 +135,18 @@ def balance(bands: Bands, fluid: Fluid, flux: Singles, mobility: Mobility, terms
     for band in range(bands.level, bands.offset.size):
         offset = Index(bands.offset[band])
         carried, ahead, behind = terms.carried[band], terms.ahead[band], terms.behind[band]
-        _cross_band(bands, fluid, band, flux[band], mobility, carried, ahead, behind, False)
+        _cross_band(bands, band, flux[band], mobility, carried, ahead, behind, False)
         for c in cells:
             residual[c] += carried[c] - carried[c - offset]
             slope[c] += ahead[c] + behind[c - offset]
 
 
 @kernel
-def linearise(bands: Bands, fluid: Fluid, flux: Singles, mobility: Mobility, terms: Balance) -> None:
+def linearise(bands: Bands, flux: Singles, mobility: Mobility, terms: Balance) -> None:
     """For the adjoint: set ``ahead`` and ``behind`` in all bands, and ``carried`` to its derivative in total flux."""
     for band in range(bands.offset.size):
         _cross_band(
             bands,
-            fluid,
             band,
             flux[band],
             mobility,
@@ -162,7 +160,6 @@ def linearise(bands: Bands, fluid: Fluid, flux: Singles, mobility: Mobility, ter
 @inlined
 def _cross_band(
     bands: Bands,
-    fluid: Fluid,
     band: int,
     total: Singles,
     mobility: Mobility,
@@ -172,12 +169,12 @@ def _cross_band(
     per_unit: bool,
 ) -> None:
     water, oil, _, water_slope, oil_slope, _ = mobility
-    offset, transmissibility, drop = Index(bands.offset[band]), bands.transmissibility[band], bands.drop[band]
-    contrast = fluid.water_gradient - fluid.oil_gradient
+    offset, sinking = Index(bands.offset[band]), bands.sinking[band]
+
     for c in range(Index(bands.start), Index(bands.stop)):
         n = c + offset
         flow, water_leaves, oil_leaves, by_water, by_oil, share = _crossing(
-            total[c], contrast * transmissibility[c] * drop[c], water[c], oil[c], water[n], oil[n]
+            total[c], sinking[c], water[c], oil[c], water[n], oil[n]
         )
         here = (by_water * water_slope[c], by_oil * oil_slope[c])
         there = (by_water * water_slope[n], by_oil * oil_slope[n])
@@ -191,17 +188,22 @@ def relax(
     bands: Bands,
     fluid: Fluid,
     flux: Singles,
-    order: Places,
+    queue: Places,
+    count: int,
     tolerance: float,
     saturation: Singles,
     mobility: Mobility,
     terms: Balance,
 ) -> int:
-    """One sweep over the cells whose residual would move their saturation by ``tolerance``. Returns their number."""
+    """Solve those of the first ``count`` cells in ``queue`` that are out by ``tolerance``. Returns their number.
+
+    While the queue has room, neighbours that this upsets join it.
+    """
     residual, capacity, slope = terms.residual, terms.capacity, terms.slope
-    visited = 0
-    for n in range(Index(order.size)):
-        c = Index(order[n])
+    visited = done = 0
+    while done < count:
+        c = Index(queue[Index(done)])
+        done += 1
         if abs(residual[c]) <= Single(tolerance) * capacity[c]:
             continue
         allowed = Single(tolerance) * capacity[c] + _ROUNDING * slope[c]
@@ -218,6 +220,11 @@ def relax(
             _move(bands, fluid, flux, c, moved, saturation, mobility, terms)
             if abs(residual[c]) <= allowed:
                 break
+        if count + 2 * bands.offset.size <= queue.size:
+            for offset in bands.offset:
+                for other in (c + Index(offset), c - Index(offset)):
+                    queue[Index(count)] = other
+                    count += abs(residual[other]) > Single(tolerance) * capacity[other]
     return visited
 
 
@@ -243,11 +250,11 @@ def _move(
         offset = Index(bands.offset[band])
         residual[c + offset] -= max(flux[band, c], ZERO) * richer
         residual[c - offset] += min(flux[band, c - offset], ZERO) * richer
-    contrast = fluid.water_gradient - fluid.oil_gradient
+
     for band in range(Index(bands.level), Index(bands.offset.size)):
         offset = Index(bands.offset[band])
         for face, other, sign in ((c, c + offset, ONE), (c - offset, c - offset, -ONE)):
-            sinking = sign * contrast * bands.transmissibility[band, face] * bands.drop[band, face]
+            sinking = sign * bands.sinking[band, face]
             flow, water_leaves, oil_leaves, by_water, by_oil, _ = _crossing(
                 sign * flux[band, face], sinking, water, oil, mobility.water[other], mobility.oil[other]
             )
@@ -259,34 +266,3 @@ def _move(
                 by_oil * oil_slope if oil_leaves else ZERO
             )
     residual[c], terms.slope[c] = own, slope
-
-
-@kernel
-def begin(
-    fluid: Fluid,
-    states: tuple[Singles, Singles],
-    trend: float,
-    room: Floats,
-    held: Floats,
-    days: float,
-    saturation: Singles,
-    terms: Balance,
-) -> None:
-    """Guess the step's ``saturation`` by carrying on the ``trend`` of the last two states, and start the balance.
-
-    ``room`` is the m³ of water that would fill each cell, and ``held`` what it has.
-    """
-    now, before = states
-    for c in range(Index(room.size)):
-        guess = now[c] + Single(trend) * (now[c] - before[c])
-        saturation[c] = min(max(guess, min(now[c], fluid.driest)), max(now[c], fluid.wettest))
-    for c in range(Index(room.size)):
-        terms.capacity[c] = room[c] / days
-        terms.residual[c] = (room[c] * saturation[c] - held[c]) / days
-
-
-@kernel
-def finish(room: Floats, saturation: Singles, residual: Singles, days: float, held: Floats) -> None:
-    """The water ``held`` after the step. It follows from the fluxes, so none is lost to the tolerance."""
-    for c in range(Index(room.size)):
-        held[c] = room[c] * saturation[c] - days * residual[c]

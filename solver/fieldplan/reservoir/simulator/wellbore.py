@@ -17,6 +17,8 @@ ON_TARGET, ON_LIMIT, STALLED = 0, 1, 2
 WATER, OIL, LIQUID, RESERVOIR = range(4)
 #: Stands for an absent limit, as the kernels are compiled without infinities.
 UNLIMITED = 1e15
+#: A rate in m³/day that counts for nothing.
+TRICKLE = 1e-6
 
 
 class Completions(NamedTuple):
@@ -65,28 +67,14 @@ def idle_wells(completions: Completions) -> WellFlow:
 
 @kernel
 def weigh_wells(
-    completions: Completions,
-    orders: Orders,
-    fluid: Fluid,
-    water: Singles,
-    oil: Singles,
-    cut: Singles,
-    flow: WellFlow,
+    completions: Completions, orders: Orders, fluid: Fluid, cut: Singles, column: Singles, flow: WellFlow
 ) -> None:
-    """Set heads and targets, given the cells' mobilities and the share ``cut`` of water in each well's stream."""
-    first, cell, drop, _ = completions
+    """Set targets and heads, from water's share of each well's stream and of the ``column`` above each connection."""
+    first, _, drop, _ = completions
     for well in range(first.size - 1):
-        wet, total, head = 0.0, 1e-30, 0.0
-        for c in range(first[well + 1] - 1, first[well] - 1, -1):
-            # Above a connection, a producer holds the mixture from there and below.
-            wet += orders.factor[c] * water[cell[c]]
-            total += orders.factor[c] * (water[cell[c]] + oil[cell[c]])
-            share = wet / total if orders.sense[well] > 0 else 1.0
-            flow.head[c] = drop[c] * (
-                fluid.oil_gradient + share * (fluid.water_gradient - fluid.oil_gradient)
-            )
+        head = 0.0
         for c in range(first[well], first[well + 1]):
-            head += flow.head[c]
+            head += drop[c] * (fluid.oil_gradient + column[c] * (fluid.water_gradient - fluid.oil_gradient))
             flow.head[c] = head
         share = min(max(cut[well], 0.0), 1.0) if orders.sense[well] > 0 else 1.0
         wet, dry = share / fluid.water_factor, (1 - share) / fluid.oil_factor
