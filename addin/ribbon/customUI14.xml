@@ -3,7 +3,7 @@
 <customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui">
   <ribbon>
     <tabs>
-      <tab id="fieldplanTab" label="fieldplan" keytip="FP">
+      <tab id="fieldplanTab" label="fieldplan" keytip="G">
         <group id="fieldplanInputs" label="Inputs">
           <menu id="fieldplanNew" label="New" size="large" imageMso="FileNew" keytip="N" itemSize="large"
                 screentip="New study"

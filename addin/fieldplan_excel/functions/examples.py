@@ -140,7 +140,10 @@ TOPICS = (
         (
             Use("FP_AHP_WEIGHTS", ("B7:D9",), "Weights", formats=("0.000",), labels="A7:A9"),
             Use("FP_AHP_CONSISTENCY", ("B7:D9",), "Consistency ratio", formats=("0.000",)),
-            Use("FP_TOPSIS", (_PLANS, "A23:D23", _DIRECTIONS), "Ranking", ("Closeness", "Rank"), ("0.000", "0"), "A13:A18"),
+            Use(
+                "FP_TOPSIS", (_PLANS, "A23:D23", _DIRECTIONS),
+                "Ranking", ("Closeness", "Rank"), ("0.000", "0"), labels="A13:A18",
+            ),
             Use("FP_COMPROMISE", (_PLANS, _DIRECTIONS), "The ideal compromise", _PLAN_HEADER, _PLAN_FORMATS),
             # Last, because it may grow.
             Use("FP_NONDOMINATED", (_PLANS, _DIRECTIONS), "Plans that no other beats", _PLAN_HEADER, _PLAN_FORMATS),

@@ -13,7 +13,9 @@ from fieldplan_excel.report.style import MUTED, NAVY, Canvas, put
 _CREATED = dt.datetime(2026, 1, 1)  # Fixed, so that the same declarations give the same file.
 _WIDTHS = (165, *[135] * 5, *[105] * 3)
 _PAGE = range(len(_WIDTHS))
-_HOW = "Change a yellow cell and the results follow. That needs Excel for Windows and the add-in: without it they show #NAME?."
+_HOW = (
+    "Change a yellow cell and the results follow. Without Excel for Windows and the add-in, they show #NAME?."
+)
 
 
 def build_workbook() -> bytes:

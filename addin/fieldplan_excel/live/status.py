@@ -18,7 +18,7 @@ class Heartbeat:
 
     def __init__(self, run: RunFolder) -> None:
         self._run = run
-        self._latest = (Update(0.0, "reading the inputs", None), time.monotonic())
+        self._latest = (Update(0.0, "Reading the inputs", None), time.monotonic())
         self._cancelled = run.marked("cancel")
         self._over = threading.Event()
         self._thread = threading.Thread(target=self._beat, daemon=True)
@@ -49,10 +49,10 @@ class Heartbeat:
 
 
 def describe(update: Update, seconds_ago: float = 0.0) -> str:
-    """Such as ``42%, about 3 min left (Simulating)``. The message comes last, where it may be cut off."""
+    """Such as ``42%, about 3 min left. Simulating``. The message comes last, where it may be cut off."""
     left = None if update.seconds_left is None else update.seconds_left - seconds_ago
     estimate = f", about {_duration(left)} left" if left is not None and left > 0 else ""
-    return f"{int(update.fraction * 100)}%{estimate} ({update.message})"
+    return f"{int(update.fraction * 100)}%{estimate}. {update.message}"
 
 
 def _duration(seconds: float) -> str:

@@ -37,7 +37,7 @@ def _solve(run: RunFolder, heartbeat: Heartbeat) -> Ending:
 
     book = Book.from_json(run.book_json)
     solved = pipeline.solve(pipeline.prepare(book), heartbeat.update, heartbeat.cancelled)
-    heartbeat.update(Update(1.0, "writing the results", None))
+    heartbeat.update(Update(1.0, "Writing the results", None))
     rendered = results.render_results(solved, prefix=prefix_of(run.job.number))
     write_whole(run.results, rendered.content)
     return Ending(

@@ -16,16 +16,15 @@ def ribbon() -> ElementTree.Element:
     root.set("xmlns", _NAMESPACE)
     (menu,) = root.findall(".//menu[@id='fieldplanNew']")
     for study in all_studies().values():
-        ElementTree.SubElement(
-            menu,
-            "button",
-            id=f"fieldplanNew_{study.name}",
-            tag=f"new:{study.name}",
-            label=study.title.replace("&", "&&"),
-            description=study.question,
-            imageMso="TableInsert",
-            onAction="FieldplanPress",
-            screentip=f"New {study.name} workbook",
-            supertip=study.question,
-        )
+        item = {
+            "id": f"fieldplanNew_{study.name}",
+            "tag": f"new:{study.name}",
+            "label": study.title.replace("&", "&&"),
+            "description": study.question,
+            "imageMso": "TableInsert",
+            "onAction": "FieldplanPress",
+            "screentip": f"New {study.name} workbook",
+            "supertip": study.question,
+        }
+        ElementTree.SubElement(menu, "button", item)
     return root

@@ -18,8 +18,9 @@ def wrappers(functions: Iterable[WorksheetFunction]) -> str:
     """The source of a standard module."""
     listed = list(functions)
     helps = "".join(map(_help, listed))
-    describe = f"#If Mac Then\n#Else\nPublic Sub FieldplanDescribeFunctions(ByVal category As String)\n{helps}End Sub\n#End If\n"
-    return "\n".join([_HEAD, *map(_wrapper, listed), describe])
+    describe = f"Public Sub FieldplanDescribeFunctions(ByVal category As String)\n{helps}End Sub\n"
+    on_windows = f"#If Mac Then\n#Else\n{describe}#End If\n"
+    return "\n".join([_HEAD, *map(_wrapper, listed), on_windows])
 
 
 def _wrapper(function: WorksheetFunction) -> str:

@@ -174,11 +174,11 @@ def test_only_a_real_folder_anchors_paths(folder, local):
 @pytest.mark.parametrize(
     ("left", "ago", "words"),
     [
-        (None, 0, "42% (Solving)"),
-        (12, 0, "42%, about 15 s left (Solving)"),
-        (240, 60, "42%, about 3 min left (Solving)"),
-        (9000, 0, "42%, about 2 h 30 min left (Solving)"),
-        (10, 30, "42% (Solving)"),
+        (None, 0, "42%. Solving"),
+        (12, 0, "42%, about 15 s left. Solving"),
+        (240, 60, "42%, about 3 min left. Solving"),
+        (9000, 0, "42%, about 2 h 30 min left. Solving"),
+        (10, 30, "42%. Solving"),
     ],
 )
 def test_the_status_bar_counts_time_left_down_between_reports(left, ago, words):
