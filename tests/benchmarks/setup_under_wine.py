@@ -14,11 +14,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from installer.windows_setup import pack
+
 WINE = shutil.which("wine64") or shutil.which("wine64", path="/usr/lib/wine") or "wine"
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\fieldplan"
 DEFENDER_RULES = r"HKLM\Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
 OWN_SETTING = "simulator|mine\n"
-IN_USE = 3
+FAILED, IN_USE = 2, 3
 
 
 class Prefix:
@@ -109,6 +111,14 @@ def spoil(prefix):
     prefix.expect(named, "the doctor names a missing DLL and a Defender rule")
 
 
+def failed_upgrade(prefix):
+    (runtime := prefix.folder / "broken").mkdir()
+    (runtime / "python.exe").touch()
+    status = prefix.run(pack(runtime, "99", prefix.folder, fast=True), "/S")
+    kept = status == FAILED and prefix.fieldplan("--version") == 0
+    prefix.expect(kept, "an upgrade whose Python cannot start fails, and leaves the old version working")
+
+
 def upgrade(prefix, setup):
     (stale := prefix.python.with_name("from_the_old_version.py")).touch()
     prefix.config.write_text(prefix.config.read_text() + OWN_SETTING)
@@ -141,6 +151,7 @@ def main(setup, *studies):
         install(prefix, setup)
         use(prefix, studies or ["annual"])
         spoil(prefix)
+        failed_upgrade(prefix)
         upgrade(prefix, setup)
         uninstall(prefix, before)
         prefix.settle()

@@ -9,36 +9,23 @@ from threadpoolctl import threadpool_limits
 from fieldplan.arrays import Floats
 from fieldplan.audit import Check, require_passed
 from fieldplan.decision import ideal_compromise
-from fieldplan.errors import StoppedError
 from fieldplan.pareto import nondominated
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.waterflood import audit, scoring
-from fieldplan.waterflood.budget import reserve
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.economics import Economics
-from fieldplan.waterflood.execution.jobs import Field, Request
+from fieldplan.waterflood.execution.jobs import Field
 from fieldplan.waterflood.execution.pacing import Pacer
-from fieldplan.waterflood.execution.runner import Execution, Halt, Runner
+from fieldplan.waterflood.execution.runner import Execution, Runner
 from fieldplan.waterflood.limits import RateLimits, Region
-from fieldplan.waterflood.methods import fronts, hierarchical, single
+from fieldplan.waterflood.methods.dispatch import find
 from fieldplan.waterflood.methods.evolution import MAXIMISE
 from fieldplan.waterflood.result import Plan, WaterfloodResult
-from fieldplan.waterflood.search.freedom import SpareFreedom, spare_freedom
-from fieldplan.waterflood.search.goals import LONG_TERM, Sample
-from fieldplan.waterflood.search.landscape import PlanFailed, Point
+from fieldplan.waterflood.search.goals import Sample
 from fieldplan.waterflood.strategy import Method, Strategy
 
 Chooser = Callable[[Sequence[Plan], int], int]
-
-STARTING_PLAN = "Starting plan"
-_SEARCHES = {
-    Method.MEAN: single.mean,
-    Method.NOMINAL: single.nominal,
-    Method.MEAN_VARIANCE: single.risk_averse,
-    Method.CVAR: single.risk_averse,
-    Method.HIERARCHICAL: hierarchical.hierarchical,
-}
 
 
 def plan_field(
@@ -66,7 +53,7 @@ def plan_field(
 
 def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser | None) -> WaterfloodResult:
     method, pacer = case.strategy.method, case.pacer
-    findings, freedom = _find(case, rates)
+    findings, freedom = find(case, rates)
     pacer.finish()
     candidates = [*findings.candidates, *findings.without_risk]
     unsimulated = len(case.members) - len(case.sample.members) * method.optimises
@@ -119,57 +106,6 @@ def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser |
         spare_freedom=freedom,
         remaining_oil=oil,
     )
-
-
-def _find(case: Case, rates: Floats | None) -> tuple[Findings, SpareFreedom | None]:
-    strategy, pacer = case.strategy, case.pacer
-    kept = reserve(strategy, len(case.members), len(case.sample.scenarios), rates is not None)
-    if not strategy.method.optimises:
-        given = Candidate("The deck's schedule" if rates is None else "Given rates", Request(rates))
-        found = Findings([given if strategy.method is Method.EVALUATE else scoring.reactive(case)])
-        return found, None
-    case.plans_allowed = kept.plans
-    work = 100 * case.sample_size * (3 if strategy.method.gives_front else 1)
-    with pacer.stage("Searching", work / (work + kept.simulations), False):
-        start = _first_plan(case, rates, kept.simulations)
-        with pacer.stage("Searching", 100 / (100 + 2 * case.region.size) if strategy.spare_freedom else 1.0):
-            found = _SEARCHES.get(strategy.method, fronts.front)(case, start)
-        if kept.scores_start:
-            found.candidates.append(case.candidate(STARTING_PLAN, start, found.goal))
-        best = next((one for one in found.candidates if one.name == single.MEAN_PLAN), found.candidates[0])
-        return found, _spare_freedom(case, best.request.rates) if strategy.spare_freedom else None
-
-
-def _first_plan(case: Case, rates: Floats | None, kept: int) -> Point:
-    """The user's plan, or the best of a few steady ones: above a pressure limit, a rate has no gradient."""
-    with case.pacer.stage("Simulating a first plan", 0.03, False):
-        try:
-            start = case.begin(case.region.level(0.5) if rates is None else rates)
-        except Halt:
-            raise StoppedError(
-                "The run was stopped before it had simulated one plan on its representatives. Finished "
-                "simulations are saved: run it again to resume."
-            ) from None
-        case.pacer.keep(kept)
-        if rates is None:
-            for share in (0.25, 1.0, 0.1):
-                with contextlib.suppress(Halt, PlanFailed):
-                    other = case.landscape().point(case.region.level(share))
-                    start = max(start, other, key=lambda point: LONG_TERM.value(point.npv, case.sample))
-    return start
-
-
-def _spare_freedom(case: Case, rates: Floats | None) -> SpareFreedom | None:
-    assert rates is not None
-    with case.pacer.stage("Measuring spare freedom", 1.0, False):
-        try:
-            return spare_freedom(case.landscape(), rates)
-        except (Halt, PlanFailed) as error:
-            cause = (
-                "the budget, the time limit or a cancel" if isinstance(error, Halt) else "a failed simulation"
-            )
-            case.notes.append(f"Spare freedom was not measured: {cause} came first.")
-    return None
 
 
 def _arranged(case: Case, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Plan, Candidate]]:

@@ -38,8 +38,9 @@ def test_evaluate_discounts_each_steps_cash_from_its_last_day():
     assert result.plan.band[0] == pytest.approx(np.cumsum(cash))
 
 
-def test_mean_stops_each_injector_where_its_water_no_longer_pays():
-    result = plan(ONE, "mean")
+@pytest.mark.parametrize("max_rate", [60, 5000])
+def test_mean_stops_each_injector_where_its_water_no_longer_pays(max_rate):
+    result = plan(ONE, "mean", limits=replace(LIMITS, max_rate=max_rate))
     assert result.status is Status.LOCAL
     assert result.plan.rates.sum(axis=0) * 900 == pytest.approx(
         np.array([2e4, 4e4, 6e4]) * np.log(145 / 25), 5e-3
@@ -146,7 +147,9 @@ def test_the_front_is_evenly_spread_and_beats_both_evolutionary_searches_on_less
 
 def test_fronts_per_scenario_and_growth():
     result = plan(FIELD, "front", PRICED, representatives=2, front_points=3, fronts_per_scenario=True)
-    assert [front.name.split()[0] for front in result.scenario_fronts] == ["Realization"] * 2 + ["Prices"] * 5
+    assert [front.name.split(":")[0] for front in result.scenario_fronts] == ["Realization"] * 2 + [
+        "Prices"
+    ] * 5
     robust = max(
         one.npv[0, result.realizations.index(next(iter(result.representatives)))].mean()
         for one in result.plans

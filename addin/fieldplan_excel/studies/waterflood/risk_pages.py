@@ -23,6 +23,7 @@ from fieldplan_excel.studies.waterflood.plan_blocks import cumulative_shares, di
 
 _ELLIPSES = 6
 _CURVES = 50
+_BESIDE_BLUE_AND_RED = (1, 2, 4, 5, 6)
 
 
 def risk_page(view: View) -> Page:
@@ -146,7 +147,7 @@ def _distributions(view: View) -> Chart:
             shares,
             quantiles(plan, shares),
             "thin",
-            2 + place if few else "grey",
+            _BESIDE_BLUE_AND_RED[place] if few else "grey",
             few or not place,
         )
         for place, plan in enumerate(others)

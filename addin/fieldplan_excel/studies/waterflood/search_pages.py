@@ -69,7 +69,7 @@ def scenario_fronts_page(view: View) -> Page:
         ("Prices", "Each price scenario alone"),
     ):
         curves = {
-            one.name.removeprefix(f"{kind} "): one.goals
+            one.name.removeprefix(f"{kind}: "): one.goals
             for one in result.scenario_fronts
             if one.name.startswith(kind)
         }
@@ -94,7 +94,7 @@ def growth_page(view: View) -> Page:
     growth = _spaced(view.result.growth, 200)
     snapshots = [
         Series(f"{step.simulations:,} simulations", step.goals[:, 0], step.goals[:, 1], "line+points")
-        for step in _spaced(growth, _SNAPSHOTS)
+        for step in _spaced(growth, _SNAPSHOTS)[::-1]
     ]
     every = np.concatenate([step.goals for step in growth])
     corner = every.min(axis=0) - 0.1 * np.maximum(np.ptp(every, axis=0), 1.0)

@@ -8,8 +8,11 @@ import contextlib
 import os
 import pickle
 import queue
+import shutil
 import subprocess
 import sys
+import tempfile
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from pathlib import Path
@@ -60,7 +63,10 @@ class LocalPool:
 
     def close(self) -> None:
         """End the workers."""
-        self._threads.shutdown(cancel_futures=True)
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.interrupt()
+        self._threads.shutdown()
         for worker in self._workers:
             worker.end()
 
@@ -76,6 +82,7 @@ class _Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._interrupted = False
+        self._scratch = Path(tempfile.gettempdir()) / f"fieldplan-{uuid.uuid4().hex}"
 
     def run(self, job: Job) -> Outcome | Failure:
         """A job whose process dies is tried once more, as the job may not have been the cause."""
@@ -103,19 +110,20 @@ class _Worker:
             with contextlib.suppress(OSError), process:
                 process.kill()
             process.wait()
+            shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _exchange(self, job: Job) -> Outcome | Failure:
-        process = self._process = self._process or _start()
+        process = self._process = self._process or _start(self._scratch)
         assert process.stdin and process.stdout
         pickle.dump((pack(job.member), job.request), process.stdin)
         process.stdin.flush()
         return pickle.load(process.stdout)
 
 
-def _start() -> "subprocess.Popen[bytes]":
+def _start(scratch: Path) -> "subprocess.Popen[bytes]":
     same_modules = {"PYTHONPATH": os.pathsep.join(str(Path(path).absolute()) for path in sys.path)}
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _SERVE],
+        [sys.executable, "-P", "-c", _SERVE, scratch],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

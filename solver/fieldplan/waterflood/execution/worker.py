@@ -4,10 +4,13 @@ import contextlib
 import os
 import pickle
 import queue
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import BinaryIO
 
 import psutil
@@ -31,6 +34,9 @@ def simulate(packed: bytes, request: Request) -> Outcome | Failure:
 
 def serve() -> None:
     """Answer pickled jobs from standard input until it closes, as it does when the parent dies."""
+    # An external simulator's files go in a folder that whichever process outlives the other can remove.
+    Path(sys.argv[1]).mkdir(mode=0o700, exist_ok=True)
+    tempfile.tempdir = sys.argv[1]
     # Ctrl+C is the parent's to handle: it returns the best plan so far.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The pipes are taken out of the way, where no library can print to them and no child can inherit them.
@@ -63,6 +69,7 @@ def _listen(questions: BinaryIO, jobs: "queue.SimpleQueue[tuple[bytes, Request]]
             jobs.put(pickle.load(questions))
     finally:
         kill_children(os.getpid())
+        shutil.rmtree(sys.argv[1], ignore_errors=True)
         os._exit(0)
 
 

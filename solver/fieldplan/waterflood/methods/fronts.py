@@ -26,7 +26,10 @@ def front(case: Case, start: Point) -> Findings:
     def watch(points: list[Point]) -> None:
         growth.append(_trace(case, f"Iteration {len(growth) + 1}", case.sample, points))
 
-    with case.pacer.stage("Searching for the front", work / (work + rest)):
+    # Under a budget, the front that is recommended from must not be starved by those beside it.
+    with case.pacer.stage(
+        "Searching for the front", max(work / (work + rest), 0.5 if strategy.budget else 0)
+    ):
         points = _search(case, landscape, start, strategy.aversion, watch)
     without_risk = []
     if compared:
@@ -70,12 +73,12 @@ def _single_scenarios(case: Case) -> dict[str, Sample]:
     sample, alone = case.sample, {}
     if len(sample.members) > 1:
         for member in sample.members:
-            alone[f"Realization {case.field.members[member].name}"] = Sample(
+            alone[f"Realization: {case.field.members[member].name}"] = Sample(
                 (member,), (1,), sample.scenarios
             )
     if len(sample.scenarios) > 1:
         for scenario, name in enumerate(case.economics.scenario_names):
-            alone[f"Prices {name}"] = Sample(sample.members, sample.sizes, (scenario,))
+            alone[f"Prices: {name}"] = Sample(sample.members, sample.sizes, (scenario,))
     return alone
 
 
@@ -83,14 +86,14 @@ def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list
     fronts, left = [], sum(len(sample.members) for sample in alone.values())
     for name, sample in alone.items():
         landscape = case.landscape(sample)
-        with case.pacer.stage(f"A front for {name} alone", len(sample.members) / left):
+        with case.pacer.stage(f"A front of its own for {name}", len(sample.members) / left):
             try:
                 case.pacer.require(len(sample.members))
                 points = _search(case, landscape, landscape.point(start.rates), case.strategy.aversion)
                 fronts.append(_trace(case, name, sample, points))
             except (Halt, PlanFailed):
                 case.pacer.cut_short = True
-                case.notes.append(f"The front for {name} alone was not reached.")
+                case.notes.append(f"A limit came before the front for {name}.")
         left -= len(sample.members)
     return fronts
 

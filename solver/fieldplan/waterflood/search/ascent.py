@@ -82,6 +82,8 @@ def climb(
     tolerance = TOLERANCE * money_scale(start) if tolerance is None else tolerance
     patience = 6 if landscape.region.max_total is None else 10
     record = Record(landscape, start, goal.value(start.npv, landscape.sample), tolerance, patience)
+    # Where the limits are far above any sensible rate, a share of their range would be a leap.
+    step = min(step, max(2 * float(landscape.region.shares(start.rates).mean()), 0.01))
     if landscape.region.span.any():
         with record.searching():
             (_quasi_newton if landscape.adjoint else _stochastic_ascent)(landscape, goal, record, step)

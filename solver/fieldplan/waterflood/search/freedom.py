@@ -25,6 +25,12 @@ class SpareFreedom:
         return int(((values < SPARE_SHARE * values.max(initial=0.0)) | (values == 0)).sum())
 
 
+def simulations_needed(landscape: Landscape) -> int:
+    """A gradient at the optimum, and one for each rate that is free to move."""
+    free = landscape.region.shape[0] * int(np.count_nonzero(landscape.region.span))
+    return 2 * len(landscape.sample.members) * (free + 1)
+
+
 def spare_freedom(landscape: Landscape, rates: Floats) -> SpareFreedom:
     """Difference the adjoint gradient, once for each rate, stepping away from the nearer bound."""
     spans = np.tile(landscape.region.span, len(rates))
@@ -34,6 +40,7 @@ def spare_freedom(landscape: Landscape, rates: Floats) -> SpareFreedom:
     def gradient(change: Floats) -> Floats:
         return landscape.slopes(rates + change.reshape(rates.shape), [LONG_TERM])[1][0, free] / spans[free]
 
+    landscape.pacer.require(simulations_needed(landscape))
     here = gradient(np.zeros(len(spans)))
     hessian = np.zeros((len(free), len(free)))
     for row, index in enumerate(free):
