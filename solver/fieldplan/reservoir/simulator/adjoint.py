@@ -20,7 +20,7 @@ from fieldplan.reservoir.simulator.settings import Settings
 from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import ON_TARGET
 
-K = dict(ap=3e-3, aw=3e-4)
+K = dict(ap=3e-5, aw=3e-4)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from fieldplan.reservoir.simulator.timeline import Stage, Tick, next_stage, plan
 from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, STALLED, Orders
 
-K = dict(p=3e-3, s=3e-4, fp=1, fs=1)
+K = dict(p=3e-4, s=3e-4, fp=1, fs=1)
 
 
 @dataclass(frozen=True)
