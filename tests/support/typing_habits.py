@@ -41,7 +41,22 @@ def _grouped(value):
     return f"{value:,}".replace(",", "\u00a0") if isinstance(value, int) else value
 
 
+def _with_units(name, rows):
+    return (
+        rows
+        if name == "Settings"
+        else [rows[0], ["t/d" if _is_number(v) else "-" for v in rows[1]], *rows[1:]]
+    )
+
+
+def _with_total(name, rows):
+    sums = [sum(filter(_is_number, column)) or None for column in zip(*rows[1:], strict=True)]
+    return [*rows, ["Total", *sums[1:]]] if name != "Settings" and any(sums[1:]) else rows
+
+
 HABITS = {
+    "a row of units": _each(_with_units),
+    "a row of totals": _each(_with_total),
     "upper case": _labels_as(str.upper),
     "lower case": _labels_as(str.lower),
     "spaces in labels": _labels_as(lambda text: f" {text.replace(' ', chr(0xA0))} "),

@@ -32,9 +32,10 @@ class Number:
 
     def describe(self) -> str:
         noun = "a whole number" if self.whole else "a share" if self.percent else "a number"
-        if self.low is not None and self.high is not None:
-            return f"{noun} from {self._show(self.low)} to {self._show(self.high)}"
-        limits = {"of at least": self.low, "above": self.above, "up to": self.high, "below": self.below}
+        high = None if self._is_remote else self.high
+        if self.low is not None and high is not None:
+            return f"{noun} from {self._show(self.low)} to {self._show(high)}"
+        limits = {"of at least": self.low, "above": self.above, "up to": high, "below": self.below}
         words = [f"{word} {self._show(limit)}" for word, limit in limits.items() if limit is not None]
         return f"{noun} {' and '.join(words)}".strip()
 
@@ -42,8 +43,9 @@ class Number:
         if isinstance(cell, bool):
             raise CellValueError(f"{str(cell).upper()} is not a number")
         value = parse_number(cell, decimal_mark) if isinstance(cell, str) else float(cell)
-        if not abs(value) <= LARGEST:
-            raise CellValueError(f"{value:.6g} is beyond the limit of {LARGEST:g}")
+        limit = self.high if self.high is not None and self._is_remote and value > 0 else LARGEST
+        if not abs(value) <= limit:
+            raise CellValueError(f"{value:.15g} is beyond the limit of {limit:,.0f}")
         if self.whole:
             if not math.isclose(value, round(value), rel_tol=1e-13, abs_tol=1e-9):
                 raise CellValueError(f"{value:.15g} is not a whole number")
@@ -51,6 +53,11 @@ class Number:
         if not self._admits(value):
             raise CellValueError(f"{value:.15g} is out of range{self._likely_cause(value)}")
         return value
+
+    @property
+    def _is_remote(self) -> bool:
+        """Whether ``high`` only guards the arithmetic, and is too far off to be worth describing."""
+        return self.high is not None and self.high >= 1e9
 
     def _admits(self, value: float) -> bool:
         return (

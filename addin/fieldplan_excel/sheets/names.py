@@ -45,8 +45,9 @@ def is_slip(typed: str, meant: str) -> bool:
 
 def nearest(typed: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The valid name most like the typed one, if any is close."""
-    by_fold = {fold(name): name for name in valid}
-    close = difflib.get_close_matches(fold(typed[:_LONGEST_COMPARED]), by_fold, n=1, cutoff=cutoff)
+    by_fold = {unicodedata.normalize("NFKC", fold(name)): name for name in valid}
+    wanted = unicodedata.normalize("NFKC", fold(typed[:_LONGEST_COMPARED]))
+    close = difflib.get_close_matches(wanted, by_fold, n=1, cutoff=cutoff)
     return by_fold[close[0]] if close else None
 
 

@@ -7,7 +7,7 @@ from fieldplan_excel.sheets.cells import Book, Cell
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.faults import Findings, Place
 from fieldplan_excel.sheets.kinds import Name, as_text
-from fieldplan_excel.sheets.names import fold_label, quoted, suggestion
+from fieldplan_excel.sheets.names import fold_label, is_slip, quoted, suggestion
 from fieldplan_excel.sheets.numbers import decimal_mark_of
 from fieldplan_excel.sheets.rows import Row
 from fieldplan_excel.sheets.tables import find_rows
@@ -61,7 +61,10 @@ class SettingsSheet:
                 settings.take(field, entry.cell, entry.value_place, mark)
                 continue
             settings.take(field, None, None, None)
-            if field.required:
+            slip = next((one for one in self._entries.values() if is_slip(one.name, field.name)), None)
+            if field.required and slip is not None:
+                self._refuse(slip, [field.name])
+            elif field.required:
                 expected = field.kind.describe()
                 settings.fault(field.name, f"the setting {field.name} is missing. Expected {expected}.")
         return settings
@@ -72,10 +75,11 @@ class SettingsSheet:
         known = {fold_label(name) for name in names}
         for key, entry in self._entries.items():
             if key not in known and (entry.cell is not None or not entry.name_place.cell):
-                message = (
-                    f"{quoted(entry.name)} is not a setting of this study. {suggestion(entry.name, names)}"
-                )
-                self._findings.fault(entry.name_place, message)
+                self._refuse(entry, names)
+
+    def _refuse(self, entry: _Entry, names: Sequence[str]) -> None:
+        message = f"{quoted(entry.name)} is not a setting of this study. {suggestion(entry.name, names)}"
+        self._findings.fault(entry.name_place, message)
 
     def _add(self, entry: _Entry) -> None:
         earlier = self._entries.get(fold_label(entry.name))

@@ -10,6 +10,7 @@ from fieldplan_excel.sheets.kinds import Name, Reference
 from fieldplan_excel.sheets.locate import has_header, locate
 from fieldplan_excel.sheets.names import fold, fold_label, is_slip, quoted, suggestion
 from fieldplan_excel.sheets.rows import Row, Rows
+from fieldplan_excel.sheets.trimmings import without_trimmings
 
 _MOST_SUGGESTIONS = 200
 
@@ -43,6 +44,7 @@ def find_rows(book: Book, table: InputTable, findings: Findings) -> Rows:
         for number, cells in located.body.items()
         if not declared.isdisjoint(cells) or any(isinstance(cells[c], float) for c in named & cells.keys())
     ]
+    numbers = without_trimmings(located, table, numbers, findings)
     if len(numbers) > table.max_rows:
         rows.fault(f"{table.name} has {len(numbers):,} rows. The limit is {table.max_rows:,}.")
     elif not numbers and not (table.optional or table.may_be_empty):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from fieldplan_excel.pipeline import prepare, prepare_file
 from fieldplan_excel.sheets.cells import Book, CellError, Uncalculated, address
 from fieldplan_excel.sheets.faults import BookError
+from fieldplan_excel.sheets.names import fold_label
 from fieldplan_excel.studies import all_studies
 from fieldplan_excel.templates import build_template
 from tests.support.books import in_memory, write_book
@@ -23,8 +24,10 @@ STUDIES = list(all_studies())
 
 def as_read(prepared):
     inputs = prepared.inputs
+    # A column that the user names, such as a price scenario, keeps its spelling and its unit as typed.
     return inputs.settings.values, {
-        name: [row.values for row in rows] for name, rows in inputs.tables.items()
+        name: [{fold_label(key.strip('"')): value for key, value in row.values.items()} for row in rows]
+        for name, rows in inputs.tables.items()
     }
 
 
@@ -75,6 +78,28 @@ def test_cells_merged_down_their_rows_and_a_macro_workbook_change_nothing(study,
                 source.read(name).replace(plain, b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"),
             )
     assert as_read(prepare_file(tmp_path / "m.xlsm")) == as_read(prepare(in_memory(sheets)))
+
+
+def test_a_row_that_is_left_out_is_named_and_a_plan_called_total_is_kept():
+    totalled = prepare(in_memory(HABITS["a row of totals"](full_sheets("annual"))))
+    assert "Treatments!A6: this row is taken for a total, and is not read." in totalled.warnings
+    sheets = full_sheets("ranking")
+    sheets["Alternatives"][-1][0] = "Total"
+    assert prepare(in_memory(sheets)).inputs["Alternatives"].values("Plan")[-1] == "Total"
+
+
+@pytest.mark.parametrize(
+    ("study", "typed", "meant"), [("annual", "Stduy", "Study"), ("wells", "Discount rat", "Discount rate")]
+)
+def test_a_misspelt_setting_is_one_fault_at_its_cell(study, typed, meant):
+    sheets = full_sheets(study)
+    row = [name for name, _ in sheets["Settings"]].index(meant) + 1
+    with pytest.raises(BookError) as refusal:
+        prepare(in_memory(sheets, [(("Settings", (row, 1)), typed)]))
+    assert (
+        str(refusal.value)
+        == f'Settings!A{row}: "{typed}" is not a setting of this study. Did you mean "{meant}"?'
+    )
 
 
 def test_saving_in_libreoffice_changes_nothing(tmp_path):
