@@ -5,10 +5,15 @@ import errno
 import os
 import secrets
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from fieldplan import FieldplanError
+
+_PARTIAL = ".fieldplan-????????????.tmp"
+_ABANDONED_AFTER = 600.0
+"""Seconds after which a partial file cannot belong to a run that is still writing it."""
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -16,7 +21,8 @@ def write_whole(path: Path, content: bytes) -> None:
     if _is_open_in_office(path):
         raise PermissionError(errno.EBUSY, "it is open in Excel or LibreOffice")
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".fieldplan-{secrets.token_hex(6)}.tmp")
+    _sweep(path.parent)
+    partial = path.with_name(_PARTIAL.replace("?" * 12, secrets.token_hex(6)))
     try:
         with partial.open("xb") as stream:
             stream.write(content)
@@ -60,6 +66,14 @@ def why_not(path: Path, error: OSError) -> str:
         f"{path} could not be written: {error.strerror or error}. "
         "Close it if it is open in Excel, or choose another name or folder."
     )
+
+
+def _sweep(folder: Path) -> None:
+    """Remove the partial files of runs that were killed in the instant of writing."""
+    with contextlib.suppress(OSError):
+        for partial in folder.glob(_PARTIAL):
+            if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER:
+                partial.unlink()
 
 
 def _is_open_in_office(path: Path) -> bool:

@@ -104,6 +104,24 @@ def test_a_folder_that_takes_no_file_leaves_nothing_and_loses_nothing(
     assert names_in(full) == [] and fieldplan("check", spare / "out (2).xlsx").exit_code == 0
 
 
+def test_a_run_killed_while_writing_leaves_the_earlier_result_and_is_swept_up_later(book):
+    output = book.with_name("out.xlsx")
+    output.write_bytes(b"earlier")
+    script = (
+        "import os; from fieldplan_excel.cli import cli; os.fsync = lambda _: os._exit(9); "
+        f"cli({['run', str(book), '-o', str(output)]!r})"
+    )
+    assert subprocess.run([sys.executable, "-X", "utf8", "-c", script]).returncode == 9
+    assert output.read_bytes() == b"earlier"
+    (partial,) = book.parent.glob(".*")
+    assert (
+        fieldplan("run", book, "-o", output).exit_code == 0 and partial.exists()
+    )  # It may be another run's.
+    os.utime(partial, (0, 0))
+    assert fieldplan("run", book, "-o", output).exit_code == 0
+    assert names_in(book.parent) == [book.name, "out.xlsx"]
+
+
 def test_two_runs_at_once_leave_one_whole_result(book):
     runs = [subprocess.Popen([sys.executable, "-m", "fieldplan_excel", "run", book]) for _ in range(2)]
     assert [run.wait(120) for run in runs] == [0, 0]
