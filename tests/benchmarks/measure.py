@@ -24,7 +24,7 @@ class Measured:
 
 
 def measure_command(command):
-    """Run a command to its end. Memory is the peak, sampled every 20 ms, summed over all its processes."""
+    """Run a command to its end. Memory is the peak, summed over its processes, sampled every 20 to 500 ms."""
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         start = time.perf_counter()
         process = psutil.Popen([str(word) for word in command], stdout=output)
@@ -33,7 +33,7 @@ def measure_command(command):
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.02)
+            time.sleep(min(0.5, 0.02 + (time.perf_counter() - start) / 200))
         seconds = time.perf_counter() - start
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, command)

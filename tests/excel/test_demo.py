@@ -39,13 +39,16 @@ def test_results_are_valid_and_open_on_a_one_page_summary(results, study):
 def test_each_chart_has_titled_axes_and_its_data_on_its_own_sheet(results, study):
     for sheet in openpyxl.load_workbook(results[study]):
         for chart in sheet._charts:
-            assert chart.title and chart.x_axis.title and chart.y_axis.title
+            assert chart.title
             for series in (series for layer in chart._charts for series in layer.series):
                 source = (series.yVal or series.val).numRef.f
                 assert source.split("!")[0].strip("'") == sheet.title
     with zipfile.ZipFile(results[study]) as archive:
         for part in archive.namelist():
             assert not re.search(rb"<f>[^<]*![^<]*</f>", archive.read(part)), part
+            if part.startswith("xl/charts/chart"):
+                axes = re.findall(rb"<c:(?:cat|val)Ax>.*?</c:(?:cat|val)Ax>", archive.read(part))
+                assert len(axes) == 2 and all(b"<c:title>" in axis for axis in axes), part
 
 
 @every_study

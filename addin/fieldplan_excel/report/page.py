@@ -175,7 +175,9 @@ class _PageWriter:
             special[count - 1] = {"bold": True, "top": 1, "top_color": NAVY}
         for column, span in zip(columns, spans, strict=True):
             side = {"align": "left" if column.is_text else "right", "indent": 1}
-            put(self._sheet, header, span, column.column.header, self._look("header", **side))
+            # A format's margin pads only the last line of a wrapped text.
+            margin = {"num_format": "@"} if lines == 1 else {}
+            put(self._sheet, header, span, column.column.header, self._look("header", **side, **margin))
             style = {**side, "text_wrap": True} if column.is_text else {**side, "num_format": column.format}
             cells = self._workings.lookups(column.column.title, column.by_plan, column.format)
             for row, (value, formula) in enumerate(cells):
