@@ -2,7 +2,7 @@ Attribute VB_Name = "FieldplanPython"
 ' Starts Python and reads what it writes. The formats are described in fieldplan_excel/live/wire.py.
 '
 ' A workbook has no say here. The interpreter comes from the user's own fieldplan.conf alone, names
-' travel as hexadecimal digits, and -E -P keeps the current folder and PYTHONPATH off sys.path.
+' travel as bare letters and digits, and -E -P keeps the current folder and PYTHONPATH off sys.path.
 Option Explicit
 
 Private Const ADVICE As String = " Run ""fieldplan doctor"" to find the cause, or run the set-up again."
@@ -73,12 +73,19 @@ Public Function Interpreter() As String
     Interpreter = found
 End Function
 
+' Escapes no more than it must: Windows' shell refuses a command line of over 2,048 characters.
 Private Function Argument(ByVal content As String) As String
-    Dim digits As String, at As Long
+    Dim escaped As String, letter As String, at As Long
     For at = 1 To Len(content)
-        digits = digits & Right$("000" & Hex$(AscW(Mid$(content, at, 1))), 4)
+        letter = Mid$(content, at, 1)
+        Select Case AscW(letter)
+            Case 48 To 57, 65 To 90, 97 To 122
+                escaped = escaped & letter
+            Case Else
+                escaped = escaped & "_" & Right$("000" & Hex$(AscW(letter)), 4)
+        End Select
     Next at
-    Argument = "'" & digits & "',"
+    Argument = "'" & escaped & "',"
 End Function
 
 Private Function Unescaped(ByVal field As String) As String

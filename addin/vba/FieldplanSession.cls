@@ -20,6 +20,7 @@ Private mTimer As Date
 Private mBusy As Boolean
 Private mOwnsStatusBar As Boolean
 Private mMustRecover As Boolean
+Private mDescribed As Boolean
 
 Private Sub Class_Initialize()
     Set mPython = New FieldplanPython
@@ -44,7 +45,8 @@ End Sub
 
 Public Sub Press(ByVal action As String)
     If mBusy Then Exit Sub
-    mBusy = True
+    StartWork
+    DescribeFunctions
     On Error GoTo Failed
     If mRequest <> "" Then
         MsgBox "fieldplan is still busy. Try again in a moment.", vbInformation, TITLE
@@ -61,7 +63,7 @@ End Sub
 Public Sub Poll()
     mTimer = 0
     If mBusy Then Exit Sub
-    mBusy = True
+    StartWork
     On Error GoTo Failed
     If mNotePolls > 0 Then mNotePolls = mNotePolls - 1
     If mRequest <> "" Then
@@ -76,6 +78,14 @@ Public Sub Poll()
     Exit Sub
 Failed:
     Finish Err.Description
+End Sub
+
+' The Esc that ends a cell's editing also lets the timer fire, and would halt this code in the debugger.
+' Excel turns the key on again when the macro ends.
+Private Sub StartWork()
+    On Error Resume Next
+    Application.EnableCancelKey = xlDisabled
+    mBusy = True
 End Sub
 
 Private Sub Finish(ByVal failure As String)
@@ -213,15 +223,18 @@ Private Function PollMacro() As String
 End Function
 
 ' Excel takes the functions' help only while a workbook is showing, and at start-up none may be.
-' So the add-in passes for one for a moment.
+' So the add-in passes for one for a moment. If Excel still refuses, the next press tries again.
 Private Sub DescribeFunctions()
 #If Mac Then
     ' Worksheet functions need Windows.
 #Else
+    If mDescribed Then Exit Sub
     On Error Resume Next
     Application.ScreenUpdating = False
     If Application.ActiveWorkbook Is Nothing Then ThisWorkbook.IsAddin = False
+    Err.Clear
     FieldplanDescribeFunctions TITLE
+    mDescribed = (Err.Number = 0)
     ThisWorkbook.IsAddin = True
     ThisWorkbook.Saved = True
     Application.ScreenUpdating = True

@@ -34,7 +34,7 @@ else
 fi
 
 echo "Installing fieldplan and its libraries..."
-# Excel starts Python with -B, so what is not compiled now would be compiled at every click.
+# Compiled now, so that the first click in Excel is as quick as the rest.
 "$uv" pip install --no-cache --python "$new/bin/python" --no-deps --only-binary :all: --compile-bytecode \
     --requirements "$files/requirements-$machine.txt" "$files"/fieldplan-*.whl
 

@@ -1,77 +1,12 @@
-"""An xlwings engine over headless LibreOffice, with just the members that the add-in uses.
+"""An xlwings engine over headless LibreOffice, with just the members that the add-in uses."""
 
-Values come out as xlwings' Windows back end gives them, or, with ``mac`` set, as its macOS one does.
-"""
-
-import builtins
-import contextlib
-import datetime as dt
-import importlib
 import os
-import subprocess
-import sys
-import time
-from decimal import Decimal
+import re
 from functools import cached_property
 from pathlib import Path
-from types import SimpleNamespace
 
-import pytest
-
-from fieldplan_excel.live.processes import ProcessId
-from tests.support.needs import program
-
-_DATE, _CURRENCY, _LOGICAL = 2 | 4, 8, 1024
-_COM_ERRORS = {"#DIV/0!": -2146826281, "#N/A": -2146826246, "#REF!": -2146826265, "#NAME?": -2146826259}
-
-
-def _uno():
-    """Debian's python3-uno, without its lasting hook on every import."""
-    path, plain_import = sys.path[:], builtins.__import__
-    sys.path.append("/usr/lib/python3/dist-packages")
-    try:
-        return importlib.import_module("uno")
-    except ImportError:
-        pytest.skip("needs python3-uno, built for this version of Python")
-    finally:
-        sys.path[:], builtins.__import__ = path, plain_import
-
-
-def struct(kind, **fields):
-    return _uno().createUnoStruct(kind, **fields)
-
-
-def _options(**values):
-    return tuple(
-        struct("com.sun.star.beans.PropertyValue", Name=name, Handle=0, Value=value, State=0)
-        for name, value in values.items()
-    )
-
-
-@contextlib.contextmanager
-def libreoffice(profile):
-    """The desktop of a LibreOffice of our own."""
-    context, pipe = _uno().getComponentContext(), f"pipe,name=fieldplan{os.getpid()};urp;"
-    command = [
-        program("soffice"),
-        f"-env:UserInstallation={profile.as_uri()}",
-        "--headless",
-        f"--accept={pipe}",
-    ]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    resolver = context.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", context)
-    try:
-        for _ in range(600):
-            with contextlib.suppress(Exception):
-                remote = resolver.resolve(f"uno:{pipe}StarOffice.ComponentContext")
-                break
-            time.sleep(0.2)
-        else:
-            pytest.fail("LibreOffice did not start")
-        yield remote.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", remote)
-    finally:
-        ProcessId.of(process.pid).kill()
-        process.wait()
+from tests.support.calc_cells import Range, in_excel_syntax
+from tests.support.uno_bridge import options, struct
 
 
 class Engine:
@@ -83,6 +18,10 @@ class Engine:
     @staticmethod
     def clean_value_data(data, datetime_builder, empty_as, number_builder, err_to_str):
         return [[empty_as if value in ("", None) else value for value in row] for row in data]
+
+    @staticmethod
+    def prepare_xl_data_element(value, options):
+        return "" if value is None else value
 
 
 class App:
@@ -127,7 +66,7 @@ class Books:
 
     def open(self, fullname, *_):
         path = Path(fullname)
-        doc = self.app.desktop.loadComponentFromURL(path.as_uri(), "_blank", 0, _options(Hidden=True))
+        doc = self.app.desktop.loadComponentFromURL(path.as_uri(), "_blank", 0, options(Hidden=True))
         self.app.open_books.append(Book(self.app, doc, path))
         self.app.front = self.app.open_books[-1]
         return self.app.front
@@ -143,7 +82,7 @@ class Book:
 
     def save(self, path=None, password=None):
         path = Path(path or Path(self.folder, self.name))
-        self.doc.storeAsURL(path.as_uri(), _options(FilterName="Calc MS Excel 2007 XML"))
+        self.doc.storeAsURL(path.as_uri(), options(FilterName="Calc MS Excel 2007 XML"))
         self.name, self.folder = path.name, str(path.parent)
 
     def close(self):
@@ -171,6 +110,10 @@ class Sheets:
     @property
     def active(self):
         return Sheet(self.book, self.book.doc.CurrentController.ActiveSheet.Name)
+
+    def add(self, before=None, after=None, name=None):
+        self.calc.insertNewByName(name, after.calc.RangeAddress.Sheet + 1)
+        return self(name)
 
 
 class Sheet:
@@ -200,9 +143,13 @@ class Sheet:
         cursor.gotoEndOfUsedArea(True)
         return Range(self, cursor)
 
+    @property
+    def page_setup(self):
+        return PageSetup(self.calc)
+
     def range(self, first, last=None):
         if isinstance(first, str):
-            return Range(self, self.calc.getCellRangeByName(first))
+            return Range(self, self.calc.getCellRangeByName(re.sub(r"^(\d+):(\d+)$", r"A\1:AMJ\2", first)))
         (top, left), (bottom, right) = first, last or first
         return Range(self, self.calc.getCellRangeByPosition(left - 1, top - 1, right - 1, bottom - 1))
 
@@ -225,96 +172,11 @@ class Sheet:
             raise RuntimeError("Workbook is protected and cannot be changed.")
 
 
-class Range:
-    max_cells_per_read = None
+class PageSetup:
+    def __init__(self, calc):
+        self.calc = calc
 
-    def __init__(self, sheet, calc):
-        self.sheet, self.calc, at = sheet, calc, calc.RangeAddress
-        self.row, self.column = at.StartRow + 1, at.StartColumn + 1
-        self.shape = (at.EndRow - at.StartRow + 1, at.EndColumn - at.StartColumn + 1)
-
-    @property
-    def api(self):
-        if not self.sheet.book.app.mac:
-            return SimpleNamespace(Value2=self._shaped(self._values()))
-        texts = [
-            [self._error(r, c) if v is None else str(v) for c, v in enumerate(row)] for r, row in self._data()
-        ]
-        return SimpleNamespace(
-            value2=SimpleNamespace(get=lambda: self._shaped(self._values())),
-            string_value=SimpleNamespace(get=lambda: self._shaped(texts)),
-        )
-
-    @property
-    def raw_value(self):
-        rows = self._values()
-        if self.sheet.book.app.heeds_formats:
-            formats = self.sheet.book.doc.NumberFormats
-            for r, row in enumerate(rows):
-                kinds = [
-                    formats.getByKey(self.calc.getCellByPosition(c, r).NumberFormat).Type
-                    for c in range(len(row))
-                ]
-                row[:] = map(_as_formatted, row, kinds)
-        return self._shaped(rows)
-
-    @raw_value.setter
-    def raw_value(self, rows):
-        self.calc.setDataArray(tuple(map(tuple, rows)) if isinstance(rows, list) else ((rows,),))
-
-    @property
-    def formula(self):
-        return self._shaped([[_in_excel_syntax(text) for text in row] for row in self.calc.FormulaArray])
-
-    @property
-    def merge_cells(self):
-        """None, for a range of cells, is Excel's "some may be"."""
-        return self.merge_area.shape != (1, 1) if self.shape == (1, 1) else None
-
-    @property
-    def merge_area(self):
-        cursor = self.sheet.calc.createCursorByRange(self.calc)
-        cursor.collapseToMergedArea()
-        return Range(self.sheet, cursor)
-
-    def select(self):
-        self.sheet.book.doc.CurrentController.select(self.calc)
-
-    def _data(self):
-        return enumerate(self.calc.DataArray)
-
-    def _error(self, row, column):
-        return self.calc.getCellByPosition(column, row).String
-
-    def _values(self):
-        if self.sheet.book.app.mac:
-            return [["" if value is None else value for value in row] for _, row in self._data()]
-        return [
-            [
-                _COM_ERRORS[self._error(r, c)] if v is None else None if v == "" else v
-                for c, v in enumerate(row)
-            ]
-            for r, row in self._data()
-        ]
-
-    def _shaped(self, rows):
-        if self.shape == (1, 1):
-            return rows[0][0]
-        if self.sheet.book.app.mac:
-            return rows[0] if len(rows) == 1 else rows
-        return tuple(map(tuple, rows))
-
-
-def _as_formatted(value, kind):
-    if not isinstance(value, float):
-        return value
-    if kind & _DATE:
-        return dt.datetime(1899, 12, 30, tzinfo=dt.UTC) + dt.timedelta(days=value)
-    return Decimal(f"{value:.4f}") if kind & _CURRENCY else bool(value) if kind & _LOGICAL else value
-
-
-def _in_excel_syntax(formula):
-    return formula.replace("$'", "'").replace("'.", "'!")
+    print_area = property(None, lambda self, area: self.calc.setPrintAreas((self.calc[area].RangeAddress,)))
 
 
 class Names:
@@ -342,7 +204,7 @@ class Name:
 
     @property
     def refers_to(self):
-        return "=" + _in_excel_syntax(self.names.calc.getByName(self.name).Content)
+        return "=" + in_excel_syntax(self.names.calc.getByName(self.name).Content)
 
     @refers_to.setter
     def refers_to(self, formula):

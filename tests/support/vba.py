@@ -34,6 +34,7 @@ from pyopenvba.interpreter._values import error
 from fieldplan_excel.xlam import build_addin
 
 YES, NO = 6, 7
+_XL_DISABLED = 0
 
 
 def built_addin(tmp_path_factory):
@@ -111,6 +112,7 @@ class Workbooks(VBACollection):
 class Application(VBAObject):
     def __init__(self, office):
         self.office, self.wrapped, self.addin = office, {}, AddIn()
+        self.heeds_escape, self.refuses_help = True, False
         self.status_bar, self.timers, self.described, self.picked = False, [], {}, False
 
     def wrap(self, book):
@@ -136,6 +138,10 @@ class Application(VBAObject):
     def _screen_updating(self, value):
         self.office.screen_updating = value
 
+    @setter("EnableCancelKey")
+    def _enable_cancel_key(self, value):
+        self.heeds_escape = value != _XL_DISABLED
+
     @method
     def OnTime(self, EarliestTime, Procedure, LatestTime, Schedule):
         if Schedule is MISSING:
@@ -147,7 +153,7 @@ class Application(VBAObject):
 
     @method
     def MacroOptions(self, Macro, Description, Category, ArgumentDescriptions):
-        if self.addin.is_addin and not self.office.front:
+        if self.refuses_help or (self.addin.is_addin and not self.office.front):
             raise error(1004, "Cannot edit a macro on a hidden workbook.")
         self.described[Macro] = (Description, ArgumentDescriptions.elements())
 
@@ -180,6 +186,7 @@ class Scripting(VBAObject):
     @method
     def Run(self, Command, WindowStyle, WaitOnReturn):
         assert (WindowStyle, WaitOnReturn) == (0, True)
+        assert len(Command) < 2048, "the limit of ShellExecute"
         self.excel.command_lines.append(Command)
         return self.excel.start([word.strip('"') for word in shlex.split(Command, posix=False)])
 
@@ -308,13 +315,16 @@ class Excel(Interpreter, HostBridge):
 
     def _act(self, macro, arguments, answers):
         self.answers[:], self.dialogs[:] = answers, []
+        self.application.heeds_escape = True
         self.run(macro, arguments)
         return [dialog[1] for dialog in self.dialogs]
 
     # What VBA sees.
 
     def global_object(self, name):
-        return {"application": self.application, "thisworkbook": self.application.addin}.get(name, UNRESOLVED)
+        application = self.application
+        known = {"application": application, "thisworkbook": application.addin, "xldisabled": _XL_DISABLED}
+        return known.get(name, UNRESOLVED)
 
     def create_com(self, class_name):
         assert class_name in ("WScript.Shell", "Scripting.FileSystemObject")

@@ -1,13 +1,13 @@
 """The Clear old runs button. Deleting a sheet breaks the formulas that use it, so such a sheet stays."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from fieldplan import FieldplanError
 from fieldplan_excel.live.reading import blocks, flat
 from fieldplan_excel.live.request import Request
 from fieldplan_excel.live.run_sheets import read_record, runs_in
+from fieldplan_excel.sheets.faults import BookError
 
 _OURS = "fieldplan_"
 
@@ -22,10 +22,13 @@ def clear(request: Request) -> None:
     listed = {name for number, hidden in old for name in (*read_record(hidden, number)[1], hidden.name)}
     candidates = [sheet.name for sheet in book.sheets if sheet.name in listed]
     names = {name.name: name.refers_to for name in book.names}
-    in_use = _in_use(book, names, candidates)
+    formulas, unread = _formulas(book)
+    in_use = _in_use(formulas, names, candidates)
     doomed = [name for name in candidates if name not in in_use]
     runs = ("Run " if len(old) == 1 else "Runs ") + ", ".join(str(number) for number, _ in old)
-    kept = f"\n\nYour formulas or names use these, so they stay: {', '.join(in_use):.500}." if in_use else ""
+    kept = f"\n\nYour formulas or names use these, so they stay: {', '.join(in_use):.300}." if in_use else ""
+    if unread:
+        kept += f"\n\nThese are too large to search for formulas that use old runs: {', '.join(unread):.150}."
     if request.subject == "confirmed":
         _delete(book, names, doomed)
         request.reply.note(f"Cleared {runs}.")
@@ -37,7 +40,7 @@ def clear(request: Request) -> None:
         )
 
 
-def _in_use(book: Any, names: dict[str, str], candidates: list[str]) -> list[str]:
+def _in_use(formulas: list[str], names: dict[str, str], candidates: list[str]) -> list[str]:
     """The sheets that a formula or a user's name refers to, directly or through one of our names."""
     ours = {name: formula for name, formula in names.items() if name.startswith(_OURS)}
     # A name such as 'Run 1 Summary'!Print_Area belongs to its sheet, and goes with it.
@@ -46,18 +49,23 @@ def _in_use(book: Any, names: dict[str, str], candidates: list[str]) -> list[str
         for name, formula in names.items()
         if name not in ours and name.rpartition("!")[0].strip("'") not in candidates
     ]
-    text = "\n".join([*theirs, *_formulas(book)]).casefold()
+    text = "\n".join([*theirs, *formulas]).casefold()
     words = set(re.findall(rf"{_OURS}\w+", text))
     text += "\n".join(formula for name, formula in ours.items() if name.casefold() in words).casefold()
     return [name for name in candidates if re.search(rf"[':]{re.escape(name.casefold())}[':]", text)]
 
 
-def _formulas(book: Any) -> Iterator[str]:
+def _formulas(book: Any) -> tuple[list[str], list[str]]:
+    """Every formula, and the names of the sheets that are too large to read."""
+    formulas: list[str] = []
+    unread = []
     for sheet in book.sheets:
-        for *_, block in blocks(sheet):
-            yield from (
-                text for text in flat(block.formula) if isinstance(text, str) and text.startswith("=")
-            )
+        try:
+            for *_, block in blocks(sheet):
+                formulas += (text for text in flat(block.formula) if str(text).startswith("="))
+        except BookError:
+            unread.append(sheet.name)
+    return formulas, unread
 
 
 def _delete(book: Any, names: dict[str, str], doomed: list[str]) -> None:

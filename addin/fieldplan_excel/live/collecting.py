@@ -81,9 +81,8 @@ def settle(request: Request, run: RunFolder) -> bool:
 
 
 def _bring_in(request: Request, run: RunFolder, ending: Ending) -> bool:
-    book = request.book
     try:
-        number = deliver(book, run, ending)
+        number, refused = deliver(request.book, run, ending)
     except Exception:  # COM and Apple events each have errors of their own, and neither says why.
         traceback.print_exc()
         request.reply.ask(
@@ -98,7 +97,12 @@ def _bring_in(request: Request, run: RunFolder, ending: Ending) -> bool:
         news += " It was stopped early, so it is the best result so far, and is marked as stopped."
     if ending.warnings:
         news += " See the warnings on its Summary."
-    (request.reply.note if name_of_front(book.app) == request.book_name else request.reply.say)(news)
+    (request.reply.note if name_of_front(request.book.app) == request.book_name else request.reply.say)(news)
+    if refused:
+        request.reply.warn(
+            f"Excel would not point these names at Run {number}, so formulas that use them do not follow it: "
+            f"{', '.join(refused)}."
+        )
     _leave_files(request, ending, request.output_path(request.book_name, f" Run {number}"))
     return True
 

@@ -1,14 +1,18 @@
 """Copies a finished run's sheets into the user's workbook, and changes nothing else in it but our names."""
 
 import contextlib
+import traceback
 from typing import Any
 
 from fieldplan_excel.live.run_sheets import next_number, prefix_of, write_record
 from fieldplan_excel.live.runs import Ending, RunFolder
 
 
-def deliver(book: Any, run: RunFolder, ending: Ending) -> int:
-    """Add the sheets, all or none, and point the names at them. Returns the run's number in the workbook."""
+def deliver(book: Any, run: RunFolder, ending: Ending) -> tuple[int, list[str]]:
+    """Add the sheets, all or none, and point the names at them.
+
+    Returns the run's number in the workbook, and any names that Excel would not point at it.
+    """
     app = book.app
     # The workbook may have gained or lost runs since this one started.
     number = next_number(book)
@@ -25,13 +29,18 @@ def deliver(book: Any, run: RunFolder, ending: Ending) -> int:
             for name in {sheet.name for sheet in book.sheets} - before:
                 book.sheets[name].delete()
             raise
+        refused = []
         for name, formula in ending.names.items():
-            book.names[name] = formula.replace(f"='{old}", f"='{new}", 1)
+            try:
+                book.names[name] = formula.replace(f"='{old}", f"='{new}", 1)
+            except Exception:  # The sheets are in, and must not be offered a second time.
+                traceback.print_exc()
+                refused.append(name)
     with contextlib.suppress(Exception):  # The result is in; a hidden window is no reason to say otherwise.
         book.sheets[names[0]].activate()
         if front not in ("", book.name):
             app.books[front].activate()
-    return number
+    return number, refused
 
 
 def name_of_front(app: Any) -> str:

@@ -38,8 +38,8 @@ _LOG_LIMIT = 1_000_000
 
 
 def main(*arguments: str) -> None:
-    """Carry out one request. The arguments are the fields of ``Request``, in hexadecimal."""
-    home, *fields = map(wire.from_hex, arguments)
+    """Carry out one request. The arguments are the fields of ``Request``, as VBA escapes them."""
+    home, *fields = map(wire.from_argument, arguments)
     request = Request(Path(home), *fields)  # type: ignore[arg-type]
     request.home.mkdir(parents=True, exist_ok=True)
     # Excel's current folder may be the workbook's, and Windows looks for programs there first.

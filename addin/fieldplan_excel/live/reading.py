@@ -56,7 +56,7 @@ def _read_sheet(sheet: Any) -> Sheet:
         if len(cells) > MAX_CELLS:
             reason = f"the sheet is past the limit of {MAX_CELLS:,} filled cells."
             raise BookError([Fault(Place(sheet.name, address(top, left)), reason)])
-    return Sheet(sheet.name, cells, tuple(_merged_down(sheet, cells)))
+    return Sheet(sheet.name, cells, tuple(sorted(_merged_down(sheet, cells))))
 
 
 def _cells_on_windows(block: Any) -> Iterator[Cell | None]:
@@ -85,14 +85,16 @@ def _cell(value: Any, exact: Any) -> Cell | None:
 def _merged_down(sheet: Any, cells: dict[tuple[int, int], Cell]) -> Iterator[tuple[int, int, int, int]]:
     """The merges that could reach into a later row of a table. Excel has to be asked cell by cell."""
     next_row = dict(pairwise(sorted({row for row, _ in cells})))
-    suspects = [
-        (row, column) for row, column in cells if row in next_row and (next_row[row], column) not in cells
-    ]
-    # Windows answers False for a range only if it holds no merge at all. macOS does not say what it answers.
-    if not suspects or (not _ON_MAC and sheet.used_range.merge_cells is False):
-        return
-    for row, column in suspects:
-        cell = sheet.range((row, column))
-        if cell.merge_cells:
-            height, width = cell.merge_area.shape
-            yield row, column, row + height - 1, column + width - 1
+    suspects: dict[int, list[int]] = {}
+    for row, column in cells:
+        if row in next_row and (next_row[row], column) not in cells:
+            suspects.setdefault(column, []).append(row)
+    for column, rows in suspects.items():
+        # Windows answers False for a range only if it holds no merge at all. macOS does not say what it answers.
+        if not _ON_MAC and sheet.range((rows[0], column), (rows[-1], column)).merge_cells is False:
+            continue
+        for row in rows:
+            cell = sheet.range((row, column))
+            if cell.merge_cells:
+                height, width = cell.merge_area.shape
+                yield row, column, row + height - 1, column + width - 1

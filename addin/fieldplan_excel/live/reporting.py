@@ -1,5 +1,6 @@
 """The Report button and its menu."""
 
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +11,35 @@ from fieldplan_excel.live.request import Request
 from fieldplan_excel.live.run_sheets import prefix_of, runs_in
 from fieldplan_excel.printout import default_template
 from fieldplan_excel.printout.excel import fill_in_excel
+from fieldplan_excel.report.model import follows_plan
 from fieldplan_excel.report.page import DROP_DOWN
 from fieldplan_excel.report.saved import SAVED_SHEET, SavedRun, load_saved
+from fieldplan_excel.saving import save_or_divert
 from fieldplan_excel.sheets.cells import Cell
+from fieldplan_excel.sheets.kinds import as_text
 
 
 def report(request: Request) -> None:
     """Fill a copy of the template, which ``report:PATH`` may name, for the plan in the drop-down."""
     saved = _saved_run(request.book)
-    out = free_path(request.output_path(request.book_name, " report.xlsx"))
-    template = Path(request.subject) if request.subject else None
-    warnings = fill_in_excel(request.book.app, saved.report, saved.plan, out, template)
-    request.reply.note(f"The report is saved as {out}.")
-    if warnings:
-        request.reply.warn("\n\n".join(warnings))
+    app, template = request.book.app, Path(request.subject) if request.subject else default_template()
+    # Excel cannot open two workbooks of one name, and the template itself may be open.
+    draft = request.scratch(f"report {request.id}.xlsx")
+    printout = fill_in_excel(app, saved.report, saved.plan, template, draft)
+    wanted = free_path(request.output_path(request.book_name, " report.xlsx"))
+    out, reason = save_or_divert(wanted, lambda _: printout.content)
+    news = f"The report is saved as {out}."
+    try:
+        app.books.open(str(out), update_links=False)
+    except Exception:  # As when a workbook of that name is open from another folder.
+        traceback.print_exc()
+        reason += " Excel would not open the report."
+    if reason:
+        request.reply.warn(f"{reason} {news}".lstrip())
+    else:
+        request.reply.note(news)
+    if printout.warnings:
+        request.reply.warn("\n\n".join(printout.warnings))
 
 
 def choose_template(request: Request) -> None:
@@ -39,7 +55,10 @@ def open_template(request: Request) -> None:
 
 
 def _saved_run(book: Any) -> SavedRun:
-    """The run whose sheet is showing, or else the latest. A results file's one run has no prefix."""
+    """The run whose sheet is showing, or else the latest. A results file's one run has no prefix.
+
+    A run may have several drop-downs, of which the one that is showing counts.
+    """
     showing = book.sheets.active.name
     prefixes = ["", *map(prefix_of, runs_in(book))]
     prefix = next((one for one in prefixes[1:] if showing.startswith(one)), prefixes[-1])
@@ -52,4 +71,10 @@ def _saved_run(book: Any) -> SavedRun:
             return None
         return book.sheets[prefix + page].range(DROP_DOWN).value
 
-    return load_saved(hidden[0], drop_down_of)
+    saved = load_saved(hidden[0], drop_down_of)
+    for page in saved.report.pages[1:]:
+        if prefix + page.name == showing and any(map(follows_plan, page.blocks)):
+            picked = as_text(drop_down_of(page.name) or "")
+            if picked in saved.report.plans:
+                return SavedRun(saved.report, saved.report.plans.index(picked))
+    return saved

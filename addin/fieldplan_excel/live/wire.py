@@ -5,9 +5,9 @@ import re
 _NEEDS_ESCAPE = re.compile(r"[^ -~]|[<|]")
 
 
-def from_hex(digits: str) -> str:
-    """Text that VBA put on a command line, as four hexadecimal digits for each UTF-16 unit."""
-    return bytes.fromhex(digits).decode("utf-16-be", "replace")
+def from_argument(argument: str) -> str:
+    """Text that VBA put on a command line: letters and digits as they are, and a space as ``_0020``."""
+    return _unescaped(argument, "_")
 
 
 def to_line(*fields: str) -> str:
@@ -17,12 +17,17 @@ def to_line(*fields: str) -> str:
 
 def from_line(line: str) -> list[str]:
     """The fields of a line made by ``to_line``."""
-    return [re.sub(r"(?:<[0-9A-F]{4})+", _unescape, field) for field in line.split("|")]
+    return [_unescaped(field, "<") for field in line.split("|")]
 
 
 def _escape(match: re.Match[str]) -> str:
     return "<" + match[0].encode("utf-16-be", "replace").hex("<", 2).upper()
 
 
-def _unescape(match: re.Match[str]) -> str:
-    return from_hex(match[0].replace("<", ""))
+def _unescaped(text: str, mark: str) -> str:
+    """``mark`` comes before the four hexadecimal digits of each escaped UTF-16 unit."""
+    return re.sub(
+        f"(?:{mark}[0-9A-F]{{4}})+",
+        lambda units: bytes.fromhex(units[0].replace(mark, "")).decode("utf-16-be", "replace"),
+        text,
+    )

@@ -4,77 +4,87 @@ Every call here is one that xlwings implements on both Windows and macOS.
 """
 
 import re
-import tempfile
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import xlsxwriter
+
 from fieldplan import FieldplanError, InputError
-from fieldplan_excel.live.config import addin_home
-from fieldplan_excel.printout import default_template
 from fieldplan_excel.printout.edits import Insertion, Run, SheetEdits, Stamp, apply
-from fieldplan_excel.printout.job import prepare_job
+from fieldplan_excel.printout.job import Printout, prepare_job
 from fieldplan_excel.printout.template import PIXELS_A_CHARACTER, PIXELS_A_POINT
 from fieldplan_excel.report.model import Report
-from fieldplan_excel.saving import save
 
 _FILE_ONLY_PREFIX = re.compile(r"_xl(fn|ws|pm)\.")
 _CELL_PADDING = 5
 
 
-def fill_in_excel(
-    app: Any, report: Report, plan: int, out: Path, template: Path | None = None
-) -> tuple[str, ...]:
-    """Save the report of the plan at index ``plan`` as ``out``, and open it in ``app``. Returns warnings."""
-    job = prepare_job(report, plan, template or default_template())
-    locked = [
-        one.name
-        for one in job.layout.edits
-        if (one.pieces or one.emptied) and job.book[one.name].protection.sheet
-    ]
-    if locked:
-        raise InputError(
-            f"The template's sheet {locked[0]} is protected. Unprotect it, and save the template."
-        )
-    # Excel for Mac may write without asking only inside its own container, which holds the add-in's folder.
-    (folder := addin_home() / "scratch").mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
-        # Excel cannot open two workbooks of one name, and the template itself may be open.
-        draft = Path(scratch, f"report {Path(scratch).name}.xlsx")
-        draft.write_bytes(job.template)
-        _edit(app, draft, job.edits)
-        if not zipfile.is_zipfile(draft):
-            raise FieldplanError(
-                "Excel encrypted the report, so its charts cannot be added. "
-                "Give the template a sensitivity label that does not encrypt, or use `fieldplan report`."
+def fill_in_excel(app: Any, report: Report, plan: int, template: Path, draft: Path) -> Printout:
+    """Fill a copy of the template for the plan at index ``plan``. Raises ``InputError``.
+
+    ``app`` works on the copy at ``draft``, in a scratch folder that it may write to.
+    """
+    job = prepare_job(report, plan, template)
+    for one in job.layout.edits:
+        if (one.pieces or one.emptied) and job.book[one.name].protection.sheet:
+            raise InputError(
+                f"The template's sheet {one.name} is protected. Unprotect it, and save the template."
             )
-        save(out, job.finished(draft.read_bytes()))
-    app.books.open(str(out), update_links=False).activate()
-    return job.warnings
-
-
-def _edit(app: Any, draft: Path, edits: Sequence[SheetEdits]) -> None:
+    draft.write_bytes(job.template)
     with app.properties(screen_updating=False, display_alerts=False):
-        book = app.books.open(str(draft), update_links=False)
-        try:
-            app.cut_copy_mode = False  # Otherwise Insert pastes whatever the user last copied.
-            in_front = book.sheets.active.name
-            for sheet in edits:
-                if sheet.is_new:
-                    book.sheets.add(sheet.name, after=book.sheets[-1]).visible = False
-            apply(edits, {sheet.name: _ExcelSheet(book.sheets[sheet.name]) for sheet in edits})
-            book.sheets[in_front].activate()
-            book.save()
-        finally:
-            book.close()
+        formats = _local_formats(app, job.edits, draft.with_stem(f"{draft.stem} formats"))
+        _edit(app, draft, job.edits, formats)
+    if not zipfile.is_zipfile(draft):
+        raise FieldplanError(
+            "Excel encrypted the report, so its charts cannot be added. "
+            "Give the template a sensitivity label that does not encrypt, or use `fieldplan report`."
+        )
+    return Printout(job.finished(draft.read_bytes()), job.warnings)
+
+
+def _local_formats(app: Any, edits: Sequence[SheetEdits], path: Path) -> dict[str, str]:
+    """Each number format as this Excel spells it, such as ``#.##0,0`` in Germany.
+
+    Excel takes a format from another program in the user's own conventions, and a file's in English ones.
+    So it is given the formats in a file, and asked what they are.
+    """
+    formats = sorted({piece.style.format for sheet in edits for _, piece in sheet.pieces} - {""})
+    with xlsxwriter.Workbook(path) as samples:
+        column = samples.add_worksheet()
+        for row, format in enumerate(formats):
+            column.write_number(row, 0, 0, samples.add_format({"num_format": format}))
+    book = app.books.open(str(path), update_links=False, read_only=True)
+    try:
+        sheet = book.sheets[0]
+        return {format: sheet.range((row, 1)).number_format for row, format in enumerate(formats, start=1)}
+    finally:
+        book.close()
+
+
+def _edit(app: Any, draft: Path, edits: Sequence[SheetEdits], formats: Mapping[str, str]) -> None:
+    book = app.books.open(str(draft), update_links=False)
+    try:
+        app.cut_copy_mode = False  # Otherwise Insert pastes whatever the user last copied.
+        in_front = book.sheets.active
+        for sheet in edits:
+            if sheet.is_new:
+                book.sheets.add(sheet.name, after=book.sheets[-1]).visible = False
+        apply(edits, {sheet.name: _ExcelSheet(book.sheets[sheet.name], formats) for sheet in edits})
+        # Past xlwings' own `activate`, which fails if the user has turned to a second Excel meanwhile.
+        book.impl.activate()
+        in_front.impl.activate()
+        book.save()
+    finally:
+        book.close()
 
 
 class _ExcelSheet:
     """The ``Surface`` of an xlwings sheet."""
 
-    def __init__(self, sheet: Any) -> None:
-        self._sheet = sheet
+    def __init__(self, sheet: Any, formats: Mapping[str, str]) -> None:
+        self._sheet, self._formats = sheet, formats
 
     def insert_rows(self, insertion: Insertion) -> None:
         self._sheet.range(f"{insertion.after + 1}:{insertion.after + insertion.count}").insert("down")
@@ -93,7 +103,7 @@ class _ExcelSheet:
     def write(self, run: Run) -> None:
         cells, style = self._cells(run.rows, run.columns), run.style
         # In a cell formatted as text, Excel reads no formula, number or date into what it is given.
-        if format := "@" if isinstance(run.values[0], str) else style.format:
+        if format := "@" if isinstance(run.values[0], str) else self._formats.get(style.format):
             cells.number_format = format
         self._cells(run.rows, run.columns[:1]).raw_value = [[_as_typed(value)] for value in run.values]
         if run.merge:

@@ -1,7 +1,6 @@
 """Fills a template without Excel, with openpyxl."""
 
 from copy import copy
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +12,10 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from fieldplan_excel.printout import losses, rows
 from fieldplan_excel.printout.edits import Insertion, Run, Stamp, Style, apply
-from fieldplan_excel.printout.job import prepare_job
+from fieldplan_excel.printout.job import Printout, prepare_job
 from fieldplan_excel.printout.mending import saved_soundly
 from fieldplan_excel.printout.template import PIXELS_A_CHARACTER, PIXELS_A_POINT
 from fieldplan_excel.report.model import Report
-
-
-@dataclass(frozen=True)
-class Printout:
-    """A filled report, not yet saved."""
-
-    content: bytes
-    warnings: tuple[str, ...]
 
 
 def fill_file(report: Report, plan: int, template: Path) -> Printout:
@@ -103,7 +94,7 @@ class _FileSheet:
         self._sheet.print_area = area
 
     def _restyle(self, cell: Any, style: Style) -> None:
-        key = (style, *(cell._style or ()))
+        key = (style, cell.data_type, *(cell._style or ()))
         if key in self._styled:  # Making openpyxl's style objects is slow.
             cell._style = copy(self._styled[key])
             return
@@ -111,7 +102,12 @@ class _FileSheet:
         font.bold = style.bold or font.bold
         alignment.horizontal = style.align or alignment.horizontal
         alignment.wrap_text = style.wrap or alignment.wrap_text
-        cell.font, cell.alignment, cell.number_format = font, alignment, style.format or cell.number_format
+        format = style.format or cell.number_format
+        if style.align == "right" and alignment.indent == 1:
+            # As on the result sheets, the format carries the margin: LibreOffice drops some right indents.
+            sections = ["@"] if cell.data_type == "s" else format.split(";")
+            alignment.indent, format = 0, ";".join(f"{section}_)_)" for section in sections)
+        cell.font, cell.alignment, cell.number_format = font, alignment, format
         if style.fill:
             cell.fill = PatternFill("solid", fgColor="FF" + style.fill.lstrip("#"))
         self._styled[key] = copy(cell._style)

@@ -17,6 +17,14 @@ from fieldplan_excel.report.model import Report
 
 
 @dataclass(frozen=True)
+class Printout:
+    """A filled report, not yet saved."""
+
+    content: bytes
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Job:
     """A template with no faults, as a file's content and as an openpyxl workbook."""
 

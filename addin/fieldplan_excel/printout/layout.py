@@ -11,7 +11,7 @@ from fieldplan_excel.printout.placeholders import EVERY_OTHER, NOTE, ROWS
 from fieldplan_excel.printout.placing import Filled, Placer
 from fieldplan_excel.printout.references import Stretch, moved
 from fieldplan_excel.printout.slots import Slot, find_slots
-from fieldplan_excel.printout.template import TemplateSheet
+from fieldplan_excel.printout.template import Box, TemplateSheet
 from fieldplan_excel.sheets.faults import Findings
 from fieldplan_excel.sheets.names import fold
 
@@ -36,22 +36,38 @@ def lay_out(sheets: Sequence[TemplateSheet], contents: Contents) -> Layout:
     findings = Findings()
     found = [find_slots(sheet, findings) for sheet in sheets]
     placed = {fold(slot.placeholder.name) for slots, _ in found for slot in slots}
-    placers = []
+    placers, breaks = [], {}
     for sheet, (slots, values) in zip(sheets, found, strict=True):
         filled = _fill(sheet, slots, contents, placed, findings)
-        placer = Placer(sheet, _insertions(sheet, filled, findings), findings)
-        for box in values:
-            placer.place_values(box, contents)
-        placer.place_slots(filled)
+        placer = _place(sheet, filled, values, contents, findings)
+        rows = placer.page_breaks()
+        if continued := {row + 1 for row in rows} & placer.headers.keys():
+            filled = [one.with_headers(placer.row_of(one.slot.rows.start), continued) for one in filled]
+            placer = _place(sheet, filled, values, contents, Findings())  # Its findings are in already.
+            rows = [row + sum(header <= row for header in continued) for row in rows]
         placers.append(placer)
+        breaks[sheet.name] = rows
     findings.raise_faults()
 
     insertions = [one for placer in placers for one in reversed(placer.edits.insertions)]
     for placer in placers:
         _stretch_ranges(placer, insertions)
     charts = [chart for placer in placers for chart in placer.charts]
-    breaks = {placer.sheet.name: placer.page_breaks() for placer in placers}
     return Layout([placer.edits for placer in placers], charts, breaks, findings.warnings)
+
+
+def _place(
+    sheet: TemplateSheet,
+    filled: Sequence[Filled],
+    values: Sequence[Box],
+    contents: Contents,
+    findings: Findings,
+) -> Placer:
+    placer = Placer(sheet, _insertions(sheet, filled, findings), findings)
+    for box in values:
+        placer.place_values(box, contents)
+    placer.place_slots(filled)
+    return placer
 
 
 def _fill(

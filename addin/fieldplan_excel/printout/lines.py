@@ -34,6 +34,8 @@ class Line:
     chart_rows: int = 1
     starts: bool = False
     """Whether a block, or a band of one, starts here."""
+    header: "Line | None" = None
+    """What to repeat above a table's row that comes first on a page."""
 
 
 @dataclass
@@ -98,12 +100,7 @@ class Typesetter:
         least = [scale * (min(one.width, _NARROWEST_TEXT) if one.is_text else one.width) for one in columns]
         wish = [max(one.width, min(widest(one.by_plan[0], one.format), 700) + PADDING) for one in columns]
         for number, band in enumerate(self._bands(least, wish, repeat_first=True)):
-            header = [
-                Piece(
-                    span, columns[i].column.header, Style("", _side(columns[i]), True, bold=True), merge=True
-                )
-                for i, span in band.items()
-            ]
+            header = self._line(MAIN, [_header(columns[i], span) for i, span in band.items()])
             rows = [
                 self._line(ROWS, [self._cell(table, columns[i], row, span) for i, span in band.items()])
                 for row in range(len(columns[0].by_plan[0]))
@@ -111,7 +108,7 @@ class Typesetter:
             if not rows and ROWS in self.slot.boxes:
                 rows = [self._paragraph(ROWS, "None.")]
             title = f"{table.title} (continued)".lstrip() if number else table.title
-            yield from self._headed(title, [self._line(MAIN, header), *rows])
+            yield from self._headed(title, [header, *(replace(row, header=header) for row in rows)])
         if table.note and NOTE in self.slot.boxes:
             yield self._paragraph(NOTE, table.note)
 
@@ -163,6 +160,10 @@ def text_height(text: str, width: float, box: Box) -> float:
     """Pixels that wrapped text needs, or 0 for one line. Excel never fits a row to a merged cell by itself."""
     lines = lines_needed(text, width / box.scale)
     return 0 if lines == 1 else min(math.ceil(height_for(lines) * max(box.scale, 0.95)), TALLEST_ROW)
+
+
+def _header(column: Measured, span: range) -> Piece:
+    return Piece(span, column.column.header, Style("", _side(column), wrap=True, bold=True), merge=True)
 
 
 def _side(column: Measured) -> str:

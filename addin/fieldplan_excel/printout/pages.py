@@ -32,8 +32,12 @@ def choose_breaks(
     page: float,
     blocks: Sequence[range],
     own: Collection[int],
+    headers: Mapping[int, float],
 ) -> list[int]:
-    """The rows after which to break, the template's ``own`` among them. ``page`` is in pixels."""
+    """The rows after which to break, the template's ``own`` among them. Sizes are in pixels.
+
+    ``headers`` gives, for each row of a table, the height of the header that it needs at the top of a page.
+    """
     together = {}
     for block in blocks:
         whole = sum(map(height_of, block))
@@ -44,7 +48,7 @@ def choose_breaks(
     for row in range(1, last_row + 1):
         if used and (row - 1 in own or used + together.get(row, height_of(row)) > page):
             breaks.add(row - 1)
-            used = 0.0
+            used = headers.get(row, 0.0)
         used += height_of(row)
     return sorted(breaks) if len(breaks) <= _MOST_BREAKS else []
 

@@ -1,7 +1,7 @@
 """Puts values and lines at their final rows of one sheet."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from openpyxl.utils import get_column_letter, range_boundaries
@@ -45,12 +45,21 @@ class Filled:
         """The rows to insert. A last note needs none, as the template has a row for it."""
         return max(0, len(self.lines) - self.ends_in_note - len(self.slot.boxes.keys() - {NOTE}))
 
+    def with_headers(self, top: int, rows: Collection[int]) -> "Filled":
+        """With a table's header again above each of these rows. ``top`` is the row of the first line."""
+        lines: list[Line] = []
+        for row, line in enumerate(self.lines, start=top):
+            lines += [line.header, line] if line.header and row in rows else [line]
+        return replace(self, lines=lines)
+
 
 class Placer:
     def __init__(self, sheet: TemplateSheet, insertions: list[Insertion], findings: Findings) -> None:
         self.sheet = sheet
         self.edits = SheetEdits(sheet.name, insertions=insertions)
         self.charts: list[PlacedChart] = []
+        self.headers: dict[int, float] = {}
+        """For each row of a table whose header may be repeated, the header's height."""
         self._findings = findings
         self._blocks: list[range] = []
         self._in_slots: set[tuple[int, int]] = set()
@@ -91,6 +100,12 @@ class Placer:
             if ROWS in slot.boxes:
                 self._fill_down(slot.body, [row for row, line in lines.items() if line.role == ROWS])
             self._note_blocks(slot, lines)
+            # A header among the rows would upset the template's formulas, or part a table from the one beside it.
+            if not self.sheet.formulas and sum(slot.body.row in other.slot.rows for other in filled) == 1:
+                least = self.sheet.height(slot.main.row)
+                self.headers |= {
+                    r: max(line.header.pixels, least) for r, line in lines.items() if line.header
+                }
             self.edits.widths |= one.typesetter.widths
         # Hidden rather than deleted, so that no formula loses a cell.
         for row in {row for row, _ in unused} - {row for row, _ in self.sheet.filled - unused}:
@@ -104,8 +119,9 @@ class Placer:
         heights = {self.row_of(row): pixels for row, pixels in sheet.heights.items()} | self.edits.heights
         last = self.row_of(max(row for row, _ in sheet.filled) + 1) - 1
         own = {self.row_of(row + 1) - 1 for row in sheet.breaks}
+        usual = sheet.usual_height
         return choose_breaks(
-            last, lambda row: heights.get(row, sheet.usual_height), sheet.page_height, self._blocks, own
+            last, lambda row: heights.get(row, usual), sheet.page_height, self._blocks, own, self.headers
         )
 
     def _note_blocks(self, slot: Slot, lines: dict[int, Line]) -> None:

@@ -43,7 +43,7 @@ class _Writer:
         side: dict[str, Any] = {"align": "left", "indent": 1, "font_size": 10}
         self.line(23, f"{{{{table:{key}}}}}", "header", **side)
         self.line(19, "{{rows}}", "cell", **side)
-        self.line(21, "{{note}}", "note")
+        self.line(21, "{{note}}", "note", valign="vcenter")
 
     def chart(self, key: str) -> None:
         self.line(21, f"{{{{chart:{key}}}}}", "plain")
@@ -52,7 +52,13 @@ class _Writer:
         self.row(64)
         row = self.row(21)
         for first, label in ((0, "Prepared by"), (17, "Approved by"), (34, "Date")):
-            put(self.sheet, row, range(first, first + 14), label, self.canvas.look("note", top=1))
+            put(
+                self.sheet,
+                row,
+                range(first, first + 14),
+                label,
+                self.canvas.look("note", top=1, valign="vcenter"),
+            )
         return row
 
 

@@ -15,6 +15,7 @@ from fieldplan_excel.studies import all_studies
 from fieldplan_excel.templates import build_template
 from tests.support import calc, vba
 from tests.support.books import example_sheets, write_book
+from tests.support.uno_bridge import libreoffice
 
 
 class User:
@@ -77,7 +78,7 @@ class User:
 
 @pytest.fixture(scope="session")
 def desktop(tmp_path_factory):
-    with calc.libreoffice(tmp_path_factory.mktemp("libreoffice")) as desktop:
+    with libreoffice(tmp_path_factory.mktemp("libreoffice")) as desktop:
         yield desktop
 
 

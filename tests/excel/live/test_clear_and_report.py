@@ -1,8 +1,14 @@
+import datetime as dt
+from dataclasses import replace
+
 import openpyxl
 import pytest
 
-import tests.support.calc_editing  # noqa: F401
-from tests.support import vba
+from fieldplan_excel.report.page import render_page
+from fieldplan_excel.report.saved import SAVED_SHEET, write_saved
+from fieldplan_excel.report.style import Canvas
+from tests.support import calc, vba
+from tests.support.printouts import small_report, template
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -27,10 +33,14 @@ def test_clear_deletes_old_runs_only_when_asked_and_spares_what_the_user_made_or
     book.names.add("fieldplan_used", "='Run 1 Weights'!$A$5")
     book.names.add("fieldplan_unused", "='Run 1 Plans'!$A$5")
     book.sheets["About"].range("D2").impl.calc.setFormulaArray((("=fieldplan_used",),))
+    doc.Sheets.insertNewByName("Vast", 0)
+    for corner in ("A1", "Z900000"):
+        book.sheets["Vast"].range(corner).raw_value = 1
     before = names_of(book)
 
     (question,) = user.press("clear", vba.NO)
     assert "they stay: Run 1 Ranking, Run 1 Weights." in question
+    assert question.endswith("too large to search for formulas that use old runs: Vast.")
     assert names_of(book) == before
 
     user.press("clear", vba.YES)
@@ -53,16 +63,17 @@ def test_a_changed_record_cannot_make_clear_delete_an_input_sheet_and_protection
     assert "Settings" in names_of(book)
 
 
+def pick_template(user):
+    user.excel.application.picked = str(template(user.folder / "ours.xlsx", {"A1": "Ours: {{plan}}"}))
+
+
 def texts_in(path):
     return {str(value) for sheet in openpyxl.load_workbook(path) for row in sheet.values for value in row}
 
 
 def test_report_fills_the_users_template_for_the_plan_picked_in_the_run_that_is_showing(user):
     book = two_runs(user)
-    template = openpyxl.Workbook()
-    template.active["A1"] = "Ours: {{plan}}"
-    template.save(user.folder / "ours.xlsx")
-    user.excel.application.picked = str(user.folder / "ours.xlsx")
+    pick_template(user)
     book.sheets["Run 1 Plans"].range("A5").raw_value = "P8"
 
     assert user.press("report-with") == []
@@ -81,3 +92,41 @@ def test_report_needs_a_run_and_then_fills_the_standard_template(user):
     texts = texts_in(user.folder / "plan report.xlsx")
     assert any("P3" in text for text in texts)
     assert not any("{{" in text for text in texts)
+
+
+def test_a_report_that_excel_will_not_open_is_still_saved_and_named(user, monkeypatch):
+    user.open("ranking")
+    user.press("run"), user.wait()
+    pick_template(user)
+    opened = calc.Books.open
+    monkeypatch.setattr(
+        calc.Books,
+        "open",
+        lambda books, path, *_: 1 / 0 if "plan" in path.rpartition("/")[2] else opened(books, path),
+    )
+    (message,) = user.press("report-with")
+    assert (
+        message
+        == f"Excel would not open the report. The report is saved as {user.folder / 'plan report.xlsx'}."
+    )
+    assert texts_in(user.folder / "plan report.xlsx") == {"Ours: P3"}
+
+
+def test_of_two_drop_downs_report_follows_the_one_that_is_showing(user):
+    report = small_report()
+    report = replace(report, pages=[*report.pages, replace(report.pages[1], name="Years")])
+    canvas = Canvas("Results", dt.datetime.now())
+    for page in report.pages:
+        render_page(canvas, report, page, page.name, "")
+    write_saved(canvas, report, SAVED_SHEET)
+    (user.folder / "plan.xlsx").write_bytes(canvas.finish())
+    book = user.open()
+    book.sheets["Years"].range("A5").raw_value = "Full"
+    pick_template(user)
+    for showing, name, plan in (
+        ("Years", "plan report.xlsx", "Full"),
+        ("Summary", "plan report (2).xlsx", "Lean"),
+    ):
+        book.sheets[showing].activate()
+        assert user.press("report-with") == []
+        assert texts_in(user.folder / name) == {f"Ours: {plan}"}

@@ -22,7 +22,7 @@ from fieldplan_excel.live.status import describe
 from fieldplan_excel.pipeline import is_input_sheet
 from fieldplan_excel.resources import resource
 from fieldplan_excel.sheets.file import read_file
-from tests.support import calc
+from tests.support import calc, calc_cells
 from tests.support.books import example_sheets, write_book
 from tests.support.needs import ROOT
 
@@ -118,13 +118,14 @@ def test_all_that_the_test_engine_offers_is_in_the_real_back_ends(back_end):
     """The add-in's tests pass on this engine, so the add-in calls nothing beyond it."""
     offered = {
         (kind.name, member.name)
-        for kind in ast.parse(Path(calc.__file__).read_text(encoding="utf-8")).body
+        for module in (calc, calc_cells)
+        for kind in ast.parse(Path(module.__file__).read_text(encoding="utf-8")).body
         if isinstance(kind, ast.ClassDef)
         for member in kind.body
         if isinstance(member, ast.FunctionDef)
         and (member.name[0] != "_" or member.name in ("__call__", "__iter__"))
     }
-    assert ("Sheet", "copy") in offered
+    assert {("Sheet", "copy"), ("Range", "merge")} <= offered
     assert (
         offered - members(back_end) - {("App", "add_from"), ("Sheet", "calc"), ("Names", "snapshot")} == set()
     )

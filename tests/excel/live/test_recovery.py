@@ -102,6 +102,21 @@ def test_a_copy_that_fails_half_way_leaves_no_sheet_behind(user, monkeypatch):
     assert user.office.screen_updating
 
 
+def test_a_name_that_excel_refuses_is_named_and_the_sheets_come_only_once(user, monkeypatch):
+    book = user.open("ranking")
+    add = calc.Names.add
+    monkeypatch.setattr(
+        calc.Names,
+        "add",
+        lambda names, name, to: 1 / 0 if name == "fieldplan_front" else add(names, name, to),
+    )
+    (message,) = user.press("run") + user.wait()
+    assert message.endswith("do not follow it: fieldplan_front.")
+    assert "fieldplan_plan" in book.names
+    assert user.press("bring") == ["No result waits for plan.xlsx."]
+    assert summaries(book) == ["Run 1 Summary"]
+
+
 def test_a_number_taken_during_the_run_is_passed_over(user):
     book = user.open("ranking")
     user.press("run")

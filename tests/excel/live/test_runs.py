@@ -8,8 +8,9 @@ import pytest
 import xlwings as xw
 
 from fieldplan_excel import pipeline
-from tests.support import calc, vba
+from tests.support import vba
 from tests.support.books import example_sheets, write_book
+from tests.support.uno_bridge import struct
 
 
 def names_of(book):
@@ -27,7 +28,7 @@ def add_own_sheet(book):
     doc.Sheets.insertNewByName("Run 2 notes", 0)
     sheet = doc.Sheets.getByIndex(0)
     sheet.getCellRangeByName("A1:A3").setFormulaArray((("=$Treatments.B5*2",), ("7",), ("=SUM(A1:A2)",)))
-    frame = calc.struct("com.sun.star.awt.Rectangle", X=5000, Y=0, Width=9000, Height=6000)
+    frame = struct("com.sun.star.awt.Rectangle", X=5000, Y=0, Width=9000, Height=6000)
     sheet.Charts.addNewByName("mine", frame, (sheet.getCellRangeByName("A1:A3").RangeAddress,), False, False)
 
 

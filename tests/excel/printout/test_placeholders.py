@@ -209,7 +209,32 @@ def test_each_thing_that_openpyxl_loses_is_named(fill):
 
 def test_a_page_breaks_before_a_short_block_and_inside_a_long_one():
     blocks = [range(8, 13), range(13, 40)]
-    assert choose_breaks(45, lambda row: 10, 100, blocks, own={40}) == [7, 17, 27, 37, 40]
+    assert choose_breaks(45, lambda row: 10, 100, blocks, own={40}, headers={}) == [7, 17, 27, 37, 40]
+    headers = dict.fromkeys(range(14, 40), 20)
+    assert choose_breaks(45, lambda row: 10, 100, blocks, {40}, headers) == [7, 17, 25, 33, 40]
+
+
+def test_a_table_that_runs_over_pages_has_its_header_at_the_top_of_each(tmp_path):
+    years = Table("years", "By year", [Column("Year")], [[year] for year in range(150)])
+    (copy := tmp_path / "template.xlsx").write_bytes(shipped_template().read_bytes())
+    sheet = openpyxl.load_workbook(filled(copy, small_report(years))[0])["Report"]
+    column = [cell.value for cell in sheet["A"]]
+    first, last = column.index("Year"), column.index(149)
+    tops = [one.id for one in sheet.row_breaks.brk if first < one.id <= last]
+    assert len(tops) >= 2
+    assert [at for at in range(first + 1, last) if column[at] == "Year"] == tops
+    assert [value for value in column[first : last + 1] if value != "Year"] == list(range(150))
+    assert {sheet.cell(top + 1, 1).fill.fgColor.rgb for top in tops} == {
+        sheet.cell(first + 1, 1).fill.fgColor.rgb
+    }
+
+
+def test_a_table_that_a_formula_may_read_stays_in_one_piece(fill):
+    years = Table("years", "", [Column("Year")], [[year] for year in range(150)])
+    cells = {"A1": "{{table:years}}", "A2": "{{rows}}", "A3": "=ROWS(A2:A2)"}
+    out = fill(cells, small_report(years), adorn=lambda _, sheet: sheet.set_paper(9))
+    assert openpyxl.load_workbook(out).active.row_breaks.brk
+    assert rows_of(out) == [["Year"], *([year] for year in range(150)), ["=ROWS(A2:A151)"]]
 
 
 def test_the_shipped_template_never_ends_a_page_on_a_heading(tmp_path):

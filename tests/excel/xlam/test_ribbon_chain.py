@@ -83,7 +83,7 @@ def test_every_control_reaches_its_entry_point(excel, desk, python):
     assert (excel.application.timers, excel.application.status_bar) == ([], False)
 
 
-def test_any_name_arrives_whole_and_none_of_it_is_on_the_command_line(excel, desk, python, profile):
+def test_any_name_arrives_whole_and_no_shell_sees_its_signs(excel, desk, python, profile):
     # Excel holds a character beyond U+FFFF as two halves.
     desk.open(AWKWARD.replace("🛢", "\ud83d\udee2"), "/Plans & more/été")
     python.replies["check"] = lambda reply: reply.say(f"<{AWKWARD}>\n|é")
@@ -95,7 +95,27 @@ def test_any_name_arrives_whole_and_none_of_it_is_on_the_command_line(excel, des
         profile / ".fieldplan",
     )
     assert message.encode("utf-16", "surrogatepass").decode("utf-16") == f"<{AWKWARD}>\n|é"
-    assert not any(part in excel.command_lines[0] for part in ("Zoë", "%", "$", "`", "Plans"))
+    assert not any(part in excel.command_lines[0] for part in ("ë", "%", "$", "`", "& more", "Co's"))
+
+
+def test_the_longest_paths_fit_the_command_line(windows, desk, python):
+    folder = ("https://example.com/sites/Planning/" + "Shared Documents/Field 7/" * 20)[:340]
+    desk.open("Annual plan 2027, second draft for the board meeting.xlsx", folder)
+    windows.application.picked = ("C:" + "\\Company templates" * 20)[:213] + ".xlsx"
+    python.replies["report-with"] = lambda reply: reply.pick("Choose", "report")
+    assert windows.press("report-with") == []
+    assert (python.calls[1][1].book_folder, python.calls[1][1].subject) == (
+        folder,
+        windows.application.picked,
+    )
+
+
+def test_the_escape_key_cannot_halt_a_press_or_a_poll(windows, desk, python, profile):
+    desk.open("plan.xlsx")
+    watched(windows, python, profile)
+    assert not windows.application.heeds_escape
+    windows.tick()
+    assert not windows.application.heeds_escape
 
 
 @pytest.mark.parametrize("tag", ["new:ranking", "help", "functions", "report-template"])

@@ -66,3 +66,14 @@ def test_start_up_gives_excel_the_help_for_every_argument_though_no_workbook_sho
     )
     assert windows.application.addin.is_addin
     assert windows.application.addin.saved
+
+
+def test_help_that_excel_refuses_at_start_up_is_given_at_the_next_press_and_only_then(windows):
+    windows.application.refuses_help = True
+    windows.run("Auto_Open")
+    windows.application.refuses_help = False
+    windows.press("cancel")
+    assert len(windows.application.described) == len(FUNCTIONS)
+    windows.application.described.clear()
+    windows.press("cancel")
+    assert windows.application.described == {}

@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 import xlwings
 
-import tests.support.calc_editing  # noqa: F401
 from fieldplan import InputError
 from fieldplan_excel.printout import shipped_template
 from fieldplan_excel.printout.excel import fill_in_excel
@@ -18,13 +17,15 @@ from tests.support.printouts import FULL, company_template, filled, rows_of, sma
 
 
 @pytest.fixture(scope="module")
-def app(tmp_path_factory):
-    home = tmp_path_factory.mktemp("home")
-    with calc.libreoffice(home / "profile") as desktop, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HOME", str(home))
-        office = calc.App(desktop)
-        patch.setattr(xlwings.engines, "active", xlwings.Engine(impl=office.engine))
-        yield xlwings.App(impl=office)
+def app(desktop):
+    return xlwings.App(impl=calc.App(desktop))
+
+
+def filled_by(app, path, plan=1):
+    printout = fill_in_excel(app, small_report(), plan, path, path.with_name("draft.xlsx"))
+    assert printout.warnings == ()
+    (out := path.with_name("by Excel.xlsx")).write_bytes(printout.content)
+    return out
 
 
 @pytest.fixture(scope="module", params=["openpyxl", "xlwings"])
@@ -36,8 +37,7 @@ def report(request, tmp_path_factory):
         out, _ = filled(path)
         assert_valid(out)
     else:
-        out = path.with_name("Zoë & Co's 100% report.xlsx")
-        assert fill_in_excel(request.getfixturevalue("app"), small_report(), 1, out, path) == ()
+        out = filled_by(request.getfixturevalue("app"), path)
     assert path.read_bytes() == before
     return out
 
@@ -110,15 +110,14 @@ def test_the_chart_is_native_fills_its_area_and_reads_cells_of_the_report(report
 
 def test_both_ways_fill_the_shipped_template_alike(app, tmp_path):
     (copy := tmp_path / "template.xlsx").write_bytes(shipped_template().read_bytes())
-    by_file, _ = filled(copy)
-    fill_in_excel(app, small_report(), 1, by_excel := tmp_path / "by Excel.xlsx")
+    by_file, by_excel = filled(copy)[0], filled_by(app, copy)
     assert rows_of(by_excel) == rows_of(by_file)
     merged = [
         {str(a) for a in openpyxl.load_workbook(p)["Report"].merged_cells.ranges} for p in (by_excel, by_file)
     ]
     assert merged[0] == merged[1]
     assert chart_count(by_excel) == chart_count(by_file) == 1
-    assert app.books.active.name == by_excel.name
+    assert app.impl.open_books == []
     assert app.screen_updating
 
 
@@ -133,5 +132,4 @@ def test_both_ways_fill_the_shipped_template_alike(app, tmp_path):
 def test_a_faulty_template_is_refused_before_excel_is_touched(tmp_path, text, adorn, message):
     path = template(tmp_path / "template.xlsx", {"A2": text}, adorn)
     with pytest.raises(InputError, match=message):
-        fill_in_excel(None, small_report(), 0, tmp_path / "out.xlsx", path)
-    assert not (tmp_path / "out.xlsx").exists()
+        filled_by(None, path)
