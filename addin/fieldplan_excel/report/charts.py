@@ -5,6 +5,7 @@ from typing import Any
 
 from fieldplan_excel.report.axes import Scale, x_scale, y_scale
 from fieldplan_excel.report.formats import number_format, text_width
+from fieldplan_excel.report.labels import short_labels
 from fieldplan_excel.report.model import ByPlan, Chart, Series, Values, plain, variants, with_unit
 from fieldplan_excel.report.style import GREY, INK, MUTED, NAVY, ORANGE, PALETTE, RED, RULE, Canvas
 from fieldplan_excel.report.workings import Reference, Workings
@@ -14,7 +15,6 @@ MAX_SERIES = 255
 
 _SMALL = {"size": 9, "color": MUTED}
 _AXIS_TITLE = {"size": 10, "bold": False, "color": INK}
-_LONGEST_LABEL = 36
 
 
 def series_colours(chart: Chart) -> list[str]:
@@ -33,7 +33,8 @@ def series_colours(chart: Chart) -> list[str]:
 
 def chart_height(chart: Chart, width: int) -> int:
     """Pixels that leave the plot its room beside the legend and the category labels."""
-    entries = [text_width(_label(series.name)) * 0.85 + 45 for series in chart.series if series.in_legend]
+    labels = short_labels(series.name for series in chart.series)
+    entries = [text_width(labels[series.name]) * 0.85 + 45 for series in chart.series if series.in_legend]
     in_a_row = max(1, int(width * 0.9 // max(entries, default=1)))
     legend = 0 if sum(entries) < width * 0.9 else 18 * math.ceil(len(entries) / in_a_row)
     if chart.kind == "bars":
@@ -44,6 +45,7 @@ def chart_height(chart: Chart, width: int) -> int:
 def draw_chart(canvas: Canvas, workings: Workings, chart: Chart, width: int, height: int) -> Any:
     """The XlsxWriter chart, its data written to the workings."""
     layers: dict[str, Any] = {}
+    labels = short_labels(series.name for series in chart.series)
     unlisted = []
     written: dict[int, Reference] = {}
     drawn = list(zip(chart.series, series_colours(chart), strict=True))[:MAX_SERIES]
@@ -60,7 +62,7 @@ def draw_chart(canvas: Canvas, workings: Workings, chart: Chart, width: int, hei
         across = series.x if chart.kind == "scatter" else chart.categories
         if id(across) not in written:
             written[id(across)] = _write(workings, chart.x.title, across, chart.x.format)[1]
-        name, values = _write(workings, _label(series.name), series.y, chart.y.format)
+        name, values = _write(workings, labels[series.name], series.y, chart.y.format)
         look = _look(series, colour, max(map(len, variants(series.y))))
         layers[layer].add_series({"name": name, "categories": written[id(across)], "values": values, **look})
         if not series.in_legend or series.mark == "base":
@@ -82,7 +84,8 @@ def draw_chart(canvas: Canvas, workings: Workings, chart: Chart, width: int, hei
 def _write(
     workings: Workings, title: str, values: Values | ByPlan[Values], format: str
 ) -> tuple[Reference, Reference]:
-    by_plan = [[_label(v) if isinstance(v, str) else plain(v) for v in one] for one in variants(values)]
+    labels = short_labels(v for one in variants(values) for v in one if isinstance(v, str))
+    by_plan = [[labels[v] if isinstance(v, str) else plain(v) for v in one] for one in variants(values)]
     format = format or number_format(value for one in by_plan for value in one)
     return workings.chart_data(title, by_plan, format)
 
@@ -156,11 +159,6 @@ def _value_axis(scale: Scale) -> dict[str, Any]:
         "line": {"color": GREY},
         "major_gridlines": {"visible": True, "line": {"color": "#E8ECF1", "width": 0.75}},
     }
-
-
-def _label(text: str) -> str:
-    """Long names keep both ends, where they usually differ."""
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 12]}…{text[-11:]}"
 
 
 def _not_a_reference(title: str) -> str:

@@ -47,9 +47,14 @@ class _Tightest:
 
     def checks(self) -> list[Check]:
         return [
-            Check(limit, share <= 1 + _ROUND_OFF, f"at most {share:.4%} of the limit: {place}")
+            Check(limit, share <= 1 + _ROUND_OFF, f"at most {_percent(share)} of the limit: {place}")
             for limit, (share, place) in self._worst.items()
         ]
+
+
+def _percent(share: float) -> str:
+    """A breach shows in full, however small."""
+    return f"{share * 100:.{3 if share <= 1 + _ROUND_OFF else 12}g}%"
 
 
 def audit_plans(claims: Sequence[Claim]) -> list[Check]:
