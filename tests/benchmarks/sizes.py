@@ -16,10 +16,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldplan.wells.synthetic import random_problem
 from tests.benchmarks.measure import measure_command, timed
 from tests.support import multiyear, wells
 from tests.support.books import example_sheets, write_book
+from tests.support.wells import random_problem
 
 RUN = [sys.executable, "-m", "fieldplan_excel", "run"]
 

@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldplan.wells.synthetic import example_problem, example_scenarios, random_problem
+from fieldplan.wells.synthetic import example_problem, example_scenarios
 from tests.benchmarks.measure import measure_command, timed
 from tests.support import wells as reference
 from tests.support.books import write_book
-from tests.support.wells import PlainModel, sheets_of, slsqp
+from tests.support.wells import PlainModel, random_problem, sheets_of, slsqp
 
 
 def children_cpu():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fieldplan.wells import CurveTable, Well, WellsProblem, YearPrices
-from fieldplan.wells.synthetic import example_problem
+from fieldplan.wells.synthetic import curve_table, example_problem, price_cycle
 from fieldplan_excel.studies.wells.example import as_book
 
 # What independent solvers give for the example.
@@ -30,6 +30,21 @@ def small_problem(years=6, **changes):
     example = example_problem()
     small = replace(example, wells=example.wells[:3], prices=example.prices[:years], separator_capacity=5000)
     return replace(small, **changes)
+
+
+def random_problem(wells, years, separator_capacity, seed=1):
+    """Any number of synthetic wells, drawn from the example's ranges, with its prices repeated as needed."""
+    draw = np.random.default_rng(seed).uniform
+
+    def well(number):
+        curves = curve_table(
+            draw(4e6, 8e6), draw(2100, 3400), draw(0.05, 0.3), draw(0.9, 0.98), draw(0.35, 1.1)
+        )
+        return Well(
+            f"W{number}", round(draw(1, 5), 2), round(draw(1200, 2500)), curves, round(draw(6e6, 28e6))
+        )
+
+    return WellsProblem(tuple(well(n + 1) for n in range(wells)), price_cycle(years), 0.1, separator_capacity)
 
 
 def with_noise(problem, share, seed):

@@ -1,4 +1,4 @@
-"""Synthetic fields for templates, tests and benchmarks. None of these wells exists."""
+"""The synthetic field of the template. None of these wells exists."""
 
 from itertools import product
 
@@ -14,13 +14,13 @@ _LEVELS = (("low", 0.25, 0.8), ("mid", 0.5, 1.0), ("high", 0.25, 1.2))
 def example_problem() -> WellsProblem:
     """Five wells over 20 years, inside the ranges that Awasthi, Marmier and Grossmann state."""
     wells = (
-        Well("W1", 1.0, 1500, _curves(6e6, 3400, 0.05, 0.95, 0.60), cost=6e6),
-        Well("W2", 2.0, 1800, _curves(5e6, 2900, 0.10, 0.97, 0.45), cost=14e6),
-        Well("W3", 3.5, 2200, _curves(7e6, 2500, 0.30, 0.96, 0.80), cost=28e6),
-        Well("W4", 5.0, 2500, _curves(4e6, 2100, 0.20, 0.98, 0.35), cost=12e6),
-        Well("W5", 1.2, 1200, _curves(8e6, 2600, 0.15, 0.90, 1.10), cost=22e6),
+        Well("W1", 1.0, 1500, curve_table(6e6, 3400, 0.05, 0.95, 0.60), cost=6e6),
+        Well("W2", 2.0, 1800, curve_table(5e6, 2900, 0.10, 0.97, 0.45), cost=14e6),
+        Well("W3", 3.5, 2200, curve_table(7e6, 2500, 0.30, 0.96, 0.80), cost=28e6),
+        Well("W4", 5.0, 2500, curve_table(4e6, 2100, 0.20, 0.98, 0.35), cost=12e6),
+        Well("W5", 1.2, 1200, curve_table(8e6, 2600, 0.15, 0.90, 1.10), cost=22e6),
     )
-    return WellsProblem(wells, _prices(20), discount_rate=0.1, separator_capacity=8000)
+    return WellsProblem(wells, price_cycle(20), discount_rate=0.1, separator_capacity=8000)
 
 
 def example_scenarios() -> tuple[Scenario, ...]:
@@ -31,20 +31,7 @@ def example_scenarios() -> tuple[Scenario, ...]:
     )
 
 
-def random_problem(wells: int, years: int, separator_capacity: float, seed: int = 1) -> WellsProblem:
-    """Any number of wells, drawn from the example's ranges, with its prices repeated as needed."""
-    draw = np.random.default_rng(seed).uniform
-
-    def well(number: int) -> Well:
-        curves = _curves(draw(4e6, 8e6), draw(2100, 3400), draw(0.05, 0.3), draw(0.9, 0.98), draw(0.35, 1.1))
-        return Well(
-            f"W{number}", round(draw(1, 5), 2), round(draw(1200, 2500)), curves, round(draw(6e6, 28e6))
-        )
-
-    return WellsProblem(tuple(well(n + 1) for n in range(wells)), _prices(years), 0.1, separator_capacity)
-
-
-def _curves(oil: float, pressure: float, first_cut: float, last_cut: float, gor: float) -> CurveTable:
+def curve_table(oil: float, pressure: float, first_cut: float, last_cut: float, gor: float) -> CurveTable:
     share = np.linspace(0, 1, 6)
     columns = (
         np.round(oil * share),
@@ -55,6 +42,6 @@ def _curves(oil: float, pressure: float, first_cut: float, last_cut: float, gor:
     return CurveTable(*(tuple(np.round(column, 5).tolist()) for column in columns))
 
 
-def _prices(years: int) -> tuple[YearPrices, ...]:
+def price_cycle(years: int) -> tuple[YearPrices, ...]:
     cycle = [YearPrices(oil, gas / 100, 0.4, 14) for oil, gas in zip(_OIL_PRICES, _GAS_CENTS, strict=True)]
     return tuple(cycle[year % len(cycle)] for year in range(years))

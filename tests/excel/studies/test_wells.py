@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from fieldplan.wells import Scenario, ipopt
-from fieldplan.wells.synthetic import example_problem, example_scenarios, random_problem
+from fieldplan.wells.synthetic import example_problem, example_scenarios
 from fieldplan_excel.pipeline import prepare_file, solve
 from fieldplan_excel.report.model import Chart
 from tests.support.books import example_sheets, faults_of, fieldplan, run_json, write_book
@@ -14,6 +14,7 @@ from tests.support.needs import shared
 from tests.support.office import assert_recalculates, assert_valid
 from tests.support.wells import (
     PlainModel,
+    random_problem,
     sheets_of,
     small_problem,
     steady_problem,

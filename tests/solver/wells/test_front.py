@@ -9,9 +9,16 @@ import pytest
 
 from fieldplan import InputError
 from fieldplan.wells import Goal, YearPrices, compare_cases, plan_front, plan_myopic, plan_rates
-from fieldplan.wells.synthetic import example_problem, random_problem
+from fieldplan.wells.synthetic import example_problem
 from tests.support import wells as reference
-from tests.support.wells import PlainModel, small_problem, steady_problem, straight_well, with_noise
+from tests.support.wells import (
+    PlainModel,
+    random_problem,
+    small_problem,
+    steady_problem,
+    straight_well,
+    with_noise,
+)
 
 
 def test_the_example_front_matches_its_reference_points():

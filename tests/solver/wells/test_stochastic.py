@@ -7,8 +7,7 @@ import pytest
 
 from fieldplan import InputError, Status
 from fieldplan.wells import Goal, Scenario, select_wells, selection
-from fieldplan.wells.synthetic import random_problem
-from tests.support.wells import PlainModel, small_problem, steady_problem, straight_well
+from tests.support.wells import PlainModel, random_problem, small_problem, steady_problem, straight_well
 
 TWO_FUTURES = (Scenario("Poor", 0.4, 0.5, 0.5), Scenario("Good", 0.6, 1.3, 1.4))
 
