@@ -1,5 +1,7 @@
 """Synthetic decks unlike Egg, each stressing one thing, to hold the built-in engine against OPM Flow."""
 
+import re
+
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
@@ -217,7 +219,7 @@ def _expansion():
     }
 
 
-def random_deck(seed):
+def random_deck(seed, **parts):
     """A deck with its grid, fluids, wells and report steps all drawn at random."""
     random = np.random.default_rng(seed)
     shape = nx, ny, nz = (*random.integers(10, 21, 2), random.integers(1, 7))
@@ -235,10 +237,7 @@ def random_deck(seed):
     )
     rate = 0.22 * np.prod(shape) * np.prod(cell) * random.uniform(0.3, 1.5) / 2200 / injectors
     step = random.choice([15, 30, 61, 91, 183])
-    return _field(
-        shape,
-        cell,
-        seed,
+    drawn = dict(
         spread=random.uniform(0.3, 1.5),
         vertical=random.choice([0.01, 0.1, 0.5, 1]),
         tops=_slope(shape, random.choice([0, 0, 0.5, 2])),
@@ -249,6 +248,32 @@ def random_deck(seed):
         connections=f"COMPDAT\n{opened}/",
         injectors=f"WCONINJE\n 'I*' WATER OPEN RATE {rate:.1f} 1* {random.choice([230, 300, 600])} /\n/",
         time=f"TSTEP\n {2200 // step}*{step} /",
+    )
+    return _field(shape, cell, seed, **drawn | parts)
+
+
+def eventful_deck(seed):
+    """A random deck with everyday compressibility, and wells whose orders change every year."""
+    random = np.random.default_rng([seed, 1])
+    rate = float(re.search(r"RATE (\S+)", random_deck(seed))[1])
+    steps = random.choice([12, 12, 4])
+    years = []
+    for year in range(6):
+        injection = f"RATE {rate * random.uniform(0.1, 1.6):.1f} 1* {random.choice([260, 400])}"
+        if random.random() < 0.2:
+            injection = f"BHP 2* {random.integers(205, 225)}"
+        production = f"LRAT 3* {rate * random.uniform(1, 4):.1f} 1* {random.integers(175, 196)}"
+        years.append(
+            f"WCONINJE\n '{'I0' if year % 2 else 'I*'}' WATER OPEN {injection} /\n/\n"
+            f"WCONPROD\n 'P0' OPEN {production} /\n/\nTSTEP\n {steps}*{365 / steps:.3f} /"
+        )
+    return random_deck(
+        seed,
+        oil=f"PVCDO\n 200 {random.uniform(1, 1.3):.3f} {random.uniform(1e-5, 1.5e-4):.2e} "
+        f"{np.exp(random.uniform(0, 4)):.2f} 0 /",
+        water="PVTW\n 200 1.01 4e-5 0.5 0 /",
+        rock=f"ROCK\n 200 {random.choice([0, 5e-5])} /",
+        time="\n".join(years),
     )
 
 

@@ -10,17 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
-
 from fieldplan.reservoir.simulator import adjoint_darcy, adjoint_water, water
 from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.forward import Move, Pass, blended
 from fieldplan.reservoir.simulator.jit import Singles, singles
 from fieldplan.reservoir.simulator.pressure import Flow
-from fieldplan.reservoir.simulator.settings import Settings
+from fieldplan.reservoir.simulator.settings import Effort
 from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import ON_TARGET
-
-K = dict(ap=3e-5, aw=3e-4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +25,7 @@ class Record:
     """What a forward run leaves for the adjoint. ``injectors`` are the wells of the plan's columns."""
 
     field: Field
-    settings: Settings
+    effort: Effort
     tape: list[Pass]
     states: dict[int, Singles]
     injectors: list[int]
@@ -39,17 +36,17 @@ def retrace(record: Record, weights: Floats) -> Floats:
     """Gradients [objective, period, injector], for ``weights`` [objective, 3, report step] on surface volumes."""
     field = record.field
     flow = Flow(field)
-    transport = Transport(flow)
+    transport = Transport(flow, water.Mobility(*singles(6, field.mesh.size)))
     objectives = [_Objective(record, transport, each) for each in weights]
     for done in reversed(record.tape):
-        state = blended(field, record.states, done.start, done.blend)
+        state = blended(field, record.states, done.start, done.blend, done.lag)
         flow.hold(state, done.orders, done.pressure, done.days)
         flow.wells.mode[:] = done.modes
         flow.evaluate(done.pressure)
         flow.linear.prepare(flow.conductance, flow.storage, flow.wells)
         transport.follow(done.pressure, done.order[::-1].copy())
         for objective in objectives:
-            objective.open_pass(done)
+            objective.open_pass()
         for move in reversed(done.moves):
             np.multiply(transport.room, 1 / move.tick.days, out=transport.terms.capacity)
             water.look_up(
@@ -83,24 +80,24 @@ class _Objective:
         self._held_worth, self._water_worth, self._room_worth = singles(3, size)
         self._flux_worth, self._spare = singles(field.mesh.axis.size, size), singles(2, size)
         self._rate_worth = np.zeros(field.completions.cell.size)
-        self._surplus_worth, self._later_surplus_worth = np.zeros((2, size))
+        self._surplus_worth = np.zeros(size)
         self._level = 0.0
 
-    def open_pass(self, done: Pass) -> None:
-        """Start on a pass. One that is not final hands on no fluid, so its own is worth nothing."""
+    def open_pass(self) -> None:
+        """Start on a pass."""
         self._flux_worth[:] = self._room_worth[:] = self._rate_worth[:] = 0
 
     def retrace_move(self, done: Pass, move: Move) -> None:
-        """Go back through the transport step ."""
+        """Go back through a transport step."""
         tick, number = move.tick, move.state
         held_worth = self._held_worth if move.final else np.zeros_like(self._held_worth)
         field, wells, transport = self._field, self._flow.wells, self._transport
-        bands, terms, mobility, size = field.mesh.bands, transport.terms, transport.mobility, field.mesh.size
+        bands, terms, mobility = field.mesh.bands, transport.terms, transport.mobility
         state, state_worth, worth = self._record.states[number], self._state_worth[number], self._water_worth
         del self._state_worth[number]
         prices = self._prices[tick.report] * move.final
         self._level = max(self._level, *np.abs(prices))
-        tolerance = K["aw"] * self._record.settings.tolerance * self._level + 1e-12
+        tolerance = self._record.effort.adjoint_saturation * self._level + 1e-12
         parts, parts_worth = field.split(state), field.split(state_worth)
         adjoint_water.value_columns(
             field.completions, wells.rate, mobility, parts, parts_worth, self._rate_worth
@@ -157,9 +154,7 @@ class _Objective:
         )
         total = float(np.abs(residual).sum())
         if total > 1e-20:
-            flow.linear.add_solution(
-                residual, total, K["ap"] * self._record.settings.tolerance * total, worth
-            )
+            flow.linear.add_solution(residual, total, self._record.effort.adjoint_pressure * total, worth)
         adjoint_darcy.well_residual(
             field.completions, wells, self._rate_worth, worth, net_worth, shift_worth, residual
         )
@@ -192,8 +187,8 @@ class _Objective:
             field.split(state_worth),
         )
         column_worth = field.split(state_worth)[2]
-        field.split(self._state_worth[done.start])[2][:] += column_worth
-        column_worth[:] = 0
+        field.split(self._state_worth[done.start])[2][:] += (1 - done.lag) * column_worth
+        column_worth *= done.lag
         for number, weight in done.blend.items():
             self._state_worth[number] += np.float32(weight) * state_worth
         self._surplus_worth = worth / done.days + (0 if done.final else self._surplus_worth)

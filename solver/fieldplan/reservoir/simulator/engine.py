@@ -10,11 +10,10 @@ from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.model import Model, Production
 from fieldplan.reservoir.simulator.adjoint import Record, retrace
-from fieldplan.reservoir.simulator.checks import stall_warnings
+from fieldplan.reservoir.simulator.checks import Gauges, stall_warnings
 from fieldplan.reservoir.simulator.field import build_field
 from fieldplan.reservoir.simulator.forward import Forward
-from fieldplan.reservoir.simulator.settings import Settings
-from fieldplan.reservoir.simulator.timeline import settling_rate
+from fieldplan.reservoir.simulator.settings import Settings, effort_for
 
 MAX_PERIODS = 10_000
 
@@ -83,7 +82,8 @@ class Simulator:
         self.injectors = model.injectors
         self.producers = model.producers
         self._field = build_field(model)
-        self._settling = settling_rate(self._field)
+        self._effort = effort_for(self.settings, self._field.mesh.active.size)
+        self._gauges = Gauges(model)
 
     def run(
         self,
@@ -104,11 +104,15 @@ class Simulator:
         plan, limits = self._checked_rates(rates), self._checked_limits(water_cut_limit)
         names = [well.name for well in self.model.wells]
         injectors = [names.index(name) for name in self.injectors]
-        forward = Forward(self._field, self.settings, self._settling, keep=for_gradient)
+        forward = Forward(
+            self._field, self._effort, self._field.mesh.place[self._gauges.cells], keep=for_gradient
+        )
         forward.run(injectors, plan, limits, progress or Progress())
+        oil, _, injected = forward.volumes.sum(axis=2).cumsum(axis=1)
+        self._gauges.judge(forward.readings, self._field.days, oil, injected)
         record = None
         if for_gradient and plan is not None:
-            record = Record(self._field, self.settings, forward.tape, forward.states, injectors, len(plan))
+            record = Record(self._field, self._effort, forward.tape, forward.states, injectors, len(plan))
         return Run(
             self._field.days.copy(),
             forward.volumes,

@@ -24,7 +24,8 @@ class Field:
     Fluid is counted in reservoir m³ at the ``reference`` pressure. A cell full of water holds
     ``pore_volume × (1 + water_compressibility × (pressure − reference))``, and likewise for oil, so both
     compressibilities include the rock's. A *state* has each cell's water saturation, then the share of water in
-    each well's stream, then its share in the wellbore above each connection.
+    each well's stream, then its share in the wellbore above each connection. ``settling`` is the rate, per day, at
+    which gravity currents respond to a change in saturation.
     """
 
     mesh: Mesh
@@ -40,6 +41,7 @@ class Field:
     oil_compressibility: float
     initial_pressure: Floats
     initial_state: Singles
+    settling: float
 
     def split(self, state: Singles) -> tuple[Singles, Singles, Singles]:
         """Views of a state's parts: by cell, by well and by connection."""
@@ -57,6 +59,7 @@ def build_field(model: Model) -> Field:
     rock = model.rock_compressibility * (reference - model.rock_pressure)
     saturation = mesh.spread(model.initial_saturation * grid.active)
     injects = schedule[0].sense < 0
+    pore_volume = mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32)
     return Field(
         mesh,
         build_levels(mesh),
@@ -64,7 +67,7 @@ def build_field(model: Model) -> Field:
         completions,
         schedule,
         model.days,
-        mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32),
+        pore_volume,
         mesh.spread(grid.depth),
         reference,
         max(float(model.water.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
@@ -73,4 +76,29 @@ def build_field(model: Model) -> Field:
         np.concatenate([saturation, injects, np.repeat(injects, np.diff(completions.first))]).astype(
             np.float32
         ),
+        _settling_rate(mesh, fluid, pore_volume),
     )
+
+
+def _settling_rate(mesh: Mesh, fluid: Fluid, pore_volume: Singles) -> float:
+    """How fast, per day, the quickest widespread gravity current undoes a disturbance in saturation.
+
+    Extra water in one column of cells raises the pressure below it, which drives a loop of flow out at the bottom
+    and back at the top. Holding the total flux for longer than that takes would make it overshoot.
+    """
+    bands, active = mesh.bands, mesh.active
+    sideways, vertical, height = np.zeros((3, mesh.size))
+    for band, offset in enumerate(bands.offset):
+        both = bands.transmissibility[band] + np.roll(bands.transmissibility[band], offset)
+        if band < bands.offset.size - 1:
+            sideways += both
+        else:
+            vertical = both
+            height = np.maximum(np.abs(bands.drop[band]), np.abs(np.roll(bands.drop[band], offset)))
+    loop = sideways * vertical / (sideways + vertical + 1e-30) * height
+    water, oil = fluid.table[0::4], fluid.table[2::4]
+    moving = (water > 0) & (oil > 0)
+    mobility = float(np.mean((water + oil)[moving])) if moving.any() else float(oil.max())
+    contrast = abs(float(fluid.water_gradient - fluid.oil_gradient))
+    rate = loop[active] / pore_volume[active] * contrast * mobility / float(fluid.wettest - fluid.driest)
+    return max(float(np.quantile(rate, 0.9)), 1e-12)

@@ -8,16 +8,16 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.simulator import storage
+from fieldplan.reservoir.simulator.checks import Reading
 from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.jit import Places, Singles
 from fieldplan.reservoir.simulator.pressure import Flow
 from fieldplan.reservoir.simulator.schedule import with_rates, without
-from fieldplan.reservoir.simulator.settings import Settings
-from fieldplan.reservoir.simulator.timeline import Stage, Tick, next_stage, plan_ticks
+from fieldplan.reservoir.simulator.settings import Effort
+from fieldplan.reservoir.simulator.stages import Stage, Stager
+from fieldplan.reservoir.simulator.ticks import Tick, plan_ticks
 from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, STALLED, Orders
-
-K = dict(p=3e-4, s=3e-4, fp=1, fs=1)
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Pass:
 
     start: int
     blend: dict[int, float]
+    lag: float
     orders: Orders
     period: int
     days: float
@@ -48,23 +49,33 @@ class Pass:
     moves: list[Move] = field(default_factory=list)
 
 
-def blended(field: Field, states: dict[int, Singles], start: int, blend: dict[int, float]) -> Singles:
-    """The sum of weight × state. As in OPM Flow, the wellbores' columns stay those of the ``start`` state."""
+def blended(
+    field: Field, states: dict[int, Singles], start: int, blend: dict[int, float], lag: float
+) -> Singles:
+    """The sum of weight × state. The wellbores' columns go only the share ``lag`` of the way from state ``start``."""
     (first, weight), *others = blend.items()
     state = np.float32(weight) * states[first]
     for number, weight in others:
         state += np.float32(weight) * states[number]
-    field.split(state)[2][:] = field.split(states[start])[2]
+    column = field.split(state)[2]
+    column += (1 - lag) * (field.split(states[start])[2] - column)
     return state
 
 
-class Forward:
-    """Runs the field once. ``volumes`` is [oil, water, injected] × report step × well, in surface m³."""
+def _same(one: Floats, other: Floats) -> bool:
+    return one is other or one.tobytes() == other.tobytes()
 
-    def __init__(self, field: Field, settings: Settings, settling: float, keep: bool) -> None:
-        self.field, self.settings, self._settling, self._keep = field, settings, settling, keep
+
+class Forward:
+    """Runs the field once. ``volumes`` is [oil, water, injected] × report step × well, in surface m³.
+
+    ``readings`` has the pressure of the ``gauged`` places in each stage. To ``keep`` the run is to fill the ``tape``.
+    """
+
+    def __init__(self, field: Field, effort: Effort, gauged: Ints, keep: bool) -> None:
+        self.field, self._effort, self._gauged, self._keep = field, effort, gauged, keep
         self.flow = Flow(field)
-        self.transport = Transport(self.flow, True)
+        self.transport = Transport(self.flow, self.flow.mobility)
         wells = field.completions.first.size - 1
         self.volumes = np.zeros((3, field.days.size, wells))
         self.stalled = np.zeros((field.days.size, wells), np.bool_)
@@ -72,7 +83,7 @@ class Forward:
         self.tape: list[Pass] = []
         self.states = {0: field.initial_state}
         self.pressure = field.initial_pressure
-        self.mean_pressures: list[tuple[float, float]] = []
+        self.readings: list[Reading] = []
         saturation, excess = field.initial_state[: field.mesh.size], field.initial_pressure - field.reference
         self.held = field.pore_volume * (saturation * (1 + field.water_compressibility * excess))
         give = field.oil_compressibility + (
@@ -81,6 +92,7 @@ class Forward:
         self.surplus = field.pore_volume * give * excess
         self.now = self._before = self._made = 0
         self._last_days = 1.0
+        self._sense = field.schedule[0].sense
         self._earlier: list[tuple[Orders, float, Floats]] = []
 
     def run(
@@ -88,8 +100,9 @@ class Forward:
     ) -> None:
         """Step to the end of the schedule."""
         field = self.field
-        ticks = plan_ticks(field, 1 if rates is None else len(rates), self.settings)
-        done = upset = 0
+        ticks = plan_ticks(field.days, 1 if rates is None else len(rates), self._effort.longest_step)
+        stager = Stager(field, ticks, self._effort.refinement)
+        done = 0
         orders = field.schedule[0]
         while done < len(ticks):
             if progress.should_stop:
@@ -101,17 +114,14 @@ class Forward:
                 orders = with_rates(orders, injectors, rates[tick.period])
             if self.shut_days:
                 orders = without(orders, field.completions, list(self.shut_days))
-            if not (
-                np.array_equal(orders.factor, previous.factor)
-                and np.array_equal(orders.sense, previous.sense)
-            ):
-                upset = done
+            upset = not (
+                done and _same(orders.factor, previous.factor) and _same(orders.sense, previous.sense)
+            )
             # A plan's steps must not depend on what its rates do, or results would jump as the rates change.
             throttled = rates is None and bool(
                 ((self.flow.wells.mode == ON_LIMIT) & (orders.sense < 0)).any()
             )
-            stage = next_stage(field, ticks, done, upset, throttled, self._settling, self.settings)
-            done += self._advance(stage, orders, cut_limits)
+            done += self._advance(stager.stage(done, upset, throttled), orders, cut_limits)
 
     def _advance(self, stage: Stage, orders: Orders, cut_limits: Floats | None) -> int:
         """Take a stage, or as much of it as comes before a well is shut. Returns the number of ticks taken."""
@@ -121,13 +131,13 @@ class Forward:
         self.pressure = self._guess_pressure(orders, first.start + stage.days / 2)
         for attempt in range(stage.forecasts):
             if attempt or stage.fresh:
-                self._solve_pressure(blend, orders, first.period, stage.days, final=False)
+                self._solve_pressure(blend, orders, stage, final=False)
             forecast = self._transport(*guess, ahead, final=False)
             share = stage.relaxation
             blend = {number: (1 - share) * weight for number, weight in blend.items() if share < 1}
             blend[self._made] = share
             guess = (forecast, forecast), 0.0
-        self._solve_pressure(blend, orders, first.period, stage.days, final=True)
+        self._solve_pressure(blend, orders, stage, final=True)
         self._earlier = [*self._earlier[-1:], (orders, first.start + stage.days / 2, self.pressure)]
         taken = 0
         for tick in stage.ticks:
@@ -140,15 +150,26 @@ class Forward:
             volumes = self._book(tick, orders, self.field.split(state)[1])
             if cut_limits is not None and tick.ends_report and self._shut_in(tick, volumes, cut_limits):
                 break
-        storage.accumulate(self.flow.inflow, sum(tick.days for tick in stage.ticks[:taken]), self.surplus)
+        days = sum(tick.days for tick in stage.ticks[:taken])
+        storage.accumulate(self.flow.inflow, days, self.surplus)
+        self._read_gauges(orders, first.start, days)
         if not self._keep:
             self.states = {number: self.states[number] for number in (self._before, self.now)}
         return taken
 
+    def _read_gauges(self, orders: Orders, start: float, days: float) -> None:
+        if self.shut_days and not (orders.sense > 0).any():
+            return  # The field has been given up, and its pressure no longer matters.
+        wells = self.flow.wells
+        limited = orders.sense[wells.mode == ON_LIMIT].tolist()
+        driven = 1 in limited and (-1 in limited or not (wells.net < 0).any())
+        flow = days * float(np.abs(wells.net).sum())
+        self.readings.append(Reading(start + days, self.pressure[self._gauged], flow, driven))
+
     def _guess_pressure(self, orders: Orders, day: float) -> Floats:
         """Carry on the trend of the last two stages, if the wells have had the same orders throughout."""
         if len(self._earlier) == 2 and all(
-            np.array_equal(mine, theirs)
+            _same(mine, theirs)
             for past, _, _ in self._earlier
             for mine, theirs in zip(orders, past, strict=True)
         ):
@@ -156,27 +177,35 @@ class Forward:
             return last + min((day - last_day) / (last_day - first_day), 1) * (last - first)
         return self.pressure
 
-    def _solve_pressure(
-        self, blend: dict[int, float], orders: Orders, period: int, days: float, final: bool
-    ) -> None:
+    def _solve_pressure(self, blend: dict[int, float], orders: Orders, stage: Stage, final: bool) -> None:
+        period, days = stage.ticks[0].period, stage.days
         flow, pressure = self.flow, self.pressure.copy()
-        flow.hold(blended(self.field, self.states, self.now, blend), orders, self.surplus, days)
-        self.solves = getattr(self, "solves", 0) + 1
-        flow.solve(pressure, K["p"] * self.settings.tolerance * (1 if final else K["fp"]))
+        flow.hold(blended(self.field, self.states, self.now, blend, stage.lag), orders, self.surplus, days)
+        flow.solve(pressure, self._effort.pressure)
         order = flow.downstream(pressure)
         self.transport.follow(pressure, order)
         self._sense = orders.sense
         self.pressure = pressure
         if self._keep:
             self.tape.append(
-                Pass(self.now, blend, orders, period, days, pressure, flow.wells.mode.copy(), order, final)
+                Pass(
+                    self.now,
+                    blend,
+                    stage.lag,
+                    orders,
+                    period,
+                    days,
+                    pressure,
+                    flow.wells.mode.copy(),
+                    order,
+                    final,
+                )
             )
 
     def _transport(self, states: tuple[Singles, Singles], trend: float, tick: Tick, final: bool) -> Singles:
-        tolerance = K["s"] * self.settings.tolerance * (1 if final else K["fs"])
         transport, state = self.transport, np.empty_like(states[0])
         storage.carry_on(self.field.fluid, *states, trend, state)
-        transport.step(state, self._sense, self.held, tick.days, tolerance)
+        transport.step(state, self._sense, self.held, tick.days, self._effort.saturation)
         self._made += 1
         self.states[self._made] = state
         if final:

@@ -11,7 +11,7 @@ from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, Completions, WellFl
 
 
 class LinearSolver:
-    """Solves (storage + faces + wells) × pressure change = source. The matrix is symmetric, so it is its own adjoint."""
+    """Solves (storage + faces + wells) × pressure change = source. Being symmetric, it is its own adjoint."""
 
     def __init__(self, bands: Bands, levels: Levels, completions: Completions) -> None:
         self._span = (bands.start, bands.stop)
@@ -22,7 +22,6 @@ class LinearSolver:
         self._floating = multigrid.Floating(
             completions.first, levels.slot[completions.cell], np.zeros(completions.cell.size)
         )
-        self.iterations = 0
 
     def prepare(self, conductance: Singles, storage: Singles, wells: WellFlow) -> None:
         """Take the faces' ``conductance`` [band, cell] and the cells' ``storage``, both in m³/(day bar)."""
@@ -39,9 +38,7 @@ class LinearSolver:
         """Add the solution to ``pressure``. ``size`` and ``tolerance`` are absolute sums of source and residual."""
         slot, vectors = self._levels.slot, self._vectors
         _scatter(source, 1 / size, slot, *self._span, vectors.residual)
-        self.iterations += multigrid.solve(
-            self._levels, self._equations, self._floating, vectors, tolerance / size
-        )
+        multigrid.solve(self._levels, self._equations, self._floating, vectors, tolerance / size)
         _add_back(vectors.solution, size, slot, *self._span, pressure)
 
 

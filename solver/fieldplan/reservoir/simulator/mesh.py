@@ -23,7 +23,8 @@ class Bands(NamedTuple):
     """Faces as [band, cell] arrays, zero where there is none. The last band is the vertical one.
 
     ``drop`` is how much deeper the other cell lies, in m. It is zero throughout the first ``level`` bands.
-    ``sinking`` is transmissibility × drop × the excess of water's weight over oil's. The box's cells are at ``start`` to ``stop``.
+    ``sinking`` is transmissibility × drop × the excess of water's weight over oil's.
+    The box's cells are at ``start`` to ``stop``.
     """
 
     start: int

@@ -13,7 +13,7 @@ from fieldplan.reservoir.simulator.wellbore import Orders, draw_wells, idle_well
 _MOST_ITERATIONS = 60
 _FULL_STEPS = 10
 # Upstream directions and well modes change as the pressure does, so no linear solve need gain more than this.
-_FORCING = 0.01
+_FORCING = 0.03
 # Of pore volume: an imbalance this small passes even if no well flows.
 _NEGLIGIBLE = 1e-5
 

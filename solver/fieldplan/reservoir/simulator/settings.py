@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from fieldplan.errors import InputError
 
+_FINE_GRID = 10_000
+_MOST_CARE = 1.7
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -23,3 +26,34 @@ class Settings:
                 "The simulator needs a longest step of at least 0.01 days, a refinement from 0.1 to 100 "
                 "and a tolerance from 0.001 to 10."
             )
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The settings as they apply to one grid.
+
+    The tolerance on ``pressure`` is a share of the wells' flow, and that on ``saturation`` a share of each cell's
+    pores. Those of their adjoints are shares of the first residual and of the highest price.
+    """
+
+    longest_step: float
+    refinement: float
+    pressure: float
+    saturation: float
+    adjoint_pressure: float
+    adjoint_saturation: float
+
+
+def effort_for(settings: Settings, cells: int) -> Effort:
+    """A coarse grid gets more care: each of its cells matters more to a well, and its runs are short anyway."""
+    care = min(max((_FINE_GRID / cells) ** 0.5, 1.0), _MOST_CARE)
+    scale = settings.tolerance / care**3
+    # The floors are what single precision can reach.
+    return Effort(
+        settings.longest_step,
+        settings.refinement * care,
+        max(1e-3 * scale, 2e-6),
+        max(1.5e-3 * scale, 1e-6),
+        max(1e-4 * scale, 1e-6),
+        max(2e-3 * scale, 2e-6),
+    )

@@ -15,17 +15,16 @@ _MOST_SWEEPS = 20_000
 
 
 class Transport:
-    """Steps the water balance along whatever ``flow`` currently holds."""
+    """Steps the water balance along whatever ``flow`` currently holds, with ``mobility`` as room to work in."""
 
-    def __init__(self, flow: Flow, share: bool = False) -> None:
+    def __init__(self, flow: Flow, mobility: water.Mobility) -> None:
         mesh = flow.field.mesh
         self.flow = flow
-        self.mobility = flow.mobility if share else water.Mobility(*singles(6, mesh.size))
+        self.mobility = mobility
         self.terms = water.Balance(*singles(4, mesh.size), *singles(3, mesh.axis.size, mesh.size))
         self.room = singles(mesh.size)
         self._order = mesh.active
         self._queue = np.zeros(mesh.size + 1, np.uint32)
-        self.visits = self.sweeps = 0
 
     def follow(self, pressure: Floats, order: Places) -> None:
         """Take up the flow that was last evaluated, at this ``pressure``, and the ``order`` to sweep it in."""
@@ -60,15 +59,13 @@ class Transport:
         """Solve wellbores and cells in turn. Once few cells are out of balance, a queue of them replaces the sweep."""
         order, terms = self._order, self.terms
         mix()
-        self.visits += relax(order, order.size)
+        relax(order, order.size)
         for _ in range(_MOST_SWEEPS):
             mix()
             count = storage.find_unbalanced(terms.residual, terms.capacity, tolerance, self._queue)
             visited = count and (
                 relax(order, order.size) if 8 * count > order.size else relax(self._queue, count)
             )
-            self.visits += visited
-            self.sweeps += 1
             if not visited:
                 return
         raise SolveError("The built-in engine could not solve for saturation. Use the external engine.")

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import (
     HALF,

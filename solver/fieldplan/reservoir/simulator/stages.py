@@ -1,0 +1,96 @@
+"""When to solve for pressure. It changes more slowly than saturation, so one solve serves a *stage* of several ticks.
+
+A plan's stages depend on the model and the control periods but never on the rates, so results do not jump as those
+change.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldplan.reservoir.simulator.field import Field
+from fieldplan.reservoir.simulator.ticks import SAME_DAY, Tick
+from fieldplan.reservoir.simulator.wellbore import OIL, UNLIMITED, WATER, Orders
+
+# A stage lasts at most this share of the time that has passed, within these shares of the whole schedule.
+_SHARE_OF_AGE = 0.3
+_SHORTEST, _LONGEST = 1 / 120, 1 / 20
+# In settling times: the longest stage, and the tick beyond which gravity currents rule the pressure.
+_STABLE, _BUOYANT = 2.6, 0.55
+# In draining times: how long pressure takes to follow a change of orders.
+_TRANSIENT = 20
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Ticks that share a pressure solve.
+
+    Its mobilities are those expected ``lead`` days after the start. They are found by ``forecasts`` trial steps of that
+    length, each of which moves them by ``relaxation`` towards its outcome. The first trial uses the last stage's
+    fluxes, unless it needs ``fresh`` ones. The wellbores' columns move only the share ``lag`` of that way.
+    """
+
+    ticks: tuple[Tick, ...]
+    days: float
+    lead: float
+    lag: float
+    forecasts: int
+    fresh: bool
+    relaxation: float
+
+
+class Stager:
+    """Groups a run's ticks into stages, one after another. A ``refinement`` above 1 shortens them."""
+
+    def __init__(self, field: Field, ticks: list[Tick], refinement: float) -> None:
+        self._field, self._ticks, self._refinement = field, ticks, refinement
+        self._horizon = float(field.days[-1])
+        self._changed = 0.0
+        self._well = np.repeat(np.arange(field.completions.crossflow.size), np.diff(field.completions.first))
+        give = max(field.oil_compressibility, field.water_compressibility)
+        self._storage = float(field.pore_volume.sum()) * give / float(field.fluid.table[2::4].max())
+
+    def stage(self, first: int, upset: bool, throttled: bool) -> Stage:
+        """The stage that starts at tick ``first``.
+
+        It is ``upset`` if wells have just opened or shut, and ``throttled`` if an injector is on its pressure limit.
+        """
+        ticks, settling = self._ticks, self._field.settling
+        tick = ticks[first]
+        orders = self._field.schedule[tick.report]
+        if first and not self._alike(ticks[first - 1], tick):
+            self._changed = tick.start
+        buoyant = max(tick.days, _SHORTEST * self._horizon) * settling > _BUOYANT
+        stable = (1 if buoyant else _STABLE) / settling
+        touchy = _limits_one_phase(orders)
+        longest = 0 if upset or touchy else min(self._longest(tick, orders), stable) / self._refinement
+        last, days = first + 1, tick.days
+        while last < len(ticks) and self._alike(tick, ticks[last]):
+            if days + ticks[last].days > longest + SAME_DAY:
+                break
+            last, days = last + 1, days + ticks[last].days
+        shared = tuple(ticks[first:last])
+        # An implicit step uses the mobilities at its end but, in OPM Flow, the wellbore columns at its start.
+        to_starts = sum(each.days * (each.start - tick.start) for each in shared) / days
+        lead = to_starts + sum(each.days**2 for each in shared) / days
+        relaxation = 1 / max(1, 0.5 + 0.5 * days / stable)
+        young, hurried = days > 0.5 * tick.start, throttled and days > 0.05 * tick.start
+        forecasts = round((1 + buoyant + young + hurried + 2 * touchy) / relaxation**1.5)
+        return Stage(shared, days, lead, to_starts / lead, forecasts, upset, relaxation)
+
+    def _alike(self, one: Tick, other: Tick) -> bool:
+        schedule = self._field.schedule
+        return one.period == other.period and schedule[one.report] is schedule[other.report]
+
+    def _longest(self, tick: Tick, orders: Orders) -> float:
+        longest = min(max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon), _LONGEST * self._horizon)
+        elapsed = tick.start - self._changed
+        drainage = float(orders.factor @ (orders.sense[self._well] > 0))
+        if (elapsed + tick.days / 2) * drainage < _TRANSIENT * self._storage:
+            return min(longest, elapsed / 2)
+        return longest
+
+
+def _limits_one_phase(orders: Orders) -> bool:
+    """Whether a producer's total rate may hang on its water cut."""
+    return bool((orders.rates[orders.sense > 0][:, [WATER, OIL]] < UNLIMITED).any())
