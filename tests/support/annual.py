@@ -7,6 +7,7 @@ import numpy as np
 
 from fieldplan.treatments.annual import AnnualProblem, Treatment
 from fieldplan.uncertainty import linear
+from tests.support.books import example_sheets
 
 # Ji, Yan and Feng (2017): name, min and max wells, oil cost, well cost, effect range, reserves range.
 PUBLISHED_ROWS = (
@@ -57,6 +58,30 @@ def problem_of(rows, target, natural=0, confidence=0.9):
 
 def published(target=20_000_000, confidence=0.9):
     return problem_of(PUBLISHED_ROWS, target, 18_800_000, confidence)
+
+
+def sheets_of(problem, **settings):
+    """A problem of linear distributions as {sheet: rows}, header first."""
+    sheets = example_sheets(
+        "annual",
+        Production_target=problem.production_target,
+        Natural_production=problem.natural_production,
+        Confidence=problem.confidence,
+        **settings,
+    )
+    sheets["Treatments"][1:] = [
+        [
+            one.name,
+            one.min_wells,
+            one.max_wells,
+            one.oil_cost,
+            one.well_cost,
+            *one.effect.values,
+            *one.reserves.values,
+        ]
+        for one in problem.treatments
+    ]
+    return sheets
 
 
 def enumerated_front(rows, target, confidence):

@@ -7,6 +7,7 @@ import numpy as np
 from fieldplan.treatments.multiyear import AfterEffect, MultiyearProblem, OilCost, Treatment
 
 NAMES = ("New wells", "Fracturing", "Triple replacement", "Perforation adding")
+SHAPES = ("short after-effects", "slow decline", "all add reserves", "few wells")
 
 # The cheapest fixed plans of the published oilfield by reserves floor, from an independent solver.
 STATIC_COSTS = {
@@ -92,6 +93,34 @@ def synthetic(treatments, years, seed=1):
     return MultiyearProblem(
         {2027 + step: round(0.6 * oil, -3) for step, oil in enumerate(most)}, rows, after, 0.06
     )
+
+
+def like_published(shape, treatments, years, seed=1):
+    """Synthetic variations on the published treatments, in one of the ``SHAPES``."""
+    random, base = np.random.default_rng([seed, SHAPES.index(shape)]), published()
+    rows, after, reach = [], [], np.zeros((2, years))
+    for index in range(treatments):
+        model = base.treatments[index % 4]
+        name, level = f"{model.name} {index // 4 + 1}", random.uniform(0.85, 1.15, 4)
+        ratios = [1, *(row.ratio for row in base.after_effects if row.treatment == model.name), *[0] * years]
+        if shape in ("slow decline", "all add reserves"):
+            ratios = random.uniform(0.6, 0.9) ** np.arange(years)
+        ratios = np.round(ratios[:years], 3)
+        errors = np.round(0.01 * model.effect[0] * ratios, 2) * (np.arange(years) > 0)
+        after += [AfterEffect(name, age, ratios[age], errors[age]) for age in range(1, years) if ratios[age]]
+        for step in range(years):
+            oil, rich, oil_cost, well_cost = level * random.uniform(0.95, 1.05, 4)
+            wells = model.min_wells // 3, model.max_wells // 2
+            if shape == "few wells":
+                wells = 0, int(random.integers(3, 15))
+            effect = tuple(round(end * oil) for end in model.effect)
+            reserves = tuple(round(end * rich) for end in model.reserves)
+            if shape == "all add reserves":
+                reserves = (round(effect[0] * random.uniform(0.5, 3)),) * 2
+            costs = round(model.oil_cost * oil_cost), round(model.well_cost * well_cost)
+            rows.append(Treatment(step + 1, name, *wells, *costs, effect, reserves))
+            reach[:, step:] += np.outer(wells, (effect[0] * ratios - errors)[: years - step])
+    return MultiyearProblem(dict(enumerate(reach.mean(axis=0).round().tolist(), 1)), rows, after, 0.06)
 
 
 def tiny(seed, years=2, treatments=2, wells=3):

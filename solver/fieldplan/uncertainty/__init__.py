@@ -1,12 +1,11 @@
 """Uncertain quantities: belief distributions, experts' opinions, price scenarios and representatives."""
 
 from fieldplan.uncertainty.distributions import Distribution, linear, zigzag
-from fieldplan.uncertainty.experts import DELPHI_TOLERANCE, Agreement, Opinion, delphi_check, pool
+from fieldplan.uncertainty.experts import Agreement, Opinion, delphi_check, pool
 from fieldplan.uncertainty.prices import PriceScenarios, generate_prices
 from fieldplan.uncertainty.representatives import Representatives, choose_representatives
 
 __all__ = [
-    "DELPHI_TOLERANCE",
     "Agreement",
     "Distribution",
     "Opinion",

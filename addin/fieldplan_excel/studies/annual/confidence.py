@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from fieldplan import Progress
-from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep, confidence_costs, confidence_reached
+from fieldplan.treatments.amounts import percent
+from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep, confidence_costs
+from fieldplan.treatments.annual.reach import confidence_reached
 from fieldplan_excel.report.formats import number_format, shown
 from fieldplan_excel.report.model import Axis, Block, Chart, Column, Page, Series, Table, Text, Value
 from fieldplan_excel.studies.annual.inputs import Job
-from fieldplan_excel.studies.annual.pages import percent
 
 _AT_RESERVES = "With the recommended reserves"
 _CHEAPEST = "With any reserves"
@@ -38,7 +39,7 @@ def summary(job: Job, recommended: AnnualPlan, costs: Costs) -> Text:
     """The target, how surely the plan meets it, and what the next step up or down is worth."""
     problem = job.problem
     reached = max(
-        math.floor(confidence_reached(problem, recommended.workload) * 1000 + 1e-6) / 1000, problem.confidence
+        math.floor(confidence_reached(problem, recommended) * 1000 + 1e-6) / 1000, problem.confidence
     )
     sentences = [
         f"The target is {_say(problem.production_target, job.oil_unit)}, of which natural production gives "

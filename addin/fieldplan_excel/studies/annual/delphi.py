@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fieldplan.treatments.amounts import percent
 from fieldplan.uncertainty import Agreement, Distribution, Opinion, delphi_check, pool
 from fieldplan_excel.report.model import PERCENT, Axis, Block, Chart, Column, Page, Series, Table, Text
 from fieldplan_excel.studies.annual.inputs import Job
-from fieldplan_excel.studies.annual.pages import percent
 
 _MOST_CHARTS = 24
 _MOST_NAMED = 6

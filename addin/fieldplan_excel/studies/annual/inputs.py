@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fieldplan.pareto import Nsga2Settings
-from fieldplan.treatments.annual import PUBLISHED_SETTINGS, AnnualProblem, Treatment
+from fieldplan.treatments.annual import AnnualProblem, Treatment
+from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS
 from fieldplan.uncertainty import Distribution, Opinion, linear, pool, zigzag
 from fieldplan_excel.planning import Preferences, read_preferences
+from fieldplan_excel.sheets.faults import Place
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.rows import Row, Rows
 from fieldplan_excel.studies.annual.experts import PanelRows, Topic, check_panels, opinions
@@ -33,6 +35,7 @@ class Job:
     listed: Sequence[Listed]
     currency: str
     oil_unit: str
+    target_cell: Place
 
 
 def read(inputs: Inputs) -> Job:
@@ -65,6 +68,7 @@ def read(inputs: Inputs) -> Job:
         listed=listed,
         currency=settings["Currency"],
         oil_unit=settings["Oil unit"],
+        target_cell=settings.place("Production target"),
     )
 
 

@@ -1,9 +1,9 @@
 """The multi-year study: treatment workloads over several years, fixed or adapting to results."""
 
 from fieldplan_excel.studies.multiyear.example import example
-from fieldplan_excel.studies.multiyear.job import read
+from fieldplan_excel.studies.multiyear.inputs import read
 from fieldplan_excel.studies.multiyear.run import solve
-from fieldplan_excel.studies.multiyear.sheets import SETTINGS, TABLES
+from fieldplan_excel.studies.multiyear.tables import SETTINGS, TABLES
 from fieldplan_excel.study import Study
 
 STUDY = Study(

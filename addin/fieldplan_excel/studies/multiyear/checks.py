@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.multiyear.problem import MAX_TREATMENTS
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import nearest, quoted
@@ -55,6 +56,19 @@ def _check_after_effects(inputs: Inputs) -> None:
                 "Age",
                 "at age 0 the ratio is always 1, with no error. Expected 1 for the year after treatment.",
             )
+    lowest: dict[str, float] = {}
+    for row in inputs["Treatments"]:
+        if row.sound() and row["Max wells"]:
+            lowest[row["Treatment"]] = min(row["Effect low"], lowest.get(row["Treatment"], row["Effect low"]))
+    for row in rows:
+        if row.sound() and row["Treatment"] in lowest:
+            oil = lowest[row["Treatment"]] * row["Ratio"]
+            if row["Error"] > oil * (1 + 1e-12):
+                row.warn(
+                    "Error",
+                    f"this is more than Effect low × Ratio, {amount(oil)}, so in the worst case these wells "
+                    "take oil away at this age. It is used as typed.",
+                )
 
 
 def _check_every_year(inputs: Inputs) -> None:

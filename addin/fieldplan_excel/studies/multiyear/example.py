@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fieldplan_excel.sheets.declare import BookData, InputTable, TableData
 from fieldplan_excel.sheets.kinds import Value
-from fieldplan_excel.studies.multiyear.sheets import AFTER_EFFECT, OIL_COSTS, TREATMENTS, YEARS
+from fieldplan_excel.studies.multiyear.tables import AFTER_EFFECT, OIL_COSTS, TREATMENTS, YEARS
 
 _NAMES = ("New wells", "Fracturing", "Triple replacement", "Perforation adding")
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from fieldplan import Check, Status
+from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.multiyear import MultiyearFront, Policy
-from fieldplan_excel.studies.multiyear.job import Job
+from fieldplan_excel.studies.multiyear.inputs import Job
 from fieldplan_excel.studies.multiyear.plans import gap, static_gap
 
 
@@ -13,7 +14,7 @@ def proof(job: Job, result: MultiyearFront) -> str:
     options, policies = job.options, result.policies
     if options.method == "stochastic":
         words = (
-            f"Each year's target is met with a chance of {options.confidence * 100:g}%, if values are normal about the "
+            f"Each year's target is met with a chance of {percent(options.confidence)}, if values are normal about the "
             "centres of their ranges. It can be missed. The plans are optimised on a tree of outcomes and then "
             "rounded, so they are not proven best."
         )
@@ -53,7 +54,7 @@ def merged_checks(policies: Sequence[Policy], selected: int) -> list[Check]:
         passed == len(policies),
         f"{passed} of {len(policies)} plans",
     )
-    return [*policies[selected].checks, every]
+    return [*policies[selected].checks, *([every] if len(policies) > 1 else [])]
 
 
 def _percent_up(share: float) -> str:

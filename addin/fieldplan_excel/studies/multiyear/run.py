@@ -1,26 +1,30 @@
 """Solves a multi-year job and describes the result."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from fieldplan import InfeasibleError, Progress, Status
+from fieldplan.treatments import multiyear
+from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.multiyear import (
     MultiyearFront,
-    Performance,
     ScaledTargets,
-    mean_workload,
     play_policies,
-    solve_multiyear,
     target_sensitivity,
 )
+from fieldplan.treatments.multiyear.compare import mean_workload
+from fieldplan.treatments.multiyear.reach import OutOfReachError
 from fieldplan_excel import planning
 from fieldplan_excel.report.model import Page
-from fieldplan_excel.studies.multiyear import evidence, plans
+from fieldplan_excel.studies.multiyear import plans, workloads
+from fieldplan_excel.studies.multiyear.compare import compare_page
 from fieldplan_excel.studies.multiyear.data import comparison_data, front_data, sensitivity_data
-from fieldplan_excel.studies.multiyear.job import Job
+from fieldplan_excel.studies.multiyear.inputs import Job
+from fieldplan_excel.studies.multiyear.outcomes import oil_blocks, past_shortfalls
 from fieldplan_excel.studies.multiyear.policy_page import policy_page
 from fieldplan_excel.studies.multiyear.proof import merged_checks, proof
+from fieldplan_excel.studies.multiyear.rounds import rounds_page
+from fieldplan_excel.studies.multiyear.sensitivity import sensitivity_page
 from fieldplan_excel.study import Outcome, Run
 
 _TITLES = {
@@ -38,12 +42,11 @@ def solve(job: Job, run: Run) -> Outcome:
     data: dict[str, Any] = front_data(problem, result) | {"comparison": None, "sensitivity": None}
     pages: list[Page] = []
     warnings: list[str] = []
-    if any(len(policy.branches) > 1 for policy in policies):
-        pages.append(
-            policy_page(problem, policies, options.method == "stochastic" or options.partition != "Voronoi")
-        )
+    adapts = any(len(policy.branches) > 1 for policy in policies)
+    if adapts:
+        pages.append(policy_page(job, policies))
     if len(result.rounds) > 1:
-        pages.append(evidence.rounds_page(job, result, front))
+        pages.append(rounds_page(job, result, front))
     if job.compare:
         page, data["comparison"] = _compared(job, result, run.progress.part(share, 2 * share))
         pages.append(page)
@@ -52,11 +55,11 @@ def solve(job: Job, run: Run) -> Outcome:
             problem, job.sensitivity, options, run.progress.part(1 - 2 * share, 1)
         )
         cases = [lower, ScaledTargets(1.0, result, mean_workload(problem, policies, options.seed)), higher]
-        pages.append(evidence.sensitivity_page(job, cases, front))
+        pages.append(sensitivity_page(job, cases, front))
         data["sensitivity"] = sensitivity_data(problem, cases)
         warnings += [
-            f"With targets × {case.factor:g} there is no front. {case.reason}"
-            for case in cases
+            f"With targets {percent(job.sensitivity)} {side} there is no front. {case.reason}"
+            for side, case in (("lower", lower), ("higher", higher))
             if case.reason
         ]
     if share < 1 and run.progress.should_stop:
@@ -65,46 +68,37 @@ def solve(job: Job, run: Run) -> Outcome:
     chosen = planning.choose(front, job.preferences)
     played = play_policies(problem, policies, options.seed, outcomes=1)
     shown = planning.Presentation(
-        _TITLES[options.method],
+        _TITLES["static" if options.method == "adaptive" and not adapts else options.method],
         result.status,
         proof(job, result),
         merged_checks(policies, chosen.selected),
-        plans.workload_table(job, policies),
-        plans.workload_chart(job, [mean_workload(problem, [policy], options.seed) for policy in policies]),
+        workloads.table(job, policies),
+        workloads.chart(job, policies),
         plans.reference_series(job, result),
-        plan_blocks=plans.oil_blocks(job, played),
+        plan_blocks=oil_blocks(job, played),
+        short_plan=workloads.short_table(job, policies[chosen.selected]),
         pages=pages,
-        warnings=[*_past_shortfalls(job, played), *warnings],
+        warnings=[*past_shortfalls(job, played), *warnings],
     )
     return planning.planning_outcome(front, chosen, shown, data)
 
 
 def _solved(job: Job, progress: Progress) -> MultiyearFront:
     try:
-        return solve_multiyear(job.problem, job.options, progress)
-    except InfeasibleError as error:
-        cell = next(cell for year, cell in job.target_cells.items() if error.constraint.endswith(f" {year}"))
-        raise InfeasibleError(f"{cell}: {error}", error.constraint, error.nearest) from None
+        return multiyear.solve(job.problem, job.options, progress)
+    except OutOfReachError as error:
+        lines = [f"{job.target_cells[year]}: {reason}" for year, reason in error.reasons.items()]
+        raise InfeasibleError("\n".join(lines), error.constraint, error.nearest) from None
 
 
 def _compared(job: Job, adaptive: MultiyearFront, progress: Progress) -> tuple[Page, dict[str, Any]]:
     problem, options = job.problem, job.options
     fronts = {
         "adaptive": adaptive,
-        "static": solve_multiyear(problem, replace(options, method="static"), progress.part(0, 0.4)),
-        "stochastic": solve_multiyear(problem, replace(options, method="stochastic"), progress.part(0.4, 1)),
+        "static": multiyear.solve(problem, replace(options, method="static"), progress.part(0, 0.4)),
+        "stochastic": multiyear.solve(problem, replace(options, method="stochastic"), progress.part(0.4, 1)),
     }
     played = {
         method: play_policies(problem, front.policies, options.seed) for method, front in fronts.items()
     }
-    return evidence.compare_page(job, played), comparison_data(problem, fronts, played)
-
-
-def _past_shortfalls(job: Job, played: Mapping[str, Sequence[Performance]]) -> list[str]:
-    problem, oil = job.problem, played["central"][0].oil
-    return [
-        f"By the Actuals, year {year} gave about {oil[step]:,.0f} {job.oil_unit}, short of its target of "
-        f"{problem.targets[year]:,.0f}. The shortfall is not carried into later years."
-        for step, year in enumerate(problem.years[: problem.past])
-        if oil[step] < problem.targets[year] * (1 - 1e-9)
-    ]
+    return compare_page(job, played), comparison_data(problem, fronts, played)

@@ -10,7 +10,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from fieldplan.audit import Check
-from fieldplan.treatments.annual.plans import AnnualPlan, amount
+from fieldplan.treatments.amounts import amount, percent
+from fieldplan.treatments.annual.plans import AnnualPlan
 from fieldplan.treatments.annual.problem import AnnualProblem
 from fieldplan.uncertainty import Distribution
 
@@ -41,7 +42,7 @@ def audit_plans(problem: AnnualProblem, plans: Sequence[AnnualPlan]) -> tuple[Ch
     return (
         _count("Workloads are whole numbers within their bounds", outside, len(plans)),
         Check(
-            f"The production target is met with {problem.confidence * 100:g}% confidence",
+            f"The production target is met with {percent(problem.confidence)} confidence",
             met,
             f"The tightest plan is {spare}",
         ),

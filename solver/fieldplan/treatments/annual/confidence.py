@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from fieldplan.audit import require_passed
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
+from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.annual.audit import audit_plans
 from fieldplan.treatments.annual.exact.front import cheapest_at
 from fieldplan.treatments.annual.exact.levels import Effort
-from fieldplan.treatments.annual.plans import AnnualPlan, amount, evaluate_plan
+from fieldplan.treatments.annual.plans import AnnualPlan, evaluate_plan
 from fieldplan.treatments.annual.problem import AnnualProblem
 
 CONFIDENCES = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.99, 1.0)

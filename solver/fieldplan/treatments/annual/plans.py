@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.errors import InfeasibleError, InputError
+from fieldplan.errors import InputError
+from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.annual.problem import AnnualProblem
 
 RESOLUTION = 1e-13
@@ -96,47 +97,6 @@ def evaluate_plans(problem: AnnualProblem, workloads: ArrayLike) -> tuple[Annual
             )
         )
     return tuple(plans)
-
-
-def confidence_reached(problem: AnnualProblem, workload: Mapping[str, float] | Sequence[float]) -> float:
-    """The highest confidence with which the plan meets the production target; 0 if it never can."""
-    wells = _wells(problem, workload)
-
-    def meets(confidence: float) -> bool:
-        effects = (treatment.effect.assured(confidence) for treatment in problem.treatments)
-        return math.fsum(e * count for e, count in zip(effects, wells, strict=True)) >= oil_needed(problem)
-
-    if meets(1.0):
-        return 1.0
-    met, missed = 0.0, 1.0
-    while missed - met > 1e-11:
-        middle = (met + missed) / 2
-        met, missed = (middle, missed) if meets(middle) else (met, middle)
-    return round(met, 10)
-
-
-def require_reachable(problem: AnnualProblem) -> None:
-    """Raise ``InfeasibleError`` with the nearest target, if even the largest workloads miss this one."""
-    largest = evaluate_plan(problem, [treatment.max_wells for treatment in problem.treatments])
-    if largest.feasible:
-        return
-    # Rounded down, so that the figures in the message can be typed in and met.
-    scale = 1 if largest.assured_oil >= 1000 else 1000
-    nearest = math.floor(largest.assured_oil * scale * (1 + RESOLUTION / 2)) / scale
-    confidence = math.floor(confidence_reached(problem, largest.workload) * 1000) / 10
-    other = f"lower Confidence to {confidence:g}%, " if confidence > 0 else ""
-    raise InfeasibleError(
-        f"The Production target of {amount(problem.production_target)} cannot be met with "
-        f"{problem.confidence * 100:g}% confidence, even with every treatment at its Max wells. "
-        f"The nearest target that can be met is {amount(nearest)}. Lower the target, {other}or raise Max wells.",
-        constraint="Production target",
-        nearest=largest.assured_oil,
-    )
-
-
-def amount(value: float) -> str:
-    """A quantity for a message, with thousands marked and no idle decimals."""
-    return f"{value:.3g}" if 0 < abs(value) < 0.001 else f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
 def _total(terms: ArrayLike) -> float:

@@ -1,15 +1,13 @@
 """One year's treatment planning problem, after Ji, Yan and Feng (2017)."""
 
-import math
 from dataclasses import dataclass, field
 
 from fieldplan.errors import InputError
+from fieldplan.treatments.amounts import require_amounts, require_wells
 from fieldplan.uncertainty import Distribution, linear
 
 MAX_TREATMENTS = 500
-MAX_WELLS = 1_000_000
 MAX_FRONT_POINTS = 10_000
-MAX_AMOUNT = 1e15
 
 
 @dataclass(frozen=True)
@@ -29,15 +27,14 @@ class Treatment:
     reserves: Distribution = field(default_factory=lambda: linear(0.0, 0.0))
 
     def __post_init__(self) -> None:
-        if not 0 <= self.min_wells <= self.max_wells <= MAX_WELLS:
-            raise InputError(f"{self.name}: expected 0 ≤ min wells ≤ max wells ≤ {MAX_WELLS:,}.")
-        if self.min_wells % 1 or self.max_wells % 1:
-            raise InputError(f"{self.name}: min wells and max wells must be whole numbers.")
-        _check_amount(f"{self.name}: the oil cost", self.oil_cost)
-        _check_amount(f"{self.name}: the well cost", self.well_cost)
-        for quantity, distribution in (("effect", self.effect), ("reserves", self.reserves)):
-            _check_amount(f"{self.name}: the low {quantity}", distribution.low)
-            _check_amount(f"{self.name}: the high {quantity}", distribution.high)
+        require_wells(self.name, self.min_wells, self.max_wells)
+        if self.min_wells > self.max_wells:
+            raise InputError(
+                f"{self.name}: min wells, {self.min_wells}, is above max wells, {self.max_wells}."
+            )
+        require_amounts(self.name, oil_cost=self.oil_cost, well_cost=self.well_cost)
+        require_amounts(self.name, low_effect=self.effect.low, high_effect=self.effect.high)
+        require_amounts(self.name, low_reserves=self.reserves.low, high_reserves=self.reserves.high)
 
     @property
     def expected_cost(self) -> float:
@@ -61,8 +58,9 @@ class AnnualProblem:
         for name in self.names:
             if self.names.count(name) > 1:
                 raise InputError(f"The treatment {name!r} is listed twice.")
-        _check_amount("The production target", self.production_target)
-        _check_amount("Natural production", self.natural_production)
+        require_amounts(
+            "The field", production_target=self.production_target, natural_production=self.natural_production
+        )
         if not 0 < self.confidence <= 1:
             raise InputError(f"The confidence must be above 0 and at most 1, not {self.confidence:g}.")
 
@@ -70,8 +68,3 @@ class AnnualProblem:
     def names(self) -> tuple[str, ...]:
         """The treatments' names, in the order of every workload."""
         return tuple(treatment.name for treatment in self.treatments)
-
-
-def _check_amount(what: str, amount: float) -> None:
-    if not (math.isfinite(amount) and 0 <= amount <= MAX_AMOUNT):
-        raise InputError(f"{what} must be between 0 and {MAX_AMOUNT:g}, not {amount:g}.")

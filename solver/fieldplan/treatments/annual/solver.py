@@ -11,8 +11,9 @@ from fieldplan.status import Status
 from fieldplan.treatments.annual.audit import audit_front
 from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS, evolve
 from fieldplan.treatments.annual.exact.front import exact_front
-from fieldplan.treatments.annual.plans import AnnualPlan, evaluate_plans, require_reachable
+from fieldplan.treatments.annual.plans import AnnualPlan, evaluate_plans
 from fieldplan.treatments.annual.problem import MAX_FRONT_POINTS, AnnualProblem
+from fieldplan.treatments.annual.reach import require_reachable
 
 METHODS = ("exact", "NSGA-II")
 FRONT_POINTS = 1000
@@ -44,12 +45,13 @@ def solve(
 ) -> AnnualResult:
     """At most ``front_points`` plans that trade cost against reserves, by the ``exact`` method or ``NSGA-II``.
 
-    Raises ``InfeasibleError``, with the nearest target that can be met, if no plan meets the target.
+    One point is the cheapest plan. Raises ``InfeasibleError``, with the nearest target that can be met,
+    if no plan meets the target.
     """
     if method not in METHODS:
         raise InputError(f"The method is 'exact' or 'NSGA-II', not {method!r}.")
-    if not 2 <= front_points <= MAX_FRONT_POINTS:
-        raise InputError(f"Front points must be from 2 to {MAX_FRONT_POINTS:,}, not {front_points:,}.")
+    if not 1 <= front_points <= MAX_FRONT_POINTS:
+        raise InputError(f"Front points must be from 1 to {MAX_FRONT_POINTS:,}, not {front_points:,}.")
     progress = progress or Progress()
     require_reachable(problem)
     if method == "exact":

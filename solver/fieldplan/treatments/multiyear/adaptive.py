@@ -1,19 +1,19 @@
 """Partition and bound: refine each point of the front until it is close to its bound."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
-from fieldplan.pareto import even_spread
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.treatments.multiyear.bound import LowerBound
 from fieldplan.treatments.multiyear.delivered_oil import refine_bands
 from fieldplan.treatments.multiyear.evolution import evolve_rounds
+from fieldplan.treatments.multiyear.floors import efficient, even_floors, spread
 from fieldplan.treatments.multiyear.model import Model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
-from fieldplan.treatments.multiyear.partition import Draft, efficient
+from fieldplan.treatments.multiyear.partition import Draft
 from fieldplan.treatments.multiyear.policy import MultiyearFront, Policy, Round
-from fieldplan.treatments.multiyear.static import StaticPlanner, even_floors
+from fieldplan.treatments.multiyear.static import StaticPlanner
 from fieldplan.treatments.multiyear.voronoi import refine_voronoi
 
 # A larger policy must save this share of the cost to replace a smaller one.
@@ -44,48 +44,69 @@ class AdaptivePlanner:
         return MultiyearFront(Status.STOPPED if self._progress.should_stop else status, policies, records)
 
     def _exact_rounds(self) -> list[list[Draft]]:
-        """The front after each round. Each point has a partition of its own."""
-        points = self._options.front_points
-        histories = [self._history(0.0, 0)]
-        floors = even_floors(histories[0][-1].reserves, self._static.richest.reserves, points)
-        for floor in floors:
-            if floor > histories[-1][-1].reserves and not self._progress.should_stop:
-                histories.append(self._history(floor, len(histories)))
-        # Where one point has beaten its neighbour, try the middle of the widest stretch instead.
-        for _ in range(points):
-            found = efficient([history[-1] for history in histories])
-            middles = [(b.reserves - a.reserves, (a.reserves + b.reserves) / 2) for a, b in pairwise(found)]
-            untried = [(width, middle) for width, middle in middles if middle not in floors]
-            if len(found) >= points or not untried or self._progress.should_stop:
-                break
-            floors.append(max(untried)[1])
-            histories.append(self._history(floors[-1], points - 1))
+        """The front after each round. Each point has a partition, and a history of policies, of its own."""
+        histories = self._even_histories()
+        self._fill_in(histories)
+        for history in histories.values():
+            while len(history) > 1 and history[-1] is history[-2]:
+                history.pop()
         return [
-            efficient([history[min(number, len(history) - 1)] for history in histories])
-            for number in range(max(map(len, histories)))
+            efficient([history[min(number, len(history) - 1)] for history in histories.values()])
+            for number in range(max(map(len, histories.values())))
         ]
 
-    def _history(self, floor: float, done: int) -> list[Draft]:
-        """The best policy with ``floor`` reserves after each round, starting with the fixed plan."""
-        options, points = self._options, self._options.front_points
-        self._progress.update(done / points, f"Policy {done + 1} of {points}")
-        history = [self._static.cheapest(floor).draft]
+    def _even_histories(self) -> dict[float, list[Draft]]:
+        """The cheapest point, whose reserves set the others' floors, and then those.
+
+        Each of them has its fixed plan before any is refined, so that a time limit leaves a whole front.
+        """
+        points, progress = self._options.front_points, self._progress
+        progress.update(0, f"Policy 1 of {points}")
+        histories = {0.0: [self._static.cheapest(0.0).draft]}
+        cheapest, half_time = self._refinements(histories[0.0], 0.0), progress.seconds_allowed / 2
+        for _ in cheapest:
+            if progress.seconds_allowed < half_time:
+                break
+        for floor in even_floors(histories[0.0][-1].reserves, self._static.richest.reserves, points):
+            if not progress.should_stop:
+                histories[floor] = [self._static.cheapest(floor).draft]
+        reached = [histories[0.0][-1], *cheapest][-1].reserves
+        for done, floor in enumerate(sorted(histories)[1:], start=1):
+            if floor <= reached:
+                del histories[floor]
+            elif not progress.should_stop:
+                progress.update(done / points, f"Policy {done + 1} of {points}")
+                reached = [histories[floor][0], *self._refinements(histories[floor], floor)][-1].reserves
+        return histories
+
+    def _fill_in(self, histories: dict[float, list[Draft]]) -> None:
+        """Where one point has beaten its neighbour, try the middle of the widest stretch instead."""
+        points = self._options.front_points
+        for _ in range(points):
+            found = efficient([history[-1] for history in histories.values()])
+            middles = [(b.reserves - a.reserves, (a.reserves + b.reserves) / 2) for a, b in pairwise(found)]
+            untried = [(width, middle) for width, middle in middles if middle not in histories]
+            if len(found) >= points or not untried or self._progress.should_stop:
+                return
+            floor = max(untried)[1]
+            histories[floor] = [self._static.cheapest(floor).draft]
+            list(self._refinements(histories[floor], floor))
+
+    def _refinements(self, history: list[Draft], floor: float) -> Iterator[Draft]:
+        """Extend a ``history`` that holds a fixed plan by each round's best policy, and yield that."""
         if len(self._model.open_years) == 1:
-            return history
-        bound = self._bound.at(floor)
+            return
+        options, bound = self._options, self._bound.at(floor)
         enough = bound + max(options.stop_gap * (history[0].cost - bound), _WORTHWHILE * bound)
         refine = refine_voronoi if options.partition == "Voronoi" else refine_bands
-        drafts = refine(self._model, history[0], floor, options.branches, self._progress)
-        while history[-1].cost > enough and not self._progress.should_stop:
-            try:
-                draft = next(drafts)
-            except StopIteration:
-                break
+        if history[0].cost <= enough:
+            return
+        for draft in refine(self._model, history[0], floor, options.branches, self._progress):
             better = draft is not None and draft.cost < history[-1].cost * (1 - _WORTHWHILE)
             history.append(self._or_fixed(draft) if draft and better else history[-1])
-        while len(history) > 1 and history[-1] is history[-2]:
-            history.pop()
-        return history
+            yield history[-1]
+            if history[-1].cost <= enough or self._progress.should_stop:
+                return
 
     def _evolved_rounds(self) -> list[list[Draft]]:
         points, progress = self._options.front_points, self._progress
@@ -114,14 +135,4 @@ class AdaptivePlanner:
             bound = self._static.cheapest(draft.reserves).bound  # Nothing is left to adapt.
         else:
             bound = self._bound.at(draft.reserves, rounds=0)
-        fixed = self._static.relaxed_cost(draft.reserves)
-        return draft.as_policy(settled(bound, draft.cost), settled(fixed, draft.cost))
-
-
-def settled(bound: float, cost: float) -> float:
-    """The bound, or the cost itself if the two differ only by rounding error."""
-    return cost if abs(bound - cost) <= 1e-9 * cost else float(bound)
-
-
-def spread(drafts: Sequence[Draft], points: int) -> list[Draft]:
-    return [drafts[index] for index in even_spread([(d.cost, d.reserves) for d in drafts], points)]
+        return draft.as_policy(bound, self._static.relaxed_cost(draft.reserves))

@@ -25,7 +25,7 @@ def audit_policy(
     checks = [_within_limits(field, policy)]
     extremes = worst_outcomes(field, policy)
     if extremes is None:
-        return (*checks, Check("Every branch can occur", False, "the conditions of a branch never hold"))
+        return (*checks, Check("Every branch can occur", False, "The conditions of a branch never hold"))
     if confidence is None:
         checks += _worst_cases(field, policy, extremes, problem.years)
         checks.append(_random_outcomes(field, policy, random))
@@ -34,7 +34,7 @@ def audit_policy(
     probes = _probes(field, extremes, random)
     checks += [_covered(policy, probes), _uses_only_the_past(policy, probes, random)]
     if policy.bound is not None:
-        detail = f"gap {(policy.cost - policy.bound) / (policy.cost or 1.0):.2%}"
+        detail = f"Gap {(policy.cost - policy.bound) / (policy.cost or 1.0):.2%}"
         checks.append(Check("The bound is not above the cost", policy.bound <= policy.cost, detail))
     return tuple(checks)
 
@@ -63,7 +63,7 @@ def _worst_cases(field: Field, policy: Policy, extremes: list[Floats], years: tu
         Check(
             "Every target is met in each branch's worst outcome",
             bool((spare >= -_TOLERANCE * (field.targets + 1))[field.past :].all()),
-            f"tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} to spare",
+            f"Tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} to spare",
         ),
         Check(
             "The stated cost is the worst of any branch",
@@ -92,7 +92,7 @@ def _fresh_samples(
 ) -> list[Check]:
     played = _play(field, policy, FRESH_SAMPLES, "normal", random)
     met = 1 - field.misses(played).mean(axis=0).max()
-    detail = f"in {met:.1%} or more of {FRESH_SAMPLES:,} fresh samples"
+    detail = f"In {met:.1%} or more of {FRESH_SAMPLES:,} fresh samples"
     checks = [
         Check("Each year's target is met at the confidence", met >= confidence - SAMPLING_ALLOWANCE, detail)
     ]
@@ -102,7 +102,7 @@ def _fresh_samples(
     ):
         agrees = abs(values.mean() - stated) <= 6 * values.std() / FRESH_SAMPLES**0.5 + _TOLERANCE * stated
         checks.append(
-            Check(f"The samples bear out the expected {name}", bool(agrees), f"mean {values.mean():,.0f}")
+            Check(f"The samples bear out the expected {name}", bool(agrees), f"Mean {values.mean():,.0f}")
         )
     return checks
 
@@ -145,7 +145,7 @@ def _uses_only_the_past(policy: Policy, probes: Floats, random: np.random.Genera
     detail = (
         f"{changed:,} changed in {len(steps) * len(probes):,} swaps of the future"
         if steps
-        else "a fixed plan"
+        else "A fixed plan"
     )
     return Check("No workload uses what is not yet known", changed == 0, detail)
 

@@ -63,4 +63,5 @@ def _performances(
             played = field.play(policy, batch)
             missed = field.misses(played).max(axis=1)
             total += [played.cost.sum(), played.reserves.sum(), missed.sum(), *played.oil.sum(axis=0)]
-    return tuple(Performance(*means[:3], oil=tuple(means[3:])) for means in (totals / count).tolist())
+    means = (totals / count).tolist()
+    return tuple(Performance(cost, reserves, missed, tuple(oil)) for cost, reserves, missed, *oil in means)

@@ -64,7 +64,7 @@ def _best_tree(
     grown = best.root.copy()
     trees = [grown] if _grow(model, grown, budget) else []
     lateness = np.linspace(0, 1, model.horizon - 1)
-    shapes = dict.fromkeys(band_counts(fixed.gains() * lean**lateness, budget) for lean in _LEANS)
+    shapes = dict.fromkeys(band_counts(list(fixed.gains() * lean**lateness), budget) for lean in _LEANS)
     trees += [even_tree(fixed, counts) for counts in shapes if max(counts, default=1) > 1]
     for root in trees[:tries]:
         best = better(root)

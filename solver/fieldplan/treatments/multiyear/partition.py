@@ -1,6 +1,5 @@
 """Cells of outcomes, the decisions that they share, and the worst case of workloads over them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -59,7 +58,13 @@ class Draft:
         )
         if (wells[self.partition.decisions] == branches[0].workload).all():
             branches = (Branch((), branches[0].workload),)
-        return Policy(branches, self.cost, self.reserves, bound, static_bound)
+        return Policy(branches, self.cost, self.reserves, self._settled(bound), self._settled(static_bound))
+
+    def _settled(self, bound: float | None) -> float | None:
+        """The bound, or the cost itself if the two differ only by rounding error."""
+        if bound is None:
+            return None
+        return self.cost if abs(bound - self.cost) <= 1e-9 * self.cost else float(bound)
 
 
 def single_cell(model: Model) -> Partition:
@@ -93,12 +98,3 @@ def draft_if_safe(model: Model, partition: Partition, workloads: Floats) -> Draf
     if not model.meets_targets(losses):
         return None
     return Draft(partition, workloads, float(losses[COST]), float(0.0 - losses[RESERVES]))
-
-
-def efficient(drafts: Sequence[Draft]) -> list[Draft]:
-    """The drafts that no other beats, cheapest first. Of two that are equal, the earlier one stays."""
-    kept: list[Draft] = []
-    for draft in sorted(drafts, key=lambda draft: (float(f"{draft.cost:.12g}"), -draft.reserves)):
-        if not kept or draft.reserves > kept[-1].reserves * (1 + 1e-12):
-            kept.append(draft)
-    return kept

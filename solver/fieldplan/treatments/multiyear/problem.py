@@ -6,23 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from fieldplan.errors import InputError
+from fieldplan.treatments.amounts import require_amounts, require_wells
 
 MAX_YEARS = 50
 MAX_TREATMENTS = 100
 MAX_WORKLOADS = 1500
-MAX_WELLS = 1_000_000
-MAX_AMOUNT = 1e13
-
-
-def _require_amounts(owner: str, **amounts: float) -> None:
-    for name, amount in amounts.items():
-        if not 0 <= amount <= MAX_AMOUNT:
-            raise InputError(f"{owner}: {name.replace('_', ' ')} must be 0 to {MAX_AMOUNT:g}, not {amount}.")
-
-
-def _require_wells(owner: str, *counts: float) -> None:
-    if not all(0 <= count <= MAX_WELLS and count == int(count) for count in counts):
-        raise InputError(f"{owner}: a number of wells must be a whole number from 0 to {MAX_WELLS:,}.")
 
 
 @dataclass(frozen=True)
@@ -44,11 +32,11 @@ class Treatment:
 
     def __post_init__(self) -> None:
         owner = f"{self.name} in year {self.year}"
-        _require_wells(owner, self.min_wells, self.max_wells)
-        _require_amounts(owner, oil_cost=self.oil_cost, well_cost=self.well_cost)
+        require_wells(owner, self.min_wells, self.max_wells)
+        require_amounts(owner, oil_cost=self.oil_cost, well_cost=self.well_cost)
         ranges = {"wells": (self.min_wells, self.max_wells), "effect": self.effect, "reserves": self.reserves}
         for name, (low, high) in ranges.items():
-            _require_amounts(owner, **{f"low {name}": low, f"high {name}": high})
+            require_amounts(owner, **{f"low {name}": low, f"high {name}": high})
             if low > high:
                 raise InputError(f"{owner}: the low end of {name}, {low}, is above the high end, {high}.")
 
@@ -65,7 +53,7 @@ class AfterEffect:
     def __post_init__(self) -> None:
         if self.age < 1:
             raise InputError(f"After-effect of {self.treatment}: the age must be 1 or more, not {self.age}.")
-        _require_amounts(f"After-effect of {self.treatment}", ratio=self.ratio, error=self.error)
+        require_amounts(f"After-effect of {self.treatment}", ratio=self.ratio, error=self.error)
 
 
 @dataclass(frozen=True)
@@ -81,7 +69,7 @@ class OilCost:
         owner = f"Oil cost of {self.treatment} in year {self.year}"
         if self.observed_year < self.year:
             raise InputError(f"{owner}: it cannot be observed earlier, in {self.observed_year}.")
-        _require_amounts(owner, oil_cost=self.oil_cost)
+        require_amounts(owner, oil_cost=self.oil_cost)
 
 
 @dataclass(frozen=True)
@@ -96,8 +84,8 @@ class Actual:
 
     def __post_init__(self) -> None:
         owner = f"Actual {self.treatment} in year {self.year}"
-        _require_wells(owner, self.wells)
-        _require_amounts(owner, effect=self.effect, reserves=self.reserves or 0.0)
+        require_wells(owner, self.wells)
+        require_amounts(owner, effect=self.effect, reserves=self.reserves or 0.0)
 
 
 @dataclass(frozen=True)
@@ -120,7 +108,7 @@ class MultiyearProblem:
         if not (math.isfinite(self.discount_rate) and 0 <= self.discount_rate <= 1):
             raise InputError(f"The discount rate must be from 0 to 1, not {self.discount_rate}.")
         for year, target in self.targets.items():
-            _require_amounts(f"Year {year}", production_target=target)
+            require_amounts(f"Year {year}", production_target=target)
         self._check_rows()
 
     @property

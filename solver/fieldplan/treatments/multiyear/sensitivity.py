@@ -9,7 +9,7 @@ from fieldplan.treatments.multiyear.compare import mean_workload
 from fieldplan.treatments.multiyear.options import MultiyearOptions
 from fieldplan.treatments.multiyear.policy import MultiyearFront
 from fieldplan.treatments.multiyear.problem import MultiyearProblem
-from fieldplan.treatments.multiyear.solve import solve_multiyear
+from fieldplan.treatments.multiyear.solver import solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def _scaled(
     if progress.should_stop:
         return ScaledTargets(factor, None, None, "The run was stopped before these targets were tried.")
     try:
-        front = solve_multiyear(problem.with_targets_scaled(factor), options, progress)
+        front = solve(problem.with_targets_scaled(factor), options, progress)
     except (InfeasibleError, StoppedError) as error:
         return ScaledTargets(factor, None, None, str(error))
     return ScaledTargets(factor, front, mean_workload(problem, front.policies, options.seed))

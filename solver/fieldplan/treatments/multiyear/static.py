@@ -7,11 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.errors import InfeasibleError, SolveError, StoppedError
+from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Program, Solution
+from fieldplan.treatments.multiyear.floors import efficient, even_floors
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
-from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe, efficient, single_cell
+from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe, single_cell
+from fieldplan.treatments.multiyear.reach import out_of_reach
 
 # A search may visit this many nodes, divided by the square of the number of free workloads.
 _NODE_WORK = 5e6
@@ -37,16 +39,19 @@ class StaticPlanner:
     def __init__(self, model: Model, progress: Progress, effort: float = 1.0) -> None:
         self._model, self._progress, self._cell = model, progress, single_cell(model)
         self._per_well = model.worst.reshape(model.horizon + 2, -1) / model.scale[:, None]
-        self._free = np.count_nonzero(model.max_wells > model.min_wells)
+        self._free = int(np.count_nonzero(model.max_wells > model.min_wells))
         self._nodes = max(20, int(effort * _NODE_WORK / max(self._free, 1) ** 2))
-        self._plans: dict[float, FixedPlan | None] = {}
+        self._plans: dict[float, FixedPlan] = {}
         self.richest = self._most_reserves()
 
     def cheapest(self, floor: float) -> FixedPlan:
         """The cheapest plan with at least ``floor`` reserves; of equals, the one with the most."""
-        if floor not in self._plans:
-            self._plans[floor] = None if self._progress.should_stop else self._search(floor)
-        return self._plans[floor] or FixedPlan(self.richest, self.relaxed_cost(floor), False)
+        for tried, plan in self._plans.items():
+            if tried == floor or (plan.proven and tried <= floor <= plan.draft.reserves):
+                return plan
+        found = None if self._progress.should_stop else self._search(floor)
+        self._plans[floor] = found or self._rounded_up(floor)
+        return self._plans[floor]
 
     def relaxed_cost(self, floor: float) -> float:
         """A quick lower bound on the cost of ``cheapest``."""
@@ -62,7 +67,7 @@ class StaticPlanner:
             found = efficient([plan.draft for plan in plans.values()])
             if len(found) >= points or len(plans) > 4 * points:
                 break
-            floor = floors.pop() if floors else self._unexplored(found, plans)
+            floor = floors.pop(0) if floors else self._unexplored(found, plans)
             if floor is None:
                 break
             progress.update(len(found) / points, f"Fixed plan {len(found) + 1} of {points}")
@@ -97,6 +102,18 @@ class StaticPlanner:
                 draft = tied
         return FixedPlan(draft, draft.cost, True)
 
+    def _rounded_up(self, floor: float) -> FixedPlan:
+        """A plan for when there is no time to search: the linear relaxation's, with part wells made whole."""
+        model, solution = self._model, self._program(COST, {RESERVES: -floor}).solve()
+        draft = None
+        if solution is not None:
+            wells = np.clip(
+                np.ceil(solution.values).reshape(model.horizon, -1), model.min_wells, model.max_wells
+            )
+            draft = draft_if_safe(model, self._cell, wells)
+        enough = draft if draft and draft.reserves >= floor else self.richest
+        return FixedPlan(enough, self.relaxed_cost(floor), False)
+
     def _most_reserves(self) -> Draft:
         model = self._model
         draft = draft_if_safe(model, self._cell, model.max_wells)
@@ -104,10 +121,10 @@ class StaticPlanner:
         if draft is None and (model.worst[model.past : COST] > 0).any():
             draft = self._draft(self._solve(RESERVES, {}))
         if draft is None:
-            raise self._out_of_reach()
+            raise self._why_no_plan()
         return draft
 
-    def _out_of_reach(self) -> Exception:
+    def _why_no_plan(self) -> Exception:
         model, most = self._model, {}
         for year in model.open_years:
             best = self._solve(year, {}, targets_before=year)
@@ -119,7 +136,7 @@ class StaticPlanner:
                 if (model.worst[model.past : COST] > 0).any():
                     break
         if most:
-            return unreachable_targets(model, most, "in the worst case")
+            return out_of_reach(model, most, "in the worst case")
         if self._progress.should_stop:
             return StoppedError("The run was stopped before it had any plan.")
         return SolveError("No plan that meets every year's target was found.")
@@ -149,26 +166,3 @@ class StaticPlanner:
         if solution is None:
             return None
         return draft_if_safe(self._model, self._cell, solution.values.reshape(self._model.horizon, -1))
-
-
-def even_floors(least: float, most: float, points: int) -> list[float]:
-    """The reserves asked of each point of a front but the cheapest, rising."""
-    return np.linspace(least, most, points)[1:].tolist() if most > least * (1 + 1e-12) else []
-
-
-def unreachable_targets(model: Model, most: dict[int, float], sense: str) -> InfeasibleError:
-    """The error for targets above the ``most`` oil that their years can give. The first is at fault."""
-    # Rounding down keeps the figure one that can be typed in and met.
-    nearest = {
-        year: max(math.floor(oil + 1e-9) if oil >= 1000 else math.floor(oil * 1000) / 1000, 0)
-        for year, oil in most.items()
-    }
-    sentences = [
-        f"The production target of year {model.years[year]}, {model.targets[year]:,.12g}, is out of reach "
-        f"{sense}. The nearest target that can be met is {oil:,.12g}."
-        for year, oil in nearest.items()
-    ]
-    first = min(nearest)
-    return InfeasibleError(
-        " ".join(sentences), f"Production target, year {model.years[first]}", nearest[first]
-    )

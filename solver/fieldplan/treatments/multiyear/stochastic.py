@@ -13,15 +13,17 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
+from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.milp import Program, Solution
 from fieldplan.treatments.multiyear.bands import Node, band_counts, even_tree, flatten, weighted_chain
 from fieldplan.treatments.multiyear.chance import Chances
+from fieldplan.treatments.multiyear.floors import efficient, even_floors
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
-from fieldplan.treatments.multiyear.partition import Draft, Partition, efficient, single_cell
+from fieldplan.treatments.multiyear.partition import Draft, Partition, single_cell
 from fieldplan.treatments.multiyear.policy import MultiyearFront
+from fieldplan.treatments.multiyear.reach import out_of_reach
 from fieldplan.treatments.multiyear.rounding import round_by_year, search_if_lossy
-from fieldplan.treatments.multiyear.static import even_floors, unreachable_targets
 
 # Aiming at this share of the allowed misses leaves room for rounding and for the error of the quantiles.
 _AIM = 0.97
@@ -143,7 +145,7 @@ def _every_well(
         return draft
     if progress.should_stop:
         raise StoppedError("The run was stopped before it had any plan.")
-    raise unreachable_targets(model, most, f"at a confidence of {confidence * 100:g}%")
+    raise out_of_reach(model, most, f"at a confidence of {percent(confidence)}")
 
 
 def _aim(confidence: float) -> float:

@@ -94,13 +94,20 @@ def test_actuals_outside_their_ranges_are_used_with_a_warning(tmp_path, sheets):
 
 
 def test_an_impossible_target_exits_3_with_its_cell(tmp_path, sheets):
-    sheets["Years"][1][1] = 5e6
+    sheets["Years"][1][1] = sheets["Years"][3][1] = 5e6
     result = fieldplan("run", write_book(tmp_path / "plan.xlsx", sheets), "--json")
     most = 1145 * 541 + 1245 * 283 + 925 * 134 + 925 * 123
     assert result.exit_code == 3
-    assert "Years!B2" in result.stderr
+    assert [line.split(":")[0] for line in result.stderr.splitlines()] == ["Years!B2", "Years!B4"]
     assert f"{most:,}" in result.stderr
     assert json.loads(result.stdout)["nearest"] == most
+
+
+def test_an_error_above_the_least_yield_gives_a_warning(tmp_path, sheets):
+    sheets["After-effect"][4][3] = 60
+    result = fieldplan("check", write_book(tmp_path / "plan.xlsx", sheets))
+    assert result.exit_code == 0
+    assert f"After-effect!D5: this is more than Effect low × Ratio, {272 * 0.19:g}," in result.stderr
 
 
 def test_wells_with_no_after_effect_need_only_the_header(tmp_path, sheets):

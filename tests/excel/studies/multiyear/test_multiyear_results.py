@@ -1,5 +1,6 @@
 """The JSON and the sheets, replayed by code that knows only the public contract."""
 
+import itertools
 import re
 from dataclasses import replace
 
@@ -7,9 +8,10 @@ import numpy as np
 import openpyxl
 import pytest
 
+from fieldplan.treatments.multiyear import Actual
 from fieldplan_excel.report.saved import load_saved_file
 from tests.support.books import run_json, write_book
-from tests.support.multiyear import published, sheets_of
+from tests.support.multiyear import published, sheets_of, synthetic
 from tests.support.multiyear_oracle import Oracle, branch_that_applies
 from tests.support.office import assert_recalculates, assert_valid, chart_count
 
@@ -51,10 +53,10 @@ def run(request):
     return request.getfixturevalue(request.param)
 
 
-def outcomes(count, draw):
-    low, high = np.array(list(ORACLE.ranges.values())).T
+def outcomes(count, draw, oracle=ORACLE):
+    low, high = np.array(list(oracle.ranges.values())).T
     return [
-        dict(zip(ORACLE.ranges, row, strict=True))
+        dict(zip(oracle.ranges, row, strict=True))
         for row in (low + draw((count, len(low))) * (high - low)).tolist()
     ]
 
@@ -77,30 +79,72 @@ def test_every_outcome_has_a_branch_that_uses_only_the_past(run):
             assert branch_that_applies(plan, outcome | future)["workload"][: step + 1] == workload[: step + 1]
 
 
-def test_following_the_policy_sheet_by_hand_gives_the_workloads_of_the_json(run):
-    result, path = run
-    blocks = load_saved_file(path).report.blocks(0)
+def follow_by_hand(blocks, names, outcome):
+    """Each year's wells, as the Policy sheet gives them to someone who does what it says."""
 
-    def holds(words, outcome):
-        if words.lower() == "in every case":
-            return True
-        name, limits = re.fullmatch(r"(?i)(score \w+) is (.*)", words).groups()
-        score = sum(
-            weight * outcome[f"{'reserves' if 'reserves' in label else 'effect'}:{year}:{treatment}"]
-            for year, label, *weights in blocks["scores"].rows
-            if label.lower().startswith(name.lower() + ":")
-            for treatment, weight in zip(PROBLEM.names, weights, strict=True)
+    def score(label, year):
+        return sum(
+            weight * outcome[f"{row[2].split()[0].lower()}:{year}:{name}"]
+            for row in blocks["scores"].rows
+            if (row[0], row[1]) == (year, label)
+            for name, weight in zip(names, row[3:], strict=True)
         )
-        numbers = [float(text.replace(",", "")) for text in re.findall(r"-?\d[\d,.]*", limits)]
-        low, high = (-np.inf, *numbers) if limits.startswith("up") else (*numbers, np.inf)[:2]
-        return low <= score <= high
 
-    for outcome in outcomes(100, np.random.default_rng(2).random):
-        expected = branch_that_applies(result["plans"][0], outcome)["workload"]
-        for year, wells in zip(PROBLEM.years, expected, strict=True):
-            rows = (row for row in blocks["policy"].rows if row[0] == year)
-            row = next(row for row in rows if all(holds(words, outcome) for words in row[1].split(" and ")))
-            assert list(row[2:]) == list(wells.values())
+    def holds(words, case):
+        if sides := re.findall(r"(\d+)([a-z]+) ([≤≥]) (\S+)", words):
+            return all(
+                (score(year + letter, int(year)) <= float(limit.replace(",", ""))) == (sign == "≤")
+                for year, letter, sign, limit in sides
+            )
+        if (parent := re.search(r"(?i)in (case [\d.]+)", words)) and parent[1] != case.lower():
+            return False
+        if not (scored := re.search(r"(\d+) scored(?: over ([\d,.]*\d),?)?(?: up to (\S+))?$", words)):
+            return True
+        low, high = (text and float(text.replace(",", "")) for text in scored.groups()[1:])
+        return (low or -np.inf) < score(case, int(scored[1])) <= (high or np.inf)
+
+    ((_, case, _, *first),) = blocks["this_year"].rows
+    wells = [first]
+    for _, rows in itertools.groupby(blocks["policy"].rows, key=lambda row: row[0]):
+        row = next(row for row in rows if holds(row[2], case))
+        case = case if row[1] == "All" else row[1]
+        wells.append(list(row[3:]))
+    return wells
+
+
+@pytest.fixture(scope="module")
+def replanned(tmp_path_factory):
+    """Five years left to plan, of which some get no bands."""
+    problem, folder = synthetic(2, 6), tmp_path_factory.mktemp("long")
+    past = [
+        Actual(row.year, row.name, row.max_wells, row.effect[1])
+        for row in problem.treatments
+        if row.year == 2027
+    ]
+    problem = replace(problem, actuals=past)
+    book = write_book(folder / "plan.xlsx", sheets_of(problem, Front_points=1, Branches=9))
+    return run_json(book, folder / "out.xlsx"), folder / "out.xlsx", problem
+
+
+@pytest.mark.parametrize("case", ["compared", "voronoi", "replanned"])
+def test_following_the_policy_sheet_by_hand_gives_the_workloads_of_the_json(request, case):
+    result, path, problem, *_ = *request.getfixturevalue(case), PROBLEM
+    blocks = load_saved_file(path).report.blocks(0)
+    for outcome in outcomes(100, np.random.default_rng(2).random, Oracle(problem)):
+        expected = branch_that_applies(result["plans"][0], outcome)["workload"][problem.past :]
+        assert follow_by_hand(blocks, problem.names, outcome) == [list(year.values()) for year in expected]
+
+
+def test_the_summary_of_a_large_field_adds_up_the_smaller_treatments(tmp_path):
+    book = write_book(
+        tmp_path / "plan.xlsx", sheets_of(synthetic(15, 8), Method="stochastic", Front_points=1, Branches=1)
+    )
+    (branch,) = run_json(book, tmp_path / "out.xlsx")["plans"][0]["branches"]
+    summary = load_saved_file(tmp_path / "out.xlsx").report.pages[0]
+    *rows, total = next(block for block in summary.blocks if block.key == "plan").rows
+    by_year = [sum(year.values()) for year in branch["workload"][:6]]
+    assert (len(rows), rows[-1][0]) == (12, "4 other treatments")
+    assert [sum(column) for column in list(zip(*rows, strict=True))[1:]] == list(total[1:]) == by_year
 
 
 def test_the_stochastic_plan_meets_each_target_in_89_percent_of_fresh_samples(compared):

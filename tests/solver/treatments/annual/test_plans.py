@@ -6,15 +6,15 @@ import pytest
 
 from fieldplan import InfeasibleError, InputError, Progress, Status
 from fieldplan.treatments.annual import (
-    PUBLISHED_SETTINGS,
     AnnualProblem,
     Treatment,
-    audit_front,
     confidence_costs,
-    confidence_reached,
     evaluate_plan,
     solve,
 )
+from fieldplan.treatments.annual.audit import audit_front
+from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS
+from fieldplan.treatments.annual.reach import confidence_reached
 from fieldplan.uncertainty import Opinion, linear, pool, zigzag
 from tests.support.annual import PUBLISHED_COSTS, enumerated_front, problem_of, published
 
@@ -60,12 +60,18 @@ def test_a_malformed_workload_is_refused(workload):
         evaluate_plan(published(), workload)
 
 
+def test_a_front_of_one_point_is_the_cheapest_plan():
+    result = solve(published(), front_points=1)
+    assert [plan.cost for plan in result.plans] == [1_067_759_000]
+    assert (result.status, result.whole_front) == (Status.OPTIMAL, False)
+
+
 def test_the_confidence_reached_has_its_closed_form():
     low, width = 1500 * 550 + 900 * 300 + 600 * 140 + 150 * 140, 1500 * 150 + 900 * 70 + 600 * 30 + 150 * 40
-    wells = (1500, 900, 600, 150)
-    assert confidence_reached(published(20_100_000), wells) == pytest.approx(1 - (1_300_000 - low) / width)
-    assert confidence_reached(published(18_800_000 + low), wells) == 1
-    assert confidence_reached(published(18_800_001 + low + width), wells) == 0
+    plan = evaluate_plan(published(), (1500, 900, 600, 150))
+    assert confidence_reached(published(20_100_000), plan) == pytest.approx(1 - (1_300_000 - low) / width)
+    assert confidence_reached(published(18_800_000 + low), plan) == 1
+    assert confidence_reached(published(18_800_001 + low + width), plan) == 0
 
 
 @pytest.mark.parametrize("method", ["exact", "NSGA-II"])
@@ -140,7 +146,7 @@ def test_the_cost_of_confidence_agrees_with_enumeration(reserves):
         lambda: replace(published(), treatments=()),
         lambda: replace(published(), treatments=published().treatments * 2),
         lambda: solve(published(), method="simplex"),
-        lambda: solve(published(), front_points=1),
+        lambda: solve(published(), front_points=0),
         lambda: confidence_costs(published(), reserves=3_000_001),
     ],
 )

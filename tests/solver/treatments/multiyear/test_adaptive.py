@@ -10,11 +10,11 @@ from fieldplan import Progress, Status
 from fieldplan.treatments.multiyear import (
     Actual,
     MultiyearOptions,
-    audit_policy,
     bound,
     evolution,
-    solve_multiyear,
+    solve,
 )
+from fieldplan.treatments.multiyear.audit import audit_policy
 from fieldplan.treatments.multiyear.model import build_model
 from fieldplan.treatments.multiyear.static import StaticPlanner
 from tests.support.multiyear import NAMES, STATIC_COSTS, published, synthetic, tiny
@@ -23,11 +23,11 @@ from tests.support.multiyear_oracle import Oracle
 
 @pytest.fixture(scope="module")
 def front():
-    return solve_multiyear(published(), MultiyearOptions(front_points=4))
+    return solve(published(), MultiyearOptions(front_points=4))
 
 
 def cheapest(problem, **options):
-    return solve_multiyear(problem, MultiyearOptions(front_points=1, **options)).policies[0]
+    return solve(problem, MultiyearOptions(front_points=1, **options)).policies[0]
 
 
 def test_25_branches_reach_540_million(front):
@@ -91,7 +91,7 @@ def test_a_grown_tree_comes_close_to_the_whole_one_from_below(monkeypatch):
 def test_the_bound_and_the_policy_bracket_the_optimum_of_enumeration(seed, size, partition):
     problem = tiny(seed, *size)
     options = MultiyearOptions(front_points=2, branches=6, partition=partition, stop_gap=0)
-    for policy in solve_multiyear(problem, options).policies:
+    for policy in solve(problem, options).policies:
         assert policy.bound - 1e-6 <= Oracle(problem).best_policy_cost(policy.reserves) <= policy.cost + 1e-6
 
 
@@ -110,7 +110,7 @@ def test_no_branch_can_spare_a_well_in_its_last_year(front):
 
 
 def test_voronoi_cells_gain_less_than_bands(front):
-    result = solve_multiyear(published(), MultiyearOptions(front_points=1, partition="Voronoi"))
+    result = solve(published(), MultiyearOptions(front_points=1, partition="Voronoi"))
     assert front.policies[0].cost < result.policies[0].cost < STATIC_COSTS[0]
 
 
@@ -118,14 +118,14 @@ def test_voronoi_cells_gain_less_than_bands(front):
 def test_nsga2_runs_on_both_partitions(monkeypatch, partition):
     monkeypatch.setattr(evolution, "GENERATIONS", 6)
     options = MultiyearOptions(front_points=3, branches=3, partition=partition, solver="NSGA-II")
-    result = solve_multiyear(published(), options)
+    result = solve(published(), options)
     assert result.status is Status.HEURISTIC
     assert len(result.rounds) == 2
     assert result.policies[0].cost <= STATIC_COSTS[0] + 0.01
 
 
 def test_a_long_horizon_keeps_within_its_branches():
-    result = solve_multiyear(synthetic(2, 8), MultiyearOptions(front_points=1, branches=7))
+    result = solve(synthetic(2, 8), MultiyearOptions(front_points=1, branches=7))
     (policy,) = result.policies
     assert 1 < len(policy.branches) <= 7
     assert policy.bound < policy.cost < 0.95 * result.rounds[0].points[0][0]
@@ -155,7 +155,7 @@ def test_with_one_year_left_the_plan_is_proven_best():
         replace(row, min_wells=3, effect=(row.effect[1] + 1,) * 2, reserves=(2, 2)) if row in past else row
         for row in problem.treatments
     ]
-    result = solve_multiyear(replace(problem, actuals=actuals), MultiyearOptions(front_points=1))
+    result = solve(replace(problem, actuals=actuals), MultiyearOptions(front_points=1))
     assert result.status is Status.OPTIMAL
     assert result.policies[0].cost == pytest.approx(
         Oracle(replace(problem, treatments=settled)).static_front()[0][0]
@@ -168,9 +168,25 @@ def test_with_one_year_left_the_plan_is_proven_best():
 )
 def test_a_cancel_gives_audited_plans_so_far(options, polls):
     asked = itertools.count()
-    result = solve_multiyear(
-        published(), MultiyearOptions(**options), Progress(cancelled=lambda: next(asked) >= polls)
-    )
+    result = solve(published(), MultiyearOptions(**options), Progress(cancelled=lambda: next(asked) >= polls))
     assert result.status is Status.STOPPED
     assert result.policies
     assert all(policy.checks for policy in result.policies)
+
+
+@pytest.mark.parametrize(
+    ("method", "last_message", "points"),
+    [("adaptive", "Policy 3", 4), ("static", "Fixed plan 4", 3), ("stochastic", "Policy 4", 3)],
+)
+def test_a_front_cut_short_still_runs_from_end_to_end(method, last_message, points):
+    messages = []
+    progress = Progress(
+        lambda update: messages.append(update.message),
+        lambda: any(message.startswith(last_message) for message in messages),
+    )
+    result = solve(published(), MultiyearOptions(method, front_points=5, branches=3), progress)
+    reserves = [policy.reserves for policy in result.policies]
+    assert result.status is Status.STOPPED
+    assert len(reserves) >= points
+    assert reserves[-1] >= 1145 * 1795 + 945 * 1840 + 905 * 1885
+    assert max(np.diff(reserves)) < 0.51 * (reserves[-1] - reserves[0])

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from fieldplan.treatments.multiyear import Branch, Condition, MultiyearOptions, audit_policy, solve_multiyear
+from fieldplan.treatments.multiyear import Branch, Condition, MultiyearOptions, solve
+from fieldplan.treatments.multiyear.audit import audit_policy
 from tests.support.multiyear import published
 
 
 @pytest.fixture(scope="module")
 def policy():
-    return solve_multiyear(published(), MultiyearOptions(front_points=1, branches=6)).policies[0]
+    return solve(published(), MultiyearOptions(front_points=1, branches=6)).policies[0]
 
 
 def failed(policy, confidence=None):
@@ -73,7 +74,7 @@ def test_a_branch_that_can_never_hold(policy):
 
 
 def test_a_stochastic_policy_held_to_a_higher_confidence_or_a_wrong_mean():
-    (policy,) = solve_multiyear(published(), MultiyearOptions("stochastic", 1, branches=4)).policies
+    (policy,) = solve(published(), MultiyearOptions("stochastic", 1, branches=4)).policies
     assert failed(policy, 0.9) == ""
     assert "confidence" in failed(policy, 0.95)
     assert "expected cost" in failed(replace(policy, cost=policy.cost * 0.99), 0.9)

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from fieldplan import InputError
-from fieldplan.treatments.multiyear import Actual, AfterEffect, MultiyearOptions, OilCost, solve_multiyear
+from fieldplan.treatments.multiyear import Actual, AfterEffect, MultiyearOptions, OilCost, solve
 from tests.support.multiyear import NAMES, published, synthetic
 
 PROBLEM = published()
@@ -51,4 +51,4 @@ def test_sizes_beyond_the_limits_are_refused():
     with pytest.raises(InputError, match="too large"):
         synthetic(1, 51)
     with pytest.raises(InputError, match="branches at most"):
-        solve_multiyear(synthetic(20, 10), MultiyearOptions(branches=1000))
+        solve(synthetic(20, 10), MultiyearOptions(branches=1000))

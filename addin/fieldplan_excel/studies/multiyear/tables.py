@@ -2,27 +2,32 @@
 
 from fieldplan.treatments.multiyear.options import CONFIDENCE_RANGE, MAX_BRANCHES, MAX_FRONT_POINTS
 from fieldplan.treatments.multiyear.problem import (
-    MAX_AMOUNT,
     MAX_TREATMENTS,
-    MAX_WELLS,
     MAX_WORKLOADS,
     MAX_YEARS,
 )
 from fieldplan_excel import planning
 from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.kinds import YEAR, Choice, Name, Number, Reference
+from fieldplan_excel.sheets.kinds import YEAR, Choice, Number, Reference
+from fieldplan_excel.studies.treatment_table import (
+    AMOUNT,
+    EXACT_OR_NSGA2,
+    OIL,
+    OIL_PER_WELL,
+    PER_OIL,
+    SHARE,
+    WELLS,
+    treatment_table,
+)
 
-_AMOUNT = Number(low=0, high=MAX_AMOUNT)
-_WELLS = Number(low=0, high=MAX_WELLS, whole=True)
 _TREATMENT = Field(
     "Treatment", Reference(table="Treatments", column="Treatment"), "A name from the Treatments sheet."
 )
-_UNUSED_MEDIAN = "Accepted so that rows can be copied from an annual plan. Only the range is used."
 
 SETTINGS = (
     Field(
         "Discount rate",
-        Number(low=0, high=1, percent=True),
+        SHARE,
         "Each year's costs are discounted to the first year at this rate.",
     ),
     Field(
@@ -41,12 +46,12 @@ SETTINGS = (
     Field(
         "Branches",
         Number(low=1, high=MAX_BRANCHES, whole=True),
-        "The most cases that a policy may tell apart. More cost less, and make a longer table.",
+        "The most cases that a policy may tell apart. More branches save more money, and make a longer table.",
         default=25,
     ),
     Field(
         "Stop gap",
-        Number(low=0, high=1, percent=True),
+        SHARE,
         "Stop adding branches once a policy's gap to its bound is this share of the fixed plan's gap.",
         default=0.1,
     ),
@@ -59,7 +64,7 @@ SETTINGS = (
     ),
     Field(
         "Solver",
-        Choice(("exact", "NSGA-II"), synonyms=(("NSGA2", "NSGA-II"),)),
+        EXACT_OR_NSGA2,
         "exact: linear and integer programs. NSGA-II: the published genetic search, for comparison.",
         default="exact",
     ),
@@ -71,7 +76,7 @@ SETTINGS = (
     ),
     Field(
         "Target sensitivity",
-        Number(low=0, high=1, percent=True),
+        SHARE,
         "Also solve with every target lower and higher by this share, such as 20%. Blank leaves this out.",
         optional=True,
     ),
@@ -87,9 +92,9 @@ YEARS = InputTable(
         Field("Year", YEAR, "The year's number."),
         Field(
             "Production target",
-            _AMOUNT,
+            AMOUNT,
             "The oil needed in this year from all wells treated so far in the plan.",
-            "t",
+            OIL,
         ),
     ),
     key=("Year",),
@@ -97,61 +102,11 @@ YEARS = InputTable(
     max_rows=MAX_YEARS,
 )
 
-TREATMENTS = InputTable(
-    "Treatments",
-    "One row for each treatment in each year. In a year when it cannot be used, set its wells to 0.",
-    (
-        Field("Year", YEAR, "The year in which the wells are treated."),
-        Field(
-            "Treatment",
-            Name(),
-            f"The treatment's name, the same in every year. Up to {MAX_TREATMENTS} of them.",
-        ),
-        Field("Min wells", _WELLS, "The fewest wells that must get this treatment in this year.", "wells"),
-        Field("Max wells", _WELLS, "The most wells that can get this treatment in this year.", "wells"),
-        Field(
-            "Oil cost",
-            _AMOUNT,
-            "The cost of producing these wells' oil, in every year unless Oil costs says otherwise.",
-            "per t",
-        ),
-        Field("Well cost", _AMOUNT, "The cost of treating one well.", "per well"),
-        Field(
-            "Effect low",
-            _AMOUNT,
-            "The least oil that one well gives in the year it is treated.",
-            "t per well",
-        ),
-        Field(
-            "Effect high",
-            _AMOUNT,
-            "The most oil that one well gives in the year it is treated.",
-            "t per well",
-        ),
-        Field(
-            "Reserves low",
-            _AMOUNT,
-            "The least new reserves from one well. Blank if it adds none.",
-            "t per well",
-            optional=True,
-        ),
-        Field(
-            "Reserves high",
-            _AMOUNT,
-            "The most new reserves from one well. Blank if it adds none.",
-            "t per well",
-            optional=True,
-        ),
-        Field("Effect median", _AMOUNT, _UNUSED_MEDIAN, "t per well", optional=True),
-        Field("Reserves median", _AMOUNT, _UNUSED_MEDIAN, "t per well", optional=True),
-    ),
-    key=("Year", "Treatment"),
-    ordered=(
-        ("Min wells", "Max wells"),
-        ("Effect low", "Effect median", "Effect high"),
-        ("Reserves low", "Reserves median", "Reserves high"),
-    ),
-    max_rows=MAX_WORKLOADS,
+TREATMENTS = treatment_table(
+    f"One row for each treatment in each year, for up to {MAX_TREATMENTS} treatments. In a year when one cannot "
+    "be used, set its wells to 0.",
+    MAX_WORKLOADS,
+    by_year=True,
 )
 
 AFTER_EFFECT = InputTable(
@@ -168,9 +123,9 @@ AFTER_EFFECT = InputTable(
         Field("Ratio", Number(low=0, high=1000), "The oil at this age, as a multiple of the well's effect."),
         Field(
             "Error",
-            _AMOUNT,
+            AMOUNT,
             "How far the oil at this age can be from effect × ratio, either way.",
-            "t per well",
+            OIL_PER_WELL,
         ),
     ),
     key=("Treatment", "Age"),
@@ -179,12 +134,12 @@ AFTER_EFFECT = InputTable(
 
 OIL_COSTS = InputTable(
     "Oil costs",
-    "The oil cost in a later year, where it differs from the treatment's own.",
+    "The oil cost in a later year, where it differs from the one on Treatments, which otherwise holds in every year.",
     (
         Field("Year", YEAR, "The year in which the wells are treated."),
         _TREATMENT,
         Field("Observed year", YEAR, "The year in which the oil is produced."),
-        Field("Oil cost", _AMOUNT, "The cost of producing that oil.", "per t"),
+        Field("Oil cost", AMOUNT, "The cost of producing that oil.", PER_OIL),
     ),
     key=("Year", "Treatment", "Observed year"),
     ordered=(("Year", "Observed year"),),
@@ -198,19 +153,19 @@ ACTUALS = InputTable(
     (
         Field("Year", YEAR, "A year that is over."),
         _TREATMENT,
-        Field("Wells", _WELLS, "How many wells were treated.", "wells"),
+        Field("Wells", WELLS, "How many wells were treated."),
         Field(
             "Effect",
-            _AMOUNT,
+            AMOUNT,
             "The mean oil that one of them gave in that year. Blank only for 0 wells.",
-            "t per well",
+            OIL_PER_WELL,
             optional=True,
         ),
         Field(
             "Reserves",
-            _AMOUNT,
+            AMOUNT,
             "The mean new reserves from one of them. Blank keeps the planned range.",
-            "t per well",
+            OIL_PER_WELL,
             optional=True,
         ),
     ),

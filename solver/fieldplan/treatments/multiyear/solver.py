@@ -6,10 +6,11 @@ from fieldplan.audit import require_passed
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
-from fieldplan.treatments.multiyear.adaptive import AdaptivePlanner, settled, spread
+from fieldplan.treatments.multiyear.adaptive import AdaptivePlanner
 from fieldplan.treatments.multiyear.audit import audit_policy
 from fieldplan.treatments.multiyear.bound import LowerBound
 from fieldplan.treatments.multiyear.evolution import evolve
+from fieldplan.treatments.multiyear.floors import spread
 from fieldplan.treatments.multiyear.model import Model, build_model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
 from fieldplan.treatments.multiyear.policy import MultiyearFront
@@ -18,7 +19,7 @@ from fieldplan.treatments.multiyear.static import FixedPlan, StaticPlanner
 from fieldplan.treatments.multiyear.stochastic import stochastic_front
 
 
-def solve_multiyear(
+def solve(
     problem: MultiyearProblem, options: MultiyearOptions | None = None, progress: Progress | None = None
 ) -> MultiyearFront:
     """The front of cost against reserves, with every policy audited.
@@ -59,7 +60,5 @@ def _static_front(model: Model, options: MultiyearOptions, progress: Progress) -
     for plan in plans:
         # With one year left to plan, every policy is a fixed plan.
         bound = bounds.at(plan.draft.reserves) if len(model.open_years) > 1 else plan.bound
-        policies.append(
-            plan.draft.as_policy(settled(bound, plan.draft.cost), settled(plan.bound, plan.draft.cost))
-        )
+        policies.append(plan.draft.as_policy(bound, plan.bound))
     return MultiyearFront(Status.STOPPED if progress.should_stop else status, tuple(policies))

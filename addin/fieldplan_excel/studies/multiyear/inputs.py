@@ -49,7 +49,7 @@ def read(inputs: Inputs) -> Job:
     synonyms |= dict.fromkeys(
         ("Reserves", "New reserves", "Expected reserves", "Worst-case reserves"), reserves
     )
-    measures = [cost, reserves, "Lower bound", "Gap", "Saving on a fixed plan", "Branches"]
+    measures = [cost, reserves, "Lower bound", "Gap", "Saving by adapting", "Branches"]
     preferences = planning.read_preferences(inputs, measures, synonyms)
     inputs.raise_faults()
 

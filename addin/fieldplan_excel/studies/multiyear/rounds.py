@@ -1,0 +1,82 @@
+"""The Rounds page: the front closing on its bound."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fieldplan.treatments.amounts import percent
+from fieldplan.treatments.multiyear import MultiyearFront
+from fieldplan_excel.planning import Front
+from fieldplan_excel.report.model import WHOLE, Axis, Chart, Column, Page, Series, Table
+from fieldplan_excel.studies.multiyear.inputs import Job
+from fieldplan_excel.studies.multiyear.plans import GAP, points_series
+
+_ROUND_COLOURS = (11, 1, 3, 7, 4, 5, 6, 8)
+
+
+def rounds_page(job: Job, result: MultiyearFront, front: Front) -> Page:
+    rounds, cheapest = result.rounds, result.policies[0]
+    names = ["Fixed plans", *(f"Round {number}" for number in range(1, len(rounds)))]
+    series = [points_series(names[0], rounds[0].points, "line+points", "grey")]
+    for number, one in enumerate(rounds[1:], start=1):
+        last = one is rounds[-1]
+        colour = 0 if last else _ROUND_COLOURS[(number - 1) % len(_ROUND_COLOURS)]
+        series.append(points_series(names[number], one.points, "line+points" if last else "line", colour))
+    series.append(
+        points_series("Lower bound", [(p.bound or 0.0, p.reserves) for p in result.policies], "dashed", 2)
+    )
+    costs, bound = [one.points[0][0] for one in rounds], cheapest.bound or 0.0
+    rows = [
+        [
+            name,
+            one.branches,
+            cost,
+            1 - cost / costs[0] if costs[0] else 0.0,
+            bound,
+            1 - bound / cost if cost else 0.0,
+        ]
+        for name, one, cost in zip(names, rounds, costs, strict=True)
+    ]
+    columns = [
+        Column("Round"),
+        Column("Most branches", format=WHOLE),
+        Column("Cheapest policy", job.currency),
+        Column("Saving so far", format=GAP),
+        Column("Lower bound", job.currency),
+        Column("Gap", format=GAP),
+    ]
+    note = (
+        f"Each round tells more outcomes apart. A point stops at {job.options.branches:,} branches, or once its gap "
+        f"is {percent(job.options.stop_gap)} of the fixed plan's."
+    )
+    if len(result.policies) > 1:
+        axes = front.x.axis, front.y.axis
+        fronts = Chart("rounds_chart", "The front closing on its bound", "scatter", *axes, series, wide=True)
+        charts = [fronts, _gap_chart(result, series[:-1], front)]
+    else:
+        charts = [_one_point_chart(names, costs, bound, front)]
+    table = Table("rounds", "The cheapest policy in each round", columns, rows, note)
+    return Page("Rounds", "What adapting gains, round by round", [*charts, table])
+
+
+def _one_point_chart(names: Sequence[str], costs: Sequence[float], bound: float, front: Front) -> Chart:
+    series = [
+        Series("Cheapest policy", costs, mark="line+points", colour=0),
+        Series("Lower bound", [bound] * len(costs), mark="dashed", colour=2),
+    ]
+    axes = Axis("Round"), front.y.axis
+    return Chart("rounds_chart", "The cost closing on its bound", "columns", *axes, series, names, wide=True)
+
+
+def _gap_chart(result: MultiyearFront, rounds: Sequence[Series], front: Front) -> Chart:
+    """The same fronts as heights above the bound, where their differences can be seen."""
+    reserves, bounds = front.x.array, [policy.bound or 0.0 for policy in result.policies]
+    series = [
+        replace(one, y=np.maximum(np.asarray(one.y) - np.interp(np.asarray(one.x), reserves, bounds), 0.0))
+        for one in rounds
+    ]
+    height = Axis("Cost above the bound", front.y.unit, low=0)
+    return Chart(
+        "gap_chart", "The gap left after each round", "scatter", front.x.axis, height, series, wide=True
+    )

@@ -1,0 +1,85 @@
+"""A plan's wells by treatment and year, as tables and a chart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fieldplan.arrays import Floats, Ints
+from fieldplan.treatments.multiyear import Policy
+from fieldplan.treatments.multiyear.compare import mean_workload
+from fieldplan_excel.report.model import WHOLE, Axis, ByPlan, Chart, Column, Grid, Series, Table, Value
+from fieldplan_excel.studies.multiyear.inputs import Job
+
+_SUMMARY_TREATMENTS = 12
+_SUMMARY_YEARS = 6
+_CHART_TREATMENTS = 8
+_RANGES = "A range depends on what earlier wells deliver: the Policy sheet has the rule."
+
+Groups = list[tuple[str, list[int]]]
+"""A label, and the treatments whose wells are added up under it."""
+
+
+def table(job: Job, policies: Sequence[Policy]) -> Table:
+    groups = [(name, [index]) for index, name in enumerate(job.problem.names)]
+    steps = range(len(job.problem.years))
+    rows = ByPlan[Grid]([_rows(policy, groups, steps) for policy in policies])
+    note = _RANGES if any(len(policy.branches) > 1 for policy in policies) else ""
+    return Table("plan", "Wells to treat", _columns(job, steps), rows, note, total=True)
+
+
+def short_table(job: Job, policy: Policy) -> Table:
+    """For the Summary: the largest treatments, over the next few years."""
+    problem = job.problem
+    groups = _largest(problem.names, _wells(policy).mean(axis=0).sum(axis=0), _SUMMARY_TREATMENTS)
+    first = max(min(problem.past, len(problem.years) - _SUMMARY_YEARS), 0)
+    steps = range(len(problem.years))[first : first + _SUMMARY_YEARS]
+    notes = [_RANGES] if len(policy.branches) > 1 else []
+    if len(groups) < len(problem.names) or len(steps) < len(problem.years):
+        notes.append("The Plans sheet has every treatment and year.")
+    rows = _rows(policy, groups, steps)
+    return Table("plan", "Wells to treat", _columns(job, steps), rows, " ".join(notes), total=True)
+
+
+def chart(job: Job, policies: Sequence[Policy]) -> Chart:
+    problem = job.problem
+    means = np.array([mean_workload(problem, [policy], job.options.seed) for policy in policies])
+    series = [
+        Series(name, ByPlan(list(means[:, :, members].sum(axis=2))), mark="bar")
+        for name, members in _largest(problem.names, means.sum(axis=(0, 1)), _CHART_TREATMENTS)
+    ]
+    title = "Wells treated" + (", on average" if any(len(policy.branches) > 1 for policy in policies) else "")
+    years = [str(year) for year in problem.years]
+    return Chart("plan_chart", title, "stacked", Axis("Year"), Axis("Wells", "", WHOLE), series, years)
+
+
+def _largest(names: Sequence[str], sizes: Floats, most: int) -> Groups:
+    """At most so many groups: the largest treatments in their own order, and then the rest as one."""
+    order = np.argsort(-sizes, kind="stable").tolist()
+    own, rest = (order, []) if len(names) <= most else (order[: most - 1], order[most - 1 :])
+    others = [(f"{len(rest)} other treatments", rest)] if rest else []
+    return [(names[index], [index]) for index in sorted(own)] + others
+
+
+def _columns(job: Job, steps: range) -> list[Column]:
+    years = job.problem.years
+    titles = [str(year) if years[0] >= 1000 else f"Year {year}" for year in years]
+    return [
+        Column("Treatment"),
+        *(Column(titles[s], "done" if s < job.problem.past else "", WHOLE) for s in steps),
+    ]
+
+
+def _rows(policy: Policy, groups: Groups, steps: range) -> list[list[Value]]:
+    wells = _wells(policy)[:, steps]
+    sums = [(name, wells[:, :, members].sum(axis=2)) for name, members in groups]
+    sums.append(("All treatments", wells.sum(axis=2)))
+    return [[name, *map(_range, counts.min(axis=0), counts.max(axis=0))] for name, counts in sums]
+
+
+def _wells(policy: Policy) -> Ints:
+    """(branches, years, treatments)."""
+    return np.array([branch.workload for branch in policy.branches])
+
+
+def _range(least: int, most: int) -> Value:
+    return int(least) if least == most else f"{least:,} to {most:,}"
