@@ -25,18 +25,22 @@ LIMITS = RateLimits(4, 1.0, 60.0)
 
 @dataclass(frozen=True, eq=False)
 class Tanks:
-    """One realization. It raises an error, or with ``crashes`` dies, on a rate above ``fails_above``."""
+    """One realization. It raises an error, or with ``crashes`` dies, on a rate above ``fails_above``.
+
+    A well takes no more than ``injectivity``, as under a pressure limit.
+    """
 
     name: str
     sizes: tuple
     fails_above: float = np.inf
     crashes: bool = False
+    injectivity: float = np.inf
     seconds: float = 0.0
     log: Path | None = None
 
     @property
     def fingerprint(self):
-        return repr((self.name, self.sizes, self.fails_above))
+        return repr((self.name, self.sizes, self.fails_above, self.injectivity))
 
     def run(self, request, should_stop):
         rates = np.full((1, len(self.sizes)), 30.0) if request.rates is None else request.rates
@@ -51,7 +55,7 @@ class Tanks:
             raise SolveError("The pressure solve did not converge.")
         sizes, length = np.array(self.sizes), DAYS[-1] / len(rates)
         days_in_period = np.clip(DAYS[:, None] - length * np.arange(len(rates)), 0, length)
-        water = days_in_period @ rates
+        water = days_in_period @ np.minimum(rates, self.injectivity)
         if request.water_cut_limit is not None:
             wet = np.vstack(
                 [np.full(len(sizes), False), 1 - np.exp(-water / sizes) > request.water_cut_limit]
@@ -63,7 +67,7 @@ class Tanks:
         if request.values is not None:
             by_total = -np.diff(request.values, axis=2, append=0)[..., None]
             by_water = by_total[:, 0] * left + by_total[:, 1] * (1 - left) + by_total[:, 2]
-            gradients = days_in_period.T @ by_water
+            gradients = days_in_period.T @ by_water * (rates <= self.injectivity)
         volumes = np.diff([oil, injected - oil, injected], axis=1, prepend=0)
         return Outcome(volumes, gradients, 1 - left[-1] if request.saturation else None)
 

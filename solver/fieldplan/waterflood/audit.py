@@ -39,7 +39,7 @@ def check_rates(
     for plan, table in tables:
         planned = sum(map(sum, table)) * last_day / len(table)
         shares += [math.fsum(volumes[2]) / max(planned, 1e-3) for volumes in plan.volumes]
-    detail = f"{min(shares):.1%} to {max(shares):.1%} of it; less where a pressure limit binds"
+    detail = f"{min(shares):.1%} to {max(shares):.1%} of it; less under a pressure limit or a shut-in"
     checks.append(
         Check("No realization takes more water than planned", max(shares) <= 1 + _INJECTION_TOLERANCE, detail)
     )

@@ -40,8 +40,9 @@ class Rock:
         grid, (nx, ny, _) = model.grid, model.grid.shape
         tops = {well.name: well.connections[0].cell for well in model.wells if well.connections}
         wells = {name: (cell // nx % ny, cell % nx) for name, cell in tops.items()}
-        oil = float(grid.pore_volume @ (1 - model.initial_saturation)) / model.oil.volume_factor
-        return cls(grid.shape, grid.permx, grid.pore_volume, wells, oil)
+        pores = grid.pore_volume
+        oil = float((pores * (1 - model.initial_saturation)).sum()) / model.oil.volume_factor
+        return cls(grid.shape, grid.permx, pores, wells, oil)
 
     @classmethod
     def of_deck(cls, deck: Contents) -> "Rock":

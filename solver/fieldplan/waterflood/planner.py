@@ -20,9 +20,8 @@ from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Execution, Runner
 from fieldplan.waterflood.limits import RateLimits, Region
 from fieldplan.waterflood.methods.dispatch import find
-from fieldplan.waterflood.methods.evolution import MAXIMISE
 from fieldplan.waterflood.result import Plan, WaterfloodResult
-from fieldplan.waterflood.search.goals import Sample
+from fieldplan.waterflood.search.goals import MAXIMISE, Sample
 from fieldplan.waterflood.strategy import Method, Strategy
 
 Chooser = Callable[[Sequence[Plan], int], int]

@@ -22,6 +22,7 @@ class Plan:
     ``band`` is (4, report steps): long-term NPV so far, as its mean and 10th, 50th and 90th percentiles.
     ``goal`` is the value that its own search reached on the representatives, where there was one.
     ``water_cut_limit`` is where the reactive plan shuts a producer. ``own_schedule`` marks the deck's own plan.
+    ``warnings`` are the simulator's most common ones.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Plan:
     goal: float | None = None
     water_cut_limit: float | None = None
     own_schedule: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def long_npv(self) -> float:

@@ -31,7 +31,6 @@ def score(case: Case, candidates: list[Candidate]) -> tuple[list[Plan], list[int
         case.pacer.cut_short = True
         outcomes = _representatives_only(case, requests)
     by_plan = list(zip(*outcomes.values(), strict=True))
-    _note_warnings(case, by_plan[0])
     return [_plan(case, *pair) for pair in zip(candidates, by_plan, strict=True)], list(outcomes)
 
 
@@ -106,6 +105,7 @@ def _plan(case: Case, candidate: Candidate, outcomes: tuple[Outcome, ...]) -> Pl
         candidate.goal,
         request.water_cut_limit,
         request.rates is None,
+        _warnings(outcomes),
     )
 
 
@@ -119,11 +119,12 @@ def _band(unit_values: Floats, volumes: Floats) -> Floats:
     return band
 
 
-def _note_warnings(case: Case, outcomes: tuple[Outcome, ...]) -> None:
+def _warnings(outcomes: tuple[Outcome, ...]) -> tuple[str, ...]:
     counts = Counter(warning for outcome in outcomes for warning in dict.fromkeys(outcome.warnings))
-    for warning, count in counts.most_common(_WARNINGS_SHOWN):
-        case.notes.append(
-            warning if count == len(outcomes) else f"In {count} of {len(outcomes)} realizations: {warning}"
-        )
+    said = [
+        warning if count == len(outcomes) else f"In {count} of {len(outcomes)} realizations: {warning}"
+        for warning, count in counts.most_common(_WARNINGS_SHOWN)
+    ]
     if len(counts) > _WARNINGS_SHOWN:
-        case.notes.append(f"The simulator gave {len(counts) - _WARNINGS_SHOWN:,} more warnings like these.")
+        said.append(f"The simulator gave {len(counts) - _WARNINGS_SHOWN:,} more warnings like these.")
+    return tuple(said)

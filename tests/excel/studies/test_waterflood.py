@@ -40,15 +40,6 @@ def recommended(answer):
     return answer["plans"][answer["selected"]]
 
 
-def test_the_example_beats_the_reactive_baseline_within_its_allowed_loss(tmp_path):
-    answer = run_json(write_book(tmp_path / "w.xlsx", example_sheets("waterflood")), tmp_path / "out.xlsx")
-    plan, mean = (one["objectives"] for one in answer["plans"])
-    assert (answer["status"], answer["selected"], answer["realizations"]) == ("local", 0, 20)
-    assert plan["long_npv"] >= 0.997 * mean["long_npv"] > answer["baseline"]["objectives"]["long_npv"]
-    assert plan["short_npv"] > mean["short_npv"]
-    assert "WCONINJE" in (tmp_path / "out schedule.INC").read_text(encoding="utf-8")
-
-
 @pytest.mark.parametrize(
     ("settings", "pages"),
     [

@@ -47,6 +47,14 @@ def test_mean_stops_each_injector_where_its_water_no_longer_pays(max_rate):
     )
 
 
+@pytest.mark.parametrize("start", [41.0, 60.0, 900.0])
+def test_rates_above_what_the_wells_can_take_are_brought_back_within_reach(start):
+    field, limits = ONE.altered(0, injectivity=40), replace(LIMITS, max_rate=900)
+    result = plan(field, "mean", limits=limits, rates=np.full((4, 3), start))
+    best = undiscounted_npv(ONE, np.array([2e4, 4e4, 6e4]) * np.log(145 / 25))[0]
+    assert result.plan.long_npv == pytest.approx(best, rel=2e-4)
+
+
 @pytest.mark.parametrize(
     ("method", "measure"),
     [

@@ -124,11 +124,22 @@ def test_the_external_engine_scores_alike_and_stosag_improves_a_plan():
     program("flow")
     ours, theirs = (run(in_memory(1, engine), "evaluate", RATES) for engine in ("builtin", "external"))
     assert theirs.plan.long_npv == pytest.approx(ours.plan.long_npv, rel=0.02)
-    assert theirs.baseline.long_npv == pytest.approx(ours.baseline.long_npv, rel=0.05)
     assert np.nanmean(np.abs(theirs.remaining_oil.saturation - ours.remaining_oil.saturation)) < 0.02
     better = run(in_memory(1, "external"), "mean", RATES, budget=15, workers=2)
     assert better.status is Status.STOPPED
     assert better.plan.long_npv > 1.005 * theirs.plan.long_npv
+
+
+def test_both_engines_give_the_same_reactive_baseline():
+    program("flow")
+    # Monthly steps: in half-yearly ones, a shut-in that comes one step later moves NPV by several per cent.
+    monthly = {"A": replace(MODELS[0], steps=(replace(MODELS[0].steps[0], days=30.0),) * 72)}
+    ours, theirs = (
+        run(Reservoir.from_models(monthly, engine), "reactive", budget=1).plan
+        for engine in ("builtin", "external")
+    )
+    assert not ours.volumes[0, 0, -1] and not theirs.volumes[0, 0, -1]
+    assert theirs.long_npv == pytest.approx(ours.long_npv, rel=0.02)
 
 
 def test_a_deck_beyond_the_built_in_engine_still_has_rock_to_cluster_and_map(tmp_path):

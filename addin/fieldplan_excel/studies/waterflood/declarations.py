@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from fieldplan.uncertainty.prices import MAX_SCENARIOS
-from fieldplan.waterflood import ClusterBy, Engine, Method
+from fieldplan.waterflood import Method
 from fieldplan.waterflood.limits import MAX_PERIODS
-from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, SYNTHETIC_REALIZATIONS
-from fieldplan.waterflood.strategy import MAX_BUDGET, MAX_FRONT_POINTS
+from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, SYNTHETIC_REALIZATIONS, Engine
+from fieldplan.waterflood.strategy import MAX_BUDGET, MAX_FRONT_POINTS, ClusterBy
 from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS, CURRENCY
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.kinds import YEAR, Choice, FilePath, Name, Number, YesNo

@@ -4,13 +4,17 @@ import glob
 import itertools
 import os
 import re
+from functools import lru_cache
 from pathlib import Path
 
 from fieldplan import InputError
 from fieldplan.waterflood import Reservoir
-from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, RealizationError
+from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, Engine, RealizationError
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import quoted
+
+# It depends on no file. On the external engine it depends on the user's configuration, which may change.
+_built_in_field = lru_cache(maxsize=2)(Reservoir.synthetic)
 
 
 def read_reservoir(inputs: Inputs) -> Reservoir | None:
@@ -23,7 +27,8 @@ def read_reservoir(inputs: Inputs) -> Reservoir | None:
         return None
     try:
         if deck is None:
-            return Reservoir.synthetic(settings["Built-in realizations"], settings["Engine"])
+            make = _built_in_field if settings["Engine"] == Engine.BUILTIN else Reservoir.synthetic
+            return make(settings["Built-in realizations"], settings["Engine"])
         return Reservoir.from_deck(deck, files, settings["Engine"])
     except InputError as error:
         settings.fault("Realizations" if isinstance(error, RealizationError) else "Deck", str(error))

@@ -8,10 +8,11 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.uncertainty import PriceScenarios, generate_prices
 from fieldplan.uncertainty.prices import MAX_SCENARIOS
-from fieldplan.waterflood import Economics, Engine, Method, RateLimits, Reservoir, Strategy, WaterfloodProblem
+from fieldplan.waterflood import Economics, Method, RateLimits, Reservoir, Strategy, WaterfloodProblem
 from fieldplan.waterflood.budget import BudgetError, reserve
 from fieldplan.waterflood.economics import LEAP_ALLOWANCE_DAYS, YEAR_DAYS
 from fieldplan.waterflood.limits import MAX_RATES
+from fieldplan.waterflood.reservoir import Engine
 from fieldplan_excel.planning import Preferences, read_preferences
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import fold, quoted, suggestion
@@ -151,7 +152,7 @@ def _read_bounds(inputs: Inputs, reservoir: Reservoir) -> Bounds:
 
 def _read_rates(inputs: Inputs, reservoir: Reservoir | None, bounds: Bounds) -> Floats | None:
     rows, settings = inputs["Rates"], inputs.settings
-    if not rows or reservoir is None:
+    if not rows:
         return None
     periods, total = settings["Control periods"], settings["Max total rate"]
     if rows.sound("Period") and rows[0]["Period"] != 1:
@@ -160,6 +161,10 @@ def _read_rates(inputs: Inputs, reservoir: Reservoir | None, bounds: Bounds) -> 
         rows.fault(
             f"there are {len(rows)} periods. Expected the {periods} Control periods, or a number that divides it."
         )
+    if reservoir is None:
+        for header in rows.further_headers():  # for their faults, though the injectors are unknown
+            rows.column(header)
+        return None
     rates = np.array(rows.require_columns(reservoir.injectors, "injector"), dtype=float).T
     if all(rows.header_of(name) for name in reservoir.injectors):
         for header in sorted(set(rows.further_headers()) - set(map(rows.header_of, reservoir.injectors))):

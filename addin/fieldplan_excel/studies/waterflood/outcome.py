@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from fieldplan import waterflood
-from fieldplan.waterflood import Execution, FieldMaps, Plan
+from fieldplan.waterflood import Execution, Plan
+from fieldplan.waterflood.maps import FieldMaps
 from fieldplan_excel.planning import Chosen, Presentation, choose, planning_outcome
 from fieldplan_excel.report.model import Block, Heatmap, Page, Series, Text
 from fieldplan_excel.studies.waterflood import plan_blocks, risk_pages, search_pages, wording

@@ -7,8 +7,8 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.pareto import hypervolume
-from fieldplan.waterflood import SpareFreedom, Trace
-from fieldplan.waterflood.search.freedom import SPARE_SHARE
+from fieldplan.waterflood.result import Trace
+from fieldplan.waterflood.search.freedom import SPARE_SHARE, SpareFreedom
 from fieldplan_excel.report.model import (
     PLAIN,
     WHOLE,

@@ -1,7 +1,8 @@
 """What the Summary says in words: why this plan, what is proven, and what went wrong."""
 
 from fieldplan import Status
-from fieldplan.waterflood import Engine, Method, Strategy
+from fieldplan.waterflood import Method, Strategy
+from fieldplan.waterflood.reservoir import Engine
 from fieldplan_excel.studies.waterflood.figures import View
 
 _FAILURES_NAMED = 20
@@ -71,7 +72,7 @@ def proof(view: View) -> str:
 
 
 def warnings(view: View) -> list[str]:
-    """The failed realizations by name, then the solver's own notes."""
+    """The failed realizations by name, then the solver's own notes, then the simulator's on the recommended plan."""
     said = []
     for left_out, effect in (
         (True, "failed, and are left out of every mean"),
@@ -83,7 +84,7 @@ def warnings(view: View) -> list[str]:
             more = " and more" if len(failures) > _FAILURES_NAMED else ""
             count = f"{len(failures):,} of {len(view.problem.reservoir.realizations):,} realizations"
             said.append(f"{count} {effect}: {names}{more}. The Failures sheet gives the reasons.")
-    return [*said, *view.result.notes]
+    return [*said, *view.result.notes, *view.result.plan.warnings]
 
 
 def _counted(count: int, noun: str) -> str:

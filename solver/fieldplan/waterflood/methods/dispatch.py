@@ -11,10 +11,10 @@ from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.execution.jobs import Request
 from fieldplan.waterflood.execution.runner import Halt
 from fieldplan.waterflood.methods import fronts, hierarchical, single
-from fieldplan.waterflood.search.ascent import TOLERANCE, money_scale
 from fieldplan.waterflood.search.freedom import SpareFreedom, simulations_needed, spare_freedom
 from fieldplan.waterflood.search.goals import LONG_TERM
 from fieldplan.waterflood.search.landscape import PlanFailed, Point
+from fieldplan.waterflood.search.record import TOLERANCE, money_scale
 from fieldplan.waterflood.strategy import Method
 
 _SEARCHES = {

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.pareto import Nsga2Settings, nondominated, nsga2
+from fieldplan.pareto import Nsga2Settings, nsga2
 from fieldplan.waterflood.execution.runner import Halt
 from fieldplan.waterflood.methods.gradient_fronts import Watcher
-from fieldplan.waterflood.search.goals import Sample
-from fieldplan.waterflood.search.landscape import Landscape, Point
+from fieldplan.waterflood.search.goals import MAXIMISE
+from fieldplan.waterflood.search.landscape import Landscape, Point, undominated
 
-MAXIMISE = ("max", "max")
 _FAILED = -1e30
 
 
@@ -52,11 +51,6 @@ def evolve(landscape: Landscape, start: Point, swarm: bool, seed: int, watch: Wa
         return front
     landscape.pacer.cut_short = True
     return front
-
-
-def undominated(sample: Sample, points: list[Point]) -> list[Point]:
-    """The plans that no other beats in both means, best in the long term first."""
-    return [points[index] for index in nondominated([sample.means(point.npv) for point in points], MAXIMISE)]
 
 
 def _affordable(landscape: Landscape) -> Sizes:

@@ -5,11 +5,11 @@ import numpy as np
 from fieldplan.pareto import even_spread
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.execution.runner import Halt
-from fieldplan.waterflood.methods.evolution import evolve, undominated
+from fieldplan.waterflood.methods.evolution import evolve
 from fieldplan.waterflood.methods.gradient_fronts import LONG_WEIGHTS, Watcher, even_front, weighted_sums
 from fieldplan.waterflood.result import Trace
 from fieldplan.waterflood.search.goals import Blend, Sample
-from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point
+from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point, undominated
 from fieldplan.waterflood.strategy import Method
 
 

@@ -1,15 +1,17 @@
 """Fronts by gradients: weighted sums, and evenly spread points. Each plan starts from its neighbour."""
 
 import contextlib
+import itertools
 from collections.abc import Callable
 
 import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.execution.runner import Halt
-from fieldplan.waterflood.search.ascent import TOLERANCE, climb, money_scale
+from fieldplan.waterflood.search.ascent import climb
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Blend, Goal, Ray
-from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point
+from fieldplan.waterflood.search.landscape import Landscape, Point, undominated
+from fieldplan.waterflood.search.record import TOLERANCE, money_scale
 
 LONG_WEIGHTS = (1.0, 0.9, 0.7, 0.5, 0.3, 0.0)
 FRONT_POINTS = 15
@@ -52,26 +54,58 @@ def even_front(landscape: Landscape, start: Point, count: int, watch: Watcher) -
         left = count - 2 - position
         # The pull that holds a plan on its line falls from 1 at the long-term end to -1 at the other.
         ray = Ray(worst, spans, place, pulls[-1] - (pulls[-1] + 1) / (left + 1), _STIFFNESS)
-        with pacer.stage(f"Front point {position + 3} of {count}", 1 / left):
-            guess = _guess(landscape, ray, points, left)
-            points.append(climb(landscape, ray, guess, _RAY_TOLERANCE, step=0.05))
+        with pacer.stage(f"Front point {position + 3} of {count}", 1 / (left + 1)):
+            # Two guesses: a step from the neighbour towards the far end, and one straight on.
+            neighbour = points[-1].rates
+            steps = [(last.rates - neighbour) / (left + 1)]
+            if position:
+                steps.append(neighbour - points[-2].rates)
+            points.append(_push(landscape, ray, points, [neighbour + step for step in steps]))
         pulls.append(
             float(np.clip(ray.multiplier + _STIFFNESS * ray.miss(sample.means(points[-1].npv)), -1, 1))
         )
         watch(points)
+    with pacer.stage("Mending the front", 1.0):
+        for goal, end in ((LONG_TERM, first), (SHORT_TERM, last)):
+            # A plan meant for the middle may have found a higher hill than the search for that end did.
+            if (better := _best(landscape, goal, [end, *points])) is not end:
+                with pacer.stage("Mending the front", 0.4):
+                    points.append(climb(landscape, goal, better, step=0.05))
+                watch(points)
+        return _gaps_filled(landscape, points, count, watch)
+
+
+def _gaps_filled(landscape: Landscape, points: list[Point], count: int, watch: Watcher) -> list[Point]:
+    """In place of each plan that another beats, try for one in the middle of the widest gap."""
+    sample, tried = landscape.sample, set()
+    for left in range(count - len(undominated(sample, points)), 0, -1):
+        front = undominated(sample, points)
+        pairs = [pair for pair in itertools.pairwise(front) if pair not in tried]
+        if not pairs:
+            break
+        ends = np.array([sample.means(front[0].npv), sample.means(front[-1].npv)])
+        worst, spans = ends.min(axis=0), np.ptp(ends, axis=0)
+        scaled = (np.array([[sample.means(one.npv) for one in pair] for pair in pairs]) - worst) / spans
+        lost, gained = np.abs(scaled[:, 1] - scaled[:, 0]).T
+        widest = int((lost + gained).argmax())
+        long, short = scaled[widest].mean(axis=0)
+        # This pull makes the goal level along the chord across the gap.
+        pull = float(((gained - lost) / (gained + lost))[widest])
+        ray, pair = Ray(worst, spans, float(short - long), pull, _STIFFNESS), pairs[widest]
+        tried.add(pair)
+        with landscape.pacer.stage("Mending the front", 1 / left):
+            points.append(_push(landscape, ray, front, [(pair[0].rates + pair[1].rates) / 2]))
+        watch(points)
     return points
 
 
-def _guess(landscape: Landscape, ray: Ray, points: list[Point], left: int) -> Point:
-    """The best of the plans so far and of two steps on from the neighbour: straight on, or to the far end."""
-    neighbour = points[-1].rates
-    steps: list[Floats] = [(points[0].rates - neighbour) / (left + 1)]
-    if len(points) > 2:
-        steps.append(neighbour - points[-2].rates)
-    region, guesses = landscape.region, []
-    with contextlib.suppress(Halt, PlanFailed):
-        guesses = landscape.points([region.rates(region.shares(neighbour + step)) for step in steps])
-    return _best(landscape, ray, [*points, *filter(None, guesses)])
+def _push(landscape: Landscape, ray: Ray, points: list[Point], guesses: list[Floats]) -> Point:
+    """Climb along a line, from the best of the plans so far and of some guessed rates."""
+    region, guessed = landscape.region, []
+    with contextlib.suppress(Halt):
+        guessed = landscape.points([region.rates(region.shares(rates)) for rates in guesses])
+    start = _best(landscape, ray, [*points, *filter(None, guessed)])
+    return climb(landscape, ray, start, _RAY_TOLERANCE, step=0.05, thorough=False)
 
 
 def _best(landscape: Landscape, goal: Goal, points: list[Point]) -> Point:

@@ -9,9 +9,10 @@ from fieldplan.waterflood.case import Case, Findings
 from fieldplan.waterflood.execution.jobs import Request
 from fieldplan.waterflood.execution.runner import Halt
 from fieldplan.waterflood.methods.single import MEAN_PLAN, best_mean
-from fieldplan.waterflood.search.ascent import TOLERANCE, climb, money_scale
+from fieldplan.waterflood.search.ascent import climb
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Blend
 from fieldplan.waterflood.search.landscape import PlanFailed, Point
+from fieldplan.waterflood.search.record import TOLERANCE, money_scale
 from fieldplan.waterflood.search.switching import switch_gradients
 
 _ROUNDS = 6
@@ -67,7 +68,8 @@ def hierarchical(case: Case, start: Point) -> Findings:
     # From here on every plan is scored as it is found, so that needs no reserve.
     case.pacer.release(2 * (len(case.members) - len(case.sample.members)))
     with case.pacer.stage("Raising short-term NPV", 1.0), _until_halted(case):
-        allowance = _Allowance(case, best)
+        with case.pacer.stage("Scoring the mean plan on every realization", 0.02, limited=False):
+            allowance = _Allowance(case, best)
         with case.pacer.stage("Raising short-term NPV", 0.85), _until_halted(case):
             if LONG_TERM.value(start.npv, case.sample) >= _floor(case, best):
                 allowance.measure(start)

@@ -3,9 +3,10 @@
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.execution.jobs import Request
 from fieldplan.waterflood.execution.runner import Halt
-from fieldplan.waterflood.search.ascent import climb, money_scale
+from fieldplan.waterflood.search.ascent import climb
 from fieldplan.waterflood.search.goals import LONG_TERM, Blend, Goal, Sample, Tail
 from fieldplan.waterflood.search.landscape import PlanFailed, Point
+from fieldplan.waterflood.search.record import money_scale
 from fieldplan.waterflood.strategy import Method
 
 MEAN_PLAN = "Best mean NPV"

@@ -7,6 +7,7 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.search.goals import LONG_TERM
 from fieldplan.waterflood.search.landscape import Landscape
+from fieldplan.waterflood.search.quasi_newton import trickle
 
 SPARE_SHARE = 0.02
 _STEP = 0.01
@@ -33,6 +34,7 @@ def simulations_needed(landscape: Landscape) -> int:
 
 def spare_freedom(landscape: Landscape, rates: Floats) -> SpareFreedom:
     """Difference the adjoint gradient, once for each rate, stepping away from the nearer bound."""
+    rates = np.maximum(rates, trickle(landscape.region, rates))
     spans = np.tile(landscape.region.span, len(rates))
     free = np.flatnonzero(spans > 0)
     steps = _STEP * spans * np.where(landscape.region.shares(rates) > 0.5, -1.0, 1.0)

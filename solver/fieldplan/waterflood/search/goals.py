@@ -9,6 +9,9 @@ from fieldplan.arrays import Floats
 from fieldplan.waterflood.economics import LONG
 from fieldplan.waterflood.risk import sample_variance, smooth_tail_mean, tail_mean
 
+# The directions of long- and short-term NPV.
+MAXIMISE = ("max", "max")
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
+from fieldplan.pareto import nondominated
 from fieldplan.waterflood.economics import net_present_values
 from fieldplan.waterflood.execution.jobs import Failure, Job, Member, Outcome, Request
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Runner
 from fieldplan.waterflood.limits import Region
-from fieldplan.waterflood.search.goals import Goal, Sample
+from fieldplan.waterflood.search.goals import MAXIMISE, Goal, Sample
 
 _REMEMBERED_BYTES = 100_000_000
 
@@ -27,6 +28,11 @@ class Point:
 
     rates: Floats
     npv: Floats
+
+
+def undominated(sample: Sample, points: list[Point]) -> list[Point]:
+    """The plans that no other beats in both means, best in the long term first."""
+    return [points[index] for index in nondominated([sample.means(point.npv) for point in points], MAXIMISE)]
 
 
 class Simulations:

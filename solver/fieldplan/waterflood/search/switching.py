@@ -1,15 +1,10 @@
 """The published hierarchical search, which alternates between the two gradients."""
 
-from fieldplan.waterflood.search.ascent import (
-    FIRST_STEP,
-    TOLERANCE,
-    Record,
-    gradient_at,
-    money_scale,
-    stepped,
-)
+from fieldplan.waterflood.search.ascent import gradient_at
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM
 from fieldplan.waterflood.search.landscape import Landscape, Point
+from fieldplan.waterflood.search.record import TOLERANCE, Record, money_scale
+from fieldplan.waterflood.search.steps import FIRST_STEP, stepped
 
 _LONGEST_STEP = FIRST_STEP / 2
 _SHORTEST_STEP = 2e-3
