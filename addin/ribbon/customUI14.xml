@@ -32,6 +32,9 @@
               <button id="fieldplanReportTemplate" tag="report-template" label="Design a template"
                       imageMso="DesignMode" onAction="FieldplanPress" screentip="Design a report template"
                       supertip="Open a copy of the standard template, to restyle and save as your own."/>
+              <button id="fieldplanReportList" tag="report-list" label="List the placeholders"
+                      imageMso="NameManager" onAction="FieldplanPress" screentip="List the placeholders"
+                      supertip="Open a list of every value, table and chart that a template can take from this workbook's run."/>
             </menu>
           </splitButton>
           <button id="fieldplanBring" tag="bring" label="Bring in" size="large" imageMso="ImportExcel" keytip="B"

@@ -13,10 +13,12 @@ AllowSkipFiles off
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\fieldplan"
 !define ADDIN "$APPDATA\Microsoft\Excel\XLSTART\fieldplan.xlam"
 !define SHORTCUT "$SMPROGRAMS\fieldplan doctor.lnk"
-; The only folders that are ever deleted whole. Their name is ours even if /D names a folder that is not.
+; The only folders of the program that are deleted whole. Their name is ours even if /D names a folder that is not.
 !define PYTHON "$INSTDIR\fieldplan-python"
 !define PREVIOUS "${PYTHON}.old"
 !define STAGED "${PYTHON}.new"
+; Where the waterflood study keeps finished simulations.
+!define CACHE "$LOCALAPPDATA\fieldplan\Cache"
 !define FAILED 2
 !define IN_USE 3
 
@@ -165,6 +167,9 @@ Section Uninstall
   RMDir /r "${PYTHON}"
   RMDir /r "${STAGED}"
   RMDir /r "${PREVIOUS}"
+  RMDir /r "${CACHE}\simulations"
+  RMDir "${CACHE}"
+  RMDir "$LOCALAPPDATA\fieldplan"
   SetDetailsPrint both
   Delete "${SHORTCUT}"
   Delete "$INSTDIR\fieldplan.cmd"

@@ -1,8 +1,7 @@
 """Installs, uses, upgrades and uninstalls a built set-up program under wine, in a prefix of its own.
 
-    python -m tests.benchmarks.setup_under_wine dist/fieldplan-VERSION-setup.exe [STUDY...]
+    python -m tests.benchmarks.setup_under_wine dist/fieldplan-VERSION-setup.exe
 
-Each STUDY (default: annual) is solved and reported by the installed Windows Python.
 docs/install.md says what an old wine needs.
 """
 
@@ -14,13 +13,19 @@ import tempfile
 import time
 from pathlib import Path
 
+from fieldplan_excel.studies import all_studies
 from installer.windows_setup import pack
+from tests.support.books import example_sheets, write_book
 
 WINE = shutil.which("wine64") or shutil.which("wine64", path="/usr/lib/wine") or "wine"
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\fieldplan"
 DEFENDER_RULES = r"HKLM\Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
 OWN_SETTING = "simulator|mine\n"
 FAILED, IN_USE = 2, 3
+SMALL = {
+    "multiyear": {"Front points": 2},
+    "waterflood": {"Method": "mean", "Control periods": 1, "Built-in realizations": 2, "Representatives": 2},
+}
 
 
 class Prefix:
@@ -61,6 +66,9 @@ class Prefix:
     def fieldplan(self, *arguments):
         return self.run(self.python, "-m", "fieldplan_excel", *arguments)
 
+    def in_excels_place(self, *arguments):
+        return self.run(self.python, Path(__file__).with_name("inside_wine.py"), *arguments) == 0
+
     def settle(self):
         """Waits for the uninstaller, which goes on from a copy of itself."""
         server = shutil.which("wineserver") or "/usr/lib/wine/wineserver"
@@ -90,18 +98,24 @@ def install(prefix, setup):
     prefix.expect(prefix.run("reg", "query", UNINSTALL_KEY) == 0, "Windows lists it under Apps")
 
 
-def use(prefix, studies):
+def use(prefix):
     prefix.expect(prefix.fieldplan("doctor") == 0, "the doctor finds no fault")
     print(prefix.output)
-    for study in studies:
-        book = f"Zoë & Co's 100% {study}"
-        done = (
-            prefix.fieldplan("new", study, f"{book}.xlsx") == 0
-            and prefix.fieldplan("run", f"{book}.xlsx") == 0
-        )
-        summary = next((line for line in prefix.output.splitlines() if ", in " in line), "")
-        done = done and prefix.fieldplan("report", f"{book} results.xlsx", "-o", f"{study}.xlsx") == 0
-        prefix.expect(done, f"new, run and report. {summary}")
+    book = "Zoë & Co's 100% plan"
+    commands = (
+        ("new", "annual", f"{book}.xlsx"),
+        ("run", f"{book}.xlsx"),
+        ("report", f"{book} results.xlsx"),
+    )
+    prefix.expect(all(prefix.fieldplan(*words) == 0 for words in commands), "new, run and report")
+    prefix.expect(prefix.in_excels_place("buttons"), "WScript.Shell starts the buttons' Python")
+    prefix.expect(prefix.in_excels_place("functions"), "worksheet functions answer through the DLL and COM")
+    print(f"       {prefix.output.strip()}")
+    for study in all_studies():
+        write_book(prefix.folder / "book.xlsx", example_sheets(study, **SMALL.get(study, {})))
+        prefix.expect(prefix.in_excels_place("work", "book.xlsx"), f"a worker solves the {study} study")
+    write_book(prefix.folder / "book.xlsx", example_sheets("annual", Method="NSGA-II", Generations=100_000))
+    prefix.expect(prefix.in_excels_place("cancel", "book.xlsx"), "a cancelled worker leaves its best so far")
 
 
 def spoil(prefix):
@@ -143,13 +157,13 @@ def uninstall(prefix, before):
     prefix.expect(prefix.run("reg", "query", UNINSTALL_KEY) != 0, "Windows no longer lists it")
 
 
-def main(setup, *studies):
+def main(setup):
     setup = Path(setup).resolve()
     with tempfile.TemporaryDirectory() as scratch:
         prefix = Prefix(Path(scratch))
         before = prefix.files()
         install(prefix, setup)
-        use(prefix, studies or ["annual"])
+        use(prefix)
         spoil(prefix)
         failed_upgrade(prefix)
         upgrade(prefix, setup)

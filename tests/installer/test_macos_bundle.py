@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 
+from fieldplan_excel.install.machine import Machine
 from installer import macos_bundle
 from tests.support.needs import program
 
@@ -86,14 +87,14 @@ def test_a_failed_upgrade_leaves_the_last_version(mac, step):
 
 def test_uninstall_leaves_nothing(mac):
     mac.run(mac.installer)
+    (cache := mac.home / "Library" / "Caches" / "fieldplan" / "simulations").mkdir(parents=True)
     assert mac.run(mac.installed / "Uninstall fieldplan.command").returncode == 0
+    assert not cache.parent.exists()
     assert mac.calls()[-1] == "python addin remove --if-mine"
     assert not mac.installed.exists()
 
 
 def test_uninstall_removes_the_addin_even_if_python_is_damaged(mac):
-    from fieldplan_excel.install.machine import Machine
-
     mac.run(mac.installer)
     addin = Machine("darwin", mac.home).addin
     addin.parent.mkdir(parents=True)

@@ -58,7 +58,11 @@ def libreoffice(profile):
             time.sleep(0.2)
         else:
             pytest.fail("LibreOffice did not start")
-        yield remote.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", remote)
+        desktop = remote.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", remote)
+        yield desktop
+        with contextlib.suppress(Exception):  # Killed, it would leave its pipes and scratch files behind.
+            desktop.terminate()
+            process.wait(30)
     finally:
         ProcessId.of(process.pid).kill()
         process.wait()

@@ -41,7 +41,7 @@ def built_addin(tmp_path_factory):
     """The add-in, built once for a whole test session."""
     path = tmp_path_factory.getbasetemp() / "fieldplan.xlam"
     if not path.exists():
-        build_addin(path)
+        path.write_bytes(build_addin())
     return path
 
 

@@ -4,9 +4,11 @@ from pathlib import Path
 
 import click
 
-from fieldplan.errors import FieldplanError, InputError
+from fieldplan.errors import InputError
 from fieldplan_excel.install import registration
 from fieldplan_excel.install.machine import ADDIN_NAME, Machine
+from fieldplan_excel.saving import save
+from fieldplan_excel.xlam import build_addin
 
 
 @click.group("addin")
@@ -23,13 +25,8 @@ def build(output: Path) -> None:
     """Build the add-in from its text sources. This needs no Excel."""
     if output.suffix.lower() != ".xlam":
         raise InputError(f"{output}: the name of an add-in must end in .xlam.")
-    content = registration.built_addin()
-    try:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_bytes(content)
-    except OSError as error:
-        raise FieldplanError(f"Cannot write {output}: {error.strerror}. Is it open in Excel?") from error
-    click.echo(f"Wrote {output}", err=True)
+    save(output, build_addin())
+    click.echo(f"Saved {output}", err=True)
 
 
 @command.command()

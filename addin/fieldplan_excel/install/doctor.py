@@ -10,8 +10,8 @@ from pathlib import Path
 from fieldplan_excel.install import libraries, windows
 from fieldplan_excel.install.finding import REINSTALL, Finding, Level
 from fieldplan_excel.install.machine import Machine, same_interpreter, shipped_applescript
-from fieldplan_excel.install.registration import built_addin
 from fieldplan_excel.live.config import CONFIG_NAME, read_interpreter
+from fieldplan_excel.xlam import build_addin
 
 Check = Callable[[Machine], Iterator[Finding]]
 
@@ -53,7 +53,7 @@ def check_python(machine: Machine) -> Iterator[Finding]:
 def check_addin(machine: Machine) -> Iterator[Finding]:
     if not machine.addin.is_file():
         yield Finding(Level.FAULT, "Add-in", f"{machine.addin} is missing", REINSTALL)
-    elif _parts(machine.addin.read_bytes()) != _parts(built_addin()):
+    elif _parts(machine.addin.read_bytes()) != _parts(build_addin()):
         yield Finding(Level.FAULT, "Add-in", f"{machine.addin} is damaged, or of another version", REINSTALL)
     else:
         yield Finding(Level.OK, "Add-in", str(machine.addin))

@@ -14,12 +14,12 @@ TRIALS = {
     "NumPy": "import numpy",
     "SciPy": "import scipy.optimize",
     "HiGHS": "import highspy",
-    "IPOPT": "import casadi; casadi.load_nlpsol('ipopt')",
+    "IPOPT": "import casadi, fieldplan.wells.ipopt; casadi.load_nlpsol('ipopt')",
     "numba": "import numba",
     "pymoo": "import pymoo.algorithms.moo.nsga2",
     "openpyxl": "import openpyxl, PIL.Image",
     "XlsxWriter": "import xlsxwriter",
-    "xlwings": "import xlwings",
+    "xlwings": "from fieldplan_excel.live.excel import load_xlwings; load_xlwings()",
 }
 # xlwings imports quietly without its bridge to Excel, and then finds no workbook.
 _BRIDGES = {

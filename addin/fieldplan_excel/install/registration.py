@@ -1,31 +1,22 @@
 """Puts the add-in where Excel loads it, and takes it away again. Excel itself is never started."""
 
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fieldplan.errors import FieldplanError
-from fieldplan_excel.install.machine import ADDIN_NAME, Machine, same_interpreter, shipped_applescript
+from fieldplan_excel.install.machine import Machine, same_interpreter, shipped_applescript
 from fieldplan_excel.live.config import CONFIG_NAME, read_interpreter, write_interpreter
+from fieldplan_excel.xlam import build_addin
 
 _WORKING_FILES = ("runs", "replies", "scratch", "addin.log", "launch.log", "waiting.txt")
-
-
-def built_addin() -> bytes:
-    """The add-in of this version of fieldplan."""
-    from fieldplan_excel.xlam import build_addin
-
-    with tempfile.TemporaryDirectory() as scratch:
-        build_addin(path := Path(scratch, ADDIN_NAME))
-        return path.read_bytes()
 
 
 def install(machine: Machine) -> None:
     """Install or upgrade the add-in, and make it start ``machine.interpreter``."""
     _require_excel(machine)
-    content = built_addin()
+    content = build_addin()
     with _explained(machine):
         # The add-in goes first, as it is the file that Excel locks: if that fails, nothing has changed.
         machine.addin.parent.mkdir(parents=True, exist_ok=True)

@@ -31,6 +31,7 @@ ACTIONS = {
     "report": "reporting:report",
     "report-with": "reporting:choose_template",
     "report-template": "reporting:open_template",
+    "report-list": "reporting:list_placeholders",
 }
 """Each action's function in this package. It is imported when called, so that Cancel loads no solver."""
 

@@ -1,7 +1,7 @@
-"""Small workbooks to read: the add-in's help, and a list too long for a message box."""
+"""Small workbooks to read: the add-in's help, and lists too long for a message box."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fieldplan import __version__
@@ -49,6 +49,13 @@ def help_workbook(home: Path) -> bytes:
 
 def list_workbook(title: str, subtitle: str, lines: Sequence[str]) -> bytes:
     return _one_page(Page(title, title, [Text("lines", "", "\n".join(lines))]), subtitle)
+
+
+def placeholder_workbook(listing: Mapping[str, str]) -> bytes:
+    table = Table("list", "", (Column("Placeholder"), Column("Its value or title")), list(listing.items()))
+    return _one_page(
+        Page("Placeholders", "Placeholders", [table]), "Copy any of these into a report template."
+    )
 
 
 def _one_page(page: Page, subtitle: str) -> bytes:

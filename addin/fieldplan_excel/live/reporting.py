@@ -6,10 +6,12 @@ from typing import Any
 
 from fieldplan import FieldplanError
 from fieldplan_excel.live.files import free_path
+from fieldplan_excel.live.guides import placeholder_workbook
 from fieldplan_excel.live.reading import read_book
 from fieldplan_excel.live.request import Request
 from fieldplan_excel.live.run_sheets import prefix_of, runs_in
 from fieldplan_excel.printout import default_template
+from fieldplan_excel.printout.contents import Contents
 from fieldplan_excel.printout.excel import fill_in_excel
 from fieldplan_excel.report.model import follows_plan
 from fieldplan_excel.report.page import DROP_DOWN
@@ -48,10 +50,13 @@ def choose_template(request: Request) -> None:
 
 
 def open_template(request: Request) -> None:
-    copy = request.scratch("Report template.xlsx")
-    copy.write_bytes(default_template().read_bytes())
-    request.reply.open(copy)
+    request.show("Report template.xlsx", default_template().read_bytes())
     request.reply.note(f"To make it the one that Report uses, save it as {request.home / 'report.xlsx'}.")
+
+
+def list_placeholders(request: Request) -> None:
+    saved = _saved_run(request.book)
+    request.show("Placeholders.xlsx", placeholder_workbook(Contents(saved.report, saved.plan).listing()))
 
 
 def _saved_run(book: Any) -> SavedRun:

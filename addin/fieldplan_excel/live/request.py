@@ -107,3 +107,10 @@ class Request:
         folder = self.home / "scratch" / self.id
         folder.mkdir(parents=True, exist_ok=True)
         return folder / file_name
+
+    def show(self, file_name: str, content: bytes) -> None:
+        """Open a new, unsaved workbook with this content."""
+        # Written under the add-in's own folder, the only place that Excel for Mac may read without asking.
+        path = self.scratch(file_name)
+        path.write_bytes(content)
+        self.reply.open(path)

@@ -11,6 +11,7 @@ from fieldplan_excel.sheets.names import fold, nearest, suggestion
 
 KINDS: dict[str, type] = {"table": Table, "chart": Chart, "facts": Facts, "text": Text}
 _STANDARD = ("figures", "plan", "why", "proof", "front_chart", "checks", "warnings")
+_WHERE_LISTED = "For a list, use Report > List the placeholders, or `fieldplan report BOOK --list`."
 
 
 class PlaceholderError(InputError):
@@ -107,7 +108,7 @@ class Contents:
         known = {name.strip("{}"): name for name in self.listing()}
         same_key = [name for name in known if name.partition(":")[2] == fold(placeholder.name)]
         meant = same_key[0] if same_key else nearest(str(placeholder).strip("{}"), known, cutoff=0.7)
-        hint = f"Did you mean {known[meant]}?" if meant else "`fieldplan report BOOK --list` lists them all."
+        hint = f"Did you mean {known[meant]}?" if meant else _WHERE_LISTED
         return PlaceholderError(f"{placeholder} is not a placeholder of this report. {hint}")
 
 

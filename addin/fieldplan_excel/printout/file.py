@@ -103,10 +103,9 @@ class _FileSheet:
         alignment.horizontal = style.align or alignment.horizontal
         alignment.wrap_text = style.wrap or alignment.wrap_text
         format = style.format or cell.number_format
-        if style.align == "right" and alignment.indent == 1:
+        if style.align == "right" and alignment.indent == 1 and cell.data_type != "s":
             # As on the result sheets, the format carries the margin: LibreOffice drops some right indents.
-            sections = ["@"] if cell.data_type == "s" else format.split(";")
-            alignment.indent, format = 0, ";".join(f"{section}_)_)" for section in sections)
+            alignment.indent, format = 0, ";".join(f"{section}_)_)" for section in format.split(";"))
         cell.font, cell.alignment, cell.number_format = font, alignment, format
         if style.fill:
             cell.fill = PatternFill("solid", fgColor="FF" + style.fill.lstrip("#"))

@@ -22,8 +22,9 @@ xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>fieldplan</dc:title><dc:cr
 <dc:description>Oilfield planning, version {__version__}</dc:description></cp:coreProperties>"""
 
 
-def build_addin(path: Path) -> None:
-    """Write the add-in to ``path``. It holds nothing about this computer, so it can be built anywhere."""
+def build_addin() -> bytes:
+    """The add-in's file. It holds nothing about this computer, so it can be built anywhere."""
+    # These load the solvers, which the doctor must be able to start without.
     from fieldplan_excel.xlam.project import fill_project, renamed
     from fieldplan_excel.xlam.ribbon import ribbon
 
@@ -41,8 +42,7 @@ def build_addin(path: Path) -> None:
     parts["xl/workbook.xml"] = re.sub(
         rb"<mc:AlternateContent.*?</mc:AlternateContent>", b"", parts["xl/workbook.xml"]
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(_packed(parts))
+    return _packed(parts)
 
 
 def _packed(parts: dict[str, bytes]) -> bytes:

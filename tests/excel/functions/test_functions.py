@@ -25,6 +25,11 @@ TREATMENTS = [TABLE.header, *TABLE.rows]
 EXPERTS = (["A", "a ", "B", "B", "C", "C"], [300, 370, 290, 360, 290, 370], [0, 1, 0, 1, 0, 1])
 
 
+@pytest.fixture(autouse=True)
+def _time_enough_on_a_busy_machine(monkeypatch):
+    monkeypatch.setattr(plans, "FRONT_SECONDS", 600)
+
+
 def fp(name, *arguments):
     return calculate(f"FP_{name}", arguments)
 
@@ -67,8 +72,7 @@ def test_an_experts_table_replaces_a_treatments_range():
     assert close(fp("PLAN_RESERVES", [0, 0, 5, 0], TREATMENTS, experts), [[100]])
 
 
-def test_the_annual_front_is_the_reference_front(monkeypatch):
-    monkeypatch.setattr(plans, "FRONT_SECONDS", 600)
+def test_the_annual_front_is_the_reference_front():
     header, *rows = fp("ANNUAL_FRONT", TREATMENTS, 20e6, 18.8e6, 0.9)
     assert header == ["Cost", "Reserves", "New wells", "Fracturing", "Acidizing", "Perforation adding"]
     assert rows[0][2:] == [1015, 1500, 900, 260]
@@ -186,8 +190,7 @@ def cells_of(path, **options):
     return [getattr(value, "text", value) for sheet in book for row in sheet.values for value in row]
 
 
-def test_the_shipped_workbook_is_current_and_shows_every_function_working(tmp_path, monkeypatch):
-    monkeypatch.setattr(plans, "FRONT_SECONDS", 600)
+def test_the_shipped_workbook_is_current_and_shows_every_function_working(tmp_path):
     shipped, fresh = resource("workbook_templates/functions.xlsx"), tmp_path / "fresh.xlsx"
     fresh.write_bytes(build_workbook())
     assert_valid(shipped)

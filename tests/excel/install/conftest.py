@@ -4,10 +4,10 @@ import pytest
 
 from fieldplan_excel.install import doctor, registration
 
-_built_once = functools.cache(registration.built_addin)
+_built_once = functools.cache(registration.build_addin)
 
 
 @pytest.fixture(autouse=True)
 def _build_the_addin_once(monkeypatch):
     for module in (registration, doctor):
-        monkeypatch.setattr(module, "built_addin", _built_once)
+        monkeypatch.setattr(module, "build_addin", _built_once)

@@ -85,13 +85,16 @@ def test_report_fills_the_users_template_for_the_plan_picked_in_the_run_that_is_
 
 
 def test_report_needs_a_run_and_then_fills_the_standard_template(user):
-    user.open("ranking")
+    book = user.open("ranking")
     assert user.press("report") == ["plan.xlsx holds no result to report. Press Run first."]
     user.press("run"), user.wait()
     assert user.press("report") == []
     texts = texts_in(user.folder / "plan report.xlsx")
     assert any("P3" in text for text in texts)
     assert not any("{{" in text for text in texts)
+    book.activate()
+    assert user.press("report-list") == []
+    assert ("{{plan}}", "P3") in [row[:2] for row in user.office.front.sheets(1).used_range.raw_value]
 
 
 def test_a_report_that_excel_will_not_open_is_still_saved_and_named(user, monkeypatch):

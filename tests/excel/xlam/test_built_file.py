@@ -35,10 +35,9 @@ def kind(element):
     return element.tag.removeprefix("{http://schemas.microsoft.com/office/2009/07/customui}")
 
 
-def test_the_file_is_valid_and_the_same_every_time(addin, tmp_path):
+def test_the_file_is_valid_and_the_same_every_time(addin):
     assert_valid(addin)
-    build_addin(tmp_path / "again.xlam")
-    assert (tmp_path / "again.xlam").read_bytes() == addin.read_bytes()
+    assert build_addin() == addin.read_bytes()
 
 
 def test_the_package_links_its_ribbon_as_an_office_2010_one(addin):
@@ -75,7 +74,7 @@ def test_every_control_has_an_icon_and_a_tooltip(addin):
 def test_a_new_study_appears_with_no_vba_of_its_own(addin, tmp_path, monkeypatch):
     later = replace(all_studies()["ranking"], name="gaslift", title="Gas lift & more")
     monkeypatch.setattr(ribbon, "all_studies", lambda: {**all_studies(), "gaslift": later})
-    build_addin(tmp_path / "later.xlam")
+    (tmp_path / "later.xlam").write_bytes(build_addin())
     menu = vba.ribbon_of(tmp_path / "later.xlam").find(".//*[@id='fieldplanNew']")
     assert [item.get("tag") for item in menu] == [f"new:{name}" for name in (*all_studies(), "gaslift")]
     assert vba.modules_of(tmp_path / "later.xlam") == vba.modules_of(addin)

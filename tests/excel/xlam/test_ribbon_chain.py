@@ -18,6 +18,7 @@ ENTRY_POINTS = {
     "report": "reporting.report",
     "report-with": "reporting.choose_template",
     "report-template": "reporting.open_template",
+    "report-list": "reporting.list_placeholders",
     "bring": "collecting.bring",
     "clear": "clearing.clear",
     "functions": "documents.show_functions",
