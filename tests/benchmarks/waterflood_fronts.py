@@ -103,8 +103,9 @@ def rivals(budget=1500, seeds=(1, 2, 3)):
 def egg():
     """The deck's own realization with 4 periods. MOPSO is credited with every plan it tried, not only its archive."""
     reservoir = Reservoir.from_deck(ROOT.parent / "shared" / "egg" / "Egg_Model_ECL.DATA")
-    ours = planned(reservoir, "front", 79.5, budget=1000)[1]
     theirs = planned(reservoir, "MOPSO", 79.5)[0].growth[-1].goals
+    ours = planned(reservoir, "front", 79.5, budget=1000)[1]
+    print(f"MOPSO met {len(theirs)} plans that no other of its own beats")
     print(f"front / MOPSO hypervolume: {np.divide(*areas([ours, theirs])):.3f}")
     for name, corner in (("MOPSO's worst point", theirs.min(axis=0)), ("zero", (0, 0))):
         ratio = hypervolume(ours, MAXIMISE, corner) / hypervolume(theirs, MAXIMISE, corner)

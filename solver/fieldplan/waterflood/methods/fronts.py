@@ -24,6 +24,8 @@ def front(case: Case, start: Point) -> Findings:
     growth: list[Trace] = []
 
     def watch(points: list[Point]) -> None:
+        if growth and growth[-1].simulations == case.runner.simulations:
+            growth.pop()
         growth.append(_trace(case, f"Iteration {len(growth) + 1}", case.sample, points))
 
     # Under a budget, the front that is recommended from must not be starved by those beside it.

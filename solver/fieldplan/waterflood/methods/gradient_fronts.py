@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,28 +44,20 @@ def even_front(landscape: Landscape, start: Point, count: int, watch: Watcher) -
     watch([first])
     with pacer.stage("The front's short-term end", 2 / count):
         last = climb(landscape, SHORT_TERM, _best(landscape, SHORT_TERM, [start, first]))
-    points = [last, first]
+    points = [first, last]
     watch(points)
     ends = np.array([sample.means(first.npv), sample.means(last.npv)])
     worst, spans = ends[::-1].diagonal(), ends.diagonal() - ends[::-1].diagonal()
     if spans.min() <= TOLERANCE * money_scale(first):
         return [last if spans.argmin() == 0 else first]  # one plan serves both goals
-    pulls = [1.0]
-    for position, place in enumerate(np.linspace(-1, 1, count)[1:-1]):
-        left = count - 2 - position
-        # The pull that holds a plan on its line falls from 1 at the long-term end to -1 at the other.
-        ray = Ray(worst, spans, place, pulls[-1] - (pulls[-1] + 1) / (left + 1), _STIFFNESS)
-        with pacer.stage(f"Front point {position + 3} of {count}", 1 / (left + 1)):
-            # Two guesses: a step from the neighbour towards the far end, and one straight on.
-            neighbour = points[-1].rates
-            steps = [(last.rates - neighbour) / (left + 1)]
-            if position:
-                steps.append(neighbour - points[-2].rates)
-            points.append(_push(landscape, ray, points, [neighbour + step for step in steps]))
-        pulls.append(
-            float(np.clip(ray.multiplier + _STIFFNESS * ray.miss(sample.means(points[-1].npv)), -1, 1))
-        )
-        watch(points)
+    # The pull that holds a plan on its line falls from 1 at the long-term end to -1 at the other.
+    rays = [Ray(worst, spans, place, -place, _STIFFNESS) for place in np.linspace(-1, 1, count)]
+    # The two ends may stand on different hills, and a sweep tends to stay on the one that it starts from.
+    with pacer.stage("Tracing the front", 0.55):
+        out = _sweep(landscape, rays, first, last, lambda found: watch([*points, *found]))
+    with pacer.stage("Tracing the front back", 0.75):
+        back = _sweep(landscape, rays[::-1], last, first, lambda found: watch([*points, *out, *found]))
+    points += [*out, *back]
     with pacer.stage("Mending the front", 1.0):
         for goal, end in ((LONG_TERM, first), (SHORT_TERM, last)):
             # A plan meant for the middle may have found a higher hill than the search for that end did.
@@ -73,6 +66,24 @@ def even_front(landscape: Landscape, start: Point, count: int, watch: Watcher) -
                     points.append(climb(landscape, goal, better, step=0.05))
                 watch(points)
         return _gaps_filled(landscape, points, count, watch)
+
+
+def _sweep(landscape: Landscape, rays: list[Ray], first: Point, last: Point, watch: Watcher) -> list[Point]:
+    """A plan on each line but the outer two, where ``first`` and ``last`` lie, each from the one before."""
+    points, pull = [first], rays[0].multiplier
+    for position, line in enumerate(rays[1:-1], 1):
+        left = len(rays) - position
+        ray = replace(line, multiplier=pull + (rays[-1].multiplier - pull) / left)
+        # Two guesses: a step from the neighbour towards the far end, and one straight on.
+        neighbour = points[-1].rates
+        steps = [(last.rates - neighbour) / left, *(neighbour - one.rates for one in points[-2:-1])]
+        with landscape.pacer.stage(f"Front point {position + 1} of {len(rays)}", 1 / (left - 1)):
+            points.append(_push(landscape, ray, points, [neighbour + step for step in steps]))
+        pull = float(
+            np.clip(ray.multiplier + _STIFFNESS * ray.miss(landscape.sample.means(points[-1].npv)), -1, 1)
+        )
+        watch(points)
+    return points[1:]
 
 
 def _gaps_filled(landscape: Landscape, points: list[Point], count: int, watch: Watcher) -> list[Point]:

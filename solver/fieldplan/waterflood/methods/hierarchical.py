@@ -23,43 +23,57 @@ _USED = 0.9
 
 @dataclass(frozen=True)
 class _Trial:
-    """A plan on the representatives, with its long-term loss and short-term NPV on all realizations."""
+    """A plan on the representatives, with its long- and short-term NPV on all realizations."""
 
     point: Point
-    loss: float
+    long: float
     short: float
 
 
 class _Allowance:
-    """The plans tried so far. The loss is measured on every realization, as representatives can misjudge it."""
+    """The plans tried so far. The loss is measured on every realization, as representatives can misjudge it.
+
+    It counts from ``highest``: the mean plan, unless a trial shows that its search had stopped on a lower hill.
+    """
 
     def __init__(self, case: Case, best: Point) -> None:
         case.simulate([Request(best.rates)], list(case.members))  # this weeds out any that cannot be run
         self._everyone = case.landscape(case.everyone)
-        self._highest, short = self._means(best)
-        self.allowed = case.strategy.allowed_loss * abs(self._highest)
-        self.trials = [_Trial(best, 0.0, short)]
+        self._share = case.strategy.allowed_loss
+        self._sample = case.sample
+        self.highest = self._scored(best)
+        self.trials = [self.highest]
 
     def measure(self, point: Point) -> _Trial:
-        long, short = self._means(point)
-        self.trials.append(_Trial(point, self._highest - long, short))
-        return self.trials[-1]
+        self.trials.append(trial := self._scored(point))
+        gain = LONG_TERM.value(point.npv - self.highest.point.npv, self._sample)
+        if gain > TOLERANCE * money_scale(point) and trial.long > self.highest.long:
+            self.highest = trial
+        return trial
+
+    def loss(self, trial: _Trial) -> float:
+        return self.highest.long - trial.long
+
+    @property
+    def allowed(self) -> float:
+        return self._share * abs(self.highest.long)
 
     @property
     def within(self) -> _Trial:
         """The best plan that keeps to the allowance."""
         return max(
-            (trial for trial in self.trials if trial.loss <= self.allowed), key=lambda trial: trial.short
+            (trial for trial in self.trials if self.loss(trial) <= self.allowed),
+            key=lambda trial: trial.short,
         )
 
     @property
     def beyond(self) -> _Trial | None:
         """The plan nearest to the allowance among those that gain more by passing it."""
         gaining = [trial for trial in self.trials if trial.short > self.within.short]
-        return min(gaining, key=lambda trial: trial.loss, default=None)
+        return min(gaining, key=self.loss, default=None)
 
-    def _means(self, point: Point) -> list[float]:
-        return self._everyone.sample.means(self._everyone.point(point.rates).npv).tolist()
+    def _scored(self, point: Point) -> _Trial:
+        return _Trial(point, *self._everyone.sample.means(self._everyone.point(point.rates).npv).tolist())
 
 
 def hierarchical(case: Case, start: Point) -> Findings:
@@ -76,7 +90,7 @@ def hierarchical(case: Case, start: Point) -> Findings:
             (_switch if case.strategy.switching else _price_the_loss)(case, allowance)
         with _until_halted(case):
             _use_up(case, allowance)
-        point = allowance.within.point
+        point, best = allowance.within.point, allowance.highest.point
     return Findings(
         [case.candidate("Hierarchical", point, SHORT_TERM), case.candidate(MEAN_PLAN, best, LONG_TERM)]
     )
@@ -94,9 +108,9 @@ def _price_the_loss(case: Case, allowance: _Allowance) -> None:
         )
         with case.pacer.stage("Raising short-term NPV", 0.5):
             point = climb(landscape, goal, start, TOLERANCE / 2 * money_scale(start), step=0.1)
-        loss, allowed = allowance.measure(point).loss, allowance.allowed
+        loss, allowed = allowance.loss(allowance.measure(point)), allowance.allowed
         if _USED * allowed <= loss <= 1.5 * allowed or (
-            allowance.beyond and allowance.within.loss > allowed / 3
+            allowance.beyond and allowance.loss(allowance.within) > allowed / 3
         ):
             return
         price *= min(max(math.sqrt(1.2 * allowed / loss), 1 / 3), 3) if loss > 0 else 3
@@ -113,9 +127,9 @@ def _use_up(case: Case, allowance: _Allowance) -> None:
     """Interpolate between the plans on either side of the allowance."""
     for _ in range(_INTERPOLATIONS):
         within, beyond = allowance.within, allowance.beyond
-        if beyond is None or within.loss >= _USED * allowance.allowed:
+        if beyond is None or allowance.loss(within) >= _USED * allowance.allowed:
             return
-        near, far = math.sqrt(max(within.loss, 0.0)), math.sqrt(beyond.loss)
+        near, far = math.sqrt(max(allowance.loss(within), 0.0)), math.sqrt(allowance.loss(beyond))
         share = (math.sqrt(0.98 * allowance.allowed) - near) / (far - near)
         rates = within.point.rates + share * (beyond.point.rates - within.point.rates)
         allowance.measure(case.landscape().point(case.region.rates(case.region.shares(rates))))
