@@ -19,6 +19,8 @@ from fieldplan.reservoir.simulator.settings import Effort
 from fieldplan.reservoir.simulator.transport import Transport
 from fieldplan.reservoir.simulator.wellbore import ON_TARGET
 
+_BATCH = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -36,7 +38,7 @@ def retrace(record: Record, weights: Floats) -> Floats:
     """Gradients [objective, period, injector], for ``weights`` [objective, 3, report step] on surface volumes."""
     field = record.field
     flow = Flow(field)
-    transport = Transport(flow, water.Mobility(*singles(6, field.mesh.size)))
+    transport = Transport(flow, water.empty_mobility(field.fluid, field.mesh.size))
     objectives = [_Objective(record, transport, each) for each in weights]
     for done in reversed(record.tape):
         state = blended(field, record.states, done.start, done.blend, done.lag)
@@ -82,6 +84,7 @@ class _Objective:
         self._rate_worth = np.zeros(field.completions.cell.size)
         self._surplus_worth = np.zeros(size)
         self._level = 0.0
+        self._batch = np.zeros(_BATCH, np.uint32)
 
     def open_pass(self) -> None:
         """Start on a pass."""
@@ -100,7 +103,7 @@ class _Objective:
         tolerance = self._record.effort.adjoint_saturation * self._level + 1e-12
         parts, parts_worth = field.split(state), field.split(state_worth)
         adjoint_water.value_columns(
-            field.completions, wells.rate, mobility, parts, parts_worth, self._rate_worth
+            field.completions, done.orders.sense, wells, mobility, parts, parts_worth, self._rate_worth
         )
         cut_worth = parts_worth[1] / tick.days + np.maximum(wells.net, 0) * (prices[1] - prices[0])
         well_worth = np.zeros_like(cut_worth)
@@ -117,6 +120,7 @@ class _Objective:
                 well_worth,
                 terms.residual,
             ),
+            lambda order: adjoint_water.sweep(bands, order, self._batch, tolerance, worth, terms),
             lambda queue, count: adjoint_water.relax(bands, queue, count, tolerance, worth, terms),
             tolerance,
         )

@@ -8,10 +8,14 @@ the thing named.
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel
+from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, inlined, kernel
 from fieldplan.reservoir.simulator.mesh import Bands
 from fieldplan.reservoir.simulator.water import Balance, Mobility
-from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions
+from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions, WellFlow
+
+_ROUNDS = 8
+# A drawdown, in bar.
+_AT_REST = 1e-3
 
 
 @kernel
@@ -71,12 +75,32 @@ def mix(
 
 
 @kernel
+def sweep(
+    bands: Bands, order: Places, batch: Places, tolerance: float, worth: Singles, terms: Balance
+) -> int:
+    """Solve the cells that are out by ``tolerance``, in this ``order``, a ``batch`` at a time. Returns their number."""
+    residual, visited = terms.residual, 0
+    for first in range(0, order.size, batch.size):
+        for _ in range(_ROUNDS):
+            count = Index(0)
+            for n in range(Index(first), Index(min(first + batch.size, order.size))):
+                c = batch[count] = order[n]
+                count += Index(abs(residual[c]) > Single(tolerance) * terms.capacity[c])
+            if count == 0:
+                break
+            visited += np.int64(count)
+            for n in range(count):
+                _solve(bands, Index(batch[n]), worth, terms)
+    return visited
+
+
+@kernel
 def relax(bands: Bands, queue: Places, count: int, tolerance: float, worth: Singles, terms: Balance) -> int:
     """Solve those of the first ``count`` cells in ``queue`` that are out by ``tolerance``. Returns their number.
 
     While the queue has room, neighbours that this upsets join it.
     """
-    residual, ahead, behind = terms.residual, terms.ahead, terms.behind
+    residual = terms.residual
     visited = done = 0
     while done < count:
         c = Index(queue[Index(done)])
@@ -84,19 +108,25 @@ def relax(bands: Bands, queue: Places, count: int, tolerance: float, worth: Sing
         if abs(residual[c]) <= Single(tolerance) * terms.capacity[c]:
             continue
         visited += 1
-        change = residual[c] / terms.slope[c]
-        worth[c] += change
-        residual[c] = 0
-        for band in range(Index(bands.offset.size)):
-            offset = Index(bands.offset[band])
-            residual[c - offset] += ahead[band, c - offset] * change
-            residual[c + offset] += behind[band, c] * change
+        _solve(bands, c, worth, terms)
         if count + 2 * bands.offset.size <= queue.size:
             for offset in bands.offset:
                 for other in (c + Index(offset), c - Index(offset)):
                     queue[Index(count)] = other
                     count += abs(residual[other]) > Single(tolerance) * terms.capacity[other]
     return visited
+
+
+@inlined
+def _solve(bands: Bands, c: int, worth: Singles, terms: Balance) -> None:
+    residual = terms.residual
+    change = residual[c] / terms.slope[c]
+    worth[c] += change
+    residual[c] = 0
+    for band in range(Index(bands.offset.size)):
+        offset = Index(bands.offset[band])
+        residual[c - offset] += terms.ahead[band, c - offset] * change
+        residual[c + offset] += terms.behind[band, c] * change
 
 
 @kernel
@@ -152,22 +182,31 @@ def value_connections(
 @kernel
 def value_columns(
     completions: Completions,
-    rate: Floats,
+    sense: Floats,
+    flow: WellFlow,
     mobility: Mobility,
     state: tuple[Singles, Singles, Singles],
     state_worth: tuple[Singles, Singles, Singles],
     rate_worth: Floats,
 ) -> None:
-    """Pass the worth of the wellbores' columns on to the rates, saturations and cuts that filled them."""
-    first, cell = completions.first, completions.cell
+    """Pass the worth of the wellbores' columns on to the rates, saturations and cuts that filled them.
+
+    What fills a wellbore that is almost at rest flips with the least change of rate. The slope of such a jump would
+    swamp the gradient and say nothing of a finite change, so it is left out.
+    """
+    first, cell, rate = completions.first, completions.cell, flow.rate
     (_, cut, column), (saturation_worth, cut_worth, column_worth) = state, state_worth
     for well in range(cut.size):
+        if sense[well] < 0 and flow.net[well] == 0:
+            continue
         wet = dry = wet_worth = dry_worth = 0.0
+        least = TRICKLE
         for c in range(first[well], first[well + 1]):
+            least += _AT_REST * flow.conductance[c]
             mixed = mobility.share[cell[c]] if rate[c] > 0 else cut[well]
             wet, dry = wet + rate[c] * mixed, dry + rate[c] * (1 - mixed)
         for c in range(first[well], first[well + 1]):
-            if abs(wet) + abs(dry) > TRICKLE:
+            if abs(wet) + abs(dry) > least:
                 scale = column_worth[c] / (abs(wet) + abs(dry) + TRICKLE)
                 wet_worth += scale * (1 - column[c]) * np.sign(wet)
                 dry_worth -= scale * column[c] * np.sign(dry)

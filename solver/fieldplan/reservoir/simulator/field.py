@@ -62,7 +62,7 @@ def build_field(model: Model) -> Field:
     pore_volume = mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32)
     return Field(
         mesh,
-        build_levels(mesh),
+        build_levels(mesh, completions.cell),
         fluid,
         completions,
         schedule,

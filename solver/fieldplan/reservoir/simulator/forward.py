@@ -1,6 +1,6 @@
 """One run through the schedule, and the record of it that the adjoint retraces."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from fieldplan.reservoir.simulator.jit import Places, Singles
 from fieldplan.reservoir.simulator.pressure import Flow
 from fieldplan.reservoir.simulator.schedule import with_rates, without
 from fieldplan.reservoir.simulator.settings import Effort
-from fieldplan.reservoir.simulator.stages import Stage, Stager
+from fieldplan.reservoir.simulator.stages import Stage, Stager, longest_tick
 from fieldplan.reservoir.simulator.ticks import Tick, plan_ticks
 from fieldplan.reservoir.simulator.transport import Transport
-from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, STALLED, Orders
+from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, STALLED, Orders, book
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,8 @@ class Forward:
     ) -> None:
         """Step to the end of the schedule."""
         field = self.field
-        ticks = plan_ticks(field.days, 1 if rates is None else len(rates), self._effort.longest_step)
+        longest = min(self._effort.longest_step, longest_tick(field))
+        ticks = plan_ticks(field.days, 1 if rates is None else len(rates), longest)
         stager = Stager(field, ticks, self._effort.refinement)
         done = 0
         orders = field.schedule[0]
@@ -126,7 +127,7 @@ class Forward:
     def _advance(self, stage: Stage, orders: Orders, cut_limits: Floats | None) -> int:
         """Take a stage, or as much of it as comes before a well is shut. Returns the number of ticks taken."""
         first, now, before = stage.ticks[0], self.states[self.now], self.states[self._before]
-        ahead = replace(first, days=stage.lead)
+        ahead = Tick(first.start, stage.lead, first.report, first.period, ends_report=False)
         blend, guess = {self.now: 1.0}, ((now, before), stage.lead / self._last_days)
         self.pressure = self._guess_pressure(orders, first.start + stage.days / 2)
         for attempt in range(stage.forecasts):
@@ -147,12 +148,15 @@ class Forward:
             state = self._transport(*guess, tick, final=True)
             self._before, self.now, self._last_days = self.now, self._made, tick.days
             taken += 1
-            volumes = self._book(tick, orders, self.field.split(state)[1])
-            if cut_limits is not None and tick.ends_report and self._shut_in(tick, volumes, cut_limits):
+            cut = self.field.split(state)[1]
+            book(self.field.fluid, self.flow.wells.net, cut, tick.days, tick.report, self.volumes)
+            if cut_limits is not None and tick.ends_report and self._shut_in(tick, cut, cut_limits):
                 break
         days = sum(tick.days for tick in stage.ticks[:taken])
         storage.accumulate(self.flow.inflow, days, self.surplus)
         self._read_gauges(orders, first.start, days)
+        wells, reports = self.flow.wells, slice(first.report, stage.ticks[taken - 1].report + 1)
+        self.stalled[reports] |= (wells.mode == STALLED) & (orders.sense != 0) & (wells.target > 0)
         if not self._keep:
             self.states = {number: self.states[number] for number in (self._before, self.now)}
         return taken
@@ -214,24 +218,13 @@ class Forward:
             self.tape[-1].moves.append(Move(tick, self._made, final))
         return state
 
-    def _book(self, tick: Tick, orders: Orders, cut: Singles) -> Floats:
-        """Add a tick's surface volumes to its report step's, and return them."""
-        fluid, wells = self.field.fluid, self.flow.wells
-        produced = tick.days * np.maximum(wells.net, 0)
-        injected = tick.days * np.maximum(-wells.net, 0)
-        volumes = np.array(
-            [
-                produced * (1 - cut) / fluid.oil_factor,
-                produced * cut / fluid.water_factor,
-                injected / fluid.water_factor,
-            ]
+    def _shut_in(self, tick: Tick, cut: Singles, cut_limits: Floats) -> bool:
+        """Shut the producers whose surface water cut is over the limit, and say whether there were any."""
+        produced = np.maximum(self.flow.wells.net, 0)
+        oil, water = (
+            produced * (1 - cut) / self.field.fluid.oil_factor,
+            produced * cut / self.field.fluid.water_factor,
         )
-        self.volumes[:, tick.report] += volumes
-        self.stalled[tick.report] |= (wells.mode == STALLED) & (orders.sense != 0) & (wells.target > 0)
-        return volumes
-
-    def _shut_in(self, tick: Tick, volumes: Floats, cut_limits: Floats) -> bool:
-        oil, water, _ = volumes
         watered_out = np.flatnonzero(water > cut_limits[tick.report] * (oil + water))
         self.shut_days.update({int(well): float(self.field.days[tick.report]) for well in watered_out})
         return watered_out.size > 0

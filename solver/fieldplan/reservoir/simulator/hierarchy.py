@@ -3,13 +3,16 @@
 Each level merges 2 × 2 columns of the one above and keeps the layers, down to a single column. A level is stored as
 four *quarters*, by whether a column's i and j are odd. Quarters 0 and 3 (red) meet only quarters 1 and 2 (black),
 so a quarter's columns can all be solved at once, with vector instructions. All levels share one set of arrays.
+
+A well that is held at a rate joins its cells to each other. Within a column that is solved exactly, on every level, and
+such a column is a *shaft*.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fieldplan.arrays import Ints
+from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.simulator.jit import (
     HALF,
     ONE,
@@ -21,6 +24,7 @@ from fieldplan.reservoir.simulator.jit import (
     kernel,
     routine,
     singles,
+    whole_lines,
 )
 from fieldplan.reservoir.simulator.mesh import Mesh
 
@@ -31,6 +35,9 @@ class Levels(NamedTuple):
     Through sideways band ``b``, its first cell meets the places ``ahead[l, q, b]`` and ``behind[l, q, b]``.
     ``parent``, at a cell of quarter 0, is the place of its 2 × 2 block on the next level. ``slot`` is the place
     on level 0, which ends at ``finest``, of each of the mesh's cells.
+
+    The shafts of quarter ``q`` of level ``l`` start at number ``shafts[4 l + q]``, and each has its ``top`` cell.
+    A connection lies in ``shaft[l, connection]``, at ``layer[connection]``.
     """
 
     layers: int
@@ -43,37 +50,48 @@ class Levels(NamedTuple):
     shift: Ints
     parent: Places
     slot: Places
+    shafts: Ints
+    top: Ints
+    shaft: Ints
+    layer: Ints
 
 
 class Equations(NamedTuple):
     """Each cell's conductances: ``link[b]`` to its neighbour in band ``b``, and ``sink`` to a fixed pressure.
 
-    ``pivot`` holds the reciprocal pivots of the columns' tridiagonal factors.
+    ``pivot`` holds the reciprocal pivots of the columns' tridiagonal factors. By shaft and layer, ``bore`` is
+    the conductance to the well, ``leak`` that to all else outside the column, and ``lift`` the rise in pressure for
+    each m³/day that the well would take if its own pressure stayed put.
     """
 
     link: Singles
     sink: Singles
     pivot: Singles
+    bore: Floats
+    leak: Floats
+    lift: Floats
 
 
-def build_levels(mesh: Mesh) -> Levels:
-    """Lay out every level of the mesh."""
+def build_levels(mesh: Mesh, connections: Ints) -> Levels:
+    """Lay out every level of the mesh, which has wells' ``connections`` at these places."""
     columns, rows, layers = mesh.box
     axis, shift = mesh.axis[:-1], mesh.shift[:-1]
     quarter = np.arange(4)[:, None]
     odd = (quarter >> axis) & 1
-    planes, firsts, aheads, behinds, slots = [], [], [], [], []
+    layer, row, column = np.unravel_index(connections - mesh.bands.start, mesh.box[::-1])
+    planes, firsts, aheads, behinds, slots, tops = [], [], [], [], [], []
     end = 0
     while True:
         width, height = (columns + 1) // 2, (rows + 1) // 2
-        plane = width * height
+        plane = whole_lines(width * height)
         margin = int(np.abs(mesh.shift).max()) * plane + width
-        stride = -(-(plane * layers + margin) // 16) * 16
-        first = end + -(-margin // 16) * 16 + stride * np.arange(4)
+        stride = whole_lines(plane * layers + margin)
+        first = end + whole_lines(margin) + stride * np.arange(4)
         end = int(first[3] + stride)
         opposite, along = first[quarter ^ (1 << axis)], np.where(axis == 0, 1, width)
         k, j, i = np.ogrid[:layers, :rows, :columns]
-        slots.append((first[i % 2 + 2 * (j % 2)] + j // 2 * width + i // 2 + k * plane).ravel())
+        slots.append(first[i % 2 + 2 * (j % 2)] + j // 2 * width + i // 2 + k * plane)
+        tops.append(slots[-1][0, row >> len(planes), column >> len(planes)])
         planes.append(plane)
         firsts.append(first)
         aheads.append(opposite + odd * along + shift * plane)
@@ -82,25 +100,41 @@ def build_levels(mesh: Mesh) -> Levels:
             break
         columns, rows = width, height
     parent, slot = np.zeros(end, np.uint32), np.zeros(mesh.size, np.uint32)
-    for first, below in zip(firsts, slots[1:], strict=False):
-        parent[first[0] : first[0] + below.size] = below
-    slot[mesh.bands.start : mesh.bands.stop] = slots[0]
+    for first, plane, below in zip(firsts, planes, slots[1:], strict=False):
+        quarter_0 = parent[first[0] : first[0] + plane * layers].reshape(layers, plane)
+        quarter_0[:, : below[0].size] = below.reshape(layers, -1)
+    slot[mesh.bands.start : mesh.bands.stop] = slots[0].ravel()
     finest = int(firsts[0][3] + planes[0] * layers)
     arrays = (np.array(each, np.int64) for each in (planes, firsts, aheads, behinds))
-    return Levels(layers, finest, *arrays, axis.copy(), shift.copy(), parent, slot)  # type: ignore[call-arg]
+    top = np.unique(tops)
+    shafts = np.searchsorted(top, [*np.ravel(firsts), end]), top, np.searchsorted(top, tops), layer.copy()
+    return Levels(layers, finest, *arrays, axis.copy(), shift.copy(), parent, slot, *shafts)  # type: ignore[call-arg]
 
 
 def empty_equations(levels: Levels) -> Equations:
     """Room for the equations of every level."""
     size = levels.parent.size
-    return Equations(singles(levels.axis.size + 1, size), singles(size), singles(size))
+    return Equations(
+        singles(levels.axis.size + 1, size),
+        singles(size),
+        singles(size),
+        *np.zeros((3, levels.top.size, levels.layers)),
+    )
 
 
 @kernel
-def coarsen(levels: Levels, equations: Equations, spare: Singles) -> None:
-    """From the equations of level 0, make those of the others, and factorise every column."""
+def coarsen(levels: Levels, equations: Equations, floating: Floats, spare: Singles) -> None:
+    """From the equations of level 0, make those of the others, and factorise every column.
+
+    ``floating`` is the conductance of each connection whose well is held at a rate.
+    """
     last = levels.plane.size - 1
+    for shaft in range(levels.top.size):
+        for layer in range(levels.layers):
+            equations.bore[shaft, layer] = 0
     for level in range(last + 1):
+        for c in range(floating.size):
+            equations.bore[levels.shaft[level, c], levels.layer[c]] += floating[c]
         for quarter in range(4):
             _factorise(levels, equations, level, quarter, spare)
         if level < last:
@@ -135,7 +169,7 @@ def _merge(levels: Levels, equations: Equations, level: int) -> None:
 @inlined
 def _factorise(levels: Levels, equations: Equations, level: int, quarter: int, excess: Singles) -> None:
     """Pivots are summed from positive terms, so single precision holds even if a column is almost sealed."""
-    link, sink, pivot = equations
+    link, sink, pivot, bore, leak, _ = equations
     down = link[link.shape[0] - 1]
     first, plane = Index(levels.first[level, quarter]), Index(levels.plane[level])
     count = plane * Index(levels.layers)
@@ -145,8 +179,34 @@ def _factorise(levels: Levels, equations: Equations, level: int, quarter: int, e
         side, behind = link[band], Index(levels.behind[level, quarter, band])
         for m in range(count):
             excess[first + m] += side[first + m] + side[behind + m]
+    shafts = range(levels.shafts[4 * level + quarter], levels.shafts[4 * level + quarter + 1])
+    for shaft in shafts:
+        for layer in range(levels.layers):
+            c = levels.top[shaft] + layer * levels.plane[level]
+            leak[shaft, layer] = excess[c]
+            excess[c] += bore[shaft, layer]
     for top in range(first, first + count, plane):
         _eliminate(excess[top - plane : top], excess[top : top + plane], down, pivot, top)
+    for shaft in shafts:
+        _set_lift(equations, shaft, levels.top[shaft], levels.plane[level])
+
+
+@inlined
+def _set_lift(equations: Equations, shaft: int, top: int, plane: int) -> None:
+    """The Sherman-Morrison correction for the well's own pressure."""
+    link, _, pivot, bore, leak, lift = equations
+    down, layers = link[link.shape[0] - 1], bore.shape[1]
+    rise = 0.0
+    for layer in range(layers):
+        c = top + layer * plane
+        rise = lift[shaft, layer] = pivot[c] * (bore[shaft, layer] + down[c - plane] * rise)
+    rise = lost = 0.0
+    for layer in range(layers - 1, -1, -1):
+        c = top + layer * plane
+        rise = lift[shaft, layer] = lift[shaft, layer] + pivot[c] * down[c] * rise
+        lost += rise * leak[shaft, layer]
+    for layer in range(layers):
+        lift[shaft, layer] /= lost + 1e-30
 
 
 @routine

@@ -6,6 +6,7 @@ test for that keeps a loop from being vectorised. Adding an offset that has wrap
 A kernel calls only kernels of its own file, because numba's cache notices changes to that file alone.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -19,6 +20,9 @@ Places = NDArray[np.uint32]
 Index: Any = np.uint64
 Single: Any = np.float32
 ZERO, HALF, ONE, TINY = Single(0), Single(0.5), Single(1), Single(1e-20)
+
+#: Single numbers in a cache line, and in the widest vector.
+LINE = 16
 
 KERNELS: list[Any] = []
 
@@ -62,5 +66,13 @@ def inlined(function: _Function) -> _Function:
 
 
 def singles(*shape: int) -> Singles:
-    """Zeros in single precision."""
-    return np.zeros(shape, np.float32)
+    """Zeros in single precision, starting on a cache line."""
+    size = math.prod(shape)
+    room = np.zeros(size + LINE, np.float32)
+    start = -room.__array_interface__["data"][0] // 4 % LINE
+    return room[start : start + size].reshape(shape)
+
+
+def whole_lines(count: int) -> int:
+    """A count of single numbers, rounded up to fill cache lines."""
+    return -(-count // LINE) * LINE

@@ -4,7 +4,7 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator import multigrid
-from fieldplan.reservoir.simulator.hierarchy import Levels, coarsen, empty_equations
+from fieldplan.reservoir.simulator.hierarchy import Equations, Levels, coarsen, empty_equations
 from fieldplan.reservoir.simulator.jit import Index, Places, Singles, kernel, singles
 from fieldplan.reservoir.simulator.mesh import Bands
 from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, Completions, WellFlow
@@ -18,21 +18,16 @@ class LinearSolver:
         self._levels = levels
         self._equations = empty_equations(levels)
         self._vectors = multigrid.Vectors(*singles(5, levels.parent.size))
-        self._well = np.repeat(np.arange(completions.first.size - 1), np.diff(completions.first))
         self._floating = multigrid.Floating(
             completions.first, levels.slot[completions.cell], np.zeros(completions.cell.size)
         )
 
     def prepare(self, conductance: Singles, storage: Singles, wells: WellFlow) -> None:
         """Take the faces' ``conductance`` [band, cell] and the cells' ``storage``, both in m³/(day bar)."""
-        equations, slot = self._equations, self._levels.slot
-        for faces, link in zip(conductance, equations.link, strict=True):
-            _scatter(faces, 1.0, slot, *self._span, link)
-        _scatter(storage, 1.0, slot, *self._span, equations.sink)
-        fixed = wells.conductance * (wells.mode[self._well] == ON_LIMIT)
-        np.add.at(equations.sink, self._floating.slot, fixed.astype(np.float32))
-        self._floating.conductance[:] = wells.conductance - fixed
-        coarsen(self._levels, equations, self._vectors.image)
+        equations = self._equations
+        _lay_out(conductance, storage, self._levels.slot, *self._span, equations)
+        _attach(wells, self._floating, equations.sink)
+        coarsen(self._levels, equations, self._floating.conductance, self._vectors.image)
 
     def add_solution(self, source: Singles, size: float, tolerance: float, pressure: Floats) -> None:
         """Add the solution to ``pressure``. ``size`` and ``tolerance`` are absolute sums of source and residual."""
@@ -40,6 +35,28 @@ class LinearSolver:
         _scatter(source, 1 / size, slot, *self._span, vectors.residual)
         multigrid.solve(self._levels, self._equations, self._floating, vectors, tolerance / size)
         _add_back(vectors.solution, size, slot, *self._span, pressure)
+
+
+@kernel
+def _lay_out(
+    conductance: Singles, storage: Singles, slot: Places, start: int, stop: int, equations: Equations
+) -> None:
+    for band in range(conductance.shape[0]):
+        faces, link = conductance[band], equations.link[band]
+        for c in range(Index(start), Index(stop)):
+            link[slot[c]] = faces[c]
+    for c in range(Index(start), Index(stop)):
+        equations.sink[slot[c]] = storage[c]
+
+
+@kernel
+def _attach(wells: WellFlow, floating: multigrid.Floating, sink: Singles) -> None:
+    """A well on its pressure limit is a sink for its cells. Any other floats."""
+    for well in range(wells.mode.size):
+        fixed = wells.mode[well] == ON_LIMIT
+        for c in range(floating.first[well], floating.first[well + 1]):
+            sink[floating.slot[c]] += wells.conductance[c] * fixed
+            floating.conductance[c] = wells.conductance[c] * (not fixed)
 
 
 @kernel

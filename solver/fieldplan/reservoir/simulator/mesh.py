@@ -14,7 +14,7 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.faces import faces
 from fieldplan.reservoir.grid import Grid
 from fieldplan.reservoir.model import UnsupportedError
-from fieldplan.reservoir.simulator.jit import Places, Singles, singles
+from fieldplan.reservoir.simulator.jit import Places, Singles, singles, whole_lines
 
 MAX_FACE_PLACES = 60_000_000
 
@@ -73,8 +73,8 @@ def build_mesh(grid: Grid, contrast: float) -> Mesh:
     kinds = np.array([*sorted(sideways, key=lambda each: bool(sloping[each])), vertical])
     axis, shift = kinds % 3, kinds // 3 - nz
     offset = shift * plane + np.array([1, columns, 0])[axis]
-    margin = -(-int(np.abs(offset).max()) // 16) * 16
-    size = plane * nz + 2 * margin
+    margin = whole_lines(int(np.abs(offset).max()))
+    size = whole_lines(plane * nz) + 2 * margin
     if size * kinds.size > MAX_FACE_PLACES:
         raise UnsupportedError(
             f"The grid is too large for the built-in engine: {grid.size:,} cells with up to {2 * kinds.size} "
@@ -90,7 +90,7 @@ def build_mesh(grid: Grid, contrast: float) -> Mesh:
     level = int((~sloping[kinds[:-1]]).sum())
     bands = Bands(
         margin,
-        size - margin,
+        margin + plane * nz,
         level,
         offset,
         transmissibility,

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.simulator.hierarchy import Equations, Levels
-from fieldplan.reservoir.simulator.jit import ZERO, Index, Places, Single, Singles, inlined, kernel, routine
+from fieldplan.reservoir.simulator.jit import (
+    ONE,
+    ZERO,
+    Index,
+    Places,
+    Single,
+    Singles,
+    inlined,
+    kernel,
+    routine,
+)
 
 _MOST_ITERATIONS = 400
 
@@ -104,64 +114,98 @@ def _add_wells(wells: Floating, x: Singles, image: Singles) -> None:
 def _cycle(levels: Levels, equations: Equations, source: Singles, x: Singles, spare: Singles) -> None:
     """One symmetric V-cycle: red then black columns on the way down, black then red on the way up."""
     parent, last = levels.parent, levels.plane.size - 1
+    one, two = (
+        Index(levels.first[0, 0]),
+        Index(levels.first[0, 1]),
+    )  # Two parts of ``spare`` that stay in cache.
     for level in range(last):
-        red, other = Index(levels.first[level, 0]), Index(levels.first[level, 3])
-        for quarter in (0, 3):
-            _solve_columns(levels, equations, level, quarter, source, x)
-        for quarter in (1, 2):
-            _gather(levels, equations, level, quarter, source, x, spare)
-            _solve_columns(levels, equations, level, quarter, spare, x)
-        for quarter in (0, 3):
-            _gather(levels, equations, level, quarter, source, x, spare)
-        # Only red cells have a residual now: what their black neighbours have added to their source.
-        for m in range(Index(levels.plane[level] * levels.layers)):
-            source[parent[red + m]] = spare[red + m] - source[red + m] + spare[other + m] - source[other + m]
-    for quarter in (0,):
-        _solve_columns(levels, equations, last, quarter, source, x)
+        red = Index(levels.first[level, 0])
+        for quarter in (0, 3, 1, 2):
+            _smooth(levels, equations, level, quarter, quarter in (1, 2), source, x, spare)
+        # Only red cells have a residual now: what their black neighbours push into them.
+        _gather(levels, equations.link, level, 0, ZERO, source, red, x, spare, one)
+        _gather(levels, equations.link, level, 3, ONE, spare, one, x, spare, two)
+        for c in range(Index(levels.plane[level] * levels.layers)):
+            source[parent[red + c]] = spare[two + c]
+    _smooth(levels, equations, last, 0, False, source, x, spare)
     for level in range(last - 1, -1, -1):
         red, other = Index(levels.first[level, 0]), Index(levels.first[level, 3])
-        for m in range(Index(levels.plane[level] * levels.layers)):
-            coarse = x[parent[red + m]]
-            x[red + m] += coarse
-            x[other + m] += coarse
+        count = Index(levels.plane[level] * levels.layers)
+        for m in range(count):
+            spare[one + m] = x[parent[red + m]]
+        for first in (red, other):
+            for m in range(count):
+                x[first + m] += spare[one + m]
         for quarter in (1, 2, 0, 3):
-            _gather(levels, equations, level, quarter, source, x, spare)
-            _solve_columns(levels, equations, level, quarter, spare, x)
+            _smooth(levels, equations, level, quarter, True, source, x, spare)
 
 
 @routine
 def _gather(
     levels: Levels,
-    equations: Equations,
+    link: Singles,
     level: int,
     quarter: int,
+    weight: float,
     source: Singles,
+    start: int,
     x: Singles,
     total: Singles,
+    out: int,
 ) -> None:
-    """``total`` = a quarter's source plus what its sideways neighbours push into it."""
+    """What a quarter's sideways neighbours push into it, plus ``weight`` × ``source[start:]``, in ``total[out:]``."""
     first, count = Index(levels.first[level, quarter]), Index(levels.plane[level] * levels.layers)
-    for c in range(first, first + count):
-        total[c] = source[c]
-    for band in range(levels.axis.size):
-        side = equations.link[band]
-        ahead, behind = Index(levels.ahead[level, quarter, band]), Index(levels.behind[level, quarter, band])
+    aheads, behinds, bands = levels.ahead[level, quarter], levels.behind[level, quarter], levels.axis.size
+    if bands < 2:
         for m in range(count):
-            total[first + m] += side[first + m] * x[ahead + m] + side[behind + m] * x[behind + m]
+            total[out + m] = weight * source[start + m]
+    else:
+        one, two = link[0], link[1]
+        a, b, c, d = Index(aheads[0]), Index(behinds[0]), Index(aheads[1]), Index(behinds[1])
+        for m in range(count):
+            along = one[first + m] * x[a + m] + one[b + m] * x[b + m]
+            across = two[first + m] * x[c + m] + two[d + m] * x[d + m]
+            total[out + m] = weight * source[start + m] + along + across
+    for band in range(0 if bands < 2 else 2, bands):
+        side, ahead, behind = link[band], Index(aheads[band]), Index(behinds[band])
+        for m in range(count):
+            total[out + m] += side[first + m] * x[ahead + m] + side[behind + m] * x[behind + m]
 
 
 @routine
-def _solve_columns(
-    levels: Levels, equations: Equations, level: int, quarter: int, source: Singles, x: Singles
+def _smooth(
+    levels: Levels,
+    equations: Equations,
+    level: int,
+    quarter: int,
+    pushed: bool,
+    source: Singles,
+    x: Singles,
+    spare: Singles,
 ) -> None:
-    """Thomas's algorithm down and up all of a quarter's columns at once."""
+    """Solve a quarter's columns at once by Thomas's algorithm. Unless ``pushed``, their neighbours are at zero."""
     down, pivot = equations.link[equations.link.shape[0] - 1], equations.pivot
     first, plane = Index(levels.first[level, quarter]), Index(levels.plane[level])
+    inflow, start, halfway = source, first, Index(levels.first[0, 1])
+    if pushed:
+        inflow, start = spare, Index(levels.first[0, 0])
+        _gather(levels, equations.link, level, quarter, ONE, source, first, x, spare, start)
+    # Neither loop changes an array in place, or it would not be vectorised.
     for layer in range(levels.layers):
-        top = first + Index(layer) * plane
-        for c in range(top, top + plane):
-            x[c] = pivot[c] * (source[c] + down[c - plane] * x[c - plane])
-    for layer in range(levels.layers - 2, -1, -1):
-        top = first + Index(layer) * plane
-        for c in range(top, top + plane):
-            x[c] += pivot[c] * down[c] * x[c + plane]
+        top = Index(layer) * plane
+        for m in range(top, top + plane):
+            c = first + m
+            spare[halfway + m] = pivot[c] * (inflow[start + m] + down[c - plane] * spare[halfway + m - plane])
+    for layer in range(levels.layers - 1, -1, -1):
+        top = Index(layer) * plane
+        for m in range(top, top + plane):
+            c = first + m
+            x[c] = spare[halfway + m] + pivot[c] * down[c] * x[c + plane]
+    for shaft in range(
+        Index(levels.shafts[4 * level + quarter]), Index(levels.shafts[4 * level + quarter + 1])
+    ):
+        top, taken = Index(levels.top[shaft]), 0.0
+        for layer in range(Index(levels.layers)):
+            taken += equations.bore[shaft, layer] * x[top + layer * plane]
+        for layer in range(Index(levels.layers)):
+            x[top + layer * plane] += taken * equations.lift[shaft, layer]

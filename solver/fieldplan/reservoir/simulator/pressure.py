@@ -8,12 +8,15 @@ from fieldplan.reservoir.simulator import darcy, water
 from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.jit import Places, Singles, singles
 from fieldplan.reservoir.simulator.linear import LinearSolver
-from fieldplan.reservoir.simulator.wellbore import Orders, draw_wells, idle_wells, weigh_wells
+from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, Orders, draw_wells, idle_wells, weigh_wells
 
 _MOST_ITERATIONS = 60
-_FULL_STEPS = 10
+_MOST_HALVINGS = 40
+_FULL_STEPS = 6
 # Upstream directions and well modes change as the pressure does, so no linear solve need gain more than this.
 _FORCING = 0.03
+# While each iteration leaves less than this share of the imbalance, the last matrix still serves.
+_SWIFT = 0.1
 # Of pore volume: an imbalance this small passes even if no well flows.
 _NEGLIGIBLE = 1e-5
 
@@ -24,7 +27,7 @@ class Flow:
     def __init__(self, field: Field) -> None:
         mesh = field.mesh
         self.field = field
-        self.mobility = water.Mobility(*singles(6, mesh.size))
+        self.mobility = water.empty_mobility(field.fluid, mesh.size)
         self.flux, self.conductance = singles(2, mesh.axis.size, mesh.size)
         self.inflow, self.storage, self._residual = singles(3, mesh.size)
         self.wells = idle_wells(field.completions)
@@ -67,24 +70,51 @@ class Flow:
 
         What is left is not lost: it stays in the cells' surplus, for the next step to put right.
         """
-        field, wells = self.field, self.wells
+        wells = self.wells
+        modes, before = b"", 0.0
         for iteration in range(_MOST_ITERATIONS + 1):
-            mismatch = self.evaluate(pressure)
-            darcy.net_inflow(field.mesh.bands, self.flux, field.completions.cell, wells.rate, self.inflow)
-            size = darcy.imbalance(self.inflow, self.storage, self._resting, pressure, self._residual)
+            size, mismatch = self._imbalance(pressure)
             throughput = np.abs(wells.rate).sum() + _NEGLIGIBLE * self._pore_volume / self._days
             allowed = tolerance * throughput
             if size + mismatch <= allowed or iteration == _MOST_ITERATIONS:
                 break
-            start = pressure.copy() if iteration >= _FULL_STEPS else None
-            self.linear.prepare(self.conductance, self.storage, wells)
-            self.linear.add_solution(
-                self._residual, size + 1e-20, max(0.7 * allowed, _FORCING * size), pressure
-            )
-            if start is not None:  # Half steps break a cycle among upstream directions or well modes.
-                pressure += (start - pressure) / 2
+            # While no well is on its limit only storage holds the pressure, which may overshoot by thousands of bar.
+            wary = iteration >= _FULL_STEPS or ON_LIMIT not in wells.mode.tolist()
+            if wary and mismatch > 0:
+                size, _ = self._imbalance(pressure)  # This time no well is held back from changing its mode.
+            if wary or wells.mode.tobytes() != modes or size > _SWIFT * before:
+                self.linear.prepare(self.conductance, self.storage, wells)
+            modes, before = wells.mode.tobytes(), size
+            step = np.zeros_like(pressure) if wary else pressure
+            self.linear.add_solution(self._residual, size + 1e-20, max(0.7 * allowed, _FORCING * size), step)
+            if wary:
+                self._search(pressure, step)
         if not size + mismatch <= max(allowed, 0.02 * throughput):
             raise SolveError("The built-in engine could not solve for pressure. Use the external engine.")
+
+    def _imbalance(self, pressure: Floats) -> tuple[float, float]:
+        """Set each cell's residual. Returns their absolute sum, and how far the wells miss their orders."""
+        field = self.field
+        mismatch = self.evaluate(pressure)
+        darcy.net_inflow(field.mesh.bands, self.flux, field.completions.cell, self.wells.rate, self.inflow)
+        return darcy.imbalance(self.inflow, self.storage, self._resting, pressure, self._residual), mismatch
+
+    def _search(self, pressure: Floats, step: Floats) -> None:
+        """Take as much of a ``step`` as the residual still pushes along.
+
+        The balance is the gradient of a convex function, so this cannot cycle among the wells' modes.
+        """
+        start, push = pressure.copy(), (step * self._residual).sum()
+        share, low, high = 1.0, 0.0, 1.0
+        for _ in range(_MOST_HALVINGS):
+            pressure[:] = start + share * step
+            self.wells.mode[:] = ON_LIMIT
+            self._imbalance(pressure)
+            left = (step * self._residual).sum()
+            if abs(left) <= 0.1 * push or (share == 1 and left > 0):
+                return
+            low, high = (share, high) if left > 0 else (low, share)
+            share = (low + high) / 2
 
     def downstream(self, pressure: Floats) -> Places:
         """The active cells in the order that water passes through them."""

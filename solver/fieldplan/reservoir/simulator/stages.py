@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldplan.reservoir.model import UnsupportedError
 from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.ticks import SAME_DAY, Tick
 from fieldplan.reservoir.simulator.wellbore import OIL, UNLIMITED, WATER, Orders
@@ -17,6 +18,8 @@ _SHARE_OF_AGE = 0.3
 _SHORTEST, _LONGEST = 1 / 120, 1 / 20
 # In settling times: the longest stage, and the tick beyond which gravity currents rule the pressure.
 _STABLE, _BUOYANT = 2.6, 0.55
+# Also in settling times: the longest tick, and the longest schedule.
+_LONGEST_TICK, _LONGEST_RUN = 10, 5_000
 # In draining times: how long pressure takes to follow a change of orders.
 _TRANSIENT = 20
 
@@ -37,6 +40,16 @@ class Stage:
     forecasts: int
     fresh: bool
     relaxation: float
+
+
+def longest_tick(field: Field) -> float:
+    """The days beyond which trial steps cannot bring pressure and gravity currents into agreement."""
+    if field.days[-1] * field.settling > _LONGEST_RUN:
+        raise UnsupportedError(
+            f"Oil and water separate under gravity within {24 / field.settling:.2g} hours in this rock, which is too "
+            "fast for the built-in engine to follow through the schedule. Use the external engine."
+        )
+    return _LONGEST_TICK / field.settling
 
 
 class Stager:

@@ -48,6 +48,7 @@ class Transport:
         _drain(completions, wells.rate, mobility.share, terms.residual)
         self.settle(
             lambda: _mix(completions, wells.rate, wells.net, mobility.share, cut, terms.residual),
+            lambda order: water.sweep(bands, fluid, flow.flux, order, tolerance, state, mobility, terms),
             lambda queue, count: water.relax(
                 bands, fluid, flow.flux, queue, count, tolerance, state, mobility, terms
             ),
@@ -55,17 +56,21 @@ class Transport:
         )
         _fill_columns(completions, sense, wells.rate, mobility.share, cut, column)
 
-    def settle(self, mix: Callable[[], None], relax: Callable[[Places, int], int], tolerance: float) -> None:
+    def settle(
+        self,
+        mix: Callable[[], None],
+        sweep: Callable[[Places], int],
+        relax: Callable[[Places, int], int],
+        tolerance: float,
+    ) -> None:
         """Solve wellbores and cells in turn. Once few cells are out of balance, a queue of them replaces the sweep."""
         order, terms = self._order, self.terms
         mix()
-        relax(order, order.size)
+        sweep(order)
         for _ in range(_MOST_SWEEPS):
             mix()
             count = storage.find_unbalanced(terms.residual, terms.capacity, tolerance, self._queue)
-            visited = count and (
-                relax(order, order.size) if 8 * count > order.size else relax(self._queue, count)
-            )
+            visited = count and (sweep(order) if 8 * count > order.size else relax(self._queue, count))
             if not visited:
                 return
         raise SolveError("The built-in engine could not solve for saturation. Use the external engine.")

@@ -7,6 +7,7 @@ one cell at a time, in the order of flow, keeping every residual exact. Cells al
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import (
@@ -20,12 +21,17 @@ from fieldplan.reservoir.simulator.jit import (
     Singles,
     inlined,
     kernel,
+    singles,
 )
 from fieldplan.reservoir.simulator.mesh import Bands
 
 _LONGEST_STEP = Single(0.2)
 _FAR = Single(1e3)
 _ROUNDING = Single(3e-7)
+_BLOCK, _BATCH, _ROUNDS = 512, 64, 4
+
+#: Four single numbers at a time, so that a row of the table can be copied in one move.
+Rows = NDArray[np.complex128]
 
 
 class Mobility(NamedTuple):
@@ -37,6 +43,14 @@ class Mobility(NamedTuple):
     water_slope: Singles
     oil_slope: Singles
     share_slope: Singles
+    scratch: tuple[Places, Singles, Singles, Rows, Rows]
+
+
+def empty_mobility(fluid: Fluid, size: int) -> Mobility:
+    """Room for the mobilities of this many cells."""
+    copied = singles(4 * _BLOCK)
+    rows = fluid.table.view(np.complex128), copied.view(np.complex128)
+    return Mobility(*singles(6, size), (np.zeros(_BLOCK, np.uint32), singles(_BLOCK), copied, *rows))  # type: ignore[call-arg]
 
 
 class Balance(NamedTuple):
@@ -57,23 +71,22 @@ class Balance(NamedTuple):
 
 
 @inlined
-def _mobilities(fluid: Fluid, saturation: float) -> tuple[float, float, float, float, float, float]:
-    table = fluid.table
-    place = min(max((saturation - fluid.origin) * fluid.scale, ZERO), Single(table.size // 4 - 1))
+def _locate(fluid: Fluid, saturation: float) -> tuple[int, float]:
+    """The table's row for a saturation, and how far beyond that row's it lies."""
+    place = min(max((saturation - fluid.origin) * fluid.scale, ZERO), Single(fluid.table.size // 4 - 1))
     row = np.int32(place)
-    beyond, at = (place - Single(row)) * (ONE / fluid.scale), Index(4) * Index(np.uint32(row))
+    return np.uint32(row), (place - Single(row)) * (ONE / fluid.scale)
+
+
+@inlined
+def _interpolate(table: Singles, row: int, beyond: float) -> tuple[float, float, float, float, float, float]:
+    at = Index(4) * Index(row)
     water_slope, oil_slope = table[at + Index(1)], table[at + Index(3)]
     water, oil = table[at] + beyond * water_slope, max(table[at + Index(2)] + beyond * oil_slope, ZERO)
     inverse = ONE / (water + oil)
     share = water * inverse
-    return (
-        water,
-        oil,
-        share,
-        water_slope,
-        oil_slope,
-        (water_slope - share * (water_slope + oil_slope)) * inverse,
-    )
+    share_slope = (water_slope - share * (water_slope + oil_slope)) * inverse
+    return water, oil, share, water_slope, oil_slope, share_slope
 
 
 @inlined
@@ -85,8 +98,9 @@ def _crossing(
     ``sinking`` is transmissibility × density contrast × drop. Also returns whether water and oil come from this
     side, and the flux's derivatives in water mobility, oil mobility and total flux.
     """
-    water_leaves = total + sinking * (oil_there if sinking > ZERO else oil_here) > ZERO
-    oil_leaves = total - sinking * (water_here if sinking > ZERO else water_there) > ZERO
+    down, up = max(sinking, ZERO), min(sinking, ZERO)
+    water_leaves = total + down * oil_there + up * oil_here > ZERO
+    oil_leaves = total - down * water_here - up * water_there > ZERO
     water = water_here if water_leaves else water_there
     oil = oil_here if oil_leaves else oil_there
     inverse = ONE / (water + oil + TINY)
@@ -98,11 +112,20 @@ def _crossing(
 @kernel
 def look_up(fluid: Fluid, start: int, stop: int, saturation: Singles, mobility: Mobility) -> None:
     """Set the mobilities of the cells from ``start`` to ``stop``."""
-    water, oil, share, water_slope, oil_slope, share_slope = mobility
-    for c in range(Index(start), Index(stop)):
-        water[c], oil[c], share[c], water_slope[c], oil_slope[c], share_slope[c] = _mobilities(
-            fluid, saturation[c]
-        )
+    water, oil, share, water_slope, oil_slope, share_slope, _ = mobility
+    rows, beyond, copied, entries, copies = mobility.scratch
+    # Only the middle loop cannot use vector instructions, and it just copies rows.
+    for first in range(start, stop, _BLOCK):
+        at, count = Index(first), Index(min(_BLOCK, stop - first))
+        for n in range(count):
+            rows[n], beyond[n] = _locate(fluid, saturation[at + n])
+        for n in range(count):
+            copies[n] = entries[rows[n]]
+        for n in range(count):
+            c = at + n
+            water[c], oil[c], share[c], water_slope[c], oil_slope[c], share_slope[c] = _interpolate(
+                copied, n, beyond[n]
+            )
 
 
 @kernel
@@ -167,7 +190,7 @@ def _cross_band(
     behind: Singles,
     per_unit: bool,
 ) -> None:
-    water, oil, _, water_slope, oil_slope, _ = mobility
+    water, oil, _, water_slope, oil_slope, _, _ = mobility
     offset, sinking = Index(bands.offset[band]), bands.sinking[band]
 
     for c in range(Index(bands.start), Index(bands.stop)):
@@ -180,6 +203,63 @@ def _cross_band(
         carried[c] = share if per_unit else flow
         ahead[c] = (here[0] if water_leaves else ZERO) + (here[1] if oil_leaves else ZERO)
         behind[c] = -(ZERO if water_leaves else there[0]) - (ZERO if oil_leaves else there[1])
+
+
+@kernel
+def sweep(
+    bands: Bands,
+    fluid: Fluid,
+    flux: Singles,
+    order: Places,
+    tolerance: float,
+    saturation: Singles,
+    mobility: Mobility,
+    terms: Balance,
+) -> int:
+    """Solve every cell that is out by ``tolerance``, in this ``order``. Returns how many Newton steps that took.
+
+    Cells that follow each other in the order are seldom neighbours. So a batch of them takes each step together, in
+    short loops without branches, which lets the processor work on several at once.
+    """
+    residual, capacity, slope = terms.residual, terms.capacity, terms.slope
+    batch, moved, found, _, _ = mobility.scratch
+    steps = 0
+    for first in range(0, order.size, _BATCH):
+        cells = order[first : first + _BATCH]
+        for _ in range(_ROUNDS):
+            count = Index(0)
+            for n in range(Index(cells.size)):
+                c = batch[count] = cells[n]
+                count += Index(abs(residual[c]) > Single(tolerance) * capacity[c])
+            if count == 0:
+                break
+            steps += np.int64(count)
+            for n in range(count):
+                c = batch[n]
+                moved[n] = saturation[c] - min(max(residual[c] / slope[c], -_LONGEST_STEP), _LONGEST_STEP)
+            for n in range(count):
+                for item, value in enumerate(_interpolate(fluid.table, *_locate(fluid, moved[n]))):
+                    found[Index(8) * n + Index(item)] = value
+            for n in range(count):
+                at = Index(8) * n
+                new = (
+                    found[at],
+                    found[at + Index(1)],
+                    found[at + Index(2)],
+                    found[at + Index(3)],
+                    found[at + Index(4)],
+                    found[at + Index(5)],
+                )
+                if bands.level == 2 and bands.offset.size == 3:  # The usual grid, with its loops unrolled.
+                    _move(bands, 2, 3, flux, Index(batch[n]), moved[n], new, saturation, mobility, terms)
+                else:
+                    level, every = bands.level, bands.offset.size
+                    _move(
+                        bands, level, every, flux, Index(batch[n]), moved[n], new, saturation, mobility, terms
+                    )
+        else:
+            relax(bands, fluid, flux, cells, cells.size, tolerance, saturation, mobility, terms)
+    return steps
 
 
 @kernel
@@ -216,7 +296,8 @@ def relax(
             moved = saturation[c] - min(max(residual[c] / slope[c], -_LONGEST_STEP), _LONGEST_STEP)
             if not low <= moved <= high or (attempt > 3 and attempt % 2 == 0 and high - low < ONE):
                 moved = HALF * (low + high)
-            _move(bands, fluid, flux, c, moved, saturation, mobility, terms)
+            new = _interpolate(fluid.table, *_locate(fluid, moved))
+            _move(bands, bands.level, bands.offset.size, flux, c, moved, new, saturation, mobility, terms)
             if abs(residual[c]) <= allowed:
                 break
         if count + 2 * bands.offset.size <= queue.size:
@@ -230,27 +311,32 @@ def relax(
 @inlined
 def _move(
     bands: Bands,
-    fluid: Fluid,
+    level: int,
+    every: int,
     flux: Singles,
     c: int,
     moved: float,
+    new: tuple[float, float, float, float, float, float],
     saturation: Singles,
     mobility: Mobility,
     terms: Balance,
 ) -> None:
-    """Give a cell a new saturation, and pass the change in each of its fluxes to the neighbour."""
+    """Give a cell the saturation ``moved`` and its ``new`` mobilities, and pass each flux's change to the neighbour.
+
+    Of ``every`` band, the first ``level`` are level.
+    """
     residual = terms.residual
-    water, oil, share, water_slope, oil_slope, share_slope = _mobilities(fluid, moved)
+    water, oil, share, water_slope, oil_slope, share_slope = new
     richer = share - mobility.share[c]
     own = residual[c] + terms.capacity[c] * (moved - saturation[c]) + terms.outflow[c] * richer
     slope = terms.capacity[c] + terms.outflow[c] * share_slope
     saturation[c], mobility.water[c], mobility.oil[c], mobility.share[c] = moved, water, oil, share
-    for band in range(Index(bands.level)):
+    for band in range(Index(level)):
         offset = Index(bands.offset[band])
         residual[c + offset] -= max(flux[band, c], ZERO) * richer
         residual[c - offset] += min(flux[band, c - offset], ZERO) * richer
 
-    for band in range(Index(bands.level), Index(bands.offset.size)):
+    for band in range(Index(level), Index(every)):
         offset = Index(bands.offset[band])
         for face, other, sign in ((c, c + offset, ONE), (c - offset, c - offset, -ONE)):
             sinking = sign * bands.sinking[band, face]

@@ -135,3 +135,13 @@ def _settle(completions: Completions, orders: Orders, flow: WellFlow, well: int,
         flow.rate[c] = flow.conductance[c] * flow.drawdown[c]
         net += flow.rate[c]
     flow.net[well] = net if flow.mode[well] == ON_LIMIT else wanted
+
+
+@kernel
+def book(fluid: Fluid, net: Floats, cut: Singles, days: float, report: int, volumes: Floats) -> None:
+    """Add ``days`` at the wells' ``net`` rates to a report step's surface ``volumes`` of oil, water and injection."""
+    for well in range(net.size):
+        produced, injected = days * max(net[well], 0.0), days * max(-net[well], 0.0)
+        volumes[0, report, well] += produced * (1 - cut[well]) / fluid.oil_factor
+        volumes[1, report, well] += produced * cut[well] / fluid.water_factor
+        volumes[2, report, well] += injected / fluid.water_factor
