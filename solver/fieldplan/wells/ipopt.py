@@ -1,6 +1,9 @@
 """IPOPT through CasADi: silent, stoppable, and strict about what counts as solved."""
 
+import ctypes
+import sys
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import casadi
@@ -9,6 +12,11 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
+
+if sys.platform == "win32":
+    # CasADi cannot find its plug-in under a path that is not ASCII, but takes one that is loaded already.
+    for _plug_in in Path(casadi.__file__).parent.glob("*casadi_nlpsol_ipopt.dll"):
+        ctypes.WinDLL(str(_plug_in))
 
 OPTIONS: dict[str, Any] = {
     "print_level": 0,
