@@ -72,7 +72,7 @@ def write_table(
         isinstance(field.kind, Number) and not any(isinstance(value, str) for value in values)
         for field, values in zip(fields, columns, strict=True)
     ]
-    _begin(canvas, sheet, table, widths, [field.header for field in fields], numeric)
+    _begin(canvas, sheet, table, widths, [_header(field) for field in fields], numeric)
 
     first, count = _HEADER_ROW + 1, len(columns[0])
     last = _HEADER_ROW + table.max_rows
@@ -134,6 +134,11 @@ def _begin(
     sheet.fit_to_pages(1 + sum(banner) // 2200, 0)
 
 
+def _header(field: Field) -> str:
+    """A header wraps before its unit, never inside it."""
+    return replace(field, unit=field.unit.replace(" ", "\N{NO-BREAK SPACE}")).header
+
+
 def _format(field: Field, value: Value, column: Sequence[Value]) -> str:
     """A format that hides none of an input's decimals. Text format keeps a name like 1-2 from becoming a date."""
     kind = field.kind
@@ -158,7 +163,7 @@ def _format(field: Field, value: Value, column: Sequence[Value]) -> str:
 def _width(field: Field, values: Sequence[Value], formats: Sequence[str]) -> int:
     least = 70 if isinstance(field.kind, Number) else 130
     return (
-        round(max(min(widest(values, formats[0]) * 1.06, 340), header_width(field.header), least)) + PADDING
+        round(max(min(widest(values, formats[0]) * 1.06, 340), header_width(_header(field)), least)) + PADDING
     )
 
 

@@ -3,7 +3,8 @@
 import contextlib
 import datetime as dt
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from fieldplan_excel.report.model import Column, Page, Report, Table, Text, Valu
 from fieldplan_excel.report.page import render_page
 from fieldplan_excel.report.saved import SAVED_SHEET, write_saved
 from fieldplan_excel.report.style import Canvas
+from fieldplan_excel.sheets.declare import Field
 from fieldplan_excel.sheets.kinds import FilePath
 from fieldplan_excel.studies import identity_settings
 
@@ -85,9 +87,14 @@ def render_results(solved: Solved, folder: Path | None = None, prefix: str = "")
 
     data = solved.prepared.inputs.as_read()
     settings = {**data.settings, **_paths_from(solved, folder)}
-    write_settings(canvas, f"{prefix}Settings", (*identity_settings(), *study.settings), settings)
+    fields = _in_oil_unit((*identity_settings(), *study.settings), settings)
+    write_settings(canvas, f"{prefix}Settings", fields, settings)
     contents = {**data.tables, **solved.outcome.tables}
-    tables = [table for table in study.tables if table.name in contents or not prefix]
+    tables = [
+        replace(table, fields=_in_oil_unit(table.fields, settings))
+        for table in study.tables
+        if table.name in contents or not prefix
+    ]
     for table in tables:
         write_table(canvas, prefix + table.name, table, contents.get(table.name), () if prefix else tables)
     write_saved(canvas, report, prefix + SAVED_SHEET)
@@ -97,6 +104,13 @@ def render_results(solved: Solved, folder: Path | None = None, prefix: str = "")
     pages = tuple(prefix + page.name for page in report.pages)
     inputs = tuple(prefix + name for name in ("Settings", *(table.name for table in tables)))
     return Results(canvas.finish(), pages, inputs, prefix + SAVED_SHEET, names)
+
+
+def _in_oil_unit(fields: Sequence[Field], settings: Mapping[str, Value]) -> tuple[Field, ...]:
+    """The fields with the workbook's own ``Oil unit`` in place of tonnes."""
+    # The reader drops a unit only if its brackets pair up.
+    unit = re.sub(r"[][()]", "", str(settings.get("Oil unit") or "t"))[:20]
+    return tuple(replace(field, unit=re.sub(r"\bt\b", lambda _: unit, field.unit)) for field in fields)
 
 
 def _paths_from(solved: Solved, folder: Path | None) -> dict[str, Value]:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -46,6 +47,13 @@ def test_set_overrides_a_setting_and_the_results_remember_it(book, tmp_path):
     assert len(first["plans"]) == 3
     assert run_json(tmp_path / "a.xlsx", tmp_path / "b.xlsx")["plans"] == first["plans"]
     assert run_json(book, tmp_path / "c.xlsx", "--set", "Front points=3")["plans"] != first["plans"]
+
+
+def test_the_inputs_in_the_results_are_labelled_in_the_workbooks_own_unit(book, tmp_path):
+    first = run_json(book, tmp_path / "a.xlsx", "--set", "Oil unit=bbl (US")
+    headers = [cell.value for cell in openpyxl.load_workbook(tmp_path / "a.xlsx")["Treatments"][4]]
+    assert "Effect low (bbl\N{NO-BREAK SPACE}US/well)" in headers
+    assert run_json(tmp_path / "a.xlsx", tmp_path / "b.xlsx")["plans"] == first["plans"]
 
 
 def test_a_bad_override_is_named(book):

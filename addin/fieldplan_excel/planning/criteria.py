@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fieldplan.decision import CONSISTENCY_LIMIT, GOAL, Criterion, Judgement, Weighting, ahp, missing_pairs
+from fieldplan.decision import Criterion, Judgement, Weighting, ahp
+from fieldplan.decision.ahp import CONSISTENCY_LIMIT
+from fieldplan.decision.criteria import GOAL, missing_pairs
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.kinds import Choice, Name, Number, Reference

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.decision import CONSISTENCY_LIMIT, GOAL, Ranking, WeightRange, topsis, weight_sensitivity
+from fieldplan.decision import Ranking, WeightRange, topsis, weight_sensitivity
+from fieldplan.decision.ahp import CONSISTENCY_LIMIT
+from fieldplan.decision.criteria import GOAL
 from fieldplan_excel.planning.criteria import Criteria
 from fieldplan_excel.report.formats import number_format
 from fieldplan_excel.report.model import PERCENT, Axis, Chart, Column, Page, Series, Table, Value

@@ -107,7 +107,7 @@ def _look(series: Series, colour: str, points: int) -> dict[str, Any]:
             "border": none,
         }
     solid = {"fill": {"color": colour}, "border": {"color": colour}}
-    dot = {"type": "circle", "size": 3 if points > 60 else 6, **solid}
+    dot = {"type": "circle", "size": 3 if points > 60 else 4 if points > 25 else 6, **solid}
     bare = {"type": "none"} if points > 1 else dot
     line = {"color": colour, "width": 2.0}
     marks: dict[str, tuple[Any, Any]] = {
@@ -117,7 +117,7 @@ def _look(series: Series, colour: str, points: int) -> dict[str, Any]:
         "line+points": ({**line, "width": 1.5}, dot),
         "points": (none, dot),
         "recommended": (none, {"type": "diamond", "size": 13, **solid}),
-        "chosen": (none, {"type": "square", "size": 7, **solid}),
+        "chosen": (none, {"type": "square", "size": 8, **solid}),
     }
     return dict(zip(("line", "marker"), marks[series.mark], strict=True))
 

@@ -73,7 +73,7 @@ def widest(values: Iterable[Value], format: str) -> float:
 
 def header_width(header: str) -> float:
     """Pixels that a bold header needs to wrap onto two lines or so."""
-    longest_word = max(map(text_width, header.split()), default=0.0)
+    longest_word = max(map(text_width, header.split(" ")), default=0.0)
     return 1.08 * min(max(longest_word, text_width(header) * 0.58), 170)
 
 

@@ -193,8 +193,9 @@ class _PageWriter:
             self._ranges[f"{block.key}_marked"] = xl_range_abs(marked, 0, marked, last)
         if len(self._blocks) == 1 and "chosen" not in self._ranges:
             self._sheet.freeze_panes(header + 1, 0)
-            self._sheet.repeat_rows(header)
             self._sheet.repeat_columns(0)
+        if block is self._blocks[-1] and not self._is_summary:
+            self._sheet.repeat_rows(header)  # Only the printed pages after it repeat it.
 
     def _charts(self, charts: Sequence[Chart]) -> None:
         width = (self._layout.pixels(self._layout.body) - _GAP * (len(charts) - 1)) // len(charts) - 2

@@ -6,7 +6,8 @@ import pytest
 from pymcdm.weights.subjective import AHP
 
 from fieldplan import InputError
-from fieldplan.decision import Criterion, Judgement, ahp, missing_pairs, topsis
+from fieldplan.decision import Criterion, Judgement, ahp, topsis
+from fieldplan.decision.criteria import missing_pairs
 from fieldplan_excel.studies.ranking.example import example
 from tests.support.needs import shared
 

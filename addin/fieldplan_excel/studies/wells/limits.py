@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from fieldplan.wells import Goal, Limit, Plan
+from fieldplan.wells import Limit, Plan
 from fieldplan_excel.report.model import WHOLE, ByPlan, Column, Grid, Page, Table, Value
 from fieldplan_excel.studies.wells.figures import GOAL_UNIT, WORTH, goals_of, separator_worth
 
@@ -23,13 +23,15 @@ _WORTH_NOTE = (
 
 def limit_pages(years: Sequence[int], names: Mapping[int, str], plans: Sequence[Plan]) -> list[Page]:
     """``names`` holds the wells to show, by index."""
-    goals = goals_of(plans)
-    worth = [Column(WORTH[goal], GOAL_UNIT[goal], WHOLE) for goal in goals]
+    goal, *other_goals = goals_of(plans)
+    worth = [Column(WORTH[goal], GOAL_UNIT[goal], WHOLE)]
+    if other_goals:
+        worth = [Column("Gain from 1 stb/day more capacity", format=WHOLE), Column("Unit")]
     binding = Table(
         "binding",
         "The limits that bind, and the worth of separator capacity",
         [Column("Year"), *worth, Column("What binds")],
-        ByPlan([_binding_rows(plan, goals, years, names) for plan in plans]),
+        ByPlan([_binding_rows(plan, bool(other_goals), years, names) for plan in plans]),
         _WORTH_NOTE,
         total=True,
     )
@@ -47,13 +49,14 @@ def _well_rows(plan: Plan, years: Sequence[int], names: Mapping[int, str]) -> Gr
     return [(label, *(plan.limits[well][year].value for well in names)) for year, label in enumerate(years)]
 
 
-def _binding_rows(plan: Plan, goals: Sequence[Goal], years: Sequence[int], names: Mapping[int, str]) -> Grid:
-    rows: list[list[Value]] = []
-    for year, label in enumerate(years):
-        worth = [plan.separator_value[year] if goal == plan.goal else None for goal in goals]
-        rows.append([label, *worth, _what_binds(plan, year, names)])
+def _binding_rows(plan: Plan, with_unit: bool, years: Sequence[int], names: Mapping[int, str]) -> Grid:
+    unit = [GOAL_UNIT[plan.goal]] if with_unit else []
+    rows: list[list[Value]] = [
+        [label, plan.separator_value[year], *unit, _what_binds(plan, year, names)]
+        for year, label in enumerate(years)
+    ]
     full = f"The separator is full in {plan.separator_full.sum()} of {len(years)} years"
-    rows.append(["All years", *(separator_worth(plan, goal) for goal in goals), full])
+    rows.append(["All years", separator_worth(plan, plan.goal), *unit, full])
     return rows
 
 
