@@ -82,6 +82,7 @@ def _physics():
         "strong_gravity": _field((12, 12, 8), (25, 25, 4), 5, vertical=1, density=light, rate=70),
         "gravity_section": _line((40, 1, 15), cell=(10, 50, 2), vertical=0.5, density=light, rate=30),
         "slow_gravity": _field((10, 10, 8), (20, 20, 5), 6, vertical=1, density=light, rate=12),
+        "gentle_producers": _field((10, 10, 8), (20, 20, 5), 6, density=light, rate=10),
         "oil_denser_than_water": _field(
             seed=7, density="DENSITY\n 1030 990 1 /", oil="PVCDO\n 200 1 1e-5 20 0 /"
         ),

@@ -17,6 +17,7 @@ _FULL_STEPS = 6
 _FORCING = 0.03
 # While each iteration leaves less than this share of the imbalance, the last matrix still serves.
 _SWIFT = 0.1
+_ROUNDING = 1e-7
 # Of pore volume: an imbalance this small passes even if no well flows.
 _NEGLIGIBLE = 1e-5
 
@@ -76,6 +77,8 @@ class Flow:
             size, mismatch = self._imbalance(pressure)
             throughput = np.abs(wells.rate).sum() + _NEGLIGIBLE * self._pore_volume / self._days
             allowed = tolerance * throughput
+            if iteration and size > before / 2:
+                allowed += self._rounding()
             if size + mismatch <= allowed or iteration == _MOST_ITERATIONS:
                 break
             # While no well is on its limit only storage holds the pressure, which may overshoot by thousands of bar.
@@ -91,6 +94,12 @@ class Flow:
                 self._search(pressure, step)
         if not size + mismatch <= max(allowed, 0.02 * throughput):
             raise SolveError("The built-in engine could not solve for pressure. Use the external engine.")
+
+    def _rounding(self) -> float:
+        """The imbalance that single precision leaves in a field at rest, where weight all but cancels pressure."""
+        field = self.field
+        head = float(field.fluid.water_gradient * np.abs(field.mesh.bands.drop).max())
+        return _ROUNDING * head * float(self.conductance.sum())
 
     def _imbalance(self, pressure: Floats) -> tuple[float, float]:
         """Set each cell's residual. Returns their absolute sum, and how far the wells miss their orders."""

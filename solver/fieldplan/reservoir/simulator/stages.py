@@ -17,11 +17,13 @@ from fieldplan.reservoir.simulator.wellbore import OIL, UNLIMITED, WATER, Orders
 _SHARE_OF_AGE = 0.3
 _SHORTEST, _LONGEST = 1 / 120, 1 / 20
 # In settling times: the longest stage, and the tick beyond which gravity currents rule the pressure.
-_STABLE, _BUOYANT = 2.6, 0.55
+_STABLE, _BUOYANT = 2.6, 1.4
 # Also in settling times: the longest tick, and the longest schedule.
 _LONGEST_TICK, _LONGEST_RUN = 10, 5_000
 # In draining times: how long pressure takes to follow a change of orders.
 _TRANSIENT = 20
+# In drawdowns: by how much water in place of oil in the producers' bores can change their head without unsettling them.
+_HEAVY_BORE = 1.5
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,8 @@ class Stager:
         self._field, self._ticks, self._refinement = field, ticks, refinement
         self._horizon = float(field.days[-1])
         self._changed = 0.0
-        self._well = np.repeat(np.arange(field.completions.crossflow.size), np.diff(field.completions.first))
-        give = max(field.oil_compressibility, field.water_compressibility)
-        self._storage = float(field.pore_volume.sum()) * give / float(field.fluid.table[2::4].max())
+        distinct = {id(orders): orders for orders in field.schedule}
+        self._traits = {key: _traits(field, orders) for key, orders in distinct.items()}
 
     def stage(self, first: int, upset: bool, throttled: bool) -> Stage:
         """The stage that starts at tick ``first``.
@@ -70,13 +71,12 @@ class Stager:
         """
         ticks, settling = self._ticks, self._field.settling
         tick = ticks[first]
-        orders = self._field.schedule[tick.report]
+        touchy, draining = self._traits[id(self._field.schedule[tick.report])]
         if first and not self._alike(ticks[first - 1], tick):
             self._changed = tick.start
-        buoyant = max(tick.days, _SHORTEST * self._horizon) * settling > _BUOYANT
+        buoyant = max(tick.days, _SHORTEST * self._horizon) * settling * self._refinement**2 > _BUOYANT
         stable = (1 if buoyant else _STABLE) / settling
-        touchy = _limits_one_phase(orders)
-        longest = 0 if upset or touchy else min(self._longest(tick, orders), stable) / self._refinement
+        longest = 0 if upset or touchy else min(self._longest(tick, draining), stable) / self._refinement
         last, days = first + 1, tick.days
         while last < len(ticks) and self._alike(tick, ticks[last]):
             if days + ticks[last].days > longest + SAME_DAY:
@@ -95,15 +95,35 @@ class Stager:
         schedule = self._field.schedule
         return one.period == other.period and schedule[one.report] is schedule[other.report]
 
-    def _longest(self, tick: Tick, orders: Orders) -> float:
+    def _longest(self, tick: Tick, draining: float) -> float:
         longest = min(max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon), _LONGEST * self._horizon)
         elapsed = tick.start - self._changed
-        drainage = float(orders.factor @ (orders.sense[self._well] > 0))
-        if (elapsed + tick.days / 2) * drainage < _TRANSIENT * self._storage:
+        if elapsed + tick.days / 2 < _TRANSIENT * draining:
             return min(longest, elapsed / 2)
         return longest
 
 
-def _limits_one_phase(orders: Orders) -> bool:
-    """Whether a producer's total rate may hang on its water cut."""
-    return bool((orders.rates[orders.sense > 0][:, [WATER, OIL]] < UNLIMITED).any())
+def _traits(field: Field, orders: Orders) -> tuple[bool, float]:
+    """Whether the producers are touchy under these orders, and the days that they take to drain compressed fluid.
+
+    A producer is touchy if its rates hang on its water cut: through a limit on one phase, or because it draws so
+    gently that the weight of what is in its bore decides which connections flow.
+    """
+    fluid, completions = field.fluid, field.completions
+    wells = orders.sense.size
+    well = np.repeat(np.arange(wells), np.diff(completions.first))
+    index = np.bincount(well, orders.factor, wells) * float(fluid.table[2::4].max())
+    producing, injecting = orders.sense > 0, orders.sense < 0
+    drainage = float(index[producing].sum())
+    if not drainage:
+        return False, np.inf
+    limit = orders.rates.min(axis=1)
+    push = np.maximum(orders.pressure - orders.pressure[producing].min(), 0)
+    flow = min(limit[producing].sum(), np.minimum(limit, index * push / 4)[injecting].sum())
+    head = np.bincount(well, np.abs(completions.drop), wells) * abs(
+        float(fluid.water_gradient - fluid.oil_gradient)
+    )
+    gentle = (index * head)[producing].sum() > _HEAVY_BORE * flow
+    one_phase = (orders.rates[producing][:, [WATER, OIL]] < UNLIMITED).any()
+    storage = float(field.pore_volume.sum()) * max(field.oil_compressibility, field.water_compressibility)
+    return bool(gentle or one_phase), storage / drainage
