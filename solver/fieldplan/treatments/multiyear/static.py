@@ -71,20 +71,23 @@ class StaticPlanner:
             if floor is None:
                 break
             progress.update(len(found) / points, f"Fixed plan {len(found) + 1} of {points}")
-            if not any(tried <= floor <= plan.draft.reserves for tried, plan in plans.items()):
-                plans[floor] = self.cheapest(floor)
+            plans[floor] = self.cheapest(floor)
         by_draft = {plan.draft: plan for plan in plans.values()}
         return [by_draft[draft] for draft in efficient(list(by_draft))]
 
     def _unexplored(self, found: list[Draft], plans: dict[float, FixedPlan]) -> float | None:
-        """A floor in the widest stretch of reserves that may still hide a plan."""
+        """A new floor in the widest stretch of reserves that may still hide a plan.
+
+        Its foot shows whether a stretch is empty. Among unproven plans that shows nothing, so the middle is tried.
+        """
         step = 1e-5 * self._model.scale[RESERVES]
+        proven = all(plan.proven for plan in plans.values())
         gaps = []
         for lower, upper in pairwise(found):
             top = min(floor for floor, plan in plans.items() if plan.draft.reserves >= upper.reserves)
-            if top > lower.reserves + step:
-                gaps.append((top - lower.reserves, lower.reserves + step))
-        return max(gaps)[1] if gaps else None
+            ends = sorted({lower.reserves, *(floor for floor in plans if lower.reserves < floor <= top)})
+            gaps += [(high - low, low + step if proven else (low + high) / 2) for low, high in pairwise(ends)]
+        return max((gap for gap in gaps if gap[0] > step and gap[1] not in plans), default=(0, None))[1]
 
     def _search(self, floor: float) -> FixedPlan | None:
         scale = self._model.scale[COST]

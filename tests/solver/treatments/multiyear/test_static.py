@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import pytest
@@ -99,6 +100,19 @@ def test_a_search_cut_short_states_its_gap(monkeypatch):
     (policy,) = front.policies
     assert front.status is Status.BOUNDED
     assert policy.bound < policy.static_bound < policy.cost < 1.001 * policy.static_bound
+
+
+def test_a_front_is_filled_when_an_unproven_plan_is_beaten_by_the_next():
+    planner = static.StaticPlanner(build_model(published()), Progress())
+
+    def search(floor):
+        # The middle of three floors gives a plan that is dearer than the far end, with more reserves than it asked.
+        cost, reserves = (9.0, 5e6) if floor == 4.5e6 else (max(floor, 3.5e6) / 1e6, max(floor, 3.5e6))
+        return static.FixedPlan(replace(planner.richest, cost=cost, reserves=reserves), 0.0, False)
+
+    planner._search, polls = search, itertools.count()
+    plans = planner.front(3, Progress(cancelled=lambda: next(polls) > 100))
+    assert len(plans) == 3
 
 
 def test_nsga2_is_called_a_heuristic_and_never_beats_the_optimum(monkeypatch):
