@@ -128,7 +128,7 @@ def _set_axes(native: Any, chart: Chart) -> None:
         native.set_x_axis({**_value_axis(x_scale(chart)), "crossing": "min"})
         native.set_y_axis({**values, "crossing": "min"})
         return
-    categories = {
+    categories: dict[str, Any] = {
         "name": _not_a_reference(with_unit(chart.x.title, chart.x.unit)),
         "name_font": _AXIS_TITLE,
         "num_font": _SMALL,

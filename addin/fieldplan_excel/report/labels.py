@@ -14,7 +14,7 @@ def short_labels(names: Iterable[str]) -> dict[str, str]:
     alike = defaultdict(list)
     for name in dict.fromkeys(names):
         alike[_both_ends(name)].append(name)
-    labels = {}
+    labels: dict[str, str] = {}
     for label, group in alike.items():
         labels |= {group[0]: label} if len(group) == 1 else _where_they_differ(group)
     return labels if len(set(labels.values())) == len(labels) else {name: name for name in labels}
