@@ -2,8 +2,9 @@
 
     python -m tests.benchmarks.waterflood_egg FOLDER [PART ...]
 
-The parts are mean, full, hierarchical, variance, halving and flow. Each leaves its plan in FOLDER, where later
-parts find it: full needs mean, variance and halving need what they start from, and flow runs every plan there.
+The parts are mean, hierarchical, full, halving, variance, prices and flow. Each leaves its plan in FOLDER, where
+later parts find it: full and halving start from mean, and variance from full. flow runs the plans there in the
+external simulator; flow:full runs that one alone.
 Simulations are saved in FOLDER too, so use a new one for timing.
 """
 
@@ -102,7 +103,7 @@ def mean(folder):
 
 
 def full(folder):
-    plan_goal(folder, "full", "mean", Method="mean", Control_periods=20, Simulation_budget=6000)
+    plan_goal(folder, "full", "mean", Method="mean", Control_periods=20, Simulation_budget=4500)
 
 
 def hierarchical(folder):
@@ -110,18 +111,31 @@ def hierarchical(folder):
 
 
 def variance(folder):
-    for aversion, start in ((1, "full"), (3, "variance1"), (7, "variance3")):
-        settings = {"Control_periods": 20, "Risk_aversion": aversion * 1e-6, "Simulation_budget": 4000}
-        plan_goal(folder, f"variance{aversion}", start, Method="mean-variance", **settings)
+    for aversion in (1, 3, 7):
+        settings = {"Control_periods": 20, "Risk_aversion": aversion * 1e-6, "Simulation_budget": 2300}
+        plan_goal(folder, f"variance{aversion}", "full", Method="mean-variance", **settings)
 
 
 def halving(folder):
-    plan_goal(folder, "halving", "mean", Method="mean", Control_periods=20, Representatives=10)
+    settings = {"Control_periods": 20, "Representatives": 10, "Simulation_budget": 700}
+    plan_goal(folder, "halving", "mean", Method="mean", **settings)
 
 
-def flow(folder, names=("full", "hierarchical", "mean", "variance7")):
-    """Each exported schedule file in the original deck, on every tenth realization, in the external simulator."""
+def prices(folder):
+    """The deck's own rock under ten price scenarios. The published series are not public, so these are ours."""
+    costs = {"Oil_price": 471, "Water_production_cost": 71, "Water_injection_cost": 23, "Price_scenarios": 10}
+    settings = {"Realizations": None, "Method": "mean", "Control_periods": 10, "Spare_freedom": "yes"}
+    answer = run(folder, "prices", **costs, **settings)
+    best, reactive = (plan["objectives"]["long_npv"] / 1e6 for plan in (*answer["plans"], answer["baseline"]))
+    print(
+        f"  mean {best:.1f}, reactive {reactive:.1f} $ million; {answer['spare_directions']} spare directions of 80"
+    )
+
+
+def flow(folder, names=("full", "hierarchical", "mean")):
+    """Each exported schedule in the original deck: on every 10th realization for full, and every 20th for others."""
     for name in (name for name in names if (folder / f"{name}.json").exists()):
+        every = 10 if name == "full" else 20
         head = DECK.read_text(encoding="latin-1").split("\nSCHEDULE")[0]
         for included in ("ACTIVE.INC", "mDARCY.INC"):
             head = head.replace(included, (EGG / included).as_posix())
@@ -129,11 +143,11 @@ def flow(folder, names=("full", "hierarchical", "mean", "variance7")):
         deck.write_text(
             f"{head}\nSCHEDULE\nINCLUDE\n '{name} results schedule.INC' /\nEND\n", encoding="latin-1"
         )
-        runs = [ExternalSimulator(deck, path).run() for path in realizations(folder)[::10]]
+        runs = [ExternalSimulator(deck, path).run() for path in realizations(folder)[::every]]
         theirs = np.array(
             [126 * one.oil_produced - 19 * one.water_produced - 6 * one.water_injected for one in runs]
         )
-        volumes = scored(folder, rates_of(saved(folder, name))).plan.volumes[::10]
+        volumes = scored(folder, rates_of(saved(folder, name))).plan.volumes[::every]
         ours = np.cumsum(np.array([126, -19, -6]) @ volumes, axis=1)
         for step in (23, 119):
             built_in, external = ours[:, step], theirs[:, step]
@@ -147,7 +161,7 @@ def flow(folder, names=("full", "hierarchical", "mean", "variance7")):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (mean, full, hierarchical, variance, halving, flow)}
+    parts = {part.__name__: part for part in (mean, hierarchical, full, halving, variance, prices, flow)}
     out = Path(sys.argv[1]).resolve()
     out.mkdir(parents=True, exist_ok=True)
     os.environ["FIELDPLAN_SAVED_WORK"] = str(out / "saved")

@@ -59,6 +59,14 @@ def test_results_hold_the_inputs_and_can_be_run_again(results, study):
     assert {name: again.tables[name] for name in first.tables} == first.tables
 
 
+def test_the_waterflood_example_beats_the_reactive_baseline_within_its_allowed_loss(results):
+    risk = load_saved_file(results["waterflood"]).report.blocks(0)["risk"]
+    means = {name: mean for name, mean, *_ in risk.rows}
+    assert risk.rows[risk.marked][0] == "Hierarchical"
+    assert means["Hierarchical"] >= 0.997 * means["Best mean NPV"] > means["Reactive"]
+    assert "WCONINJE" in results["waterflood"].with_name("waterflood results schedule.INC").read_text("utf-8")
+
+
 def test_libreoffice_recalculates_to_the_stored_values(results, tmp_path):
     assert_recalculates(list(results.values()), tmp_path)
 

@@ -55,6 +55,21 @@ def test_rates_above_what_the_wells_can_take_are_brought_back_within_reach(start
     assert result.plan.long_npv == pytest.approx(best, rel=2e-4)
 
 
+def test_a_misleading_gradient_at_zero_neither_keeps_a_well_idle_nor_leaves_a_trickle(monkeypatch):
+    run = Tanks.run
+
+    def wrinkled(member, request, should_stop):
+        outcome = run(member, request, should_stop)
+        if outcome.gradients is not None:
+            outcome.gradients[:, request.rates == 0] = -1e6
+        return outcome
+
+    monkeypatch.setattr(Tanks, "run", wrinkled)
+    field, start = ONE.altered(0, sizes=(2e4, 4e4, 1e-3)), np.tile([0.0, 20, 20], (4, 1))
+    rates = plan(field, "mean", limits=replace(LIMITS, min_rate=0), rates=start).plan.rates
+    assert rates.sum(axis=0) * 900 == pytest.approx(np.array([2e4, 4e4, 0]) * np.log(145 / 25), 0.03)
+
+
 @pytest.mark.parametrize(
     ("method", "measure"),
     [

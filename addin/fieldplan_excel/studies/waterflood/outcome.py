@@ -86,7 +86,7 @@ def _pages(view: View) -> list[Page]:
 
 def _maps_page(maps: FieldMaps, realization: str, plan: str) -> Page:
     pins = [(row, column, name) for name, (row, column) in maps.wells.items()]
-    about = f"The realization {realization}, under the recommended plan ({plan}), averaged down each column."
+    about = f"Seen from above, averaged down each column. Rock: {realization}. Plan: {plan}."
     blocks: list[Block] = [
         Text("maps", "", about),
         Heatmap("permeability", "Permeability", maps.permeability, "mD", pins, "rock", logarithmic=True),

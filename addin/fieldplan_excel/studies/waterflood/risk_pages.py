@@ -162,7 +162,7 @@ def _distributions(view: View) -> Chart:
 
 def _risk_table(view: View) -> Table:
     result = view.result
-    area = f"million {view.money} × million {view.money}"
+    area = f"[million {view.money}]²"
     columns = [
         Column("Plan"),
         *(Column(name, view.money) for name in ("Mean", "P10", "P50", "P90", "Spread")),

@@ -41,14 +41,14 @@ def against_baseline(view: View) -> str:
     if baseline is None:
         return ""
     gain = plan.long_npv - baseline.long_npv
-    share = f" ({abs(gain) / baseline.long_npv:.1%})" if baseline.long_npv > 0 else ""
+    share = f"{abs(gain) / baseline.long_npv:.1%} " if baseline.long_npv > 0 else ""
     wins = (
         f", and it is ahead in {(plan.npv[0] > baseline.npv[0]).mean():.0%} of outcomes"
         if view.uncertain
         else ""
     )
     side = "above" if gain >= 0 else "below"
-    return f"Its long-term NPV is {abs(gain):,.0f} {view.money}{share} {side} the reactive baseline's{wins}."
+    return f"Its long-term NPV is {share}{side} the reactive baseline's {baseline.long_npv:,.0f}{wins}."
 
 
 def proof(view: View) -> str:

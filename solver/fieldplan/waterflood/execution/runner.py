@@ -14,6 +14,8 @@ from fieldplan.waterflood.execution.local import LocalPool, local_cores
 from fieldplan.waterflood.execution.store import Store, default_folder
 
 MAX_WORKERS = 256
+# Up to this much of the wait for a run's first outcome is put down to starting the workers.
+_STARTUP_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,10 @@ class Runner:
         done: dict[int, Outcome | Failure] = {index: found for index, found in saved.items() if found}
         self.reused += sum(jobs[index].request.cost for index in done)
         missing = [index for index in saved if index not in done]
-        started = time.monotonic()
+        started, is_first = time.monotonic(), not self._paces and self._needs_workers(len(missing))
         for position, outcome in self._simulate([jobs[index] for index in missing], should_stop):
+            if is_first:
+                started, is_first = min(time.monotonic(), started + _STARTUP_SECONDS), False
             if isinstance(outcome, Outcome):
                 self.store.put(keys[missing[position]], outcome)
             elif should_stop():
@@ -94,10 +98,13 @@ class Runner:
         self.failures += [outcome for outcome in outcomes if isinstance(outcome, Failure)]
         return outcomes
 
+    def _needs_workers(self, jobs: int) -> bool:
+        return isinstance(self._pool, ClusterPool) or min(jobs, self._pool.size) > 1
+
     def _simulate(
         self, jobs: Sequence[Job], should_stop: Callable[[], bool]
     ) -> Iterator[tuple[int, Outcome | Failure]]:
-        if isinstance(self._pool, ClusterPool) or min(len(jobs), self._pool.size) > 1:
+        if self._needs_workers(len(jobs)):
             yield from self._pool.run(jobs, should_stop)
             return
         for index, job in enumerate(jobs):

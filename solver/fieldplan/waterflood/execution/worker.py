@@ -52,7 +52,7 @@ def serve() -> None:
             answers.flush()
     except BaseException:
         sys.excepthook(*sys.exc_info())
-        os._exit(1)
+        _leave(1)
 
 
 def kill_children(pid: int) -> None:
@@ -68,9 +68,13 @@ def _listen(questions: BinaryIO, jobs: "queue.SimpleQueue[tuple[bytes, Request]]
         while True:
             jobs.put(pickle.load(questions))
     finally:
-        kill_children(os.getpid())
-        shutil.rmtree(sys.argv[1], ignore_errors=True)
-        os._exit(0)
+        _leave(0)
+
+
+def _leave(status: int) -> None:
+    kill_children(os.getpid())
+    shutil.rmtree(sys.argv[1], ignore_errors=True)
+    os._exit(status)
 
 
 @cache

@@ -28,11 +28,17 @@ def weighted_sums(landscape: Landscape, start: Point, aversion: float, watch: Wa
     points: list[Point] = []
     for position, weight in enumerate(LONG_WEIGHTS):
         goal = Blend(weight, aversion)
-        share = 1 / (len(LONG_WEIGHTS) - position) if points else 0.3
+        share = 1 / (len(LONG_WEIGHTS) + 1 - position) if points else 0.25
         with landscape.pacer.stage(f"Weighted sum with w = {weight:g}", share):
             points.append(climb(landscape, goal, _best(landscape, goal, [start, *points]), step=0.1))
         watch(points)
-    # A later search may have found a better plan for an earlier weight than that weight's own search did.
+    for position, weight in reversed(list(enumerate(LONG_WEIGHTS))):
+        goal = Blend(weight, aversion)
+        # A later search may have found a higher hill for an earlier weight than that weight's own search did.
+        if (better := _best(landscape, goal, [points[position], *points])) is not points[position]:
+            with landscape.pacer.stage(f"Weighted sum with w = {weight:g}, again", 1 / (position + 1)):
+                points[position] = climb(landscape, goal, better, step=0.05)
+            watch(points)
     return [_best(landscape, Blend(weight, aversion), points) for weight in LONG_WEIGHTS]
 
 
