@@ -8,14 +8,14 @@ from fieldplan_excel.studies.multiyear.cases import band_rules, cell_rules
 from fieldplan_excel.studies.multiyear.inputs import Job
 
 _BANDS = (
-    "2. At each year's end, work out its score: multiply each treatment's mean effect per well by the weight for "
-    "the case that you are in, and add up. The score is roughly the yearly oil, in {unit}, that those wells point "
-    "to later in the plan.\n"
+    "2. At each year's end, work out its score: multiply each treatment's mean effect per well by its weight for your "
+    "case under “How to score a year”, and add up. The score is roughly the yearly oil, in {unit}, that those "
+    "wells point to later in the plan.\n"
     "3. The score gives the next year's case, and its wells. Case 2 leads to case 2.1, 2.2 and so on."
 )
 _CELLS = (
-    "2. At each year's end, work out its scores: multiply each treatment's mean results per well by their weights, "
-    "and add up. Weights and limits are shown rounded.\n"
+    "2. At each year's end, work out its scores: multiply each treatment's mean results per well by their weights "
+    "under “How to score a year”, and add up. Weights and limits are shown rounded.\n"
     "3. For the next year, take the first of its rows whose conditions all hold."
 )
 
@@ -29,7 +29,7 @@ def policy_page(job: Job, policies: Sequence[Policy]) -> Page:
     weights = [Column(name, "weight", "#,##0.0##" if banded else "0.000000") for name in problem.names]
     no_scores = [[None, None, "No scores: the plan is the same in every case", *[None] * len(weights)]]
     guide = (
-        f"1. In year {now}, treat the wells of the first table.\n"
+        f"1. In year {now}, treat the wells under “This year's workloads”.\n"
         f"{_BANDS.format(unit=job.oil_unit) if banded else _CELLS}\n"
         "Better still, type each finished year into Actuals and run again. A fresh plan knows more."
     )
