@@ -14,7 +14,7 @@ import numpy as np
 from fieldplan import InputError, Progress, SolveError, StoppedError
 from fieldplan.reservoir import ExternalSimulator, UnsupportedError, read_deck
 from tests.support.deck_fuzzing import damaged
-from tests.support.deck_variants import errors, random_deck, variants, within_tolerance
+from tests.support.deck_variants import errors, eventful_deck, random_deck, variants, within_tolerance
 from tests.support.decks import deck_text
 
 
@@ -31,9 +31,13 @@ def compare(decks, path):
             figures, verdict = (), "refused"
         else:
             try:
-                figures = errors(ours, ExternalSimulator(path).run(progress=Progress(time_limit=120)))
-                verdict = "within tolerance" if within_tolerance(figures) else "OUTSIDE"
-                found.append(figures)
+                flow = ExternalSimulator(path).run(progress=Progress(time_limit=120))
+                figures = errors(ours, flow)
+                if any("shut" in warning for warning in flow.warnings):
+                    verdict = "not comparable: Flow shut a stalled well"
+                else:
+                    verdict = "within tolerance" if within_tolerance(figures) else "OUTSIDE"
+                    found.append(figures)
             except (SolveError, StoppedError):
                 figures, verdict = (), "Flow did not finish"
         verdicts[verdict] += 1
@@ -49,7 +53,8 @@ def accuracy(path, *names):
 
 def unseen(path, count="30"):
     """Random decks that were not looked at while the engine was tuned."""
-    compare({f"random_{seed}": random_deck(seed) for seed in range(1000, 1000 + int(count))}, path)
+    kinds, seeds = (("random", random_deck), ("eventful", eventful_deck)), range(1000, 1000 + int(count))
+    compare({f"{name}_{seed}": deck(seed) for name, deck in kinds for seed in seeds}, path)
 
 
 def fuzzing(path):

@@ -8,6 +8,12 @@ from fieldplan_excel.cli import cli
 from tests.support.decks import TINY, deck_file
 from tests.support.needs import program
 
+DEPLETED = {
+    "injectors": "",
+    "oil": "PVCDO\n 200 1 3e-4 3 0 /",
+    "producers": "WCONPROD\n P OPEN BHP 5* 100 /\n/",
+}
+
 
 def simulate(*arguments):
     return CliRunner().invoke(cli, ["simulate", *map(str, arguments)], catch_exceptions=False)
@@ -45,7 +51,7 @@ def test_the_table_goes_to_standard_output_and_messages_do_not(tmp_path, monkeyp
     [
         ({"tabdims": "GAS"}, "does not model gas"),
         ({"poro": "PORO\n 999999999*1 /"}, "repeat count"),
-        ({"injectors": "", "oil": "PVCDO\n 200 1 3e-4 3 0 /"}, "external engine"),
+        (DEPLETED, "expansion"),
     ],
 )
 def test_a_refusal_is_exit_status_2_with_the_reason(parts, reason, tmp_path):

@@ -238,18 +238,20 @@ def random_deck(seed, **parts):
     )
     rate = 0.22 * np.prod(shape) * np.prod(cell) * random.uniform(0.3, 1.5) / 2200 / injectors
     step = random.choice([15, 30, 61, 91, 183])
-    drawn = dict(
-        spread=random.uniform(0.3, 1.5),
-        vertical=random.choice([0.01, 0.1, 0.5, 1]),
-        tops=_slope(shape, random.choice([0, 0, 0.5, 2])),
-        density=f"DENSITY\n {random.integers(680, 950)} {random.integers(1000, 1100)} 1 /",
-        oil=f"PVCDO\n 200 {random.uniform(1, 1.3):.3f} 1e-5 {np.exp(random.uniform(0, 4)):.2f} 0 /",
-        relperm=corey(0.15, 0.2, random.uniform(1.5, 4), random.uniform(1.5, 3.5), random.uniform(0.3, 0.9)),
-        wells=f"WELSPECS\n{heads}/",
-        connections=f"COMPDAT\n{opened}/",
-        injectors=f"WCONINJE\n 'I*' WATER OPEN RATE {rate:.1f} 1* {random.choice([230, 300, 600])} /\n/",
-        time=f"TSTEP\n {2200 // step}*{step} /",
-    )
+    drawn = {
+        "spread": random.uniform(0.3, 1.5),
+        "vertical": random.choice([0.01, 0.1, 0.5, 1]),
+        "tops": _slope(shape, random.choice([0, 0, 0.5, 2])),
+        "density": f"DENSITY\n {random.integers(680, 950)} {random.integers(1000, 1100)} 1 /",
+        "oil": f"PVCDO\n 200 {random.uniform(1, 1.3):.3f} 1e-5 {np.exp(random.uniform(0, 4)):.2f} 0 /",
+        "relperm": corey(
+            0.15, 0.2, random.uniform(1.5, 4), random.uniform(1.5, 3.5), random.uniform(0.3, 0.9)
+        ),
+        "wells": f"WELSPECS\n{heads}/",
+        "connections": f"COMPDAT\n{opened}/",
+        "injectors": f"WCONINJE\n 'I*' WATER OPEN RATE {rate:.1f} 1* {random.choice([230, 300, 600])} /\n/",
+        "time": f"TSTEP\n {2200 // step}*{step} /",
+    }
     return _field(shape, cell, seed, **drawn | parts)
 
 

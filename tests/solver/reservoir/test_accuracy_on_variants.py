@@ -10,6 +10,7 @@ from tests.support.needs import program
 CHOSEN = [
     "heavy_oil",
     "strong_gravity",
+    "gentle_producers",
     "dip_with_contact",
     "field_units",
     "horizontal_wells",

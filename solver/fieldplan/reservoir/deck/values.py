@@ -5,21 +5,34 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError
 from fieldplan.reservoir.deck.keywords import KNOWN
 from fieldplan.reservoir.deck.records import LARGEST_NUMBER, Keyword, Place, parse_number, quoted
 
 _REPEAT = re.compile(r"([0-9]{1,9})\*(.*)")
+# Every realization of an ensemble asks again for the deck's own arrays.
+_READ: WeakKeyDictionary[Keyword, tuple[Floats, Ints]] = WeakKeyDictionary()
 
 
 def array_values(keyword: Keyword, most: int) -> Floats:
     """The keyword's values, NaN where defaulted. More than ``most`` is a fault, found before they are spelt out."""
     if keyword.values is not None:
         return keyword.values
+    if keyword not in _READ:
+        _READ[keyword] = _runs(keyword)
+    values, counts = _READ[keyword]
+    if counts.sum() > most:
+        raise keyword.place.fault(f"it has {counts.sum():,} values; expected {most:,}.")
+    return np.repeat(values, counts)
+
+
+def _runs(keyword: Keyword) -> tuple[Floats, Ints]:
+    """Each word's value, and how many times it is repeated."""
     text = keyword.text.removesuffix("/").replace(",", " ")
     words = text.split()
     values, counts = np.zeros(len(words)), np.ones(len(words), dtype=np.int64)
@@ -35,9 +48,7 @@ def array_values(keyword: Keyword, most: int) -> Floats:
         if value is None or count == 0:
             raise _not_a_number(keyword, text, place, words[place])
         values[place], counts[place] = value, count
-    if counts.sum() > most:
-        raise keyword.place.fault(f"it has {counts.sum():,} values; expected {most:,}.")
-    return np.repeat(values, counts)
+    return values, counts
 
 
 def _plain(words: list[str], text: str) -> Floats | None:

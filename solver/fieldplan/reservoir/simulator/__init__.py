@@ -1,7 +1,7 @@
 """The built-in oil-water simulator and its adjoint. Importing this package loads numba."""
 
-from fieldplan.reservoir.simulator.engine import Run, Simulator, simulate
+from fieldplan.reservoir.simulator.engine import Run, Simulator
 from fieldplan.reservoir.simulator.settings import Settings
 from fieldplan.reservoir.simulator.warmup import compile_kernels, is_compiled
 
-__all__ = ["Run", "Settings", "Simulator", "compile_kernels", "is_compiled", "simulate"]
+__all__ = ["Run", "Settings", "Simulator", "compile_kernels", "is_compiled"]

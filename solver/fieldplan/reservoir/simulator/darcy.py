@@ -28,10 +28,11 @@ def total_fluxes(
             bands.transmissibility[band],
             bands.drop[band],
         )
-        total, slope = flux[band], conductance[band]
+        total, slope, level = flux[band], conductance[band], band < bands.level
         for c in range(Index(bands.start), Index(bands.stop)):
             fall = Single(pressure[c] - pressure[c + offset])
-            water_fall, oil_fall = fall + fluid.water_gradient * drop[c], fall + fluid.oil_gradient * drop[c]
+            lower = ZERO if level else drop[c]  # Reading the zeros would slow a large grid.
+            water_fall, oil_fall = fall + fluid.water_gradient * lower, fall + fluid.oil_gradient * lower
             water_here, water_there, oil_here, oil_there = (
                 water[c],
                 water[c + offset],

@@ -116,7 +116,7 @@ class Simulator:
         return Run(
             self._field.days.copy(),
             forward.volumes,
-            self._on_grid(forward.states[forward.now]),
+            self._on_grid(forward.saturation()),
             self._on_grid(forward.pressure),
             {names[well]: day for well, day in forward.shut_days.items()},
             (*self.model.warnings, *stall_warnings(self.model, forward.stalled)),
@@ -148,8 +148,3 @@ class Simulator:
         grid = self.model.grid
         cells = np.asarray(values, np.float64)[self._field.mesh.place]
         return np.where(grid.active, cells, np.nan).reshape(grid.shape[::-1])
-
-
-def simulate(model: Model, progress: Progress | None = None) -> Production:
-    """Run the model's own schedule on the built-in engine."""
-    return Simulator(model).run(progress=progress).production

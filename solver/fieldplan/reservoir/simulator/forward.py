@@ -17,7 +17,9 @@ from fieldplan.reservoir.simulator.settings import Effort
 from fieldplan.reservoir.simulator.stages import Stage, Stager, longest_tick
 from fieldplan.reservoir.simulator.ticks import Tick, plan_ticks
 from fieldplan.reservoir.simulator.transport import Transport
-from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, STALLED, Orders, book
+from fieldplan.reservoir.simulator.wellbore import OIL, ON_LIMIT, ON_TARGET, STALLED, Orders, book
+
+_MOST_RETRIES = 30
 
 
 @dataclass(frozen=True)
@@ -124,13 +126,19 @@ class Forward:
             )
             done += self._advance(stager.stage(done, upset, throttled), orders, cut_limits)
 
+    def saturation(self) -> Floats:
+        """Each cell's water saturation by the water that it holds, which the last state matches only to a tolerance."""
+        return self.held / np.maximum(self.transport.room, 1e-30)
+
     def _advance(self, stage: Stage, orders: Orders, cut_limits: Floats | None) -> int:
         """Take a stage, or as much of it as comes before a well is shut. Returns the number of ticks taken."""
         first, now, before = stage.ticks[0], self.states[self.now], self.states[self._before]
         ahead = Tick(first.start, stage.lead, first.report, first.period, ends_report=False)
         blend, guess = {self.now: 1.0}, ((now, before), stage.lead / self._last_days)
         self.pressure = self._guess_pressure(orders, first.start + stage.days / 2)
-        for attempt in range(stage.forecasts):
+        forecast = now
+        for attempt in range(stage.forecasts + _MOST_RETRIES):
+            last = forecast
             if attempt or stage.fresh:
                 self._solve_pressure(blend, orders, stage, final=False)
             forecast = self._transport(*guess, ahead, final=False)
@@ -138,6 +146,8 @@ class Forward:
             blend = {number: (1 - share) * weight for number, weight in blend.items() if share < 1}
             blend[self._made] = share
             guess = (forecast, forecast), 0.0
+            if attempt + 1 >= stage.forecasts and not self._misses_phase_limit(orders, last, forecast):
+                break
         self._solve_pressure(blend, orders, stage, final=True)
         self._earlier = [*self._earlier[-1:], (orders, first.start + stage.days / 2, self.pressure)]
         taken = 0
@@ -160,6 +170,16 @@ class Forward:
         if not self._keep:
             self.states = {number: self.states[number] for number in (self._before, self.now)}
         return taken
+
+    def _misses_phase_limit(self, orders: Orders, one: Singles, other: Singles) -> bool:
+        """Whether two forecasts disagree on the total rate of a producer that is held to a rate of oil or of water."""
+        wells = self.flow.wells
+        held = (wells.binding <= OIL) & (orders.sense > 0) & (wells.mode == ON_TARGET)
+        if not held.any():
+            return False
+        before, after = (self.field.split(state)[1][held] for state in (one, other))
+        share = np.where(wells.binding[held] == OIL, 1 - after, after)
+        return bool((np.abs(after - before) > self._effort.pressure * share).any())
 
     def _read_gauges(self, orders: Orders, start: float, days: float) -> None:
         if self.shut_days and not (orders.sense > 0).any():

@@ -12,6 +12,8 @@ from fieldplan.reservoir.simulator.pressure import Flow
 from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions
 
 _MOST_SWEEPS = 20_000
+# The batched sweep is the quicker, but makes no allowance for rounding and so might never finish.
+_QUICK_SWEEPS = 20
 
 
 class Transport:
@@ -67,10 +69,13 @@ class Transport:
         order, terms = self._order, self.terms
         mix()
         sweep(order)
-        for _ in range(_MOST_SWEEPS):
+        for attempt in range(_MOST_SWEEPS):
             mix()
             count = storage.find_unbalanced(terms.residual, terms.capacity, tolerance, self._queue)
-            visited = count and (sweep(order) if 8 * count > order.size else relax(self._queue, count))
+            if 8 * count <= order.size:
+                visited = count and relax(self._queue, count)
+            else:
+                visited = sweep(order) if attempt < _QUICK_SWEEPS else relax(order, order.size)
             if not visited:
                 return
         raise SolveError("The built-in engine could not solve for saturation. Use the external engine.")
