@@ -88,7 +88,7 @@ def sweep(
                 count += Index(abs(residual[c]) > Single(tolerance) * terms.capacity[c])
             if count == 0:
                 break
-            visited += np.int64(count)
+            visited += int(np.int64(count))
             for n in range(count):
                 _solve(bands, Index(batch[n]), worth, terms)
     return visited

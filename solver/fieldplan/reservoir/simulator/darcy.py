@@ -110,7 +110,7 @@ def sort_downstream(
         counts[key] = 0
     for n in range(Index(active.size)):
         place = (highest - pressure[active[n]] + gradient * depth[active[n]]) * scale
-        keys[n] = min(max(np.int64(place), 0), counts.size - 1)
+        keys[n] = min(max(int(place), 0), counts.size - 1)
         counts[keys[n]] += 1
     before = np.uint32(0)
     for key in range(Index(counts.size)):

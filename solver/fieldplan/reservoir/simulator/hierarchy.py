@@ -79,7 +79,8 @@ def build_levels(mesh: Mesh, connections: Ints) -> Levels:
     quarter = np.arange(4)[:, None]
     odd = (quarter >> axis) & 1
     layer, row, column = np.unravel_index(connections - mesh.bands.start, mesh.box[::-1])
-    planes, firsts, aheads, behinds, slots, tops = [], [], [], [], [], []
+    planes: list[int] = []
+    firsts, aheads, behinds, slots, tops = [], [], [], [], []
     end = 0
     while True:
         width, height = (columns + 1) // 2, (rows + 1) // 2
@@ -105,10 +106,23 @@ def build_levels(mesh: Mesh, connections: Ints) -> Levels:
         quarter_0[:, : below[0].size] = below.reshape(layers, -1)
     slot[mesh.bands.start : mesh.bands.stop] = slots[0].ravel()
     finest = int(firsts[0][3] + planes[0] * layers)
-    arrays = (np.array(each, np.int64) for each in (planes, firsts, aheads, behinds))
     top = np.unique(tops)
-    shafts = np.searchsorted(top, [*np.ravel(firsts), end]), top, np.searchsorted(top, tops), layer.copy()
-    return Levels(layers, finest, *arrays, axis.copy(), shift.copy(), parent, slot, *shafts)  # type: ignore[call-arg]
+    return Levels(
+        layers,
+        finest,
+        np.array(planes, np.int64),
+        np.array(firsts, np.int64),
+        np.array(aheads, np.int64),
+        np.array(behinds, np.int64),
+        axis.copy(),
+        shift.copy(),
+        parent,
+        slot,
+        np.searchsorted(top, [*np.ravel(firsts), end]),
+        top,
+        np.searchsorted(top, tops),
+        layer.copy(),
+    )
 
 
 def empty_equations(levels: Levels) -> Equations:

@@ -34,7 +34,10 @@ def compile_kernels(progress: Progress | None = None) -> None:
 def _two_cells() -> Model:
     """The smallest flood that passes through every kernel."""
     one = np.ones(2)
-    grid = Grid((2, 1, 1), *[10 * one] * 4, one > 0, *[100 * one] * 3, 0.2 * one, one, one, one, one, one)  # type: ignore[call-arg]
+    size, rock = 10 * one, 100 * one
+    grid = Grid(
+        (2, 1, 1), size, size, size, size, one > 0, rock, rock, rock, 0.2 * one, one, one, one, one, one
+    )
     fluid = Phase(1000.0, 1.0, 1.0, 100.0)
     curves = RelativePermeability(np.array([0.0, 1.0]), np.array([0.0, 1.0]), np.array([1.0, 0.0]))
     wells = (Well("I", (Connection(0),), 15.0), Well("P", (Connection(1),), 15.0))

@@ -4,7 +4,7 @@
 one cell at a time, in the order of flow, keeping every residual exact. Cells already in balance cost nothing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +71,7 @@ class Balance(NamedTuple):
 
 
 @inlined
-def _locate(fluid: Fluid, saturation: float) -> tuple[int, float]:
+def _locate(fluid: Fluid, saturation: float) -> tuple[Any, float]:
     """The table's row for a saturation, and how far beyond that row's it lies."""
     place = min(max((saturation - fluid.origin) * fluid.scale, ZERO), Single(fluid.table.size // 4 - 1))
     row = np.int32(place)
@@ -233,7 +233,7 @@ def sweep(
                 count += Index(abs(residual[c]) > Single(tolerance) * capacity[c])
             if count == 0:
                 break
-            steps += np.int64(count)
+            steps += int(np.int64(count))
             for n in range(count):
                 c = batch[n]
                 moved[n] = saturation[c] - min(max(residual[c] / slope[c], -_LONGEST_STEP), _LONGEST_STEP)
