@@ -18,7 +18,7 @@ from fieldplan.reservoir import ExternalSimulator, read_deck, read_ensemble, syn
 from fieldplan.reservoir.simulator import Settings, Simulator, compile_kernels
 from tests.benchmarks.measure import measure_command
 from tests.support.deck_variants import errors
-from tests.support.floods import SHARED_DECKS, differences, prices, reference_totals
+from tests.support.floods import SHARED_DECKS, differences, imbalances, prices, reference_totals
 from tests.support.needs import ROOT
 
 SHARED = ROOT.parent / "shared"
@@ -69,12 +69,12 @@ def speed(flow_runs="3"):
 
 
 def shared():
-    print(f"{'deck':18}{'final oil':>10}{'by year':>10}{'injected':>10}")
+    print(f"{'deck':18}{'final oil':>10}{'by year':>10}{'injected':>10}{'mass lost':>11}")
     for name in SHARED_DECKS:
         model = read_deck(SHARED / name)
-        production, seconds = spent(run, model)
-        found = errors(production, reference_totals(SHARED / name, model.units))
-        print(f"{Path(name).stem:18}{percentages(found)}{seconds:8.3f} s")
+        result = Simulator(model).run()
+        found = errors(result.production, reference_totals(SHARED / name, model.units))
+        print(f"{Path(name).stem:18}{percentages(found)}{np.abs(imbalances(model, result)).max():11.0e}")
 
 
 def gradient():
