@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.waterflood_egg FOLDER [PART ...]
 
-The parts are mean, hierarchical, full, halving, variance, prices and flow. Each leaves its plan in FOLDER, where
-later parts find it: full and halving start from mean, and variance from full. flow runs the plans there in the
+The parts are mean, hierarchical, full, halving, variance and flow. Each leaves its plan in FOLDER, where
+later parts find it: full, halving and variance start from mean. flow runs the plans there in the
 external simulator; flow:full runs that one alone.
 Simulations are saved in FOLDER too, so use a new one for timing.
 """
@@ -103,7 +103,7 @@ def mean(folder):
 
 
 def full(folder):
-    plan_goal(folder, "full", "mean", Method="mean", Control_periods=20, Simulation_budget=4500)
+    plan_goal(folder, "full", "mean", Method="mean", Control_periods=20, Simulation_budget=7300)
 
 
 def hierarchical(folder):
@@ -112,8 +112,15 @@ def hierarchical(folder):
 
 def variance(folder):
     for aversion in (1, 3, 7):
-        settings = {"Control_periods": 20, "Risk_aversion": aversion * 1e-6, "Simulation_budget": 2300}
-        plan_goal(folder, f"variance{aversion}", "full", Method="mean-variance", **settings)
+        settings = {"Control_periods": 10, "Representatives": 20, "Simulation_budget": 1200}
+        plan_goal(
+            folder,
+            f"variance{aversion}",
+            "mean",
+            Method="mean-variance",
+            Risk_aversion=aversion * 1e-6,
+            **settings,
+        )
 
 
 def halving(folder):
@@ -121,21 +128,10 @@ def halving(folder):
     plan_goal(folder, "halving", "mean", Method="mean", **settings)
 
 
-def prices(folder):
-    """The deck's own rock under ten price scenarios. The published series are not public, so these are ours."""
-    costs = {"Oil_price": 471, "Water_production_cost": 71, "Water_injection_cost": 23, "Price_scenarios": 10}
-    settings = {"Realizations": None, "Method": "mean", "Control_periods": 10, "Spare_freedom": "yes"}
-    answer = run(folder, "prices", **costs, **settings)
-    best, reactive = (plan["objectives"]["long_npv"] / 1e6 for plan in (*answer["plans"], answer["baseline"]))
-    print(
-        f"  mean {best:.1f}, reactive {reactive:.1f} $ million; {answer['spare_directions']} spare directions of 80"
-    )
-
-
 def flow(folder, names=("full", "hierarchical", "mean")):
-    """Each exported schedule in the original deck: on every 10th realization for full, and every 20th for others."""
+    """Each exported schedule in the original deck: on every 10th realization for full, and every 34th for others."""
     for name in (name for name in names if (folder / f"{name}.json").exists()):
-        every = 10 if name == "full" else 20
+        every = 10 if name == "full" else 34
         head = DECK.read_text(encoding="latin-1").split("\nSCHEDULE")[0]
         for included in ("ACTIVE.INC", "mDARCY.INC"):
             head = head.replace(included, (EGG / included).as_posix())
@@ -161,7 +157,7 @@ def flow(folder, names=("full", "hierarchical", "mean")):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (mean, hierarchical, full, halving, variance, prices, flow)}
+    parts = {part.__name__: part for part in (mean, hierarchical, full, halving, variance, flow)}
     out = Path(sys.argv[1]).resolve()
     out.mkdir(parents=True, exist_ok=True)
     os.environ["FIELDPLAN_SAVED_WORK"] = str(out / "saved")

@@ -7,7 +7,7 @@ def example() -> BookData:
     return BookData(
         {
             "Method": "hierarchical",
-            "Control periods": 5,
+            "Control periods": 4,
             "Min rate": 0,
             "Max rate": 80,
             "Oil price": 126,
@@ -15,7 +15,7 @@ def example() -> BookData:
             "Water injection cost": 6,
             "Long-term discount rate": 0,
             "Short-term discount rate": 0.25,
-            "Representatives": 4,
+            "Representatives": 3,
             "Currency": "$",
         },
         {
