@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from fieldplan_excel.commands import doctor as doctor_command
+from fieldplan_excel.cli import cli
 from fieldplan_excel.install import libraries, machine, windows
 from fieldplan_excel.install.doctor import examine
 from fieldplan_excel.install.finding import Level
@@ -130,9 +130,9 @@ def test_another_xlwings_is_a_fault():
 def test_the_command_fails_only_on_a_fault(tmp_path, monkeypatch):
     one = installed(tmp_path)
     monkeypatch.setattr(machine, "Machine", lambda: one)
-    assert CliRunner().invoke(doctor_command.command).exit_code == 0
+    assert CliRunner().invoke(cli, ["doctor"]).exit_code == 0
     one.addin.unlink()
-    result = CliRunner().invoke(doctor_command.command)
+    result = CliRunner().invoke(cli, ["doctor"])
     assert result.exit_code == 1
     assert "FAULT    Add-in" in result.output
 

@@ -5,6 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from fieldplan import FieldplanError, InputError
+from fieldplan_excel.cli import cli
 from fieldplan_excel.commands import addin
 from fieldplan_excel.install.registration import install, remove
 from fieldplan_excel.live.config import CONFIG_NAME, read_interpreter
@@ -89,7 +90,7 @@ def test_a_system_without_excel_is_pointed_to_the_command_line(tmp_path):
 def test_an_uninstaller_spares_the_addin_of_another_python(tmp_path, monkeypatch):
     def invoke(machine, *arguments):
         monkeypatch.setattr(addin, "Machine", lambda: machine)
-        assert CliRunner().invoke(addin.command, arguments).exit_code == 0
+        assert CliRunner().invoke(cli, ["addin", *arguments]).exit_code == 0
 
     private, own = account(tmp_path, python="private"), account(tmp_path, python="own")
     invoke(own, "install")
@@ -101,8 +102,8 @@ def test_an_uninstaller_spares_the_addin_of_another_python(tmp_path, monkeypatch
 
 def test_build_writes_only_an_xlam(tmp_path):
     out = tmp_path / "new folder" / "fieldplan.xlam"
-    assert CliRunner().invoke(addin.command, ["build", "-o", str(out)]).exit_code == 0
+    assert CliRunner().invoke(cli, ["addin", "build", "-o", str(out)]).exit_code == 0
     assert zipfile.is_zipfile(out)
-    refused = CliRunner().invoke(addin.command, ["build", "-o", str(tmp_path / "plan.xlsx")])
+    refused = CliRunner().invoke(cli, ["addin", "build", "-o", str(tmp_path / "plan.xlsx")])
     assert isinstance(refused.exception, InputError)
     assert not (tmp_path / "plan.xlsx").exists()
