@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from fieldplan import FieldplanError, InputError
+from fieldplan import FieldplanError
 from fieldplan_excel.cli import cli
 from fieldplan_excel.commands import addin
 from fieldplan_excel.install.registration import install, remove
@@ -105,5 +105,5 @@ def test_build_writes_only_an_xlam(tmp_path):
     assert CliRunner().invoke(cli, ["addin", "build", "-o", str(out)]).exit_code == 0
     assert zipfile.is_zipfile(out)
     refused = CliRunner().invoke(cli, ["addin", "build", "-o", str(tmp_path / "plan.xlsx")])
-    assert isinstance(refused.exception, InputError)
+    assert refused.exit_code == 2 and "must end in .xlam" in refused.stderr
     assert not (tmp_path / "plan.xlsx").exists()
