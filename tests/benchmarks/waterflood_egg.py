@@ -103,7 +103,10 @@ def mean(folder):
 
 
 def full(folder):
-    plan_goal(folder, "full", "mean", Method="mean", Control_periods=20, Simulation_budget=7300)
+    """A quarter of the realizations takes the plan most of the way, at a quarter of the cost."""
+    settings = {"Method": "mean", "Control_periods": 20}
+    plan_goal(folder, "quarter", "mean", Representatives=25, Simulation_budget=1600, **settings)
+    plan_goal(folder, "full", "quarter", Simulation_budget=2500, **settings)
 
 
 def hierarchical(folder):

@@ -60,6 +60,11 @@ class Stager:
     def __init__(self, field: Field, ticks: list[Tick], refinement: float) -> None:
         self._field, self._ticks, self._refinement = field, ticks, refinement
         self._horizon = float(field.days[-1])
+        # A period's first stage is its least accurate. Where periods are brief, a search would learn to pulse
+        # the rates and gain from that error, so they get two stages and a first trial at their own rates.
+        half_period = 0.5 / (ticks[-1].period + 1)
+        self._brief_periods = half_period < _LONGEST
+        self._most_days = min(_LONGEST, half_period) * self._horizon
         self._changed = 0.0
         distinct = {id(orders): orders for orders in field.schedule}
         self._traits = {key: _traits(field, orders) for key, orders in distinct.items()}
@@ -89,14 +94,15 @@ class Stager:
         relaxation = 1 / max(1, 0.5 + 0.5 * days / stable)
         young, hurried = days > 0.5 * tick.start, throttled and days > 0.05 * tick.start
         forecasts = round((1 + buoyant + young + hurried + 2 * touchy) / relaxation**1.5)
-        return Stage(shared, days, lead, to_starts / lead, forecasts, upset, relaxation)
+        fresh = upset or (self._brief_periods and ticks[first - 1].period != tick.period)
+        return Stage(shared, days, lead, to_starts / lead, forecasts, fresh, relaxation)
 
     def _alike(self, one: Tick, other: Tick) -> bool:
         schedule = self._field.schedule
         return one.period == other.period and schedule[one.report] is schedule[other.report]
 
     def _longest(self, tick: Tick, draining: float) -> float:
-        longest = min(max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon), _LONGEST * self._horizon)
+        longest = min(max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon), self._most_days)
         elapsed = tick.start - self._changed
         if elapsed + tick.days / 2 < _TRANSIENT * draining:
             return min(longest, elapsed / 2)

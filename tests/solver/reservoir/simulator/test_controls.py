@@ -150,3 +150,13 @@ def test_a_bad_plan_is_refused(simulator, arguments, message):
 def test_bad_settings_are_refused(setting):
     with pytest.raises(InputError):
         Settings(**setting)
+
+
+def test_short_pulses_of_water_gain_nothing_from_the_length_of_a_stage():
+    model = read_deck(shared("egg/Egg_Model_ECL.DATA"))
+    rates = np.full((20, 8), 0.2)
+    rates[:10:2, :4] = rates[1:10:2, 4:] = rates[11::2] = 79.5
+    default, fine = (
+        Simulator(model, settings).run(rates).oil.sum() for settings in (Settings(), Settings(refinement=6))
+    )
+    assert default == pytest.approx(fine, rel=1e-3)
