@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.waterflood_egg FOLDER [PART ...]
 
-The parts are mean, hierarchical, full, halving, variance and flow. Each leaves its plan in FOLDER, where
-later parts find it: full, halving and variance start from mean. flow runs the plans there in the
+The parts are mean, hierarchical, full, variance and flow. Each leaves its plan in FOLDER, where
+later parts find it: full and variance start from mean. flow runs the plans there in the
 external simulator; flow:full runs that one alone.
 Simulations are saved in FOLDER too, so use a new one for timing.
 """
@@ -126,11 +126,6 @@ def variance(folder):
         )
 
 
-def halving(folder):
-    settings = {"Control_periods": 20, "Representatives": 10, "Simulation_budget": 700}
-    plan_goal(folder, "halving", "mean", Method="mean", **settings)
-
-
 def flow(folder, names=("full", "hierarchical", "mean")):
     """Each exported schedule in the original deck: on every 10th realization for full, and every 34th for others."""
     for name in (name for name in names if (folder / f"{name}.json").exists()):
@@ -160,7 +155,7 @@ def flow(folder, names=("full", "hierarchical", "mean")):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (mean, hierarchical, full, halving, variance, flow)}
+    parts = {part.__name__: part for part in (mean, hierarchical, full, variance, flow)}
     out = Path(sys.argv[1]).resolve()
     out.mkdir(parents=True, exist_ok=True)
     os.environ["FIELDPLAN_SAVED_WORK"] = str(out / "saved")
