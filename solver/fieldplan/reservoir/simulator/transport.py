@@ -73,7 +73,7 @@ class Transport:
             mix()
             count = storage.find_unbalanced(terms.residual, terms.capacity, tolerance, self._queue)
             if 8 * count <= order.size:
-                visited = count and relax(self._queue, count)
+                visited = relax(self._queue, count)  # Even if empty, so that any run compiles this kernel.
             else:
                 visited = sweep(order) if attempt < _QUICK_SWEEPS else relax(order, order.size)
             if not visited:

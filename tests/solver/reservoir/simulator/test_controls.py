@@ -2,13 +2,15 @@
 
 import math
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 from fieldplan import InputError, Progress, StoppedError
 from fieldplan.reservoir import read_deck
-from fieldplan.reservoir.simulator import Settings, Simulator, compile_kernels, is_compiled
+from fieldplan.reservoir.simulator import Settings, Simulator, is_compiled
 from fieldplan.reservoir.simulator.ticks import plan_ticks
 from tests.support.decks import TINY, deck_text
 from tests.support.floods import model_of
@@ -127,7 +129,12 @@ def test_a_run_can_be_cancelled(simulator):
 
 
 def test_the_warm_up_reaches_every_kernel():
-    compile_kernels()
+    script = (
+        "import sys; from fieldplan.reservoir.simulator import compile_kernels, jit; compile_kernels(); "
+        "sys.exit(' '.join(kernel.__name__ for kernel in jit.KERNELS if not kernel.signatures) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
     assert is_compiled()
 
 
