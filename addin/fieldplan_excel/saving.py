@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fieldplan import FieldplanError
 
-_PARTIAL = ".fieldplan-????????????.tmp"
+_PARTIAL = ".fieldplan-{}.tmp"
 _ABANDONED_AFTER = 600.0
 """Seconds after which a partial file cannot belong to a run that is still writing it."""
 
@@ -22,7 +22,7 @@ def write_whole(path: Path, content: bytes) -> None:
         raise PermissionError(errno.EBUSY, "it is open in Excel or LibreOffice")
     path.parent.mkdir(parents=True, exist_ok=True)
     _sweep(path.parent)
-    partial = path.with_name(_PARTIAL.replace("?" * 12, secrets.token_hex(6)))
+    partial = path.with_name(_PARTIAL.format(secrets.token_hex(6)))
     try:
         with partial.open("xb") as stream:
             stream.write(content)
@@ -71,7 +71,7 @@ def why_not(path: Path, error: OSError) -> str:
 def _sweep(folder: Path) -> None:
     """Remove the partial files of runs that were killed in the instant of writing."""
     with contextlib.suppress(OSError):
-        for partial in folder.glob(_PARTIAL):
+        for partial in folder.glob(_PARTIAL.format("?" * 12)):
             if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER:
                 partial.unlink()
 

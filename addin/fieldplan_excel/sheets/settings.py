@@ -61,10 +61,12 @@ class SettingsSheet:
                 settings.take(field, entry.cell, entry.value_place, mark)
                 continue
             settings.take(field, None, None, None)
+            if not field.required:
+                continue
             slip = next((one for one in self._entries.values() if is_slip(one.name, field.name)), None)
-            if field.required and slip is not None:
+            if slip is not None:
                 self._refuse(slip, [field.name])
-            elif field.required:
+            else:
                 expected = field.kind.describe()
                 settings.fault(field.name, f"the setting {field.name} is missing. Expected {expected}.")
         return settings
