@@ -285,7 +285,7 @@ def relax(
         done += 1
         if abs(residual[c]) <= Single(tolerance) * capacity[c]:
             continue
-        allowed = Single(tolerance) * capacity[c] + _ROUNDING * slope[c]
+        allowed = Single(tolerance) * capacity[c] + _rounding(bands, flux, c, terms)
         if abs(residual[c]) <= allowed:
             continue
         visited += 1
@@ -306,6 +306,15 @@ def relax(
                     queue[Index(count)] = other
                     count += abs(residual[other]) > Single(tolerance) * capacity[other]
     return visited
+
+
+@inlined
+def _rounding(bands: Bands, flux: Singles, c: int, terms: Balance) -> float:
+    """The residual that a cell may be unable to shed: its saturation and water's share both move in finite steps."""
+    size = terms.slope[c] + terms.outflow[c]
+    for band in range(Index(bands.level), Index(bands.offset.size)):
+        size += abs(flux[band, c]) + abs(flux[band, c - Index(bands.offset[band])])
+    return _ROUNDING * size
 
 
 @inlined

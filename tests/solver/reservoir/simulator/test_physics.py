@@ -5,7 +5,7 @@ import pytest
 
 from fieldplan.reservoir import read_deck
 from fieldplan.reservoir.simulator import Settings, Simulator
-from tests.support.deck_variants import errors, variants, within_tolerance
+from tests.support.deck_variants import errors, random_deck, variants, within_tolerance
 from tests.support.decks import TINY, corey, deck_text
 from tests.support.floods import SHARED_DECKS, imbalances, model_of, reference_totals
 from tests.support.needs import shared
@@ -114,3 +114,11 @@ def test_field_and_metric_units_give_the_same_answer(tmp_path):
     np.testing.assert_allclose(
         totals("FIELD", 0.3048, 0.0689475729, 0.158987295, 16.01846337), metric, 1e-5, 0.01
     )
+
+
+@pytest.mark.parametrize("seed", [2000, 2007, 2024, 2029])
+def test_the_tightest_tolerance_is_reached_when_a_step_flushes_cells_many_times(seed, tmp_path):
+    model = model_of(tmp_path, random_deck(seed, time="TSTEP\n 10*365 /"))
+    rates = np.full((1, len(model.injectors)), 120.0)
+    default, tight = (Simulator(model, Settings(tolerance=one)).run(rates).oil.sum() for one in (1, 0.001))
+    assert tight == pytest.approx(default, rel=1e-3)
