@@ -14,7 +14,14 @@ import numpy as np
 from fieldplan import InputError, Progress, SolveError, StoppedError
 from fieldplan.reservoir import ExternalSimulator, UnsupportedError, read_deck
 from tests.support.deck_fuzzing import damaged
-from tests.support.deck_variants import errors, eventful_deck, random_deck, variants, within_tolerance
+from tests.support.deck_variants import (
+    errors,
+    eventful_deck,
+    pulsed_deck,
+    random_deck,
+    variants,
+    within_tolerance,
+)
 from tests.support.decks import deck_text
 
 
@@ -53,8 +60,8 @@ def accuracy(path, *names):
 
 def unseen(path, count="30"):
     """Random decks that were not looked at while the engine was tuned."""
-    kinds, seeds = (("random", random_deck), ("eventful", eventful_deck)), range(1000, 1000 + int(count))
-    compare({f"{name}_{seed}": deck(seed) for name, deck in kinds for seed in seeds}, path)
+    for deck in (random_deck, pulsed_deck, eventful_deck):
+        compare({f"{deck.__name__}({seed})": deck(seed) for seed in range(1000, 1000 + int(count))}, path)
 
 
 def fuzzing(path):

@@ -149,6 +149,7 @@ def _wells():
     ]
     factors = "WPIMULT\n P1 0.1 /\n/\nWEFAC\n I1 0.6 /\n P2 0.5 /\n/\n"
     limit = "WCONPROD\n P1 OPEN BHP 5* 195 /\n P2 OPEN {} 150 /\n/".format
+    pulse = "WCONINJE\n I1 WATER OPEN RATE {} 1* 500 /\n I2 WATER OPEN RATE {} 1* 500 /\n/\nTSTEP\n 2*30 /\n".format
     by_pressure = "WCONINJE\n 'I*' WATER OPEN BHP 2* 208 /\n/"
     return {
         "horizontal_wells": _field(
@@ -179,6 +180,9 @@ def _wells():
         "well_factors": _field(seed=28, time=year * 2 + factors + year * 4),
         "stopped_well": _field(
             seed=29, vertical=0.001, time=year * 2 + "WELOPEN\n P1 STOP /\n/\n" + year * 4
+        ),
+        "pulsed_heavy_oil": _field(
+            seed=2, oil="PVCDO\n 200 1.02 1e-5 40 0 /", time=(pulse(0.2, 80) + pulse(80, 0.2)) * 18
         ),
         "yearly_steps": _field(seed=30, time="TSTEP\n 8*365 /"),
         "short_steps": _field((12, 12, 3), seed=31, rate=100, time="TSTEP\n 10*0.5 240*3 /"),
@@ -278,6 +282,22 @@ def eventful_deck(seed):
         rock=f"ROCK\n 200 {random.choice([0, 5e-5])} /",
         time="\n".join(years),
     )
+
+
+def pulsed_deck(seed):
+    """A random deck whose injectors each switch between a high and a low rate, every 1 to 18 months."""
+    random, plain = np.random.default_rng([seed, 2]), random_deck(seed)
+    rate, injectors = float(re.search(r"RATE (\S+)", plain)[1]), sorted(set(re.findall(r" (I\d) G", plain)))
+    months = random.choice([1, 2, 3, 6, 9, 12, 18])
+    spells = (
+        "WCONINJE\n"
+        + "".join(
+            f" {name} WATER OPEN RATE {rate * random.choice([0.1, 2]):.1f} 1* 600 /\n" for name in injectors
+        )
+        + f"/\nTSTEP\n {months}*30.5 /"
+        for _ in range(72 // months)
+    )
+    return random_deck(seed, time="\n".join(spells))
 
 
 def variants():

@@ -16,6 +16,7 @@ CHOSEN = [
     "horizontal_wells",
     "binding_limit",
     "workovers",
+    "pulsed_heavy_oil",
     "deep_drawdown",
 ]
 

@@ -82,7 +82,6 @@ class Simulator:
         self.injectors = model.injectors
         self.producers = model.producers
         self._field = build_field(model)
-        self._effort = effort_for(self.settings, self._field.mesh.active.size)
         self._gauges = Gauges(model)
 
     def run(
@@ -104,15 +103,14 @@ class Simulator:
         plan, limits = self._checked_rates(rates), self._checked_limits(water_cut_limit)
         names = [well.name for well in self.model.wells]
         injectors = [names.index(name) for name in self.injectors]
-        forward = Forward(
-            self._field, self._effort, self._field.mesh.place[self._gauges.cells], keep=for_gradient
-        )
+        effort = effort_for(self.settings, self._field.mesh.active.size, planned=plan is not None)
+        forward = Forward(self._field, effort, self._field.mesh.place[self._gauges.cells], keep=for_gradient)
         forward.run(injectors, plan, limits, progress or Progress())
         oil, _, injected = forward.volumes.sum(axis=2).cumsum(axis=1)
         self._gauges.judge(forward.readings, self._field.days, oil, injected)
         record = None
         if for_gradient and plan is not None:
-            record = Record(self._field, self._effort, forward.tape, forward.states, injectors, len(plan))
+            record = Record(self._field, effort, forward.tape, forward.states, injectors, len(plan))
         return Run(
             self._field.days.copy(),
             forward.volumes,

@@ -6,6 +6,7 @@ from fieldplan.errors import InputError
 
 _FINE_GRID = 10_000
 _MOST_CARE = 1.7
+_FOR_A_PLAN = 0.3
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,20 @@ class Effort:
     adjoint_saturation: float
 
 
-def effort_for(settings: Settings, cells: int) -> Effort:
-    """A coarse grid gets more care: each of its cells matters more to a well, and its runs are short anyway."""
+def effort_for(settings: Settings, cells: int, planned: bool) -> Effort:
+    """A coarse grid gets more care: each of its cells matters more to a well, and its runs are short anyway.
+
+    So does a ``planned`` run. What a tolerance leaves over barely moves the totals, but it does move their slopes.
+    """
     care = min(max((_FINE_GRID / cells) ** 0.5, 1.0), _MOST_CARE)
     scale = settings.tolerance / care**3
+    forward = min(scale, _FOR_A_PLAN * settings.tolerance) if planned else scale
     # The floors are what single precision can reach.
     return Effort(
         settings.longest_step,
         settings.refinement * care,
-        max(1e-3 * scale, 2e-6),
-        max(1.5e-3 * scale, 1e-6),
+        max(1e-3 * forward, 2e-6),
+        max(1.5e-3 * forward, 1e-6),
         max(1e-4 * scale, 1e-6),
         max(2e-3 * scale, 2e-6),
     )

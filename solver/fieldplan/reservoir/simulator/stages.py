@@ -5,6 +5,7 @@ change.
 """
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -44,6 +45,14 @@ class Stage:
     relaxation: float
 
 
+@dataclass(frozen=True)
+class _Spell:
+    """A stretch of time in which the wells keep their orders: the deck's, and those of one control period."""
+
+    start: float
+    days: float
+
+
 def longest_tick(field: Field) -> float:
     """The days beyond which trial steps cannot bring pressure and gravity currents into agreement."""
     if field.days[-1] * field.settling > _LONGEST_RUN:
@@ -60,12 +69,7 @@ class Stager:
     def __init__(self, field: Field, ticks: list[Tick], refinement: float) -> None:
         self._field, self._ticks, self._refinement = field, ticks, refinement
         self._horizon = float(field.days[-1])
-        # A period's first stage is its least accurate. Where periods are brief, a search would learn to pulse
-        # the rates and gain from that error, so they get two stages and a first trial at their own rates.
-        half_period = 0.5 / (ticks[-1].period + 1)
-        self._brief_periods = half_period < _LONGEST
-        self._most_days = min(_LONGEST, half_period) * self._horizon
-        self._changed = 0.0
+        self._spells = _spells(field, ticks)
         distinct = {id(orders): orders for orders in field.schedule}
         self._traits = {key: _traits(field, orders) for key, orders in distinct.items()}
 
@@ -75,15 +79,14 @@ class Stager:
         It is ``upset`` if wells have just opened or shut, and ``throttled`` if an injector is on its pressure limit.
         """
         ticks, settling = self._ticks, self._field.settling
-        tick = ticks[first]
+        tick, spell = ticks[first], self._spells[first]
         touchy, draining = self._traits[id(self._field.schedule[tick.report])]
-        if first and not self._alike(ticks[first - 1], tick):
-            self._changed = tick.start
         buoyant = max(tick.days, _SHORTEST * self._horizon) * settling * self._refinement**2 > _BUOYANT
         stable = (1 if buoyant else _STABLE) / settling
-        longest = 0 if upset or touchy else min(self._longest(tick, draining), stable) / self._refinement
+        longest = min(self._longest(tick, spell, draining), stable) / self._refinement
+        longest = 0 if upset or touchy else longest
         last, days = first + 1, tick.days
-        while last < len(ticks) and self._alike(tick, ticks[last]):
+        while last < len(ticks) and self._spells[last] is spell:
             if days + ticks[last].days > longest + SAME_DAY:
                 break
             last, days = last + 1, days + ticks[last].days
@@ -94,19 +97,28 @@ class Stager:
         relaxation = 1 / max(1, 0.5 + 0.5 * days / stable)
         young, hurried = days > 0.5 * tick.start, throttled and days > 0.05 * tick.start
         forecasts = round((1 + buoyant + young + hurried + 2 * touchy) / relaxation**1.5)
-        fresh = upset or (self._brief_periods and ticks[first - 1].period != tick.period)
+        # A spell's first stage is its least accurate, and where spells are brief those errors add up. A search
+        # would learn to pulse the rates and gain from them. So its first trial is at its own orders.
+        brief = spell.days / 2 < _LONGEST * self._horizon - SAME_DAY
+        fresh = upset or (brief and tick.start == spell.start)
         return Stage(shared, days, lead, to_starts / lead, forecasts, fresh, relaxation)
 
-    def _alike(self, one: Tick, other: Tick) -> bool:
-        schedule = self._field.schedule
-        return one.period == other.period and schedule[one.report] is schedule[other.report]
-
-    def _longest(self, tick: Tick, draining: float) -> float:
-        longest = min(max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon), self._most_days)
-        elapsed = tick.start - self._changed
+    def _longest(self, tick: Tick, spell: _Spell, draining: float) -> float:
+        by_age = max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon)
+        longest = min(by_age, _LONGEST * self._horizon, spell.days / 2)
+        elapsed = tick.start - spell.start
         if elapsed + tick.days / 2 < _TRANSIENT * draining:
             return min(longest, elapsed / 2)
         return longest
+
+
+def _spells(field: Field, ticks: list[Tick]) -> list[_Spell]:
+    """The spell that each tick falls in."""
+    spells: list[_Spell] = []
+    for _, group in groupby(ticks, lambda tick: (tick.period, id(field.schedule[tick.report]))):
+        alike = list(group)
+        spells += [_Spell(alike[0].start, sum(tick.days for tick in alike))] * len(alike)
+    return spells
 
 
 def _traits(field: Field, orders: Orders) -> tuple[bool, float]:

@@ -41,8 +41,11 @@ def test_it_is_within_a_thousandth_on_a_small_field(name, tmp_path):
     model = model_of(tmp_path, variants()[name].replace(corey(), corey(rows=300)))
     simulator = Simulator(model, TIGHT)
     found, axes = gradient(simulator, RATES).ravel(), np.eye(4).reshape(4, 2, 2)
-    # A long step meets curvature and a short one rounding, and the best between them varies by field.
-    assert any(miss(found, differences(simulator, RATES, axes, step)) < 0.001 for step in (0.25, 0.15, 0.08))
+    # A longer step meets curvature. The rounding in steps this short varies by processor, but averages out.
+    expected = np.mean(
+        [differences(simulator, RATES, axes, step) for step in np.linspace(0.06, 0.2, 8)], axis=0
+    )
+    assert miss(found, expected) < 0.001
     if name == "binding_limit":
         assert simulator.run(RATES).injected[0] < 0.9 * 30.5 * RATES[0].sum()
 
@@ -56,12 +59,12 @@ def test_a_rate_has_no_gradient_while_its_pressure_limit_binds(tmp_path):
 
 @pytest.mark.parametrize("name", ["Egg_Model_ECL", "cases/r5_viscous"])
 def test_it_is_within_a_hundredth_along_random_directions_on_egg(name):
-    simulator, random = Simulator(read_deck(shared(f"egg/{name}.DATA")), TIGHT), np.random.default_rng(0)
+    model, random = read_deck(shared(f"egg/{name}.DATA")), np.random.default_rng(0)
     found, expected = [], []
-    for _ in range(3):
-        rates, directions = random.uniform(20, 79.5, (10, 8)), random.normal(size=(1, 10, 8))
-        found.append(np.tensordot(directions, gradient(simulator, rates)))
-        expected.append(differences(simulator, rates, directions, 0.01))
+    for _ in range(4):
+        rates, directions = random.uniform(20, 79.5, (10, 8)), random.normal(size=(4, 10, 8))
+        found.append(np.tensordot(directions, gradient(Simulator(model), rates)))
+        expected.append(differences(Simulator(model, TIGHT), rates, directions, 0.01))
     assert miss(np.array(found), np.array(expected)) < 0.01
 
 
