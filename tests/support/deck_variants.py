@@ -224,12 +224,15 @@ def _expansion():
     }
 
 
-def random_deck(seed, **parts):
+def random_deck(seed, fine=False, **parts):
     """A deck with its grid, fluids, wells and report steps all drawn at random."""
     random = np.random.default_rng(seed)
     shape = nx, ny, nz = (*random.integers(10, 21, 2), random.integers(1, 7))
     cell = (*random.integers(12, 40, 2), random.integers(2, 8))
     injectors, producers = random.integers(1, 4, 2)
+    if fine:
+        shape = nx, ny, nz = (*random.integers(44, 53, 2), random.integers(6, 8))
+        cell, injectors, producers = (cell[0] // 2, cell[1] // 2, cell[2]), injectors + 2, producers + 2
     names = [f"I{n}" for n in range(injectors)] + [f"P{n}" for n in range(producers)]
     columns = random.choice(nx * ny, len(names), replace=False)
     heads = "".join(
@@ -298,6 +301,11 @@ def pulsed_deck(seed):
         for _ in range(72 // months)
     )
     return random_deck(seed, time="\n".join(spells))
+
+
+def fine_deck(seed):
+    """A random deck with more wells and over 10,000 cells, where the engine takes its longest stages."""
+    return random_deck(seed, fine=True)
 
 
 def variants():

@@ -1,4 +1,4 @@
-"""What the user is told about a run: wells that could not flow, and physics that the engine leaves out."""
+"""What the user is told about a run: wells that could not flow, long steps, and physics that the engine leaves out."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ _SAMPLE = 200
 _EXPANSION, _MOBILITY = 0.005, 0.01
 # Where rates are fixed, oil recovery changes by up to this share of a change in mobility.
 _RATE_SENSITIVITY = 0.2
+_LONG_STEP_DAYS = 100
 
 
 class Reading(NamedTuple):
@@ -108,3 +109,13 @@ def stall_warnings(model: Model, stalled: Bools) -> list[str]:
             f"{ends[last]:,.0f}: the reservoir's pressure was {'above' if injects else 'below'} its limit."
         )
     return warnings
+
+
+def step_warnings(longest_days: float) -> list[str]:
+    """A warning if the run's longest time step is long enough to show in its totals."""
+    if longest_days <= _LONG_STEP_DAYS:
+        return []
+    return [
+        f"Time steps reach {longest_days:,.0f} days, which can move the oil produced by a few per cent. "
+        "For more accuracy, give the deck monthly report steps."
+    ]

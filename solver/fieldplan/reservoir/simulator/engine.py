@@ -10,7 +10,7 @@ from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.model import Model, Production
 from fieldplan.reservoir.simulator.adjoint import Record, retrace
-from fieldplan.reservoir.simulator.checks import Gauges, stall_warnings
+from fieldplan.reservoir.simulator.checks import Gauges, stall_warnings, step_warnings
 from fieldplan.reservoir.simulator.field import build_field
 from fieldplan.reservoir.simulator.forward import Forward
 from fieldplan.reservoir.simulator.settings import Settings, effort_for
@@ -117,7 +117,11 @@ class Simulator:
             self._on_grid(forward.saturation()),
             self._on_grid(forward.pressure),
             {names[well]: day for well, day in forward.shut_days.items()},
-            (*self.model.warnings, *stall_warnings(self.model, forward.stalled)),
+            (
+                *self.model.warnings,
+                *stall_warnings(self.model, forward.stalled),
+                *step_warnings(forward.longest_days),
+            ),
             record,
         )
 

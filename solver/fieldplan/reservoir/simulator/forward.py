@@ -94,6 +94,7 @@ class Forward:
         self.surplus = field.pore_volume * give * excess
         self.now = self._before = self._made = 0
         self._last_days = 1.0
+        self.longest_days = 0.0
         self._sense = field.schedule[0].sense
         self._earlier: list[tuple[Orders, float, Floats]] = []
 
@@ -104,6 +105,7 @@ class Forward:
         field = self.field
         longest = min(self._effort.longest_step, longest_tick(field))
         ticks = plan_ticks(field.days, 1 if rates is None else len(rates), longest)
+        self.longest_days = max(tick.days for tick in ticks)
         stager = Stager(field, ticks, self._effort.refinement)
         done = 0
         orders = field.schedule[0]

@@ -3,7 +3,7 @@
 import pytest
 
 from fieldplan.reservoir import UnsupportedError
-from fieldplan.reservoir.simulator import Simulator
+from fieldplan.reservoir.simulator import Settings, Simulator
 from tests.support.deck_variants import variants
 from tests.support.decks import deck_text
 from tests.support.floods import model_of
@@ -36,3 +36,10 @@ def test_everyday_compressibility_is_run(name, tmp_path):
 def test_pressure_no_longer_counts_once_every_producer_has_watered_out(tmp_path):
     model = model_of(tmp_path, deck_text(injectors="WCONINJE\n I WATER OPEN RATE 50 /\n/"))
     assert Simulator(model).run(water_cut_limit=0.1).shut_days["P"] < 720
+
+
+def test_long_steps_are_warned_of_unless_they_are_capped(tmp_path):
+    model = model_of(tmp_path, deck_text(time="TSTEP\n 6*183 /"))
+    (warning,) = Simulator(model).run().warnings
+    assert warning.startswith("Time steps reach 183 days")
+    assert Simulator(model, Settings(longest_step=30)).run().warnings == ()
