@@ -17,6 +17,7 @@ from tests.support.deck_fuzzing import damaged
 from tests.support.deck_variants import (
     errors,
     eventful_deck,
+    fine_deck,
     pulsed_deck,
     random_deck,
     variants,
@@ -38,7 +39,7 @@ def compare(decks, path):
             figures, verdict = (), "refused"
         else:
             try:
-                flow = ExternalSimulator(path).run(progress=Progress(time_limit=120))
+                flow = ExternalSimulator(path).run(progress=Progress(time_limit=300))
                 figures = errors(ours, flow)
                 if any("shut" in warning for warning in flow.warnings):
                     verdict = "not comparable: Flow shut a stalled well"
@@ -60,7 +61,7 @@ def accuracy(path, *names):
 
 def unseen(path, count="30"):
     """Random decks that were not looked at while the engine was tuned."""
-    for deck in (random_deck, pulsed_deck, eventful_deck):
+    for deck in (random_deck, pulsed_deck, eventful_deck, fine_deck):
         compare({f"{deck.__name__}({seed})": deck(seed) for seed in range(1000, 1000 + int(count))}, path)
 
 
