@@ -13,12 +13,10 @@ from fieldplan_excel.live.run_sheets import prefix_of, runs_in
 from fieldplan_excel.printout import default_template
 from fieldplan_excel.printout.contents import Contents
 from fieldplan_excel.printout.excel import fill_in_excel
-from fieldplan_excel.report.model import follows_plan
 from fieldplan_excel.report.page import DROP_DOWN
 from fieldplan_excel.report.saved import SAVED_SHEET, SavedRun, load_saved
 from fieldplan_excel.saving import save_or_divert
 from fieldplan_excel.sheets.cells import Cell
-from fieldplan_excel.sheets.kinds import as_text
 
 
 def report(request: Request) -> None:
@@ -60,10 +58,7 @@ def list_placeholders(request: Request) -> None:
 
 
 def _saved_run(book: Any) -> SavedRun:
-    """The run whose sheet is showing, or else the latest. A results file's one run has no prefix.
-
-    A run may have several drop-downs, of which the one that is showing counts.
-    """
+    """The run whose sheet is showing, or else the latest. A results file's one run has no prefix."""
     showing = book.sheets.active.name
     prefixes = ["", *map(prefix_of, runs_in(book))]
     prefix = next((one for one in prefixes[1:] if showing.startswith(one)), prefixes[-1])
@@ -76,10 +71,4 @@ def _saved_run(book: Any) -> SavedRun:
             return None
         return book.sheets[prefix + page].range(DROP_DOWN).value
 
-    saved = load_saved(hidden[0], drop_down_of)
-    for page in saved.report.pages[1:]:
-        if prefix + page.name == showing and any(map(follows_plan, page.blocks)):
-            picked = as_text(drop_down_of(page.name) or "")
-            if picked in saved.report.plans:
-                return SavedRun(saved.report, saved.report.plans.index(picked))
-    return saved
+    return load_saved(hidden[0], drop_down_of, showing.removeprefix(prefix))

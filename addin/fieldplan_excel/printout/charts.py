@@ -17,6 +17,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from fieldplan_excel.printout.chart_defaults import with_defaults
 from fieldplan_excel.printout.edits import Anchor, Piece, PlacedChart, SheetEdits, Style
 from fieldplan_excel.printout.package import AFTER_DRAWING, RELATIONS, Package
+from fieldplan_excel.printout.theme import in_theme_colours
 from fieldplan_excel.report.charts import draw_chart
 from fieldplan_excel.report.style import Canvas
 from fieldplan_excel.report.workings import Workings
@@ -45,7 +46,8 @@ class Drawn:
             package.insert(drawing, frame)
 
 
-def draw_charts(placed: Sequence[PlacedChart], sheet_names: Sequence[str]) -> Drawn:
+def draw_charts(placed: Sequence[PlacedChart], sheet_names: Sequence[str], themed: bool) -> Drawn:
+    """``themed`` charts follow the template's theme. Others keep the colours of the results."""
     if not placed:
         return Drawn((), (), ())
     name = DATA_SHEET
@@ -61,7 +63,8 @@ def draw_charts(placed: Sequence[PlacedChart], sheet_names: Sequence[str]) -> Dr
     data = SheetEdits(name, is_new=True)
     for (row, column), cell in openpyxl.load_workbook(io.BytesIO(scratch))[name]._cells.items():
         data.pieces.append((row, Piece(range(column, column + 1), cell.value, Style(cell.number_format))))
-    return Drawn(placed, [parts[f"xl/charts/chart{number + 1}.xml"] for number in range(len(placed))], [data])
+    charts = [parts[f"xl/charts/chart{number + 1}.xml"] for number in range(len(placed))]
+    return Drawn(placed, [in_theme_colours(chart) if themed else chart for chart in charts], [data])
 
 
 def _drawing_of(package: Package, sheet_name: str) -> str:

@@ -13,6 +13,7 @@ from fieldplan_excel.printout.layout import Layout, lay_out
 from fieldplan_excel.printout.package import Package
 from fieldplan_excel.printout.pages import add_breaks
 from fieldplan_excel.printout.template import load_template, read_sheets
+from fieldplan_excel.printout.theme import has_theme
 from fieldplan_excel.report.model import Report
 
 
@@ -53,4 +54,5 @@ def prepare_job(report: Report, plan: int, template: Path) -> Job:
     """Raises ``InputError`` if the template cannot be filled for the plan at index ``plan``."""
     book = load_template(template)
     layout = lay_out(read_sheets(book), Contents(report, plan))
-    return Job(template.read_bytes(), book, layout, draw_charts(layout.charts, book.sheetnames))
+    content = template.read_bytes()
+    return Job(content, book, layout, draw_charts(layout.charts, book.sheetnames, has_theme(content)))

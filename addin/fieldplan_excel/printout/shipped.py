@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any
 
 from fieldplan_excel.printout import shipped_template
+from fieldplan_excel.printout.theme import with_house_theme
 from fieldplan_excel.report.style import NAVY, Canvas, put
 
 _CREATED = dt.datetime(2026, 1, 1)  # Fixed, so that the same code gives the same file.
@@ -89,7 +90,7 @@ def build_report_template() -> bytes:
     page.sheet.print_area(0, 0, page.signatures(), _COLUMNS - 1)
     page.sheet.fit_to_pages(1, 0)
     page.sheet.center_horizontally()
-    return page.canvas.finish()
+    return with_house_theme(page.canvas.finish())
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ _PARTS = {name: part for name, part in vars(model).items() if isinstance(part, t
 
 @dataclass(frozen=True)
 class SavedRun:
-    """A report, and the index of the plan that its first drop-down now shows."""
+    """A report, and the index of the plan that its drop-down now shows."""
 
     report: Report
     plan: int
@@ -44,8 +44,11 @@ def write_saved(canvas: Canvas, report: Report, sheet_name: str) -> None:
     sheet.hide()
 
 
-def load_saved(saved: Sheet, drop_down_of: Callable[[str], Cell | None]) -> SavedRun:
-    """Unpack a saved run. ``drop_down_of`` gives the ``DROP_DOWN`` cell of the page with a given name."""
+def load_saved(saved: Sheet, drop_down_of: Callable[[str], Cell | None], showing: str = "") -> SavedRun:
+    """Unpack a saved run. ``drop_down_of`` gives the ``DROP_DOWN`` cell of the page with a given name.
+
+    Of several drop-downs, the one on the page that is ``showing`` counts, or else the first.
+    """
     packed = "".join(
         as_text(cell)[1:] for at, cell in sorted(saved.cells.items()) if at[0] > 1 and at[1] == 1
     )
@@ -53,12 +56,12 @@ def load_saved(saved: Sheet, drop_down_of: Callable[[str], Cell | None]) -> Save
         text = zlib.decompressobj().decompress(base64.b64decode(packed), _MAX_UNPACKED)
         data = json.loads(text, object_hook=_decode)
         version, report = data["version"], data["report"]
-        page = next((page for page in report.pages[1:] if any(map(follows_plan, page.blocks))), None)
+        pages = [page.name for page in report.pages[1:] if any(map(follows_plan, page.blocks))]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, zlib.error) as error:
         raise InputError(f"The sheet {saved.name} has been changed. Run the study again.") from error
     if version != _VERSION:
         raise InputError(f"The sheet {saved.name} is from a newer fieldplan. Install that, or run again.")
-    cell = drop_down_of(page.name) if page else None
+    cell = drop_down_of(showing if showing in pages else pages[0]) if pages else None
     chosen = None if cell is None else as_text(cell)
     return SavedRun(report, report.plans.index(chosen) if chosen in report.plans else report.selected)
 
