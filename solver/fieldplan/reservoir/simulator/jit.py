@@ -2,8 +2,6 @@
 
 Kernels index with unsigned integers (``Index``). A signed index might count from the end of an array, and the
 test for that keeps a loop from being vectorised. Adding an offset that has wrapped round still subtracts.
-
-A kernel calls only kernels of its own file, because numba's cache notices changes to that file alone.
 """
 
 import math
@@ -13,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from fieldplan.reservoir.simulator.kernel_cache import KernelCache
 
 Singles = NDArray[np.float32]
 Places = NDArray[np.uint32]
@@ -32,27 +32,21 @@ _OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_w
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls, and keep its machine code on disk.
+    """Compile a function that Python calls, and keep its machine code on disk."""
+    return cached(numba.njit(nogil=True, **_OPTIONS)(function))
 
-    numba keeps it beside the source or, if that is read-only, in the user's cache folder.
-    """
-    try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # Nowhere is writable: compile in each process.
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    KERNELS.append(compiled)
-    return cast(_Function, compiled)
+
+def cached(compiled: _Function) -> _Function:
+    """Keep a numba function's machine code on disk, and count it among its package's kernels."""
+    dispatcher: Any = compiled
+    dispatcher._cache = KernelCache(dispatcher)
+    KERNELS.append(dispatcher)
+    return compiled
 
 
 def is_ready(compiled: Any) -> bool:
     """Whether a kernel is in memory, or on disk for this source, this numba and this processor."""
-    if compiled.signatures:
-        return True
-    try:  # numba has no public way to ask without compiling.
-        processor = compiled.targetctx.codegen().magic_tuple()
-        return any(key[1] == processor for key in compiled._cache._cache_file._load_index())
-    except (AttributeError, OSError):
-        return False
+    return bool(compiled.signatures) or compiled._cache.has_entry()
 
 
 def routine(function: _Function) -> _Function:
