@@ -9,10 +9,10 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.model import Model, Production
-from fieldplan.reservoir.simulator.adjoint import Record, retrace
-from fieldplan.reservoir.simulator.checks import Gauges, stall_warnings, step_warnings
-from fieldplan.reservoir.simulator.field import build_field
-from fieldplan.reservoir.simulator.forward import Forward
+from fieldplan.reservoir.simulator.sequential.adjoint import Record, retrace
+from fieldplan.reservoir.simulator.sequential.discrete_model import build_field
+from fieldplan.reservoir.simulator.sequential.forward import Forward
+from fieldplan.reservoir.simulator.sequential.validity import Gauges, stall_warnings, step_warnings
 from fieldplan.reservoir.simulator.settings import Settings, effort_for
 
 MAX_PERIODS = 10_000

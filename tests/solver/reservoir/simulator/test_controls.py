@@ -11,7 +11,7 @@ import pytest
 from fieldplan import InputError, Progress, StoppedError
 from fieldplan.reservoir import read_deck
 from fieldplan.reservoir.simulator import Settings, Simulator, is_compiled
-from fieldplan.reservoir.simulator.ticks import plan_ticks
+from fieldplan.reservoir.simulator.sequential.timesteps import plan_ticks
 from tests.support.decks import TINY, deck_text
 from tests.support.floods import model_of
 from tests.support.needs import shared

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import (
     HALF,
     ONE,
@@ -23,7 +22,8 @@ from fieldplan.reservoir.simulator.jit import (
     kernel,
     singles,
 )
-from fieldplan.reservoir.simulator.mesh import Bands
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid
+from fieldplan.reservoir.simulator.sequential.mesh import Bands
 
 _LONGEST_STEP = Single(0.2)
 _FAR = Single(1e3)

@@ -4,8 +4,8 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.model import Model
-from fieldplan.reservoir.simulator.mesh import Mesh
-from fieldplan.reservoir.simulator.wellbore import RESERVOIR, UNLIMITED, WATER, Completions, Orders
+from fieldplan.reservoir.simulator.sequential.mesh import Mesh
+from fieldplan.reservoir.simulator.sequential.wellbore import RESERVOIR, UNLIMITED, WATER, Completions, Orders
 from fieldplan.reservoir.wells import Control, Role
 
 _SENSE = {Role.PRODUCER: 1.0, Role.INJECTOR: -1.0, Role.SHUT: 0.0}

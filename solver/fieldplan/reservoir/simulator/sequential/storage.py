@@ -3,8 +3,8 @@
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid
 
 _BLOCK = 128
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import ZERO, Index, Places, Single, Singles, kernel
-from fieldplan.reservoir.simulator.mesh import Bands
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid
+from fieldplan.reservoir.simulator.sequential.mesh import Bands
 
 # At a resting contact neither phase can cross a face. A trace of conductance keeps Newton's method joined up.
 _LEAK = Single(1e-5)

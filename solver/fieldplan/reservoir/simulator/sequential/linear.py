@@ -3,11 +3,11 @@
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator import multigrid
-from fieldplan.reservoir.simulator.hierarchy import Equations, Levels, coarsen, empty_equations
 from fieldplan.reservoir.simulator.jit import Index, Places, Singles, kernel, singles
-from fieldplan.reservoir.simulator.mesh import Bands
-from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, Completions, WellFlow
+from fieldplan.reservoir.simulator.sequential import multigrid
+from fieldplan.reservoir.simulator.sequential.hierarchy import Equations, Levels, coarsen, empty_equations
+from fieldplan.reservoir.simulator.sequential.mesh import Bands
+from fieldplan.reservoir.simulator.sequential.wellbore import ON_LIMIT, Completions, WellFlow
 
 
 class LinearSolver:

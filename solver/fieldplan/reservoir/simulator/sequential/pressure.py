@@ -4,11 +4,17 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError
-from fieldplan.reservoir.simulator import darcy, water
-from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.jit import Places, Singles, singles
-from fieldplan.reservoir.simulator.linear import LinearSolver
-from fieldplan.reservoir.simulator.wellbore import ON_LIMIT, Orders, draw_wells, idle_wells, weigh_wells
+from fieldplan.reservoir.simulator.sequential import darcy, water
+from fieldplan.reservoir.simulator.sequential.discrete_model import Field
+from fieldplan.reservoir.simulator.sequential.linear import LinearSolver
+from fieldplan.reservoir.simulator.sequential.wellbore import (
+    ON_LIMIT,
+    Orders,
+    draw_wells,
+    idle_wells,
+    weigh_wells,
+)
 
 _MOST_ITERATIONS = 60
 _MOST_HALVINGS = 40

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator import adjoint_darcy, adjoint_water, water
-from fieldplan.reservoir.simulator.field import Field
-from fieldplan.reservoir.simulator.forward import Move, Pass, blended
 from fieldplan.reservoir.simulator.jit import Singles, singles
-from fieldplan.reservoir.simulator.pressure import Flow
+from fieldplan.reservoir.simulator.sequential import adjoint_darcy, adjoint_water, water
+from fieldplan.reservoir.simulator.sequential.discrete_model import Field
+from fieldplan.reservoir.simulator.sequential.forward import Move, Pass, blended
+from fieldplan.reservoir.simulator.sequential.pressure import Flow
+from fieldplan.reservoir.simulator.sequential.transport import Transport
+from fieldplan.reservoir.simulator.sequential.wellbore import ON_TARGET
 from fieldplan.reservoir.simulator.settings import Effort
-from fieldplan.reservoir.simulator.transport import Transport
-from fieldplan.reservoir.simulator.wellbore import ON_TARGET
 
 _BATCH = 64
 

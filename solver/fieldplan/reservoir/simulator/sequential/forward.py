@@ -7,17 +7,17 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
-from fieldplan.reservoir.simulator import storage
-from fieldplan.reservoir.simulator.checks import Reading
-from fieldplan.reservoir.simulator.field import Field
 from fieldplan.reservoir.simulator.jit import Places, Singles
-from fieldplan.reservoir.simulator.pressure import Flow
-from fieldplan.reservoir.simulator.schedule import with_rates, without
+from fieldplan.reservoir.simulator.sequential import storage
+from fieldplan.reservoir.simulator.sequential.controls import with_rates, without
+from fieldplan.reservoir.simulator.sequential.discrete_model import Field
+from fieldplan.reservoir.simulator.sequential.pressure import Flow
+from fieldplan.reservoir.simulator.sequential.pressure_steps import Stage, Stager, longest_tick
+from fieldplan.reservoir.simulator.sequential.timesteps import Tick, plan_ticks
+from fieldplan.reservoir.simulator.sequential.transport import Transport
+from fieldplan.reservoir.simulator.sequential.validity import Reading
+from fieldplan.reservoir.simulator.sequential.wellbore import OIL, ON_LIMIT, ON_TARGET, STALLED, Orders, book
 from fieldplan.reservoir.simulator.settings import Effort
-from fieldplan.reservoir.simulator.stages import Stage, Stager, longest_tick
-from fieldplan.reservoir.simulator.ticks import Tick, plan_ticks
-from fieldplan.reservoir.simulator.transport import Transport
-from fieldplan.reservoir.simulator.wellbore import OIL, ON_LIMIT, ON_TARGET, STALLED, Orders, book
 
 _MOST_RETRIES = 30
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.model import Model
-from fieldplan.reservoir.simulator.fluid import Fluid, build_fluid
-from fieldplan.reservoir.simulator.hierarchy import Levels, build_levels
 from fieldplan.reservoir.simulator.jit import Singles
-from fieldplan.reservoir.simulator.mesh import Mesh, build_mesh
-from fieldplan.reservoir.simulator.schedule import build_wells
-from fieldplan.reservoir.simulator.wellbore import Completions, Orders
+from fieldplan.reservoir.simulator.sequential.controls import build_wells
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid, build_fluid
+from fieldplan.reservoir.simulator.sequential.hierarchy import Levels, build_levels
+from fieldplan.reservoir.simulator.sequential.mesh import Mesh, build_mesh
+from fieldplan.reservoir.simulator.sequential.wellbore import Completions, Orders
 
 #: Per bar. A trace of compressibility fixes the pressure where no well does.
 LEAST_COMPRESSIBILITY = 1e-8

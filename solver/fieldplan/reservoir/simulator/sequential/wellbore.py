@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats, Ints
-from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import Singles, inlined, kernel
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid
 
 #: A well flows at its target rate, or less at its pressure limit, or cannot flow its own way at all.
 ON_TARGET, ON_LIMIT, STALLED = 0, 1, 2

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.reservoir.simulator.hierarchy import Equations, Levels
 from fieldplan.reservoir.simulator.jit import (
     ONE,
     ZERO,
@@ -15,6 +14,7 @@ from fieldplan.reservoir.simulator.jit import (
     kernel,
     routine,
 )
+from fieldplan.reservoir.simulator.sequential.hierarchy import Equations, Levels
 
 _MOST_ITERATIONS = 400
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, inlined, kernel
-from fieldplan.reservoir.simulator.mesh import Bands
-from fieldplan.reservoir.simulator.water import Balance, Mobility
-from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions, WellFlow
+from fieldplan.reservoir.simulator.sequential.mesh import Bands
+from fieldplan.reservoir.simulator.sequential.water import Balance, Mobility
+from fieldplan.reservoir.simulator.sequential.wellbore import TRICKLE, Completions, WellFlow
 
 _ROUNDS = 8
 # A drawdown, in bar.

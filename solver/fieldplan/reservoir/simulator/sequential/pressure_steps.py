@@ -10,9 +10,9 @@ from itertools import groupby
 import numpy as np
 
 from fieldplan.reservoir.model import UnsupportedError
-from fieldplan.reservoir.simulator.field import Field
-from fieldplan.reservoir.simulator.ticks import SAME_DAY, Tick
-from fieldplan.reservoir.simulator.wellbore import OIL, UNLIMITED, WATER, Orders
+from fieldplan.reservoir.simulator.sequential.discrete_model import Field
+from fieldplan.reservoir.simulator.sequential.timesteps import SAME_DAY, Tick
+from fieldplan.reservoir.simulator.sequential.wellbore import OIL, UNLIMITED, WATER, Orders
 
 # A stage lasts at most this share of the time that has passed, within these shares of the whole schedule.
 _SHARE_OF_AGE = 0.3

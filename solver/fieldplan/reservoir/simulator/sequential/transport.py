@@ -6,10 +6,10 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError
-from fieldplan.reservoir.simulator import storage, water
 from fieldplan.reservoir.simulator.jit import Places, Singles, kernel, singles
-from fieldplan.reservoir.simulator.pressure import Flow
-from fieldplan.reservoir.simulator.wellbore import TRICKLE, Completions
+from fieldplan.reservoir.simulator.sequential import storage, water
+from fieldplan.reservoir.simulator.sequential.pressure import Flow
+from fieldplan.reservoir.simulator.sequential.wellbore import TRICKLE, Completions
 
 _MOST_SWEEPS = 20_000
 # The batched sweep is the quicker, but makes no allowance for rounding and so might never finish.

@@ -26,7 +26,7 @@ from fieldplan.reservoir.simulator.jit import (
     singles,
     whole_lines,
 )
-from fieldplan.reservoir.simulator.mesh import Mesh
+from fieldplan.reservoir.simulator.sequential.mesh import Mesh
 
 
 class Levels(NamedTuple):

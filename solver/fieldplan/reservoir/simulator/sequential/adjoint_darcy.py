@@ -5,11 +5,11 @@ in ``_worth`` is the objective's derivative in the thing named.
 """
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator.fluid import Fluid
 from fieldplan.reservoir.simulator.jit import ZERO, Index, Single, Singles, kernel
-from fieldplan.reservoir.simulator.mesh import Bands
-from fieldplan.reservoir.simulator.water import Mobility
-from fieldplan.reservoir.simulator.wellbore import (
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid
+from fieldplan.reservoir.simulator.sequential.mesh import Bands
+from fieldplan.reservoir.simulator.sequential.water import Mobility
+from fieldplan.reservoir.simulator.sequential.wellbore import (
     LIQUID,
     OIL,
     ON_LIMIT,

@@ -1,0 +1,1 @@
+"""The sequential scheme: oil and water on a Cartesian grid, with pressure and transport solved in turn."""
