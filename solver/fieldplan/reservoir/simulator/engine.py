@@ -9,11 +9,11 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.model import Model, Production
-from fieldplan.reservoir.simulator.sequential.adjoint import Record, retrace
-from fieldplan.reservoir.simulator.sequential.discrete_model import build_field
+from fieldplan.reservoir.simulator.sequential.adjoint import Record, solve_adjoint
+from fieldplan.reservoir.simulator.sequential.discrete_model import discretise
 from fieldplan.reservoir.simulator.sequential.forward import Forward
-from fieldplan.reservoir.simulator.sequential.validity import Gauges, stall_warnings, step_warnings
-from fieldplan.reservoir.simulator.settings import Settings, effort_for
+from fieldplan.reservoir.simulator.sequential.validity import LinearityCheck, stall_warnings, step_warnings
+from fieldplan.reservoir.simulator.settings import Settings, accuracy_for
 
 MAX_PERIODS = 10_000
 
@@ -69,7 +69,7 @@ class Run:
         prices = np.asarray(weights, np.float64)
         if prices.shape[-2:] != (3, self.days.size) or not np.isfinite(prices).all():
             raise InputError(f"Weights must be finite, and end in the shape (3, {self.days.size}).")
-        gradients = retrace(self._record, prices.reshape(-1, 3, self.days.size))
+        gradients = solve_adjoint(self._record, prices.reshape(-1, 3, self.days.size))
         return gradients.reshape(*prices.shape[:-2], *gradients.shape[1:])
 
 
@@ -81,8 +81,8 @@ class Simulator:
         self.settings = settings or Settings()
         self.injectors = model.injectors
         self.producers = model.producers
-        self._field = build_field(model)
-        self._gauges = Gauges(model)
+        self._discrete = discretise(model)
+        self._linearity = LinearityCheck(model)
 
     def run(
         self,
@@ -103,16 +103,18 @@ class Simulator:
         plan, limits = self._checked_rates(rates), self._checked_limits(water_cut_limit)
         names = [well.name for well in self.model.wells]
         injectors = [names.index(name) for name in self.injectors]
-        effort = effort_for(self.settings, self._field.mesh.active.size, planned=plan is not None)
-        forward = Forward(self._field, effort, self._field.mesh.place[self._gauges.cells], keep=for_gradient)
+        accuracy = accuracy_for(self.settings, self._discrete.mesh.active.size, planned=plan is not None)
+        forward = Forward(
+            self._discrete, accuracy, self._discrete.mesh.place[self._linearity.cells], keep=for_gradient
+        )
         forward.run(injectors, plan, limits, progress or Progress())
         oil, _, injected = forward.volumes.sum(axis=2).cumsum(axis=1)
-        self._gauges.judge(forward.readings, self._field.days, oil, injected)
+        self._linearity.check(forward.samples, self._discrete.days, oil, injected)
         record = None
         if for_gradient and plan is not None:
-            record = Record(self._field, effort, forward.tape, forward.states, injectors, len(plan))
+            record = Record(self._discrete, accuracy, forward.tape, forward.states, injectors, len(plan))
         return Run(
-            self._field.days.copy(),
+            self._discrete.days.copy(),
             forward.volumes,
             self._on_grid(forward.saturation()),
             self._on_grid(forward.pressure),
@@ -141,12 +143,12 @@ class Simulator:
     def _checked_limits(self, water_cut_limit: ArrayLike | None) -> Floats | None:
         if water_cut_limit is None:
             return None
-        limits, steps = np.asarray(water_cut_limit, np.float64), self._field.days.shape
+        limits, steps = np.asarray(water_cut_limit, np.float64), self._discrete.days.shape
         if limits.shape not in ((), steps) or np.isnan(limits).any():
             raise InputError(f"Give one water cut limit, or one for each of the {steps[0]} report steps.")
         return np.broadcast_to(limits, steps)
 
     def _on_grid(self, values: ArrayLike) -> Floats:
         grid = self.model.grid
-        cells = np.asarray(values, np.float64)[self._field.mesh.place]
+        cells = np.asarray(values, np.float64)[self._discrete.mesh.place]
         return np.where(grid.active, cells, np.nan).reshape(grid.shape[::-1])

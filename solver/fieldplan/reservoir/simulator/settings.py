@@ -30,7 +30,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Effort:
+class Accuracy:
     """The settings as they apply to one grid.
 
     The tolerance on ``pressure`` is a share of the wells' flow, and that on ``saturation`` a share of each cell's
@@ -45,7 +45,7 @@ class Effort:
     adjoint_saturation: float
 
 
-def effort_for(settings: Settings, cells: int, planned: bool) -> Effort:
+def accuracy_for(settings: Settings, cells: int, planned: bool) -> Accuracy:
     """A coarse grid gets more care: each of its cells matters more to a well, and its runs are short anyway.
 
     So does a ``planned`` run. What a tolerance leaves over barely moves the totals, but it does move their slopes.
@@ -54,7 +54,7 @@ def effort_for(settings: Settings, cells: int, planned: bool) -> Effort:
     scale = settings.tolerance / care**3
     forward = min(scale, _FOR_A_PLAN * settings.tolerance) if planned else scale
     # The floors are what single precision can reach.
-    return Effort(
+    return Accuracy(
         settings.longest_step,
         settings.refinement * care,
         max(1e-3 * forward, 2e-6),

@@ -1,4 +1,4 @@
-"""Wells obey their orders, and plans replace the deck's."""
+"""Wells obey their controls, and plans replace the deck's."""
 
 import math
 import pickle
@@ -11,7 +11,7 @@ import pytest
 from fieldplan import InputError, Progress, StoppedError
 from fieldplan.reservoir import read_deck
 from fieldplan.reservoir.simulator import Settings, Simulator, is_compiled
-from fieldplan.reservoir.simulator.sequential.timesteps import plan_ticks
+from fieldplan.reservoir.simulator.sequential.timesteps import plan_timesteps
 from tests.support.decks import TINY, deck_text
 from tests.support.floods import model_of
 from tests.support.needs import shared
@@ -112,8 +112,8 @@ def test_a_field_comes_to_rest_when_every_producer_is_shut():
 
 @pytest.mark.parametrize("length", [7, 30, 61, 183, 365])
 def test_steps_grow_to_whole_report_steps(length):
-    ticks = plan_ticks(length * np.arange(1.0, 11), periods=1, longest=365)
-    assert [tick.days for tick in ticks[-6:]] == [length] * 6
+    timesteps = plan_timesteps(length * np.arange(1.0, 11), periods=1, longest=365)
+    assert [step.days for step in timesteps[-6:]] == [length] * 6
 
 
 def test_a_pickled_simulator_gives_the_same_answer(simulator):
@@ -159,7 +159,7 @@ def test_bad_settings_are_refused(setting):
         Settings(**setting)
 
 
-def test_short_pulses_of_water_gain_nothing_from_the_length_of_a_stage():
+def test_short_pulses_of_water_gain_nothing_from_the_length_of_a_pressure_step():
     model = read_deck(shared("egg/Egg_Model_ECL.DATA"))
     rates = np.full((20, 8), 0.2)
     rates[:10:2, :4] = rates[1:10:2, 4:] = rates[11::2] = 79.5

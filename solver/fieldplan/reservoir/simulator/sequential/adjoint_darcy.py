@@ -1,7 +1,6 @@
-"""Kernels of the pressure equation's adjoint.
+"""Kernels of the pressure equation's adjoint. Its Jacobian is symmetric, so the forward solver serves.
 
-Its unknown is each cell's ``worth``: what one more m³/day of flow into it would add to the objective. A name ending
-in ``_worth`` is the objective's derivative in the thing named.
+A cell's ``adjoint`` is what one more m³/day of flow into it would add to the objective.
 """
 
 from fieldplan.arrays import Floats
@@ -12,12 +11,12 @@ from fieldplan.reservoir.simulator.sequential.water import Mobility
 from fieldplan.reservoir.simulator.sequential.wellbore import (
     LIQUID,
     OIL,
-    ON_LIMIT,
-    ON_TARGET,
+    ON_BHP,
+    ON_RATE,
     RESERVOIR,
     WATER,
     Completions,
-    Orders,
+    WellControls,
     WellFlow,
 )
 
@@ -26,20 +25,20 @@ from fieldplan.reservoir.simulator.sequential.wellbore import (
 def face_residual(
     bands: Bands,
     conductance: Singles,
-    flux_worth: Singles,
+    flux_adjoint: Singles,
     storage: Singles,
-    worth: Floats,
+    adjoint: Floats,
     residual: Singles,
 ) -> None:
     """Add storage and faces to the ``residual``: the objective's derivative in each pressure, which must vanish."""
     cells = range(Index(bands.start), Index(bands.stop))
     for c in cells:
-        residual[c] -= storage[c] * Single(worth[c])
+        residual[c] -= storage[c] * Single(adjoint[c])
     for band in range(bands.offset.size):
-        offset, slope, value = Index(bands.offset[band]), conductance[band], flux_worth[band]
+        offset, slope, value = Index(bands.offset[band]), conductance[band], flux_adjoint[band]
         for c in cells:
-            out = value[c] + Single(worth[c + offset] - worth[c])
-            into = value[c - offset] + Single(worth[c] - worth[c - offset])
+            out = value[c] + Single(adjoint[c + offset] - adjoint[c])
+            into = value[c - offset] + Single(adjoint[c] - adjoint[c - offset])
             residual[c] += slope[c] * out - slope[c - offset] * into
 
 
@@ -47,15 +46,15 @@ def face_residual(
 def well_residual(
     completions: Completions,
     flow: WellFlow,
-    rate_worth: Floats,
-    worth: Floats,
-    net_worth: Floats,
-    shift_worth: Floats,
+    rate_adjoint: Floats,
+    adjoint: Floats,
+    net_adjoint: Floats,
+    shift_adjoint: Floats,
     residual: Singles,
 ) -> None:
     """Add the wells to the ``residual``.
 
-    Sets ``net_worth``, of each well's fixed net rate, and ``shift_worth``, of more flow through each connection
+    Sets ``net_adjoint``, of each well's fixed net rate, and ``shift_adjoint``, of more flow through each connection
     once the others have given way to keep that rate.
     """
     first, cell = completions.first, completions.cell
@@ -63,26 +62,31 @@ def well_residual(
         total, weighted = 1e-30, 0.0
         for c in range(first[well], first[well + 1]):
             total += flow.conductance[c]
-            weighted += flow.conductance[c] * (rate_worth[c] - worth[cell[c]])
-        net_worth[well] = 0.0 if flow.mode[well] == ON_LIMIT else weighted / total
+            weighted += flow.conductance[c] * (rate_adjoint[c] - adjoint[cell[c]])
+        net_adjoint[well] = 0.0 if flow.mode[well] == ON_BHP else weighted / total
         for c in range(first[well], first[well + 1]):
-            shift_worth[c] = rate_worth[c] - worth[cell[c]] - net_worth[well]
-            residual[cell[c]] += flow.conductance[c] * shift_worth[c]
+            shift_adjoint[c] = rate_adjoint[c] - adjoint[cell[c]] - net_adjoint[well]
+            residual[cell[c]] += flow.conductance[c] * shift_adjoint[c]
 
 
 @kernel
-def value_faces(
+def add_faces(
     bands: Bands,
     fluid: Fluid,
     mobility: Mobility,
     pressure: Floats,
-    flux_worth: Singles,
-    worth: Floats,
+    flux_adjoint: Singles,
+    adjoint: Floats,
     spare: Singles,
-    state_worth: Singles,
+    state_adjoint: Singles,
 ) -> None:
-    """Add what each saturation is worth through the mobilities of the faces that it is upstream of."""
-    water_slope, oil_slope, own, other = mobility.water_slope, mobility.oil_slope, spare[0], spare[1]
+    """Add the objective's derivative in each saturation, through the faces that its cell is upstream of."""
+    water_derivative, oil_derivative, own, other = (
+        mobility.water_derivative,
+        mobility.oil_derivative,
+        spare[0],
+        spare[1],
+    )
     cells = range(Index(bands.start), Index(bands.stop))
     for band in range(bands.offset.size):
         offset, transmissibility, drop = (
@@ -90,46 +94,58 @@ def value_faces(
             bands.transmissibility[band],
             bands.drop[band],
         )
-        value = flux_worth[band]
+        value = flux_adjoint[band]
         for c in cells:
             n = c + offset
             fall = Single(pressure[c] - pressure[n])
             water_fall, oil_fall = fall + fluid.water_gradient * drop[c], fall + fluid.oil_gradient * drop[c]
-            scale = transmissibility[c] * (value[c] + Single(worth[n] - worth[c]))
-            own[c] = scale * (max(water_fall, ZERO) * water_slope[c] + max(oil_fall, ZERO) * oil_slope[c])
-            other[c] = scale * (min(water_fall, ZERO) * water_slope[n] + min(oil_fall, ZERO) * oil_slope[n])
+            scale = transmissibility[c] * (value[c] + Single(adjoint[n] - adjoint[c]))
+            own[c] = scale * (
+                max(water_fall, ZERO) * water_derivative[c] + max(oil_fall, ZERO) * oil_derivative[c]
+            )
+            other[c] = scale * (
+                min(water_fall, ZERO) * water_derivative[n] + min(oil_fall, ZERO) * oil_derivative[n]
+            )
         for c in cells:
-            state_worth[c] += own[c] + other[c - offset]
+            state_adjoint[c] += own[c] + other[c - offset]
 
 
 @kernel
-def value_wells(
+def add_wells(
     completions: Completions,
-    orders: Orders,
+    controls: WellControls,
     fluid: Fluid,
     mobility: Mobility,
     flow: WellFlow,
-    cut: Singles,
-    net_worth: Floats,
-    shift_worth: Floats,
-    state_worth: tuple[Singles, Singles, Singles],
+    water_cut: Singles,
+    net_adjoint: Floats,
+    shift_adjoint: Floats,
+    state_adjoint: tuple[Singles, Singles, Singles],
 ) -> None:
-    """Add what the state is worth through the wells' conductances, heads and targets."""
+    """Add the objective's derivative in the state, through the wells' conductances, heads and targets."""
     first, cell = completions.first, completions.cell
-    saturation_worth, cut_worth, column_worth = state_worth
+    saturation_adjoint, water_cut_adjoint, column_adjoint = state_adjoint
     for well in range(flow.mode.size):
-        head_worth = 0.0
+        head_adjoint = 0.0
         for c in range(first[well + 1] - 1, first[well] - 1, -1):
-            head_worth -= shift_worth[c] * flow.conductance[c]
-            column_worth[c] += head_worth * completions.drop[c] * (fluid.water_gradient - fluid.oil_gradient)
+            head_adjoint -= shift_adjoint[c] * flow.conductance[c]
+            column_adjoint[c] += (
+                head_adjoint * completions.drop[c] * (fluid.water_gradient - fluid.oil_gradient)
+            )
             if flow.conductance[c] > 0:
-                slope = mobility.water_slope[cell[c]] + mobility.oil_slope[cell[c]]
-                saturation_worth[cell[c]] += shift_worth[c] * flow.drawdown[c] * orders.factor[c] * slope
-        if orders.sense[well] <= 0:
+                slope = mobility.water_derivative[cell[c]] + mobility.oil_derivative[cell[c]]
+                saturation_adjoint[cell[c]] += (
+                    shift_adjoint[c] * flow.drawdown[c] * controls.factor[c] * slope
+                )
+        if controls.sign[well] <= 0:
             continue
         limit = flow.binding[well]
-        if flow.mode[well] == ON_TARGET and limit != RESERVOIR and 0 <= cut[well] <= 1:
-            wet = 1 / fluid.water_factor if limit in (WATER, LIQUID) else 0.0
-            dry = 1 / fluid.oil_factor if limit in (OIL, LIQUID) else 0.0
-            slope = -flow.target[well] * (wet - dry) / (cut[well] * wet + (1 - cut[well]) * dry)
-            cut_worth[well] += net_worth[well] * slope
+        if flow.mode[well] == ON_RATE and limit != RESERVOIR and 0 <= water_cut[well] <= 1:
+            surface_water = 1 / fluid.water_factor if limit in (WATER, LIQUID) else 0.0
+            surface_oil = 1 / fluid.oil_factor if limit in (OIL, LIQUID) else 0.0
+            slope = (
+                -flow.target[well]
+                * (surface_water - surface_oil)
+                / (water_cut[well] * surface_water + (1 - water_cut[well]) * surface_oil)
+            )
+            water_cut_adjoint[well] += net_adjoint[well] * slope

@@ -1,8 +1,7 @@
-"""Kernels of the water balance's adjoint.
+"""Kernels of the water balance's adjoint: Jᵀ × ``adjoint`` = the objective's derivative in saturation.
 
-Its unknown is each cell's ``worth``: what one more m³ of water there would add to the objective. Worth travels
-against the flow, so cells are solved in reverse order. A name ending in ``_worth`` is the objective's derivative in
-the thing named.
+A cell's ``adjoint`` is what one more m³ of water there would add to the objective. The transposed Jacobian carries it
+against the flow, so cells are solved in reverse order.
 """
 
 import numpy as np
@@ -11,43 +10,52 @@ from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, inlined, kernel
 from fieldplan.reservoir.simulator.sequential.mesh import Bands
 from fieldplan.reservoir.simulator.sequential.water import Balance, Mobility
-from fieldplan.reservoir.simulator.sequential.wellbore import TRICKLE, Completions, WellFlow
+from fieldplan.reservoir.simulator.sequential.wellbore import NEGLIGIBLE_RATE, Completions, WellFlow
 
 _ROUNDS = 8
-# A drawdown, in bar.
+#: The drawdown in bar below which a wellbore counts as at rest.
 _AT_REST = 1e-3
 
 
 @kernel
 def begin(
-    bands: Bands, held_worth: Singles, days: float, state_worth: Singles, worth: Singles, terms: Balance
+    bands: Bands,
+    water_volume_adjoint: Singles,
+    days: float,
+    state_adjoint: Singles,
+    adjoint: Singles,
+    terms: Balance,
 ) -> None:
-    """Guess that ``worth`` is that of the water held after the step, and set the cells' residuals and slopes."""
-    residual, slope = terms.residual, terms.slope
+    """Guess that ``adjoint`` is that of the water volume after the step, and set residuals and the diagonal."""
+    residual, diagonal = terms.residual, terms.diagonal
     cells = range(Index(bands.start), Index(bands.stop))
     for c in cells:
-        worth[c] = held_worth[c]
-        residual[c] = state_worth[c] * Single(1 / days)
-        slope[c] = terms.capacity[c]
+        adjoint[c] = water_volume_adjoint[c]
+        residual[c] = state_adjoint[c] * Single(1 / days)
+        diagonal[c] = terms.capacity[c]
     for band in range(bands.offset.size):
-        offset, ahead, behind = Index(bands.offset[band]), terms.ahead[band], terms.behind[band]
+        offset, by_own, by_neighbour = Index(bands.offset[band]), terms.by_own[band], terms.by_neighbour[band]
         for c in cells:
-            residual[c] += ahead[c] * (worth[c + offset] - worth[c]) + behind[c - offset] * (
-                worth[c - offset] - worth[c]
+            residual[c] += by_own[c] * (adjoint[c + offset] - adjoint[c]) + by_neighbour[c - offset] * (
+                adjoint[c - offset] - adjoint[c]
             )
-            slope[c] += ahead[c] + behind[c - offset]
+            diagonal[c] += by_own[c] + by_neighbour[c - offset]
 
 
 @kernel
 def drain(
-    completions: Completions, rate: Floats, share_slope: Singles, worth: Singles, terms: Balance
+    completions: Completions,
+    rate: Floats,
+    fractional_flow_derivative: Singles,
+    adjoint: Singles,
+    terms: Balance,
 ) -> None:
-    """Add the connections that draw on cells, as if water in the wellbores were worth nothing."""
+    """Add the connections that draw on cells, as if the wellbores' adjoints were zero."""
     for c in range(rate.size):
         cell = completions.cell[c]
-        drawn = max(rate[c], 0.0) * share_slope[cell]
-        terms.slope[cell] += drawn
-        terms.residual[cell] -= drawn * worth[cell]
+        drawn = max(rate[c], 0.0) * fractional_flow_derivative[cell]
+        terms.diagonal[cell] += drawn
+        terms.residual[cell] -= drawn * adjoint[cell]
 
 
 @kernel
@@ -55,28 +63,30 @@ def mix(
     completions: Completions,
     rate: Floats,
     net: Floats,
-    cut_worth: Floats,
-    share_slope: Singles,
-    worth: Singles,
-    well_worth: Floats,
+    water_cut_adjoint: Floats,
+    fractional_flow_derivative: Singles,
+    adjoint: Singles,
+    well_adjoint: Floats,
     residual: Singles,
 ) -> None:
-    """Set the worth of water in each wellbore, from all the ways out of it, and pass the change to its cells."""
+    """Set the adjoint of water in each wellbore, from all the ways out of it, and pass the change to its cells."""
     first, cell = completions.first, completions.cell
     for well in range(net.size):
-        value, total = cut_worth[well], max(net[well], 0.0)
+        value, total = water_cut_adjoint[well], max(net[well], 0.0)
         for c in range(first[well], first[well + 1]):
-            value -= min(rate[c], 0.0) * worth[cell[c]]
+            value -= min(rate[c], 0.0) * adjoint[cell[c]]
             total -= min(rate[c], 0.0)
         mixed = value / total if total > 1e-9 else 0.0
         for c in range(first[well], first[well + 1]):
-            residual[cell[c]] += max(rate[c], 0.0) * share_slope[cell[c]] * (mixed - well_worth[well])
-        well_worth[well] = mixed
+            residual[cell[c]] += (
+                max(rate[c], 0.0) * fractional_flow_derivative[cell[c]] * (mixed - well_adjoint[well])
+            )
+        well_adjoint[well] = mixed
 
 
 @kernel
 def sweep(
-    bands: Bands, order: Places, batch: Places, tolerance: float, worth: Singles, terms: Balance
+    bands: Bands, order: Places, batch: Places, tolerance: float, adjoint: Singles, terms: Balance
 ) -> int:
     """Solve the cells that are out by ``tolerance``, in this ``order``, a ``batch`` at a time. Returns their number."""
     residual, visited = terms.residual, 0
@@ -90,12 +100,12 @@ def sweep(
                 break
             visited += int(np.int64(count))
             for n in range(count):
-                _solve(bands, Index(batch[n]), worth, terms)
+                _solve(bands, Index(batch[n]), adjoint, terms)
     return visited
 
 
 @kernel
-def relax(bands: Bands, queue: Places, count: int, tolerance: float, worth: Singles, terms: Balance) -> int:
+def relax(bands: Bands, queue: Places, count: int, tolerance: float, adjoint: Singles, terms: Balance) -> int:
     """Solve those of the first ``count`` cells in ``queue`` that are out by ``tolerance``. Returns their number.
 
     While the queue has room, neighbours that this upsets join it.
@@ -108,7 +118,7 @@ def relax(bands: Bands, queue: Places, count: int, tolerance: float, worth: Sing
         if abs(residual[c]) <= Single(tolerance) * terms.capacity[c]:
             continue
         visited += 1
-        _solve(bands, c, worth, terms)
+        _solve(bands, c, adjoint, terms)
         if count + 2 * bands.offset.size <= queue.size:
             for offset in bands.offset:
                 for other in (c + Index(offset), c - Index(offset)):
@@ -118,15 +128,15 @@ def relax(bands: Bands, queue: Places, count: int, tolerance: float, worth: Sing
 
 
 @inlined
-def _solve(bands: Bands, c: int, worth: Singles, terms: Balance) -> None:
+def _solve(bands: Bands, c: int, adjoint: Singles, terms: Balance) -> None:
     residual = terms.residual
-    change = residual[c] / terms.slope[c]
-    worth[c] += change
+    change = residual[c] / terms.diagonal[c]
+    adjoint[c] += change
     residual[c] = 0
     for band in range(Index(bands.offset.size)):
         offset = Index(bands.offset[band])
-        residual[c - offset] += terms.ahead[band, c - offset] * change
-        residual[c + offset] += terms.behind[band, c] * change
+        residual[c - offset] += terms.by_own[band, c - offset] * change
+        residual[c + offset] += terms.by_neighbour[band, c] * change
 
 
 @kernel
@@ -135,85 +145,89 @@ def finish(
     days: float,
     saturation: Singles,
     terms: Balance,
-    worth: Singles,
-    held_worth: Singles,
-    room_worth: Singles,
-    flux_worth: Singles,
+    adjoint: Singles,
+    water_volume_adjoint: Singles,
+    water_capacity_adjoint: Singles,
+    flux_adjoint: Singles,
 ) -> None:
-    """Add the step's part to ``room_worth`` and ``flux_worth``, and take ``held_worth`` back to its start."""
+    """Add the step's part to the adjoints of capacity and flux, and take that of water volume back to its start."""
     cells = range(Index(bands.start), Index(bands.stop))
     for c in cells:
         # As in the forward step, what the tolerance left over is handed on.
-        before = worth[c] + terms.residual[c] / (terms.capacity[c] + Single(1e-20))
-        room_worth[c] += (held_worth[c] - worth[c]) * saturation[c]
-        held_worth[c] = before
+        before = adjoint[c] + terms.residual[c] / (terms.capacity[c] + Single(1e-20))
+        water_capacity_adjoint[c] += (water_volume_adjoint[c] - adjoint[c]) * saturation[c]
+        water_volume_adjoint[c] = before
     for band in range(bands.offset.size):
-        offset, share, total = Index(bands.offset[band]), terms.carried[band], flux_worth[band]
+        offset, fractional_flow, total = Index(bands.offset[band]), terms.water_flux[band], flux_adjoint[band]
         for c in cells:
-            total[c] += Single(days) * share[c] * (worth[c + offset] - worth[c])
+            total[c] += Single(days) * fractional_flow[c] * (adjoint[c + offset] - adjoint[c])
 
 
 @kernel
-def value_connections(
+def add_connections(
     completions: Completions,
-    sense: Floats,
+    sign: Floats,
     rate: Floats,
-    share: Singles,
-    cut: Singles,
+    fractional_flow: Singles,
+    water_cut: Singles,
     prices: Floats,
     days: float,
-    worth: Singles,
-    well_worth: Floats,
-    rate_worth: Floats,
+    adjoint: Singles,
+    well_adjoint: Floats,
+    rate_adjoint: Floats,
 ) -> None:
-    """Add the step's part to ``rate_worth``. ``prices`` are per reservoir m³ of oil, water and water injected."""
+    """Add the step's part to ``rate_adjoint``. ``prices`` are per reservoir m³ of oil, water and water injected."""
     first, cell = completions.first, completions.cell
-    for well in range(sense.size):
-        injects = sense[well] < 0
-        mixed = 1.0 if injects and cut[well] == 0 else cut[well]  # An idle injector would start with water.
-        surface = -prices[2] - well_worth[well]
+    for well in range(sign.size):
+        injects = sign[well] < 0
+        mixed = (
+            1.0 if injects and water_cut[well] == 0 else water_cut[well]
+        )  # An idle injector would start with water.
+        surface = -prices[2] - well_adjoint[well]
         if not injects:
-            surface = prices[0] * (1 - mixed) + (prices[1] - well_worth[well]) * mixed
+            surface = prices[0] * (1 - mixed) + (prices[1] - well_adjoint[well]) * mixed
         for c in range(first[well], first[well + 1]):
-            wet = share[cell[c]] if rate[c] > 1e-9 else mixed
-            rate_worth[c] += days * (surface + wet * (well_worth[well] - worth[cell[c]]))
+            water = fractional_flow[cell[c]] if rate[c] > 1e-9 else mixed
+            rate_adjoint[c] += days * (surface + water * (well_adjoint[well] - adjoint[cell[c]]))
 
 
 @kernel
-def value_columns(
+def add_columns(
     completions: Completions,
-    sense: Floats,
+    sign: Floats,
     flow: WellFlow,
     mobility: Mobility,
     state: tuple[Singles, Singles, Singles],
-    state_worth: tuple[Singles, Singles, Singles],
-    rate_worth: Floats,
+    state_adjoint: tuple[Singles, Singles, Singles],
+    rate_adjoint: Floats,
 ) -> None:
-    """Pass the worth of the wellbores' columns on to the rates, saturations and cuts that filled them.
+    """Pass the adjoint of the wellbores' columns on to the rates, saturations and water cuts that filled them.
 
     What fills a wellbore that is almost at rest flips with the least change of rate. The slope of such a jump would
     swamp the gradient and say nothing of a finite change, so it is left out.
     """
     first, cell, rate = completions.first, completions.cell, flow.rate
-    (_, cut, column), (saturation_worth, cut_worth, column_worth) = state, state_worth
-    for well in range(cut.size):
-        if sense[well] < 0 and flow.net[well] == 0:
+    (_, water_cut, column), (saturation_adjoint, water_cut_adjoint, column_adjoint) = state, state_adjoint
+    for well in range(water_cut.size):
+        if sign[well] < 0 and flow.net[well] == 0:
             continue
-        wet = dry = wet_worth = dry_worth = 0.0
-        least = TRICKLE
+        water = oil = water_adjoint = oil_adjoint = 0.0
+        least = NEGLIGIBLE_RATE
         for c in range(first[well], first[well + 1]):
             least += _AT_REST * flow.conductance[c]
-            mixed = mobility.share[cell[c]] if rate[c] > 0 else cut[well]
-            wet, dry = wet + rate[c] * mixed, dry + rate[c] * (1 - mixed)
+            mixed = mobility.fractional_flow[cell[c]] if rate[c] > 0 else water_cut[well]
+            water, oil = water + rate[c] * mixed, oil + rate[c] * (1 - mixed)
         for c in range(first[well], first[well + 1]):
-            if abs(wet) + abs(dry) > least:
-                scale = column_worth[c] / (abs(wet) + abs(dry) + TRICKLE)
-                wet_worth += scale * (1 - column[c]) * np.sign(wet)
-                dry_worth -= scale * column[c] * np.sign(dry)
-            mixed = mobility.share[cell[c]] if rate[c] > 0 else cut[well]
-            rate_worth[c] += wet_worth * mixed + dry_worth * (1 - mixed)
+            if abs(water) + abs(oil) > least:
+                scale = column_adjoint[c] / (abs(water) + abs(oil) + NEGLIGIBLE_RATE)
+                water_adjoint += scale * (1 - column[c]) * np.sign(water)
+                oil_adjoint -= scale * column[c] * np.sign(oil)
+            mixed = mobility.fractional_flow[cell[c]] if rate[c] > 0 else water_cut[well]
+            rate_adjoint[c] += water_adjoint * mixed + oil_adjoint * (1 - mixed)
             if rate[c] > 0:
-                saturation_worth[cell[c]] += (wet_worth - dry_worth) * rate[c] * mobility.share_slope[cell[c]]
+                saturation_adjoint[cell[c]] += (
+                    (water_adjoint - oil_adjoint) * rate[c] * mobility.fractional_flow_derivative[cell[c]]
+                )
             else:
-                cut_worth[well] += (wet_worth - dry_worth) * rate[c]
-            wet, dry = wet - rate[c] * mixed, dry - rate[c] * (1 - mixed)
+                water_cut_adjoint[well] += (water_adjoint - oil_adjoint) * rate[c]
+            water, oil = water - rate[c] * mixed, oil - rate[c] * (1 - mixed)

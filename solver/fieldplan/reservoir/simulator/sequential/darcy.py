@@ -21,7 +21,7 @@ def total_fluxes(
     flux: Singles,
     conductance: Singles,
 ) -> None:
-    """Each face's total ``flux`` in m³/day from the cells' mobilities, and its derivative in pressure."""
+    """Each face's total ``flux``, T Σ λ (Δp + ρ g Δz) in m³/day, and its derivative in pressure."""
     for band in range(bands.offset.size):
         offset, transmissibility, drop = (
             Index(bands.offset[band]),
@@ -39,10 +39,12 @@ def total_fluxes(
                 oil[c],
                 oil[c + offset],
             )
-            wet = water_here if water_fall > ZERO else water_there
-            dry = oil_here if oil_fall > ZERO else oil_there
-            total[c] = transmissibility[c] * (wet * water_fall + dry * oil_fall)
-            slope[c] = transmissibility[c] * max(wet + dry, _LEAK * (water_here + oil_here))
+            water_upstream = water_here if water_fall > ZERO else water_there
+            oil_upstream = oil_here if oil_fall > ZERO else oil_there
+            total[c] = transmissibility[c] * (water_upstream * water_fall + oil_upstream * oil_fall)
+            slope[c] = transmissibility[c] * max(
+                water_upstream + oil_upstream, _LEAK * (water_here + oil_here)
+            )
 
 
 @kernel
@@ -61,12 +63,12 @@ def net_inflow(bands: Bands, flux: Singles, cell: Ints, rate: Floats, inflow: Si
 
 @kernel
 def imbalance(
-    inflow: Singles, storage: Singles, resting: Floats, pressure: Floats, residual: Singles
+    inflow: Singles, storage: Singles, start_pressure: Floats, pressure: Floats, residual: Singles
 ) -> float:
-    """The inflow that compression from the ``resting`` pressure does not take up. Returns its absolute sum."""
+    """The ``residual``, inflow − storage × (p − ``start_pressure``). Returns its absolute sum."""
     size = ZERO
     for c in range(Index(inflow.size)):
-        residual[c] = inflow[c] - storage[c] * Single(pressure[c] - resting[c])
+        residual[c] = inflow[c] - storage[c] * Single(pressure[c] - start_pressure[c])
         size += abs(residual[c])
     return size
 
@@ -74,20 +76,20 @@ def imbalance(
 @kernel
 def compress(
     pore_volume: Singles,
-    surplus: Floats,
+    compressed: Floats,
     saturation: Singles,
     compressibility: tuple[float, float],
     reference: float,
     days: float,
     storage: Singles,
-    resting: Floats,
+    start_pressure: Floats,
 ) -> None:
-    """Each cell's ``storage`` in m³/(day bar), and the pressure at which it holds its ``surplus`` of fluid."""
+    """Each cell's ``storage``, V c / Δt in m³/(day bar), and the pressure that holds its ``compressed`` volume."""
     water, oil = compressibility
     for c in range(Index(pore_volume.size)):
-        give = pore_volume[c] * (oil + (water - oil) * min(max(saturation[c], 0.0), 1.0))
-        storage[c] = give / days
-        resting[c] = reference + surplus[c] / (give + 1e-30)
+        compressibility_volume = pore_volume[c] * (oil + (water - oil) * min(max(saturation[c], 0.0), 1.0))
+        storage[c] = compressibility_volume / days
+        start_pressure[c] = reference + compressed[c] / (compressibility_volume + 1e-30)
 
 
 @kernel

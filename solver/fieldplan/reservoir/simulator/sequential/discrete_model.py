@@ -11,28 +11,28 @@ from fieldplan.reservoir.simulator.sequential.controls import build_wells
 from fieldplan.reservoir.simulator.sequential.fluid import Fluid, build_fluid
 from fieldplan.reservoir.simulator.sequential.hierarchy import Levels, build_levels
 from fieldplan.reservoir.simulator.sequential.mesh import Mesh, build_mesh
-from fieldplan.reservoir.simulator.sequential.wellbore import Completions, Orders
+from fieldplan.reservoir.simulator.sequential.wellbore import Completions, WellControls
 
 #: Per bar. A trace of compressibility fixes the pressure where no well does.
 LEAST_COMPRESSIBILITY = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class DiscreteModel:
     """A model in the mesh's layout.
 
     Fluid is counted in reservoir m³ at the ``reference`` pressure. A cell full of water holds
     ``pore_volume × (1 + water_compressibility × (pressure − reference))``, and likewise for oil, so both
-    compressibilities include the rock's. A *state* has each cell's water saturation, then the share of water in
-    each well's stream, then its share in the wellbore above each connection. ``settling`` is the rate, per day, at
-    which gravity currents respond to a change in saturation.
+    compressibilities include the rock's. A state has each cell's water saturation, then each well's water cut at
+    reservoir conditions, then the water fraction in the wellbore above each connection. ``segregation_rate`` is how
+    fast, per day, gravity currents respond to a change in saturation.
     """
 
     mesh: Mesh
     levels: Levels
     fluid: Fluid
     completions: Completions
-    schedule: list[Orders]
+    schedule: list[WellControls]
     days: Floats
     pore_volume: Singles
     depth: Floats
@@ -41,7 +41,7 @@ class Field:
     oil_compressibility: float
     initial_pressure: Floats
     initial_state: Singles
-    settling: float
+    segregation_rate: float
 
     def split(self, state: Singles) -> tuple[Singles, Singles, Singles]:
         """Views of a state's parts: by cell, by well and by connection."""
@@ -49,7 +49,7 @@ class Field:
         return state[:cells], state[cells : cells + wells], state[cells + wells :]
 
 
-def build_field(model: Model) -> Field:
+def discretise(model: Model) -> DiscreteModel:
     """Lay the model out."""
     grid = model.grid
     fluid = build_fluid(model)
@@ -58,9 +58,9 @@ def build_field(model: Model) -> Field:
     reference = float(model.oil.pressure)
     rock = model.rock_compressibility * (reference - model.rock_pressure)
     saturation = mesh.spread(model.initial_saturation * grid.active)
-    injects = schedule[0].sense < 0
+    injects = schedule[0].sign < 0
     pore_volume = mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32)
-    return Field(
+    return DiscreteModel(
         mesh,
         build_levels(mesh, completions.cell),
         fluid,
@@ -76,11 +76,11 @@ def build_field(model: Model) -> Field:
         np.concatenate([saturation, injects, np.repeat(injects, np.diff(completions.first))]).astype(
             np.float32
         ),
-        _settling_rate(mesh, fluid, pore_volume),
+        _segregation_rate(mesh, fluid, pore_volume),
     )
 
 
-def _settling_rate(mesh: Mesh, fluid: Fluid, pore_volume: Singles) -> float:
+def _segregation_rate(mesh: Mesh, fluid: Fluid, pore_volume: Singles) -> float:
     """How fast, per day, the quickest widespread gravity current undoes a disturbance in saturation.
 
     Extra water in one column of cells raises the pressure below it, which drives a loop of flow out at the bottom
@@ -100,5 +100,11 @@ def _settling_rate(mesh: Mesh, fluid: Fluid, pore_volume: Singles) -> float:
     moving = (water > 0) & (oil > 0)
     mobility = float(np.mean((water + oil)[moving])) if moving.any() else float(oil.max())
     contrast = abs(float(fluid.water_gradient - fluid.oil_gradient))
-    rate = loop[active] / pore_volume[active] * contrast * mobility / float(fluid.wettest - fluid.driest)
+    rate = (
+        loop[active]
+        / pore_volume[active]
+        * contrast
+        * mobility
+        / float(1 - fluid.residual_oil - fluid.connate_water)
+    )
     return max(float(np.quantile(rate, 0.9)), 1e-12)

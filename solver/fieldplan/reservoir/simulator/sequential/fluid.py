@@ -13,17 +13,17 @@ _INTERVALS = 520
 
 
 class Fluid(NamedTuple):
-    """Row ``n`` of ``table`` starts at saturation ``origin + n / scale``.
+    """Row ``n`` of ``table`` starts at water saturation ``origin + n / scale``.
 
-    It holds water's mobility (1/cP), its slope, oil's mobility and its slope. Water is immobile below ``driest``,
-    and oil above ``wettest``. The gradients are each phase's weight in bar/m.
+    It holds water's mobility (1/cP), its derivative, oil's mobility and its derivative. The gradients are each phase's
+    weight in bar/m, and the factors are formation volume factors.
     """
 
     table: Singles
     origin: float
     scale: float
-    driest: float
-    wettest: float
+    connate_water: float
+    residual_oil: float
     water_gradient: float
     oil_gradient: float
     water_factor: float
@@ -33,21 +33,21 @@ class Fluid(NamedTuple):
 def build_fluid(model: Model) -> Fluid:
     """Resample the deck's table, with rows exactly where each phase starts to move."""
     curves = model.relative_permeability
-    driest = curves.saturation[curves.water == 0].max()
-    wettest = curves.saturation[curves.oil == 0].min()
-    step = (wettest - driest) / math.ceil(min(_INTERVALS, 8 * _INTERVALS * (wettest - driest)))
-    rows = np.arange(-math.ceil(driest / step) - 1, math.ceil((1 - driest) / step) + 3)
-    saturation = driest + step * rows
+    connate_water = curves.saturation[curves.water == 0].max()
+    flooded = curves.saturation[curves.oil == 0].min()
+    step = (flooded - connate_water) / math.ceil(min(_INTERVALS, 8 * _INTERVALS * (flooded - connate_water)))
+    rows = np.arange(-math.ceil(connate_water / step) - 1, math.ceil((1 - connate_water) / step) + 3)
+    saturation = connate_water + step * rows
     water = np.interp(saturation, curves.saturation, curves.water) / model.water.viscosity
     oil = np.interp(saturation, curves.saturation, curves.oil) / model.oil.viscosity
-    oil[saturation > wettest - step / 2] = 0
+    oil[saturation > flooded - step / 2] = 0
     table = np.column_stack([water[:-1], np.diff(water) / step, oil[:-1], np.diff(oil) / step])
     return Fluid(
         table.astype(np.float32).ravel(),
         Single(saturation[0]),
         Single(1 / step),
-        Single(driest),
-        Single(wettest),
+        Single(connate_water),
+        Single(1 - flooded),
         Single(GRAVITY * model.water.density),
         Single(GRAVITY * model.oil.density),
         float(model.water.volume_factor),

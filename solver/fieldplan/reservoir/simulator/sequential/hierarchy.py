@@ -5,7 +5,7 @@ four *quarters*, by whether a column's i and j are odd. Quarters 0 and 3 (red) m
 so a quarter's columns can all be solved at once, with vector instructions. All levels share one set of arrays.
 
 A well that is held at a rate joins its cells to each other. Within a column that is solved exactly, on every level, and
-such a column is a *shaft*.
+such a column is a well column.
 """
 
 from typing import NamedTuple
@@ -36,8 +36,8 @@ class Levels(NamedTuple):
     ``parent``, at a cell of quarter 0, is the place of its 2 × 2 block on the next level. ``slot`` is the place
     on level 0, which ends at ``finest``, of each of the mesh's cells.
 
-    The shafts of quarter ``q`` of level ``l`` start at number ``shafts[4 l + q]``, and each has its ``top`` cell.
-    A connection lies in ``shaft[l, connection]``, at ``layer[connection]``.
+    The well columns of quarter ``q`` of level ``l`` start at number ``well_columns[4 l + q]``, and each has its
+    ``top`` cell. A connection lies in ``well_column[l, connection]``, at ``layer[connection]``.
     """
 
     layers: int
@@ -50,18 +50,18 @@ class Levels(NamedTuple):
     shift: Ints
     parent: Places
     slot: Places
-    shafts: Ints
+    well_columns: Ints
     top: Ints
-    shaft: Ints
+    well_column: Ints
     layer: Ints
 
 
 class Equations(NamedTuple):
     """Each cell's conductances: ``link[b]`` to its neighbour in band ``b``, and ``sink`` to a fixed pressure.
 
-    ``pivot`` holds the reciprocal pivots of the columns' tridiagonal factors. By shaft and layer, ``bore`` is
-    the conductance to the well, ``leak`` that to all else outside the column, and ``lift`` the rise in pressure for
-    each m³/day that the well would take if its own pressure stayed put.
+    ``pivot`` holds the reciprocal pivots of the columns' tridiagonal factors. By well column and layer,
+    ``bore`` is the conductance to the well, ``leak`` that to all else outside the column, and ``lift`` the rise in
+    pressure for each m³/day that the well would take if its own pressure stayed put.
     """
 
     link: Singles
@@ -137,18 +137,18 @@ def empty_equations(levels: Levels) -> Equations:
 
 
 @kernel
-def coarsen(levels: Levels, equations: Equations, floating: Floats, spare: Singles) -> None:
+def coarsen(levels: Levels, equations: Equations, rate_wells: Floats, spare: Singles) -> None:
     """From the equations of level 0, make those of the others, and factorise every column.
 
-    ``floating`` is the conductance of each connection whose well is held at a rate.
+    ``rate_wells`` is the conductance of each connection whose well is held at a rate.
     """
     last = levels.plane.size - 1
-    for shaft in range(levels.top.size):
+    for well_column in range(levels.top.size):
         for layer in range(levels.layers):
-            equations.bore[shaft, layer] = 0
+            equations.bore[well_column, layer] = 0
     for level in range(last + 1):
-        for c in range(floating.size):
-            equations.bore[levels.shaft[level, c], levels.layer[c]] += floating[c]
+        for c in range(rate_wells.size):
+            equations.bore[levels.well_column[level, c], levels.layer[c]] += rate_wells[c]
         for quarter in range(4):
             _factorise(levels, equations, level, quarter, spare)
         if level < last:
@@ -193,34 +193,36 @@ def _factorise(levels: Levels, equations: Equations, level: int, quarter: int, e
         side, behind = link[band], Index(levels.behind[level, quarter, band])
         for m in range(count):
             excess[first + m] += side[first + m] + side[behind + m]
-    shafts = range(levels.shafts[4 * level + quarter], levels.shafts[4 * level + quarter + 1])
-    for shaft in shafts:
+    well_columns = range(
+        levels.well_columns[4 * level + quarter], levels.well_columns[4 * level + quarter + 1]
+    )
+    for well_column in well_columns:
         for layer in range(levels.layers):
-            c = levels.top[shaft] + layer * levels.plane[level]
-            leak[shaft, layer] = excess[c]
-            excess[c] += bore[shaft, layer]
+            c = levels.top[well_column] + layer * levels.plane[level]
+            leak[well_column, layer] = excess[c]
+            excess[c] += bore[well_column, layer]
     for top in range(first, first + count, plane):
         _eliminate(excess[top - plane : top], excess[top : top + plane], down, pivot, top)
-    for shaft in shafts:
-        _set_lift(equations, shaft, levels.top[shaft], levels.plane[level])
+    for well_column in well_columns:
+        _set_lift(equations, well_column, levels.top[well_column], levels.plane[level])
 
 
 @inlined
-def _set_lift(equations: Equations, shaft: int, top: int, plane: int) -> None:
+def _set_lift(equations: Equations, well_column: int, top: int, plane: int) -> None:
     """The Sherman-Morrison correction for the well's own pressure."""
     link, _, pivot, bore, leak, lift = equations
     down, layers = link[link.shape[0] - 1], bore.shape[1]
     rise = 0.0
     for layer in range(layers):
         c = top + layer * plane
-        rise = lift[shaft, layer] = pivot[c] * (bore[shaft, layer] + down[c - plane] * rise)
+        rise = lift[well_column, layer] = pivot[c] * (bore[well_column, layer] + down[c - plane] * rise)
     rise = lost = 0.0
     for layer in range(layers - 1, -1, -1):
         c = top + layer * plane
-        rise = lift[shaft, layer] = lift[shaft, layer] + pivot[c] * down[c] * rise
-        lost += rise * leak[shaft, layer]
+        rise = lift[well_column, layer] = lift[well_column, layer] + pivot[c] * down[c] * rise
+        lost += rise * leak[well_column, layer]
     for layer in range(layers):
-        lift[shaft, layer] /= lost + 1e-30
+        lift[well_column, layer] /= lost + 1e-30
 
 
 @routine

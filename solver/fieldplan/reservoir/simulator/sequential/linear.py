@@ -7,7 +7,7 @@ from fieldplan.reservoir.simulator.jit import Index, Places, Singles, kernel, si
 from fieldplan.reservoir.simulator.sequential import multigrid
 from fieldplan.reservoir.simulator.sequential.hierarchy import Equations, Levels, coarsen, empty_equations
 from fieldplan.reservoir.simulator.sequential.mesh import Bands
-from fieldplan.reservoir.simulator.sequential.wellbore import ON_LIMIT, Completions, WellFlow
+from fieldplan.reservoir.simulator.sequential.wellbore import ON_BHP, Completions, WellFlow
 
 
 class LinearSolver:
@@ -18,7 +18,7 @@ class LinearSolver:
         self._levels = levels
         self._equations = empty_equations(levels)
         self._vectors = multigrid.Vectors(*singles(5, levels.parent.size))
-        self._floating = multigrid.Floating(
+        self._rate_wells = multigrid.RateWells(
             completions.first, levels.slot[completions.cell], np.zeros(completions.cell.size)
         )
 
@@ -26,14 +26,14 @@ class LinearSolver:
         """Take the faces' ``conductance`` [band, cell] and the cells' ``storage``, both in m³/(day bar)."""
         equations = self._equations
         _lay_out(conductance, storage, self._levels.slot, *self._span, equations)
-        _attach(wells, self._floating, equations.sink)
-        coarsen(self._levels, equations, self._floating.conductance, self._vectors.image)
+        _attach(wells, self._rate_wells, equations.sink)
+        coarsen(self._levels, equations, self._rate_wells.conductance, self._vectors.image)
 
     def add_solution(self, source: Singles, size: float, tolerance: float, pressure: Floats) -> None:
         """Add the solution to ``pressure``. ``size`` and ``tolerance`` are absolute sums of source and residual."""
         slot, vectors = self._levels.slot, self._vectors
         _scatter(source, 1 / size, slot, *self._span, vectors.residual)
-        multigrid.solve(self._levels, self._equations, self._floating, vectors, tolerance / size)
+        multigrid.solve(self._levels, self._equations, self._rate_wells, vectors, tolerance / size)
         _add_back(vectors.solution, size, slot, *self._span, pressure)
 
 
@@ -50,13 +50,13 @@ def _lay_out(
 
 
 @kernel
-def _attach(wells: WellFlow, floating: multigrid.Floating, sink: Singles) -> None:
-    """A well on its pressure limit is a sink for its cells. Any other floats."""
+def _attach(wells: WellFlow, rate_wells: multigrid.RateWells, sink: Singles) -> None:
+    """A well on its BHP limit is a sink for its cells. Any other's BHP is eliminated from the equations."""
     for well in range(wells.mode.size):
-        fixed = wells.mode[well] == ON_LIMIT
-        for c in range(floating.first[well], floating.first[well + 1]):
-            sink[floating.slot[c]] += wells.conductance[c] * fixed
-            floating.conductance[c] = wells.conductance[c] * (not fixed)
+        fixed = wells.mode[well] == ON_BHP
+        for c in range(rate_wells.first[well], rate_wells.first[well + 1]):
+            sink[rate_wells.slot[c]] += wells.conductance[c] * fixed
+            rate_wells.conductance[c] = wells.conductance[c] * (not fixed)
 
 
 @kernel

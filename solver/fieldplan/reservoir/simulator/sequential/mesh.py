@@ -23,7 +23,7 @@ class Bands(NamedTuple):
     """Faces as [band, cell] arrays, zero where there is none. The last band is the vertical one.
 
     ``drop`` is how much deeper the other cell lies, in m. It is zero throughout the first ``level`` bands.
-    ``sinking`` is transmissibility × drop × the excess of water's weight over oil's.
+    ``buoyancy`` is transmissibility × drop × the excess of water's weight over oil's.
     The box's cells are at ``start`` to ``stop``.
     """
 
@@ -33,7 +33,7 @@ class Bands(NamedTuple):
     offset: Ints
     transmissibility: Singles
     drop: Singles
-    sinking: Singles
+    buoyancy: Singles
 
 
 @dataclass(frozen=True, eq=False)

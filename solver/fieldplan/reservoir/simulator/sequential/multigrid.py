@@ -29,7 +29,7 @@ class Vectors(NamedTuple):
     image: Singles
 
 
-class Floating(NamedTuple):
+class RateWells(NamedTuple):
     """Wells held at a rate, whose pressure floats with their cells'.
 
     Well ``w`` has the connections ``first[w]`` to ``first[w + 1]``. ``conductance`` is zero for other wells.
@@ -41,7 +41,7 @@ class Floating(NamedTuple):
 
 
 @kernel
-def solve(levels: Levels, equations: Equations, wells: Floating, vectors: Vectors, tolerance: float) -> int:
+def solve(levels: Levels, equations: Equations, wells: RateWells, vectors: Vectors, tolerance: float) -> int:
     """Iterate until the residual's absolute sum is below ``tolerance``, and return the number of iterations."""
     solution, residual, correction, direction, image = vectors
     cells = Index(levels.finest)
@@ -99,7 +99,7 @@ def _multiply(levels: Levels, equations: Equations, x: Singles, image: Singles) 
 
 
 @inlined
-def _add_wells(wells: Floating, x: Singles, image: Singles) -> None:
+def _add_wells(wells: RateWells, x: Singles, image: Singles) -> None:
     first, slot, conductance = wells
     for well in range(first.size - 1):
         total, weighted = 1e-30, 0.0
@@ -201,11 +201,11 @@ def _smooth(
         for m in range(top, top + plane):
             c = first + m
             x[c] = spare[halfway + m] + pivot[c] * down[c] * x[c + plane]
-    for shaft in range(
-        Index(levels.shafts[4 * level + quarter]), Index(levels.shafts[4 * level + quarter + 1])
+    for well_column in range(
+        Index(levels.well_columns[4 * level + quarter]), Index(levels.well_columns[4 * level + quarter + 1])
     ):
-        top, taken = Index(levels.top[shaft]), 0.0
+        top, taken = Index(levels.top[well_column]), 0.0
         for layer in range(Index(levels.layers)):
-            taken += equations.bore[shaft, layer] * x[top + layer * plane]
+            taken += equations.bore[well_column, layer] * x[top + layer * plane]
         for layer in range(Index(levels.layers)):
-            x[top + layer * plane] += taken * equations.lift[shaft, layer]
+            x[top + layer * plane] += taken * equations.lift[well_column, layer]

@@ -1,7 +1,7 @@
-"""When to solve for pressure. It changes more slowly than saturation, so one solve serves a *stage* of several ticks.
+"""When to solve for pressure. It changes more slowly than saturation, so one pressure step spans several time steps.
 
-A plan's stages depend on the model and the control periods but never on the rates, so results do not jump as those
-change.
+A plan's pressure steps depend on the model and the control periods but never on the plan's values, so results do not
+jump as those change.
 """
 
 from dataclasses import dataclass
@@ -10,138 +10,136 @@ from itertools import groupby
 import numpy as np
 
 from fieldplan.reservoir.model import UnsupportedError
-from fieldplan.reservoir.simulator.sequential.discrete_model import Field
-from fieldplan.reservoir.simulator.sequential.timesteps import SAME_DAY, Tick
-from fieldplan.reservoir.simulator.sequential.wellbore import OIL, UNLIMITED, WATER, Orders
+from fieldplan.reservoir.simulator.sequential.discrete_model import DiscreteModel
+from fieldplan.reservoir.simulator.sequential.timesteps import SAME_DAY, Timestep
+from fieldplan.reservoir.simulator.sequential.wellbore import OIL, UNLIMITED, WATER, WellControls
 
-# A stage lasts at most this share of the time that has passed, within these shares of the whole schedule.
-_SHARE_OF_AGE = 0.3
+# Mobilities change fastest while the flood is young. So a pressure step lasts at most this fraction of the time
+# that has passed, within these fractions of the whole schedule.
+_FRACTION_OF_AGE = 0.3
 _SHORTEST, _LONGEST = 1 / 120, 1 / 20
-# In settling times: the longest stage, and the tick beyond which gravity currents rule the pressure.
+# A step longer than this fraction of the time that has passed gets one more predictor. The second figure holds
+# while an injector is on its BHP limit, since its rate then follows the mobilities.
+_YOUNG, _YOUNG_ON_BHP = 0.5, 0.05
+# In segregation times: the longest pressure step that is stable, and the time step beyond which gravity currents
+# rule the pressure.
 _STABLE, _BUOYANT = 2.6, 1.4
-# Also in settling times: the longest tick, and the longest schedule.
-_LONGEST_TICK, _LONGEST_RUN = 10, 5_000
-# In draining times: how long pressure takes to follow a change of orders.
+# Also in segregation times: the longest time step in which predictors converge, and the longest run worth making.
+_LONGEST_TIMESTEP, _LONGEST_RUN = 10, 5_000
+# In drainage times (storage over productivity): how long pressure takes to follow a change of controls.
 _TRANSIENT = 20
-# In drawdowns: by how much water in place of oil in the producers' bores can change their head without unsettling them.
-_HEAVY_BORE = 1.5
+# In drawdowns: by how much water in place of oil can change the producers' wellbore heads without upsetting them.
+_HEAVY_WELLBORE = 1.5
 
 
 @dataclass(frozen=True)
-class Stage:
-    """Ticks that share a pressure solve.
+class PressureStep:
+    """Time steps that share a pressure solve.
 
-    Its mobilities are those expected ``lead`` days after the start. They are found by ``forecasts`` trial steps of that
-    length, each of which moves them by ``relaxation`` towards its outcome. The first trial uses the last stage's
-    fluxes, unless it needs ``fresh`` ones. The wellbores' columns move only the share ``lag`` of that way.
+    Its mobilities are those expected ``lead`` days after the start. They are found by ``predictors`` transport steps
+    of that length, each of which moves them by ``relaxation`` towards its outcome. The first uses the last pressure
+    step's fluxes, unless it needs ``fresh`` ones. The wellbores' columns move only the fraction ``lag`` of that way.
     """
 
-    ticks: tuple[Tick, ...]
+    timesteps: tuple[Timestep, ...]
     days: float
     lead: float
     lag: float
-    forecasts: int
+    predictors: int
     fresh: bool
     relaxation: float
 
 
 @dataclass(frozen=True)
-class _Spell:
-    """A stretch of time in which the wells keep their orders: the deck's, and those of one control period."""
+class _ControlInterval:
+    """A stretch of time in which the wells keep their controls: the deck's, and those of one control period."""
 
     start: float
     days: float
 
 
-def longest_tick(field: Field) -> float:
-    """The days beyond which trial steps cannot bring pressure and gravity currents into agreement."""
-    if field.days[-1] * field.settling > _LONGEST_RUN:
+def longest_timestep(discrete: DiscreteModel) -> float:
+    """The days beyond which predictors cannot bring pressure and gravity currents into agreement."""
+    rate = discrete.segregation_rate
+    if discrete.days[-1] * rate > _LONGEST_RUN:
         raise UnsupportedError(
-            f"Oil and water separate under gravity within {24 / field.settling:.2g} hours in this rock, which is too "
+            f"Oil and water separate under gravity within {24 / rate:.2g} hours in this rock, which is too "
             "fast for the built-in engine to follow through the schedule. Use the external engine."
         )
-    return _LONGEST_TICK / field.settling
+    return _LONGEST_TIMESTEP / rate
 
 
-class Stager:
-    """Groups a run's ticks into stages, one after another. A ``refinement`` above 1 shortens them."""
+class PressureStepper:
+    """Groups a run's time steps into pressure steps, one after another. A ``refinement`` above 1 shortens them."""
 
-    def __init__(self, field: Field, ticks: list[Tick], refinement: float) -> None:
-        self._field, self._ticks, self._refinement = field, ticks, refinement
-        self._horizon = float(field.days[-1])
-        self._spells = _spells(field, ticks)
-        distinct = {id(orders): orders for orders in field.schedule}
-        self._traits = {key: _traits(field, orders) for key, orders in distinct.items()}
+    def __init__(self, discrete: DiscreteModel, timesteps: list[Timestep], refinement: float) -> None:
+        self._discrete, self._timesteps, self._refinement = discrete, timesteps, refinement
+        self._horizon = float(discrete.days[-1])
+        self._intervals: list[_ControlInterval] = []
+        for _, group in groupby(timesteps, lambda each: (each.period, id(discrete.schedule[each.report]))):
+            alike = list(group)
+            self._intervals += [_ControlInterval(alike[0].start, sum(each.days for each in alike))] * len(
+                alike
+            )
+        distinct = {id(controls): controls for controls in discrete.schedule}
+        self._producers = {key: _producer_response(discrete, controls) for key, controls in distinct.items()}
 
-    def stage(self, first: int, upset: bool, throttled: bool) -> Stage:
-        """The stage that starts at tick ``first``.
+    def pressure_step(self, first: int, wells_changed: bool, injector_on_bhp: bool) -> PressureStep:
+        """The pressure step that starts at time step ``first``, where wells may just have opened or shut."""
+        timesteps, segregation = self._timesteps, self._discrete.segregation_rate
+        timestep, interval = timesteps[first], self._intervals[first]
+        sensitive, drainage_days = self._producers[id(self._discrete.schedule[timestep.report])]
+        buoyant = max(timestep.days, _SHORTEST * self._horizon) * segregation * self._refinement**2 > _BUOYANT
+        stable = (1 if buoyant else _STABLE) / segregation
 
-        It is ``upset`` if wells have just opened or shut, and ``throttled`` if an injector is on its pressure limit.
-        """
-        ticks, settling = self._ticks, self._field.settling
-        tick, spell = ticks[first], self._spells[first]
-        touchy, draining = self._traits[id(self._field.schedule[tick.report])]
-        buoyant = max(tick.days, _SHORTEST * self._horizon) * settling * self._refinement**2 > _BUOYANT
-        stable = (1 if buoyant else _STABLE) / settling
-        longest = min(self._longest(tick, spell, draining), stable) / self._refinement
-        longest = 0 if upset or touchy else longest
-        last, days = first + 1, tick.days
-        while last < len(ticks) and self._spells[last] is spell:
-            if days + ticks[last].days > longest + SAME_DAY:
+        by_age = max(_FRACTION_OF_AGE * timestep.start, _SHORTEST * self._horizon)
+        longest = min(by_age, _LONGEST * self._horizon, interval.days / 2, stable)
+        elapsed = timestep.start - interval.start
+        if elapsed + timestep.days / 2 < _TRANSIENT * drainage_days:
+            longest = min(longest, elapsed / 2)
+        longest = 0 if wells_changed or sensitive else longest / self._refinement
+        last, days = first + 1, timestep.days
+        while last < len(timesteps) and self._intervals[last] is interval:
+            if days + timesteps[last].days > longest + SAME_DAY:
                 break
-            last, days = last + 1, days + ticks[last].days
-        shared = tuple(ticks[first:last])
-        # An implicit step uses the mobilities at its end but, in OPM Flow, the wellbore columns at its start.
-        to_starts = sum(each.days * (each.start - tick.start) for each in shared) / days
+            last, days = last + 1, days + timesteps[last].days
+        shared = tuple(timesteps[first:last])
+
+        # An implicit step uses the mobilities at its end, and the wellbore columns at its start.
+        to_starts = sum(each.days * (each.start - timestep.start) for each in shared) / days
         lead = to_starts + sum(each.days**2 for each in shared) / days
         relaxation = 1 / max(1, 0.5 + 0.5 * days / stable)
-        young, hurried = days > 0.5 * tick.start, throttled and days > 0.05 * tick.start
-        forecasts = round((1 + buoyant + young + hurried + 2 * touchy) / relaxation**1.5)
-        # A spell's first stage is its least accurate, and where spells are brief those errors add up. A search
-        # would learn to pulse the rates and gain from them. So its first trial is at its own orders.
-        brief = spell.days / 2 < _LONGEST * self._horizon - SAME_DAY
-        fresh = upset or (brief and tick.start == spell.start)
-        return Stage(shared, days, lead, to_starts / lead, forecasts, fresh, relaxation)
-
-    def _longest(self, tick: Tick, spell: _Spell, draining: float) -> float:
-        by_age = max(_SHARE_OF_AGE * tick.start, _SHORTEST * self._horizon)
-        longest = min(by_age, _LONGEST * self._horizon, spell.days / 2)
-        elapsed = tick.start - spell.start
-        if elapsed + tick.days / 2 < _TRANSIENT * draining:
-            return min(longest, elapsed / 2)
-        return longest
+        young = days > _YOUNG * timestep.start
+        young_on_bhp = injector_on_bhp and days > _YOUNG_ON_BHP * timestep.start
+        predictors = round((1 + buoyant + young + young_on_bhp + 2 * sensitive) / relaxation**1.5)
+        # An interval's first pressure step is its least accurate, and where intervals are brief those errors add
+        # up. A search would learn to pulse the rates and gain from them. So its first predictor is at its own controls.
+        brief = interval.days / 2 < _LONGEST * self._horizon - SAME_DAY
+        fresh = wells_changed or (brief and timestep.start == interval.start)
+        return PressureStep(shared, days, lead, to_starts / lead, predictors, fresh, relaxation)
 
 
-def _spells(field: Field, ticks: list[Tick]) -> list[_Spell]:
-    """The spell that each tick falls in."""
-    spells: list[_Spell] = []
-    for _, group in groupby(ticks, lambda tick: (tick.period, id(field.schedule[tick.report]))):
-        alike = list(group)
-        spells += [_Spell(alike[0].start, sum(tick.days for tick in alike))] * len(alike)
-    return spells
+def _producer_response(discrete: DiscreteModel, controls: WellControls) -> tuple[bool, float]:
+    """Whether the producers' rates are sensitive to water cut, and the days that they take to drain compressed fluid.
 
-
-def _traits(field: Field, orders: Orders) -> tuple[bool, float]:
-    """Whether the producers are touchy under these orders, and the days that they take to drain compressed fluid.
-
-    A producer is touchy if its rates hang on its water cut: through a limit on one phase, or because it draws so
-    gently that the weight of what is in its bore decides which connections flow.
+    A rate is sensitive through a limit on one phase, or because the well draws so gently that the weight of what
+    is in its wellbore decides which connections flow.
     """
-    fluid, completions = field.fluid, field.completions
-    wells = orders.sense.size
+    fluid, completions = discrete.fluid, discrete.completions
+    wells = controls.sign.size
     well = np.repeat(np.arange(wells), np.diff(completions.first))
-    index = np.bincount(well, orders.factor, wells) * float(fluid.table[2::4].max())
-    producing, injecting = orders.sense > 0, orders.sense < 0
-    drainage = float(index[producing].sum())
-    if not drainage:
+    index = np.bincount(well, controls.factor, wells) * float(fluid.table[2::4].max())
+    producing, injecting = controls.sign > 0, controls.sign < 0
+    productivity = float(index[producing].sum())
+    if not productivity:
         return False, np.inf
-    limit = orders.rates.min(axis=1)
-    push = np.maximum(orders.pressure - orders.pressure[producing].min(), 0)
-    flow = min(limit[producing].sum(), np.minimum(limit, index * push / 4)[injecting].sum())
-    head = np.bincount(well, np.abs(completions.drop), wells) * abs(
-        float(fluid.water_gradient - fluid.oil_gradient)
-    )
-    gentle = (index * head)[producing].sum() > _HEAVY_BORE * flow
-    one_phase = (orders.rates[producing][:, [WATER, OIL]] < UNLIMITED).any()
-    storage = float(field.pore_volume.sum()) * max(field.oil_compressibility, field.water_compressibility)
-    return bool(gentle or one_phase), storage / drainage
+    limit = controls.rates.min(axis=1)
+    # About a quarter of the pressure between injectors and producers is lost at the injectors.
+    drawdown = np.maximum(controls.pressure - controls.pressure[producing].min(), 0) / 4
+    flow = min(limit[producing].sum(), np.minimum(limit, index * drawdown)[injecting].sum())
+    contrast = abs(float(fluid.water_gradient - fluid.oil_gradient))
+    head = np.bincount(well, np.abs(completions.drop), wells) * contrast
+    gentle = (index * head)[producing].sum() > _HEAVY_WELLBORE * flow
+    one_phase = (controls.rates[producing][:, [WATER, OIL]] < UNLIMITED).any()
+    compressibility = max(discrete.oil_compressibility, discrete.water_compressibility)
+    return bool(gentle or one_phase), float(discrete.pore_volume.sum()) * compressibility / productivity

@@ -1,46 +1,53 @@
-"""Kernels for what the cells hold: the start and end of a step, and the search for cells out of balance."""
+"""Kernels for accumulation: the start and end of a time step, and the search for cells out of balance."""
 
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel
+from fieldplan.reservoir.simulator.jit import ONE, Index, Places, Single, Singles, kernel
 from fieldplan.reservoir.simulator.sequential.fluid import Fluid
 
 _BLOCK = 128
 
 
 @kernel
-def swell(
-    pore_volume: Singles, compressibility: float, reference: float, pressure: Floats, room: Singles
+def set_water_capacity(
+    pore_volume: Singles, compressibility: float, reference: float, pressure: Floats, water_capacity: Singles
 ) -> None:
     """The m³ of water that would fill each cell at this pressure."""
-    for c in range(Index(room.size)):
-        room[c] = pore_volume[c] * (1 + compressibility * (pressure[c] - reference))
+    for c in range(Index(water_capacity.size)):
+        water_capacity[c] = pore_volume[c] * (1 + compressibility * (pressure[c] - reference))
 
 
 @kernel
-def carry_on(fluid: Fluid, now: Singles, before: Singles, trend: float, guess: Singles) -> None:
+def extrapolate(fluid: Fluid, now: Singles, before: Singles, trend: float, guess: Singles) -> None:
     """Guess a state by adding ``trend`` times the last change, within the range in which both phases move."""
     for c in range(Index(guess.size)):
         ahead = now[c] + Single(trend) * (now[c] - before[c])
-        guess[c] = min(max(ahead, min(now[c], fluid.driest)), max(now[c], fluid.wettest))
+        guess[c] = min(max(ahead, min(now[c], fluid.connate_water)), max(now[c], ONE - fluid.residual_oil))
 
 
 @kernel
 def begin(
-    room: Singles, saturation: Singles, held: Floats, days: float, capacity: Singles, residual: Singles
+    water_capacity: Singles,
+    saturation: Singles,
+    water_volume: Floats,
+    days: float,
+    capacity: Singles,
+    residual: Singles,
 ) -> None:
-    """Start the water balance with the rate at which the cells would gain on the water ``held``."""
-    for c in range(Index(room.size)):
-        capacity[c] = room[c] * Single(1 / days)
-        residual[c] = (np.float64(room[c]) * saturation[c] - held[c]) * (1 / days)
+    """Start the water balance with its accumulation term, (capacity × S − ``water_volume``) / Δt."""
+    for c in range(Index(water_capacity.size)):
+        capacity[c] = water_capacity[c] * Single(1 / days)
+        residual[c] = (np.float64(water_capacity[c]) * saturation[c] - water_volume[c]) * (1 / days)
 
 
 @kernel
-def finish(room: Singles, saturation: Singles, residual: Singles, days: float, held: Floats) -> None:
-    """The water ``held`` after the step. It follows from the fluxes, so none is lost to the tolerance."""
-    for c in range(Index(room.size)):
-        held[c] = np.float64(room[c]) * saturation[c] - days * residual[c]
+def finish(
+    water_capacity: Singles, saturation: Singles, residual: Singles, days: float, water_volume: Floats
+) -> None:
+    """The ``water_volume`` after the step. It follows from the fluxes, so none is lost to the tolerance."""
+    for c in range(Index(water_capacity.size)):
+        water_volume[c] = np.float64(water_capacity[c]) * saturation[c] - days * residual[c]
 
 
 @kernel

@@ -16,8 +16,8 @@ _RATE_SENSITIVITY = 0.2
 _LONG_STEP_DAYS = 100
 
 
-class Reading(NamedTuple):
-    """The ``pressure`` of the gauged cells in the stage that ends on ``day``, and the ``flow`` through its wells in m³.
+class PressureSample(NamedTuple):
+    """The ``pressure`` of the sampled cells in the step that ends on ``day``, and the wells' ``flow`` in it, in m³.
 
     The flow is ``pressure_driven`` if rates do not fix it.
     """
@@ -28,7 +28,7 @@ class Reading(NamedTuple):
     pressure_driven: bool
 
 
-class Gauges:
+class LinearityCheck:
     """Judges, from the pressures that a run reaches, what the engine's straight-line fluids have left out.
 
     ``cells`` are the places in the grid of a sample of the pore volume, and then of the wells' connections.
@@ -43,11 +43,11 @@ class Gauges:
         wells = [each.cell for well in model.wells for each in well.connections]
         self.cells: Ints = np.array([*sample, *(cell for cell in wells if model.grid.active[cell])], np.int64)
 
-    def judge(self, readings: list[Reading], days: Floats, oil: Floats, injected: Floats) -> None:
+    def check(self, samples: list[PressureSample], days: Floats, oil: Floats, injected: Floats) -> None:
         """Raise ``UnsupportedError`` if the cumulative ``oil`` and water ``injected`` on ``days`` cannot be trusted."""
-        if not readings:
+        if not samples:
             return
-        ends, pressures, flows, driven = (np.array(each) for each in zip(*readings, strict=True))
+        ends, pressures, flows, driven = (np.array(each) for each in zip(*samples, strict=True))
         judged = ends >= min(365, ends[-1])
         least = 1e-6 * self._pore_volume
         output = np.interp(ends, days, np.maximum(oil, injected / 4)) * self._model.oil.volume_factor + least
@@ -78,11 +78,11 @@ class Gauges:
         model, pressure = self._model, pressures[:, :_SAMPLE]
         rise = pressure - model.oil.pressure
         rock = model.rock_compressibility * rise
-        wet = model.initial_saturation[self.cells[:_SAMPLE]]
+        saturation = model.initial_saturation[self.cells[:_SAMPLE]]
         departure = np.zeros_like(pressure)
-        for phase, share in ((model.oil, 1 - wet), (model.water, wet)):
-            held = (1 + rock + rock**2 / 2) * phase.volume_factor / phase.volume_factor_at(pressure)
-            departure += share * (held - (1 + rock + phase.compressibility * rise))
+        for phase, fraction in ((model.oil, 1 - saturation), (model.water, saturation)):
+            content = (1 + rock + rock**2 / 2) * phase.volume_factor / phase.volume_factor_at(pressure)
+            departure += fraction * (content - (1 + rock + phase.compressibility * rise))
         return self._pore_volume * departure.mean(axis=1)
 
     def _mobility_change(self, pressures: Floats) -> Floats:

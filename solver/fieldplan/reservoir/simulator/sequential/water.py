@@ -1,7 +1,9 @@
 """Kernels of the water balance: implicit upstream transport with gravity, at fixed total fluxes.
 
-``residual`` is each cell's water imbalance in m³/day. ``balance`` computes it for a guess, and ``relax`` then solves
-one cell at a time, in the order of flow, keeping every residual exact. Cells already in balance cost nothing.
+    residual = (capacity × S − water volume before) / Δt + Σ fw × (total flux + λo T Δρ g Δz) + wells
+
+It is in m³/day. ``balance`` computes it for a guess, and ``relax`` then solves one cell at a time, in the order of
+flow, keeping every residual exact. Cells already in balance cost nothing.
 """
 
 from typing import Any, NamedTuple
@@ -25,9 +27,12 @@ from fieldplan.reservoir.simulator.jit import (
 from fieldplan.reservoir.simulator.sequential.fluid import Fluid
 from fieldplan.reservoir.simulator.sequential.mesh import Bands
 
+#: The largest change of saturation in one Newton step, which would otherwise cycle on an S-shaped fractional flow.
 _LONGEST_STEP = Single(0.2)
 _FAR = Single(1e3)
+#: A few units in the last place of single precision.
 _ROUNDING = Single(3e-7)
+#: Blocks and batches of cells fit the first-level cache. Few cells need more rounds of Newton's method.
 _BLOCK, _BATCH, _ROUNDS = 512, 64, 4
 
 #: Four single numbers at a time, so that a row of the table can be copied in one move.
@@ -35,14 +40,14 @@ Rows = NDArray[np.complex128]
 
 
 class Mobility(NamedTuple):
-    """Each cell's mobilities and water's ``share`` of their sum, then the slopes of all three in saturation."""
+    """Each cell's mobilities and water's fractional flow, then the derivatives of all three in saturation."""
 
     water: Singles
     oil: Singles
-    share: Singles
-    water_slope: Singles
-    oil_slope: Singles
-    share_slope: Singles
+    fractional_flow: Singles
+    water_derivative: Singles
+    oil_derivative: Singles
+    fractional_flow_derivative: Singles
     scratch: tuple[Places, Singles, Singles, Rows, Rows]
 
 
@@ -54,20 +59,22 @@ def empty_mobility(fluid: Fluid, size: int) -> Mobility:
 
 
 class Balance(NamedTuple):
-    """By cell: ``capacity`` is m³ per unit of saturation, over the step's days; ``outflow`` is the total that leaves
-    through level faces and wells; ``slope`` is the residual's derivative in the cell's saturation.
+    """The water balance and its Jacobian.
 
-    By band and cell: ``carried`` is the water flux, and ``ahead`` and ``behind`` are its derivative in the cell's
-    saturation and minus its derivative in the neighbour's. Both are positive.
+    By cell: ``capacity`` is m³ per unit of saturation, over the step's days; ``outflow`` is the total that leaves
+    through level faces and wells; ``diagonal`` is the residual's derivative in the cell's own saturation.
+
+    By band and cell: ``by_own`` is the derivative of ``water_flux`` in the cell's saturation, and ``by_neighbour``
+    minus its derivative in the neighbour's. Both are positive.
     """
 
     capacity: Singles
     outflow: Singles
     residual: Singles
-    slope: Singles
-    carried: Singles
-    ahead: Singles
-    behind: Singles
+    diagonal: Singles
+    water_flux: Singles
+    by_own: Singles
+    by_neighbour: Singles
 
 
 @inlined
@@ -81,38 +88,50 @@ def _locate(fluid: Fluid, saturation: float) -> tuple[Any, float]:
 @inlined
 def _interpolate(table: Singles, row: int, beyond: float) -> tuple[float, float, float, float, float, float]:
     at = Index(4) * Index(row)
-    water_slope, oil_slope = table[at + Index(1)], table[at + Index(3)]
-    water, oil = table[at] + beyond * water_slope, max(table[at + Index(2)] + beyond * oil_slope, ZERO)
+    water_derivative, oil_derivative = table[at + Index(1)], table[at + Index(3)]
+    water, oil = (
+        table[at] + beyond * water_derivative,
+        max(table[at + Index(2)] + beyond * oil_derivative, ZERO),
+    )
     inverse = ONE / (water + oil)
-    share = water * inverse
-    share_slope = (water_slope - share * (water_slope + oil_slope)) * inverse
-    return water, oil, share, water_slope, oil_slope, share_slope
+    fractional_flow = water * inverse
+    fractional_flow_derivative = (
+        water_derivative - fractional_flow * (water_derivative + oil_derivative)
+    ) * inverse
+    return water, oil, fractional_flow, water_derivative, oil_derivative, fractional_flow_derivative
 
 
 @inlined
-def _crossing(
-    total: float, sinking: float, water_here: float, oil_here: float, water_there: float, oil_there: float
+def _face_flux(
+    total: float, buoyancy: float, water_here: float, oil_here: float, water_there: float, oil_there: float
 ) -> tuple[float, bool, bool, float, float, float]:
     """Water's flux out through a face, with the upstream rule of Brenier and Jaffré.
 
-    ``sinking`` is transmissibility × density contrast × drop. Also returns whether water and oil come from this
+    ``buoyancy`` is transmissibility × density contrast × drop. Also returns whether water and oil come from this
     side, and the flux's derivatives in water mobility, oil mobility and total flux.
     """
-    down, up = max(sinking, ZERO), min(sinking, ZERO)
+    down, up = max(buoyancy, ZERO), min(buoyancy, ZERO)
     water_leaves = total + down * oil_there + up * oil_here > ZERO
     oil_leaves = total - down * water_here - up * water_there > ZERO
     water = water_here if water_leaves else water_there
     oil = oil_here if oil_leaves else oil_there
     inverse = ONE / (water + oil + TINY)
-    share, drive = water * inverse, total + sinking * oil
+    fractional_flow, drive = water * inverse, total + buoyancy * oil
     by_water = drive * inverse * (oil * inverse)
-    return share * drive, water_leaves, oil_leaves, by_water, share * (sinking - drive * inverse), share
+    return (
+        fractional_flow * drive,
+        water_leaves,
+        oil_leaves,
+        by_water,
+        fractional_flow * (buoyancy - drive * inverse),
+        fractional_flow,
+    )
 
 
 @kernel
-def look_up(fluid: Fluid, start: int, stop: int, saturation: Singles, mobility: Mobility) -> None:
+def set_mobilities(fluid: Fluid, start: int, stop: int, saturation: Singles, mobility: Mobility) -> None:
     """Set the mobilities of the cells from ``start`` to ``stop``."""
-    water, oil, share, water_slope, oil_slope, share_slope, _ = mobility
+    water, oil, fractional_flow, water_derivative, oil_derivative, fractional_flow_derivative, _ = mobility
     rows, beyond, copied, entries, copies = mobility.scratch
     # Only the middle loop cannot use vector instructions, and it just copies rows.
     for first in range(start, stop, _BLOCK):
@@ -123,9 +142,14 @@ def look_up(fluid: Fluid, start: int, stop: int, saturation: Singles, mobility: 
             copies[n] = entries[rows[n]]
         for n in range(count):
             c = at + n
-            water[c], oil[c], share[c], water_slope[c], oil_slope[c], share_slope[c] = _interpolate(
-                copied, n, beyond[n]
-            )
+            (
+                water[c],
+                oil[c],
+                fractional_flow[c],
+                water_derivative[c],
+                oil_derivative[c],
+                fractional_flow_derivative[c],
+            ) = _interpolate(copied, n, beyond[n])
 
 
 @kernel
@@ -142,67 +166,71 @@ def level_outflow(bands: Bands, flux: Singles, outflow: Singles) -> None:
 
 @kernel
 def balance(bands: Bands, flux: Singles, mobility: Mobility, terms: Balance) -> None:
-    """Add the faces to ``residual``, and set ``slope``."""
-    residual, slope, share = terms.residual, terms.slope, mobility.share
+    """Add the faces to ``residual``, and set ``diagonal``."""
+    residual, diagonal, fractional_flow = terms.residual, terms.diagonal, mobility.fractional_flow
     cells = range(Index(bands.start), Index(bands.stop))
     for c in cells:
-        slope[c] = terms.capacity[c] + terms.outflow[c] * mobility.share_slope[c]
+        diagonal[c] = terms.capacity[c] + terms.outflow[c] * mobility.fractional_flow_derivative[c]
     for band in range(bands.level):
         offset, total = Index(bands.offset[band]), flux[band]
         for c in cells:
             out, into = total[c], total[c - offset]
-            residual[c] += (max(out, ZERO) * share[c] + min(out, ZERO) * share[c + offset]) - (
-                max(into, ZERO) * share[c - offset] + min(into, ZERO) * share[c]
-            )
+            residual[c] += (
+                max(out, ZERO) * fractional_flow[c] + min(out, ZERO) * fractional_flow[c + offset]
+            ) - (max(into, ZERO) * fractional_flow[c - offset] + min(into, ZERO) * fractional_flow[c])
     for band in range(bands.level, bands.offset.size):
         offset = Index(bands.offset[band])
-        carried, ahead, behind = terms.carried[band], terms.ahead[band], terms.behind[band]
-        _cross_band(bands, band, flux[band], mobility, carried, ahead, behind, False)
+        water_flux, by_own, by_neighbour = (
+            terms.water_flux[band],
+            terms.by_own[band],
+            terms.by_neighbour[band],
+        )
+        _band_fluxes(bands, band, flux[band], mobility, water_flux, by_own, by_neighbour, False)
         for c in cells:
-            residual[c] += carried[c] - carried[c - offset]
-            slope[c] += ahead[c] + behind[c - offset]
+            residual[c] += water_flux[c] - water_flux[c - offset]
+            diagonal[c] += by_own[c] + by_neighbour[c - offset]
 
 
 @kernel
 def linearise(bands: Bands, flux: Singles, mobility: Mobility, terms: Balance) -> None:
-    """For the adjoint: set ``ahead`` and ``behind`` in all bands, and ``carried`` to its derivative in total flux."""
+    """For the adjoint: set the Jacobian in all bands, and ``water_flux`` to its derivative in total flux."""
     for band in range(bands.offset.size):
-        _cross_band(
+        _band_fluxes(
             bands,
             band,
             flux[band],
             mobility,
-            terms.carried[band],
-            terms.ahead[band],
-            terms.behind[band],
+            terms.water_flux[band],
+            terms.by_own[band],
+            terms.by_neighbour[band],
             True,
         )
 
 
 @inlined
-def _cross_band(
+def _band_fluxes(
     bands: Bands,
     band: int,
     total: Singles,
     mobility: Mobility,
-    carried: Singles,
-    ahead: Singles,
-    behind: Singles,
+    water_flux: Singles,
+    by_own: Singles,
+    by_neighbour: Singles,
     per_unit: bool,
 ) -> None:
-    water, oil, _, water_slope, oil_slope, _, _ = mobility
-    offset, sinking = Index(bands.offset[band]), bands.sinking[band]
+    water, oil, _, water_derivative, oil_derivative, _, _ = mobility
+    offset, buoyancy = Index(bands.offset[band]), bands.buoyancy[band]
 
     for c in range(Index(bands.start), Index(bands.stop)):
         n = c + offset
-        flow, water_leaves, oil_leaves, by_water, by_oil, share = _crossing(
-            total[c], sinking[c], water[c], oil[c], water[n], oil[n]
+        flow, water_leaves, oil_leaves, by_water, by_oil, fractional_flow = _face_flux(
+            total[c], buoyancy[c], water[c], oil[c], water[n], oil[n]
         )
-        here = (by_water * water_slope[c], by_oil * oil_slope[c])
-        there = (by_water * water_slope[n], by_oil * oil_slope[n])
-        carried[c] = share if per_unit else flow
-        ahead[c] = (here[0] if water_leaves else ZERO) + (here[1] if oil_leaves else ZERO)
-        behind[c] = -(ZERO if water_leaves else there[0]) - (ZERO if oil_leaves else there[1])
+        here = (by_water * water_derivative[c], by_oil * oil_derivative[c])
+        there = (by_water * water_derivative[n], by_oil * oil_derivative[n])
+        water_flux[c] = fractional_flow if per_unit else flow
+        by_own[c] = (here[0] if water_leaves else ZERO) + (here[1] if oil_leaves else ZERO)
+        by_neighbour[c] = -(ZERO if water_leaves else there[0]) - (ZERO if oil_leaves else there[1])
 
 
 @kernel
@@ -221,7 +249,7 @@ def sweep(
     Cells that follow each other in the order are seldom neighbours. So a batch of them takes each step together, in
     short loops without branches, which lets the processor work on several at once.
     """
-    residual, capacity, slope = terms.residual, terms.capacity, terms.slope
+    residual, capacity, diagonal = terms.residual, terms.capacity, terms.diagonal
     batch, moved, found, _, _ = mobility.scratch
     steps = 0
     for first in range(0, order.size, _BATCH):
@@ -236,7 +264,7 @@ def sweep(
             steps += int(np.int64(count))
             for n in range(count):
                 c = batch[n]
-                moved[n] = saturation[c] - min(max(residual[c] / slope[c], -_LONGEST_STEP), _LONGEST_STEP)
+                moved[n] = saturation[c] - min(max(residual[c] / diagonal[c], -_LONGEST_STEP), _LONGEST_STEP)
             for n in range(count):
                 for item, value in enumerate(_interpolate(fluid.table, *_locate(fluid, moved[n]))):
                     found[Index(8) * n + Index(item)] = value
@@ -251,10 +279,12 @@ def sweep(
                     found[at + Index(5)],
                 )
                 if bands.level == 2 and bands.offset.size == 3:  # The usual grid, with its loops unrolled.
-                    _move(bands, 2, 3, flux, Index(batch[n]), moved[n], new, saturation, mobility, terms)
+                    _update_cell(
+                        bands, 2, 3, flux, Index(batch[n]), moved[n], new, saturation, mobility, terms
+                    )
                 else:
                     level, every = bands.level, bands.offset.size
-                    _move(
+                    _update_cell(
                         bands, level, every, flux, Index(batch[n]), moved[n], new, saturation, mobility, terms
                     )
         else:
@@ -278,7 +308,7 @@ def relax(
 
     While the queue has room, neighbours that this upsets join it.
     """
-    residual, capacity, slope = terms.residual, terms.capacity, terms.slope
+    residual, capacity, diagonal = terms.residual, terms.capacity, terms.diagonal
     visited = done = 0
     while done < count:
         c = Index(queue[Index(done)])
@@ -293,11 +323,13 @@ def relax(
         for attempt in range(30):
             # Newton's method, with bisection if it leaves the bracket found so far or is going round in it.
             low, high = (low, saturation[c]) if residual[c] > ZERO else (saturation[c], high)
-            moved = saturation[c] - min(max(residual[c] / slope[c], -_LONGEST_STEP), _LONGEST_STEP)
+            moved = saturation[c] - min(max(residual[c] / diagonal[c], -_LONGEST_STEP), _LONGEST_STEP)
             if not low <= moved <= high or (attempt > 3 and attempt % 2 == 0 and high - low < ONE):
                 moved = HALF * (low + high)
             new = _interpolate(fluid.table, *_locate(fluid, moved))
-            _move(bands, bands.level, bands.offset.size, flux, c, moved, new, saturation, mobility, terms)
+            _update_cell(
+                bands, bands.level, bands.offset.size, flux, c, moved, new, saturation, mobility, terms
+            )
             if abs(residual[c]) <= allowed:
                 break
         if count + 2 * bands.offset.size <= queue.size:
@@ -310,15 +342,15 @@ def relax(
 
 @inlined
 def _rounding(bands: Bands, flux: Singles, c: int, terms: Balance) -> float:
-    """The residual that a cell may be unable to shed: its saturation and water's share both move in finite steps."""
-    size = terms.slope[c] + terms.outflow[c]
+    """The residual that a cell may be unable to shed: its saturation and fractional flow both move in finite steps."""
+    size = terms.diagonal[c] + terms.outflow[c]
     for band in range(Index(bands.level), Index(bands.offset.size)):
         size += abs(flux[band, c]) + abs(flux[band, c - Index(bands.offset[band])])
     return _ROUNDING * size
 
 
 @inlined
-def _move(
+def _update_cell(
     bands: Bands,
     level: int,
     every: int,
@@ -335,28 +367,33 @@ def _move(
     Of ``every`` band, the first ``level`` are level.
     """
     residual = terms.residual
-    water, oil, share, water_slope, oil_slope, share_slope = new
-    richer = share - mobility.share[c]
-    own = residual[c] + terms.capacity[c] * (moved - saturation[c]) + terms.outflow[c] * richer
-    slope = terms.capacity[c] + terms.outflow[c] * share_slope
-    saturation[c], mobility.water[c], mobility.oil[c], mobility.share[c] = moved, water, oil, share
+    water, oil, fractional_flow, water_derivative, oil_derivative, fractional_flow_derivative = new
+    change = fractional_flow - mobility.fractional_flow[c]
+    own = residual[c] + terms.capacity[c] * (moved - saturation[c]) + terms.outflow[c] * change
+    diagonal = terms.capacity[c] + terms.outflow[c] * fractional_flow_derivative
+    saturation[c], mobility.water[c], mobility.oil[c], mobility.fractional_flow[c] = (
+        moved,
+        water,
+        oil,
+        fractional_flow,
+    )
     for band in range(Index(level)):
         offset = Index(bands.offset[band])
-        residual[c + offset] -= max(flux[band, c], ZERO) * richer
-        residual[c - offset] += min(flux[band, c - offset], ZERO) * richer
+        residual[c + offset] -= max(flux[band, c], ZERO) * change
+        residual[c - offset] += min(flux[band, c - offset], ZERO) * change
 
     for band in range(Index(level), Index(every)):
         offset = Index(bands.offset[band])
         for face, other, sign in ((c, c + offset, ONE), (c - offset, c - offset, -ONE)):
-            sinking = sign * bands.sinking[band, face]
-            flow, water_leaves, oil_leaves, by_water, by_oil, _ = _crossing(
-                sign * flux[band, face], sinking, water, oil, mobility.water[other], mobility.oil[other]
+            buoyancy = sign * bands.buoyancy[band, face]
+            flow, water_leaves, oil_leaves, by_water, by_oil, _ = _face_flux(
+                sign * flux[band, face], buoyancy, water, oil, mobility.water[other], mobility.oil[other]
             )
-            more = flow - sign * terms.carried[band, face]
-            terms.carried[band, face] = sign * flow
+            more = flow - sign * terms.water_flux[band, face]
+            terms.water_flux[band, face] = sign * flow
             residual[other] -= more
             own += more
-            slope += (by_water * water_slope if water_leaves else ZERO) + (
-                by_oil * oil_slope if oil_leaves else ZERO
+            diagonal += (by_water * water_derivative if water_leaves else ZERO) + (
+                by_oil * oil_derivative if oil_leaves else ZERO
             )
-    residual[c], terms.slope[c] = own, slope
+    residual[c], terms.diagonal[c] = own, diagonal
