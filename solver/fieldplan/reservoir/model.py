@@ -1,13 +1,17 @@
 """A field ready to simulate, and the result that both engines return. Units are in ``units.py``."""
 
+import datetime
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError
-from fieldplan.reservoir.fluids import Phase, RelativePermeability
+from fieldplan.reservoir.faces import Faces, faces
+from fieldplan.reservoir.fluids import EndPoints, Fluids, Hysteresis, Phase, RelativePermeability
 from fieldplan.reservoir.grid import Grid
+from fieldplan.reservoir.rock import Aquifer, Compaction
 from fieldplan.reservoir.units import METRIC, Units
 from fieldplan.reservoir.wells import Role, Step, Well
 
@@ -17,11 +21,33 @@ class UnsupportedError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """An oil-water field and its schedule.
+class Regions:
+    """The tables of the second and later regions, and each cell's region from 0. None puts all in the first.
 
-    ``initial_pressure`` (bar) and ``initial_saturation`` (of water) have a value for every cell of the grid.
-    Pore volume is the grid's at ``rock_pressure`` (bar), and grows by ``rock_compressibility`` for each bar more.
+    ``threshold_pressure`` (bar) is [from, to] between ``equilibration`` regions. NaN is the deck's default: the
+    largest difference in potential across that boundary at the start.
+    """
+
+    more_fluids: tuple[Fluids, ...] = ()
+    more_saturation_tables: tuple[RelativePermeability, ...] = ()
+    more_compactions: tuple[Compaction, ...] = ()
+    fluid: Ints | None = None
+    saturation: Ints | None = None
+    compaction: Ints | None = None
+    equilibration: Ints | None = None
+    threshold_pressure: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A black-oil field and its schedule.
+
+    ``oil``, ``water``, ``gas``, ``relative_permeability`` and the rock's figures are those of the first region, and
+    ``regions`` has the others. ``initial_pressure`` (of oil, in bar), ``initial_saturation`` (of water),
+    ``initial_gas`` (its saturation), ``initial_rs`` and ``initial_rv`` (m³/m³) have a value for every cell.
+    Pore volume is the grid's at ``rock_pressure`` (bar), and grows by ``rock_compressibility`` for each bar more,
+    unless there is a ``rock_table`` (see ``Compaction``). ``three_phase_oil`` is DEFAULT, STONE1 or STONE2.
+    ``start`` is the date of day 0.
     ``units`` are the deck's, for showing results; the model itself is always metric.
     ``warnings`` are what the reader noticed; an engine passes them on in its result.
     """
@@ -38,6 +64,17 @@ class Model:
     rock_pressure: float = 1.0
     units: Units = METRIC
     warnings: tuple[str, ...] = ()
+    gas: Phase | None = None
+    initial_gas: Floats | None = None
+    initial_rs: Floats | None = None
+    initial_rv: Floats | None = None
+    rock_table: Floats | None = None
+    regions: Regions = field(default_factory=Regions)
+    end_points: EndPoints = field(default_factory=EndPoints)
+    hysteresis: Hysteresis | None = None
+    three_phase_oil: str = "DEFAULT"
+    aquifers: tuple[Aquifer, ...] = ()
+    start: datetime.datetime | None = None
 
     def __post_init__(self) -> None:
         cells = (self.grid.size,)
@@ -53,6 +90,48 @@ class Model:
         for well in self.wells:
             if not all(0 <= connection.cell < self.grid.size for connection in well.connections):
                 raise InputError(f"Well {well.name} has a connection outside the grid.")
+        for kind, numbers, tables in (
+            ("PVT", self.regions.fluid, self.fluids),
+            ("saturation", self.regions.saturation, self.saturation_tables),
+            ("imbibition", self.hysteresis.region if self.hysteresis else None, self.saturation_tables),
+            ("rock", self.regions.compaction, self.compactions),
+        ):
+            if numbers is not None and (
+                numbers.shape != cells or not 0 <= numbers.min() <= numbers.max() < len(tables)
+            ):
+                raise InputError(f"Every cell needs a {kind} region from 0 to {len(tables) - 1}.")
+        if self.gas is not None and not all(each.gas for each in (*self.fluids, *self.saturation_tables)):
+            raise InputError("A model with gas needs its PVT and its relative permeability in every region.")
+
+    @cached_property
+    def faces(self) -> Faces:
+        """Every pair of cells between which fluid can flow."""
+        return faces(self.grid)
+
+    @property
+    def fluids(self) -> tuple[Fluids, ...]:
+        """The phases of each PVT region."""
+        return (Fluids(self.oil, self.water, self.gas), *self.regions.more_fluids)
+
+    @property
+    def saturation_tables(self) -> tuple[RelativePermeability, ...]:
+        """The curves of each saturation region."""
+        return (self.relative_permeability, *self.regions.more_saturation_tables)
+
+    @property
+    def compactions(self) -> tuple[Compaction, ...]:
+        """The rock of each rock region."""
+        first = Compaction(self.rock_compressibility, self.rock_pressure, self.rock_table)
+        return (first, *self.regions.more_compactions)
+
+    @property
+    def history_end(self) -> float:
+        """The day on which the last report step with a well on observed rates ends; 0 if there is none."""
+        observed = [
+            any(control.observed is not None and control.role is not Role.SHUT for control in step.controls)
+            for step in self.steps
+        ]
+        return float(self.days[observed].max(initial=0.0))
 
     @property
     def days(self) -> Floats:
@@ -61,7 +140,7 @@ class Model:
 
     @property
     def injectors(self) -> tuple[str, ...]:
-        """The wells that inject at some time, in the deck's order. A plan has a rate for each."""
+        """The wells that inject water at some time, in the deck's order. A plan has a rate for each."""
         return self._wells_that_are(Role.INJECTOR)
 
     @property
