@@ -24,6 +24,8 @@ class Run:
     bottom-hole pressure (bar) at the end of each report step × well, NaN while shut.
     ``saturation`` (of water) and ``pressure`` (bar) are the final ones, [nz, ny, nx], NaN where inactive.
     ``shut_days`` gives the day on which each producer was shut for its water cut.
+    ``in_place`` is [at the start, at the end] × [oil, water], summed over the cells, where it is known. Of the water,
+    ``influx`` came from aquifers.
     ``scheme`` names what ran it, and ``state`` is what that needs to carry on from the last day.
     """
 
@@ -37,6 +39,8 @@ class Run:
     wells: tuple[str, ...] = ()
     well_pressures: Floats | None = None
     gas_volumes: Floats | None = None
+    in_place: Floats | None = None
+    influx: float = 0.0
     scheme: str = ""
     state: object = field(default=None, repr=False)
 
