@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from fieldplan.reservoir.deck.contents import Contents
 from fieldplan.reservoir.deck.records import Record
 from fieldplan.reservoir.units import ATMOSPHERE, Units
 from fieldplan.reservoir.wells import Control, Role
@@ -14,7 +15,39 @@ _OTHER_MODES = {
     "THP": "tubing-head pressure control",
     "GRUP": "group controls",
 }
+# The items of the status and of the control mode, and those that hold each mode's target.
+_TARGET_ITEMS: dict[str, tuple[int, int, dict[str, tuple[int, ...]]]] = {
+    "WCONPROD": (2, 3, {"ORAT": (4,), "WRAT": (5,), "GRAT": (6,), "LRAT": (7,), "RESV": (8,), "BHP": (9,)}),
+    "WCONINJE": (3, 4, {"RATE": (5,), "RESV": (6,), "BHP": (7,)}),
+    "WCONHIST": (2, 3, {"ORAT": (4,), "WRAT": (5,), "GRAT": (6,), "LRAT": (4, 5), "RESV": (4, 5, 6)}),
+    "WCONINJH": (3, 12, {"RATE": (4,)}),
+}
 _NO_LIMIT = 1e20  # Eclipse's own default, which deck builders write out
+
+
+def defaulted_targets(deck: Contents) -> tuple[str, ...]:
+    """A warning for each open well whose control mode names a target that its record leaves out."""
+    warnings: dict[tuple[str, str], str] = {}
+    for keyword in deck.keywords:
+        if keyword.name not in _TARGET_ITEMS:
+            continue
+        status, mode_item, targets = _TARGET_ITEMS[keyword.name]
+        for record in keyword.records:
+            mode = record.word(mode_item, "RATE" if "INJ" in keyword.name else "")
+            items = targets.get(mode, ())
+            if items and record.word(status, "OPEN") == "OPEN" and not any(map(record.given, items)):
+                effect = "the well's other limits alone control it"
+                if keyword.name in ("WCONHIST", "WCONINJH"):
+                    effect = "it counts as 0"
+                elif (keyword.name, mode) == ("WCONPROD", "BHP"):
+                    effect = "it counts as 1 atmosphere"
+                well = record.text(1, "well")
+                warnings.setdefault(
+                    (well, mode),
+                    f"{record.place}: {well} is under {mode} control, but that target (item {items[0]}) is "
+                    f"defaulted. In the built-in engine {effect}; other simulators may differ.",
+                )
+    return tuple(warnings.values())
 
 
 def producer(record: Record, units: Units) -> Control:

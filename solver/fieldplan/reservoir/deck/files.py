@@ -1,6 +1,8 @@
 """Finding and reading the files of a deck, within limits that a mistake or a hostile file cannot pass."""
 
 import codecs
+import contextlib
+import hashlib
 import re
 from pathlib import Path, PureWindowsPath
 
@@ -46,8 +48,16 @@ class Files:
             pass
         raise place.fault(f"there is no file {quoted(name)}. Names are relative to {self.folder}.")
 
-    def read(self, path: Path, place: Place | None = None) -> str:
-        """A file's text with plain line ends and no comments. ``place`` is where it was included."""
+    def case_files(self, name: str, endings: tuple[str, ...], place: Place) -> list[Path]:
+        """The files that are called ``name`` with one of ``endings``. There must be some."""
+        found = []
+        for ending in endings:
+            with contextlib.suppress(InputError):
+                found.append(self.find(name + ending, place))
+        return found or [self.find(name + endings[0], place)]
+
+    def read(self, path: Path, shown: str, place: Place | None = None) -> str:
+        """A file's text with plain line ends and no comments. Messages call it ``shown``; ``place`` included it."""
         prefix = f"{place}: " if place else ""
         try:
             if not path.is_file():
@@ -59,7 +69,7 @@ class Files:
         text = _decoded(data)
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
-            raise Place(path.name, line).fault("this is a binary file; expected the text of a deck.")
+            raise Place(shown, line).fault("this is a binary file; expected the text of a deck.")
         text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
         return _COMMENT.sub(r"\1", text) if "--" in text else text
 
@@ -78,6 +88,15 @@ class Files:
                 f"{prefix}files are included too often: the limit is {MAX_REREADS:,} repeats, "
                 f"and {MAX_REREAD_BYTES // 10**6} MB of text read more than once."
             )
+
+
+def file_digest(path: Path, place: Place) -> str:
+    """The SHA-256 of a file that the keyword at ``place`` reads."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise place.fault(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def _in_any_case(path: Path) -> Path:

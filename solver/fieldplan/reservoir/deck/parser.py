@@ -1,11 +1,13 @@
 """From a deck's files to one flat list of keywords. Nothing is judged here but the syntax."""
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from fieldplan.reservoir.deck import keywords
-from fieldplan.reservoir.deck.files import MAX_NESTING, Files
+from fieldplan.reservoir.deck.binary import imported_arrays
+from fieldplan.reservoir.deck.files import MAX_NESTING, Files, file_digest
 from fieldplan.reservoir.deck.keywords import Layout
 from fieldplan.reservoir.deck.records import Keyword, Place, Record, quoted
 from fieldplan.reservoir.deck.scanner import Scanner
@@ -16,15 +18,19 @@ MAX_ITEMS = 5_000_000
 _HUGE_REPEAT = re.compile(r"(?<![0-9.])[1-9][0-9]{8,}+\*")
 
 
-def parse(path: Path) -> tuple[Keyword, ...]:
-    """Every keyword up to ``END``, with includes in place. Keywords that are not known keep their text."""
-    parser = _Parser(path)
+def parse(path: Path, full_names: bool = False) -> tuple[Keyword, ...]:
+    """Every keyword up to ``END``, with includes and imports in place. Unknown keywords keep their text.
+
+    A message names a file from the folder of ``path``, or with ``full_names`` as ``path`` itself is given.
+    """
+    parser = _Parser(path, path.parent if full_names else Path())
     parser.read(path)
     return tuple(parser.keywords)
 
 
 class _Parser:
-    def __init__(self, main: Path) -> None:
+    def __init__(self, main: Path, shown_folder: Path) -> None:
+        self._shown_folder = shown_folder
         self.keywords: list[Keyword] = []
         self._files = Files(main)
         self._open: list[Path] = []
@@ -33,7 +39,7 @@ class _Parser:
         self._ended = False
 
     def read(self, path: Path, included_at: Place | None = None) -> None:
-        scanner = Scanner(self._files.read(path, included_at), self._shown(path))
+        scanner = Scanner(self._files.read(path, self._shown(path), included_at), self._shown(path))
         self._open.append(path.resolve())
         while not self._ended and (name := scanner.name()) not in (None, "ENDINC"):
             place = scanner.place
@@ -41,6 +47,10 @@ class _Parser:
                 self._ended = True
             elif name == "INCLUDE":
                 self._include(self._files.find(scanner.file_name(), place), place)
+            elif name == "IMPORT":
+                file = self._files.find(scanner.file_name(), place)
+                for keyword in imported_arrays(file, place, self._section):
+                    self._add(keyword)
             elif name in ("SKIP", "SKIP100"):
                 scanner.skip_block()
             elif name and name not in keywords.DIRECTIVES:
@@ -49,7 +59,8 @@ class _Parser:
 
     def _shown(self, path: Path) -> str:
         folder = self._files.folder.resolve()
-        return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
+        name = os.path.relpath(path.resolve(), folder) if path.resolve().anchor == folder.anchor else path
+        return (self._shown_folder / name).as_posix()
 
     def _include(self, path: Path, place: Place) -> None:
         if path in self._open:
@@ -90,11 +101,22 @@ class _Parser:
             return Keyword(name, place, self._section, scanner.unknown_data(self._section))
         start = scanner.position
         records = tuple(self._records(layout, scanner))
-        if name in keywords.REFUSED:
-            # It names a file, which the external engine will open from another folder.
-            file = self._files.path(records[0].text(1, "file"), place).as_posix()
-            return Keyword(name, place, self._section, str(Record((file, *records[0].items[1:]), place)))
+        if name in ("GDFILE", "RESTART", "LOAD"):
+            return self._with_files(name, records[0], place)
         return Keyword(name, place, self._section, scanner.text[start : scanner.position], records)
+
+    def _with_files(self, name: str, record: Record, place: Place) -> Keyword:
+        """A keyword that names files, which the external engine will open from another folder."""
+        endings: tuple[str, ...] = ("", ".EGRID", ".FEGRID", ".GRID", ".FGRID")
+        if name != "GDFILE":
+            step = record.whole(2, "report step", 0, 9999, default=0)
+            endings = (".UNRST", ".FUNRST", f".X{step:04}", f".F{step:04}", ".SAVE", ".FSAVE", ".RSSPEC")
+            endings += (".EGRID", ".SMSPEC", ".UNSMRY")
+        paths = self._files.case_files(record.text(1, "file"), endings, place)
+        named = paths[0] if name == "GDFILE" else paths[0].with_suffix("")
+        record = Record((named.as_posix(), *record.items[1:]), place)
+        files = tuple((path, file_digest(path, place)) for path in paths)
+        return Keyword(name, place, self._section, str(record), (record,), files=files)
 
     def _records(self, layout: Layout, scanner: Scanner) -> Iterator[Record]:
         while layout is not Layout.TABLES or scanner.at_numbers():

@@ -8,6 +8,7 @@ import numpy as np
 from fieldplan.errors import InputError
 from fieldplan.reservoir.deck import keywords
 from fieldplan.reservoir.deck.contents import Contents, PathLike
+from fieldplan.reservoir.deck.controls import defaulted_targets
 from fieldplan.reservoir.deck.geometry import depth_warnings, read_grid
 from fieldplan.reservoir.deck.initial import read_initial_state
 from fieldplan.reservoir.deck.properties import Tables, read_fluids, read_relative_permeability, read_rock
@@ -76,7 +77,7 @@ def _model(deck: Contents) -> Model:
     oil, water = read_fluids(tables, float(np.average(pressure, weights=grid.pore_volume)))
     compressibility, reference = read_rock(tables)
     wells, steps, warnings = read_schedule(deck, grid)
-    warnings += depth_warnings(arrays)
+    warnings += depth_warnings(arrays) + defaulted_targets(deck)
     try:
         return Model(
             grid,

@@ -20,7 +20,7 @@ _EXPECTED = f"a realization can set only {', '.join(ARRAYS)}."
 def read_arrays(path: PathLike, shape: tuple[int, int, int]) -> dict[str, Keyword]:
     """The arrays of a realization by name, each with a value for every cell, after its own COPY and the like."""
     arrays = CellArrays(shape)
-    for keyword in parse(Path(path)):
+    for keyword in parse(Path(path), full_names=True):
         if keyword.name in ARRAY_KEYWORDS:
             arrays.apply(replace(keyword, section="GRID"))
         elif keyword.name not in keywords.SKIPPED and keyword.name != "GRID":
@@ -33,7 +33,7 @@ def read_arrays(path: PathLike, shape: tuple[int, int, int]) -> dict[str, Keywor
             raise place.fault(_EXPECTED)
         # Only gaps are faults here: an inactive cell may hold any filler, and the deck says which those are.
         values: Floats = arrays.checked(name, np.ones(arrays[name].size, dtype=bool), low=-np.inf)
-        found[name] = Keyword(name, replace(place, file=str(path)), "GRID", values=values)
+        found[name] = Keyword(name, place, "GRID", values=values)
     return found
 
 

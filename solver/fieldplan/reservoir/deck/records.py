@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from pathlib import Path
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
@@ -123,7 +124,8 @@ class Keyword:
     """A keyword in ``section``, and its data as ``text`` without comments, which starts on the keyword's line.
 
     ``records`` are parsed only for keywords that the reader needs. ``values`` stands in for the text of an
-    array that came from a realization.
+    array that came from a realization or a binary file. ``files`` are those that the keyword leaves the
+    simulator to open, each with the digest of its content.
     """
 
     name: str
@@ -132,6 +134,7 @@ class Keyword:
     text: str = ""
     records: tuple[Record, ...] = ()
     values: Floats | None = None
+    files: tuple[tuple[Path, str], ...] = ()
 
     @property
     def record(self) -> Record:

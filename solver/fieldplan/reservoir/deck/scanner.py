@@ -2,20 +2,35 @@
 
 import re
 
-from fieldplan.reservoir.deck.keywords import KNOWN, SECTIONS, Layout, layout
+from fieldplan.reservoir.deck.keywords import DIRECTIVES, KNOWN, SECTIONS, SKIPPED, Layout, layout
 from fieldplan.reservoir.deck.records import Place, Record, quoted
 
 MAX_RECORD_ITEMS = 100_000
 
 # Keywords that are also the names of phases and of the top group.
 _ALSO_NAMES = ("OIL", "WATER", "GAS", "FIELD")
+# Keywords that are also the data of others. Those that choose output take any array's or table's name too.
+_DATA_WORDS = {
+    "EQLOPTS": "THPRES",
+    "FILEUNIT": "METRIC LAB",
+    "ROCKOPTS": "PVTNUM SATNUM ROCKNUM",
+    "COMPORD": "DEPTH",
+    "VFPPROD": "METRIC",
+    "VFPINJ": "METRIC",
+    "RPTSCHED": "SUMMARY WELSPECS RESTART VFPPROD AQUCT AQUFET AQUFETP TRACER POLYMER SOLVENT BRINE FOAM TEMP API",
+}
+_REPORTED = """RESTART THPRES FAULTS NNC PINCH MINPV AQUCT AQUFET AQUFETP AQUANCON AQUNUM AQUCON COORDSYS TRACER POLYMER
+    SOLVENT BRINE FOAM TEMP API"""
 _NAME = r"[A-Za-z][A-Za-z0-9_+-]*"
 # Between keywords: blank lines, stray slashes with any text after them, and rules such as "=====".
 _FILLER = re.compile(r"(?:\s+|/[^\n]*|[=*#_-]+(?=\s|\Z))*+")
 _SPACE = re.compile(r"[\s,]*")
 _WORD = re.compile(_NAME + r"(?![^\s/=])")
 _LINE_OF_DATA = re.compile(r"""[^\S\n]*(?:['"]|[+-]?\.?[0-9]|/|[^\n]*(?:\s/|/$))""", re.MULTILINE)
-_LONE_WORD = re.compile(rf"({_NAME})[^\S\n]*(?:\n|\Z)")
+_FIRST_WORD = re.compile(rf"({_NAME})(?![^\s/])([^\n]*)")
+_WORD_IN_ARRAY = re.compile(rf"\n[^\S\n]*({_NAME})")
+# A number before the next slash, other than the value of a mnemonic such as FIP=2.
+_NUMBER_AHEAD = re.compile(r"(?:[^/=]|=\s*+[^\s/]*+)*?(?<=[\s,])[+-]?\.?[0-9]")
 _LINE_START = re.compile(rf"^([^\S\n]*)({_NAME})(?![^\s=])([^\n]*)", re.MULTILINE)
 _ITEM = re.compile(r"""(?:([0-9]+)\*)?(?:'([^'\n]*)'|"([^"\n]*)"|([^\s,/'"]*))""")
 _FILE_NAME = re.compile(r"""\s*(?:'([^'\n]*)'|"([^"\n]*)"|(\S*[^\s/]))""")
@@ -69,7 +84,8 @@ class Scanner:
         """The next line that has anything on it, unless that is a keyword."""
         self._skip(_SPACE)
         start = self.position
-        if not self._keyword_here():
+        word = _FIRST_WORD.match(self.text, start)
+        if not (word and word[1] in KNOWN and not word[2].strip()):
             self.skip_line()
         return self.text[start : self.position]
 
@@ -88,6 +104,11 @@ class Scanner:
         if end < 0:
             raise self.place.fault("the file ends before the closing slash.")
         text = self.text[self.position : end]
+        if (word := _WORD_IN_ARRAY.search(text)) and word[1].upper() in KNOWN:
+            self.position += word.start(1)
+            raise self.place.fault(
+                f"{quoted(word[1])} is not a number. Is the closing slash missing before it?"
+            )
         self.position = end
         self.skip_line()
         return text
@@ -100,7 +121,7 @@ class Scanner:
         while not self.text.startswith("/", self.position):
             if self.position == len(self.text):
                 raise place.fault("the file ends before the closing slash.")
-            if not self._keyword.startswith("RPT") and (name := self._keyword_here()):
+            if name := self._keyword_here():
                 raise place.fault(f"a closing slash is missing before {name} on line {self.place.line}.")
             count, value = self._item()
             if len(items) + count > MAX_RECORD_ITEMS:
@@ -122,7 +143,9 @@ class Scanner:
             word, alone = line[2].upper(), not line[3].strip(" \t=")
             if word in _ALSO_NAMES and section != "RUNSPEC":
                 continue
-            likely = word in KNOWN or (not line[1] and section != "SUMMARY")
+            # Before the first slash, a strange word is this keyword's data. Only RUNSPEC's often have none.
+            closed = section == "RUNSPEC" or self.text.find("/", start, line.start()) >= 0
+            likely = word in KNOWN or (closed and not line[1] and section != "SUMMARY")
             if word == "INCLUDE" or (word in SECTIONS and not line[1]) or (alone and likely):
                 self.position = line.start()
                 break
@@ -147,13 +170,33 @@ class Scanner:
         return int(repeat or 1), value
 
     def _keyword_here(self) -> str | None:
-        """The keyword that stands alone on the line at the cursor. An array's name may be data, so is none."""
-        word = _LONE_WORD.match(self.text, self.position)
-        if word is None or word[1] not in KNOWN or word[1] in _ALSO_NAMES:
+        """The keyword that starts a line at the cursor, inside a record that has therefore lost its slash."""
+        word = _FIRST_WORD.match(self.text, self.position)
+        if word is None or self.text[self.text.rfind("\n", 0, self.position) + 1 : self.position].strip():
             return None
-        first = self.text[self.position - 1] == "\n"
-        operand = layout(word[1]) is Layout.ARRAY and layout(self._keyword) is Layout.LIST
-        return word[1] if first and not operand else None
+        name, alone, within = word[1].upper(), not word[2].strip(" \t="), self._keyword
+        if name in _ALSO_NAMES:
+            return None
+        if name in KNOWN and not self._may_be_data(name, alone):
+            return name
+        # What is skipped is never checked, so there the look of a keyword and its numbers is enough.
+        suspect = within in SKIPPED and layout(within) is not Layout.LIST and (alone or name in KNOWN)
+        return name if suspect and _NUMBER_AHEAD.match(self.text, word.end(1), word.end(1) + 500) else None
+
+    def _may_be_data(self, name: str, alone: bool) -> bool:
+        within = self._keyword
+        if name in DIRECTIVES:
+            return False
+        if name in _DATA_WORDS.get(within, "").split():
+            return True
+        if within.startswith("RPT") or within == "OUTSOL":
+            return layout(name) in (Layout.ARRAY, Layout.TABLES, Layout.UNKNOWN) or name in _REPORTED.split()
+        if layout(within) is Layout.LIST:
+            # Its records start with the name of an array, or of a well, which may be a short word such as TIME.
+            return layout(name) is Layout.ARRAY or (
+                not alone and (len(name) < 5 or layout(name) is Layout.UNKNOWN)
+            )
+        return within in ("RESTART", "LOAD", "GDFILE")
 
     def _skip(self, pattern: re.Pattern[str]) -> None:
         if match := pattern.match(self.text, self.position):

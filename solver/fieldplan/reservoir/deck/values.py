@@ -22,6 +22,10 @@ _READ: WeakKeyDictionary[Keyword, tuple[Floats, Ints]] = WeakKeyDictionary()
 def array_values(keyword: Keyword, most: int) -> Floats:
     """The keyword's values, NaN where defaulted. More than ``most`` is a fault, found before they are spelt out."""
     if keyword.values is not None:
+        if keyword.values.size > most:
+            raise keyword.place.fault(
+                f"{keyword.name} has {keyword.values.size:,} values; expected {most:,}."
+            )
         return keyword.values
     if keyword not in _READ:
         _READ[keyword] = _runs(keyword)

@@ -12,6 +12,8 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.deck.contents import Contents, PathLike
+from fieldplan.reservoir.deck.controls import defaulted_targets
+from fieldplan.reservoir.deck.files import file_digest
 from fieldplan.reservoir.deck.realization import with_realization
 from fieldplan.reservoir.deck.writer import write_deck, write_text
 from fieldplan.reservoir.external.outline import outline
@@ -39,7 +41,7 @@ class ExternalSimulator:
 
     It takes any deck that the program does, whatever its physics. ``injectors``, ``producers``, ``days`` (the end
     of each report step) and ``units`` are known without running it. It holds the deck's text, so it can be
-    pickled and run on a machine that has none of the files.
+    pickled and run on a machine that has none of the files but those of GDFILE and RESTART.
     """
 
     def __init__(self, deck: PathLike | Model, realization: PathLike | None = None) -> None:
@@ -54,6 +56,16 @@ class ExternalSimulator:
     def shape(self) -> tuple[int, int, int]:
         """The numbers of cells along x, y and z."""
         return self._deck.shape
+
+    @property
+    def content(self) -> list[object]:
+        """All that a run reads: each keyword's data, or the digests of the files that it names."""
+        return [
+            (each.name, each.values, [digest for _, digest in each.files], each.record.items[1:])
+            if each.files or each.values is not None
+            else (each.name, each.text)
+            for each in self._deck.keywords
+        ]
 
     def run(
         self,
@@ -73,6 +85,7 @@ class ExternalSimulator:
         table = self._checked(rates)
         text = "".join(self._blocks(None if table is None else np.maximum(table, _TRICKLE), cuts, saturation))
         program = program or configured_program()
+        _refuse_changed_files(self._deck)
         with tempfile.TemporaryDirectory(prefix="fieldplan-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
             write_text(folder / f"{CASE}.DATA", text)
@@ -134,7 +147,8 @@ class ExternalSimulator:
             raise failure(folder, self.name, "gave totals that are not numbers")
         final = read_saturation(folder, CASE, int(np.prod(self.shape))) if saturation else None
         shut_in = {} if cuts is None else self._shut_in(summary, cuts)
-        return Production(self.days, oil, water, injected, wells_given_up(folder), final, shut_in)
+        warnings = defaulted_targets(self._deck) + wells_given_up(folder)
+        return Production(self.days, oil, water, injected, warnings, final, shut_in)
 
     def _shut_in(self, summary: Summary, cuts: Floats) -> dict[str, float]:
         steps = np.minimum(np.searchsorted(self.days, summary.days * (1 - 1e-6)), self.days.size - 1)
@@ -157,6 +171,14 @@ def _written(model: Model) -> Contents:
         path = Path(folder) / "FIELD.DATA"
         write_deck(model, path)
         return Contents.of(path)
+
+
+def _refuse_changed_files(deck: Contents) -> None:
+    """The result will be stored under the files' content as it was read, perhaps on another machine."""
+    for keyword in deck.keywords:
+        for path, digest in keyword.files:
+            if file_digest(path, keyword.place) != digest:
+                raise keyword.place.fault(f"{path} has changed since the deck was read. Run it again.")
 
 
 def _refuse_code(deck: Contents) -> None:

@@ -100,6 +100,14 @@ def test_a_defaulted_limit_is_no_limit_and_a_zero_is_zero(read):
     assert producer.pressure == pytest.approx(1.01325)
 
 
+def test_a_defaulted_target_is_warned_of(read):
+    model = read(
+        producers="WCONPROD\n P OPEN ORAT 5* 195 /\n/", injectors="WCONINJE\n I WAT 1* RATE 2* 300 /\n/"
+    )
+    assert ["P is under ORAT" in model.warnings[0], "I is under RATE" in model.warnings[1]] == [True, True]
+    assert read().warnings == ()
+
+
 def test_a_reopened_well_keeps_its_limits(producer_after):
     shut, reopened = producer_after("WELOPEN\n P SHUT /", "WELTARG\n P LRAT 9 /\n/\nWELOPEN\n P OPEN /")
     assert shut.role is Role.SHUT
@@ -168,12 +176,15 @@ def test_a_realization_fills_a_deck_that_sets_permeability_by_boxes(tmp_path):
         ("DZ\n 24*1 /", "can set only"),
         ("FAULTS\n/", "can set only"),
         ("", "has none of"),
+        ("PERMX\n 23*30", "ends before"),
+        ("\0", "binary"),
     ],
 )
 def test_a_bad_realization_is_named(text, message, tmp_path):
-    (tmp_path / "r.inc").write_text(text)
-    with pytest.raises(InputError, match=f"r.inc.*{message}"):
-        read_deck(deck_file(tmp_path), tmp_path / "r.inc")
+    (tmp_path / "r2").mkdir()
+    (tmp_path / "r2" / "r.inc").write_text(text)
+    with pytest.raises(InputError, match=f"r2.r.inc.*{message}"):
+        read_deck(deck_file(tmp_path), tmp_path / "r2" / "r.inc")
 
 
 def test_the_original_egg_deck():

@@ -2,6 +2,7 @@
 
 import pytest
 
+from fieldplan import InputError
 from fieldplan.reservoir import ExternalSimulator, UnsupportedError, read_deck
 from fieldplan.reservoir.deck import keywords
 from tests.support.decks import TINY, corey, deck_file, line_of
@@ -66,6 +67,43 @@ def test_all_the_missing_physics_is_listed_at_once(tmp_path):
 def test_a_skipped_keyword_does_not_swallow_the_next(skipped, tmp_path):
     with pytest.raises(UnsupportedError, match="faults"):
         read_deck(deck_file(tmp_path, grid=f"{skipped}\nMULTFLT\n F 0 /\n/"))
+
+
+@pytest.mark.parametrize(
+    "unclosed",
+    [
+        "RPTSCHED\n FIP WELLS",
+        "RPTRST\n BASIC=2",
+        "RPTSCHED",
+        "RPTSCHED\n 1 0 1",
+        "TUNING\n 1 30",
+        "NEXTSTEP\n 1",
+    ]
+    + ["WRFTPLT\n P YES /", "MESSAGES\n 3* 10", "OPTIONS\n 77* 1"],
+)
+@pytest.mark.parametrize(
+    "following",
+    ["TSTEP\n 5 /", "  tstep\n 5 /", "TSTEP 5 /", "INCLUDE\n a.inc /", "WELOPEN\n P SHUT /\n/", "END"]
+    + ["WELSPECS\n Q G 1 1 1* OIL /\n/", "DATES -- next\n 1 JAN 2040 /\n/"],
+)
+def test_a_lost_slash_is_a_fault_on_both_engines(unclosed, following, tmp_path):
+    path = deck_file(tmp_path, **_later(f"{unclosed}\n{following}"))
+    for read in (read_deck, ExternalSimulator):
+        with pytest.raises(InputError, match=f"slash is missing before {following.split()[0].upper()}"):
+            read(path)
+
+
+@pytest.mark.parametrize("unclosed", ["RPTGRID\n PORO", "RPTGRID", "FIPNUM\n 24*1", "MAPUNITS\n METRES"])
+@pytest.mark.parametrize("following", ["NTG\n 24*0.5 /", "NTG 24*0.5 /", "COPY\n PORO NTG /\n/"])
+def test_a_lost_slash_does_not_hide_an_array(unclosed, following, tmp_path):
+    with pytest.raises(InputError, match="slash"):
+        read_deck(deck_file(tmp_path, grid=f"{unclosed}\n{following}"))
+
+
+def test_a_strange_keyword_s_data_is_not_taken_for_keywords(tmp_path):
+    with pytest.raises(UnsupportedError, match="STRANGE") as caught:
+        read_deck(deck_file(tmp_path, grid="STRANGE\nINC\nINC DOWN /"))
+    assert "INC" not in str(caught.value)
 
 
 def test_no_keyword_is_in_two_classes():
