@@ -22,7 +22,7 @@ def simulation_identity(source: Model | ExternalSimulator, *options: object) -> 
     It covers the content of every file that the deck reads, the engine's version, and any ``options``: numbers,
     text, arrays, and dataclasses, sequences or mappings of them. It does not depend on where the files lie.
     """
-    subject = (_program_version(), source.content) if isinstance(source, ExternalSimulator) else source
+    subject = (program_version(), source.content) if isinstance(source, ExternalSimulator) else source
     return content_digest((code_version(), subject, options))
 
 
@@ -62,7 +62,7 @@ def _pieces(value: object) -> Iterator[bytes]:
         yield f"{value!r},".encode()
 
 
-def _program_version() -> object:
+def program_version() -> object:
     """The command, and the size and date of each file it names. None where only a cluster has the program."""
     try:
         command = configured_program().command("CASE")

@@ -50,5 +50,5 @@ def test_a_file_that_changes_after_the_deck_was_read_is_not_run(tmp_path):
     _write(tmp_path / "G.EGRID", 0.21)
     simulator = ExternalSimulator(deck_file(tmp_path, **LOADERS["GDFILE"][1]))
     _write(tmp_path / "G.EGRID", 0.06)
-    with pytest.raises(InputError, match="G.EGRID has changed"):
+    with pytest.raises(InputError, match="EGRID has changed"):
         simulator.run(program=Program(tmp_path / "never-started"))

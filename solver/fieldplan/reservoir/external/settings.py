@@ -43,7 +43,7 @@ class Program:
 
 def configured_program() -> Program:
     """The user's simulator: that of FIELDPLAN_SIMULATOR, or of their configuration file, or else OPM Flow."""
-    text = _setting("SIMULATOR") or "flow"
+    text = setting("SIMULATOR") or "flow"
     name, *arguments = _words(text)
     path = _located(name)
     if path is None:
@@ -51,7 +51,7 @@ def configured_program() -> Program:
             f"The external simulator {name!r} was not found. Install OPM Flow, or name your simulator "
             f"with the line simulator|PROGRAM in {_configuration_files()[0]}."
         )
-    patience = _setting("SIMULATOR_PATIENCE")
+    patience = setting("SIMULATOR_PATIENCE")
     seconds = parse_number(patience) if patience else _DEFAULT_PATIENCE
     if seconds is None or seconds <= 0:
         raise InputError(f"The setting simulator_patience is {patience!r}; expected a number of seconds.")
@@ -65,7 +65,8 @@ def _configuration_files() -> list[Path]:
     return [home / ".fieldplan" / "fieldplan.conf" for home in homes]
 
 
-def _setting(key: str) -> str:
+def setting(key: str) -> str:
+    """The value of ``FIELDPLAN_<name>``, or else of that line in the user's configuration."""
     if value := os.environ.get(f"FIELDPLAN_{key}", "").strip():
         return value
     for file in _configuration_files():

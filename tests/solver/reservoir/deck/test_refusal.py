@@ -78,13 +78,23 @@ def test_a_skipped_keyword_does_not_swallow_the_next(skipped, tmp_path):
         "RPTSCHED\n 1 0 1",
         "TUNING\n 1 30",
         "NEXTSTEP\n 1",
-    ]
-    + ["WRFTPLT\n P YES /", "MESSAGES\n 3* 10", "OPTIONS\n 77* 1"],
+        "WRFTPLT\n P YES /",
+        "MESSAGES\n 3* 10",
+        "OPTIONS\n 77* 1",
+    ],
 )
 @pytest.mark.parametrize(
     "following",
-    ["TSTEP\n 5 /", "  tstep\n 5 /", "TSTEP 5 /", "INCLUDE\n a.inc /", "WELOPEN\n P SHUT /\n/", "END"]
-    + ["WELSPECS\n Q G 1 1 1* OIL /\n/", "DATES -- next\n 1 JAN 2040 /\n/"],
+    [
+        "TSTEP\n 5 /",
+        "  tstep\n 5 /",
+        "TSTEP 5 /",
+        "INCLUDE\n a.inc /",
+        "WELOPEN\n P SHUT /\n/",
+        "END",
+        "WELSPECS\n Q G 1 1 1* OIL /\n/",
+        "DATES -- next\n 1 JAN 2040 /\n/",
+    ],
 )
 def test_a_lost_slash_is_a_fault_on_both_engines(unclosed, following, tmp_path):
     path = deck_file(tmp_path, **_later(f"{unclosed}\n{following}"))

@@ -49,8 +49,8 @@ SPELLINGS = {
         tabdims="OPTIONS\n 77* 1 /",
         regions="FIPNUM\n 24*1 /\nFIPZONE\n 24*2 /\nEQUALS\n FIPNUM 2 /\n/",
         summary="ALL\nWOPR\nP\n/\nGOPR\nFIELD\n/\nBPR\n 1 1 1 /\n/\nRPTONLY\nDATE\nRPTSMRY\n 1 /\nFGOR",
-        time="TUNING\n 1 30 /\n/\n 12 1 50 /\nRPTSCHED\nWELSPECS\nRESTART = 2\nSWAT\n FIP=3 /\nGRUPTREE\n G FIELD /\n/\n"
-        + TINY["time"],
+        time="TUNING\n 1 30 /\n/\n 12 1 50 /\nRPTSCHED\nWELSPECS\nRESTART = 2\nSWAT\n FIP=3 /"
+        "\nGRUPTREE\n G FIELD /\n/\n" + TINY["time"],
     ),
 }
 
