@@ -1,7 +1,7 @@
-"""A thin wrapper on HiGHS: collect columns and rows, minimise, change bounds, minimise again."""
+"""Linear and integer programs on HiGHS: collect columns and rows, minimise, change bounds, minimise again."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,30 +9,42 @@ import numpy as np
 
 from fieldplan.arrays import Floats, Ints
 from fieldplan.progress import Progress
+from fieldplan.treatments import highs
+from fieldplan.treatments.highs import Indices, Numbers, checked, floats, int32
+from fieldplan.treatments.integer_search import search
+from fieldplan.treatments.presolve import IntegerProgram, power_of_two
 
-Numbers = Sequence[float] | Floats
-Indices = Sequence[int] | Ints
+# The simplex method scales for itself, but its tolerances are absolute. Figures that all lie below or all lie
+# above this range are first brought to about 1.
+_ORDINARY_SIZES = (2.0**-7, 2.0**14)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The best point found. ``bound`` is a value that no feasible point is below; ``duals`` are by row."""
+    """The best point found: ``values``, (columns,), and for a linear program its ``duals``, (rows,).
+
+    No feasible point is below ``bound``. ``proven`` says that none is below ``objective``, to nine digits.
+    ``nodes`` counts the work of a search for whole numbers.
+    """
 
     values: Floats
     objective: float
     bound: float
     proven: bool
     duals: Floats
+    nodes: int = 0
 
 
 class Program:
     """A linear program to minimise, some of whose columns may be asked to be whole numbers.
 
     Add all columns before the first solve. Rows, bounds and costs may change between solves, which
-    then start from the last basis.
+    then start from the last basis. Figures may be in any units. After a solve that gave None, ``infeasible``
+    says whether there is no point at all, as opposed to none found.
     """
 
     def __init__(self) -> None:
+        self.infeasible = False
         self._lower: list[float] = []
         self._upper: list[float] = []
         self._cost: list[float] = []
@@ -42,6 +54,8 @@ class Program:
         self._columns: list[int] = []
         self._entries: list[float] = []
         self._highs: Any = None
+        self._cost_unit = 1.0
+        self._row_units = np.zeros(0)
 
     def add_columns(self, lower: Numbers, upper: Numbers, cost: Numbers | None = None) -> list[int]:
         """Add one column for each pair of bounds, and return their indices."""
@@ -65,27 +79,39 @@ class Program:
     def set_bounds(self, columns: Indices, lower: Numbers, upper: Numbers) -> None:
         for column, low, high in zip(columns, lower, upper, strict=True):
             self._lower[column], self._upper[column] = low, high
-        self._loaded().changeColsBounds(len(columns), _int32(columns), _floats(lower), _floats(upper))
+        if self._highs is not None:
+            checked(self._highs.changeColsBounds(len(columns), int32(columns), floats(lower), floats(upper)))
 
     def set_row_bounds(self, row: int, low: float = -math.inf, high: float = math.inf) -> None:
         self._row_lower[row], self._row_upper[row] = low, high
-        self._loaded().changeRowBounds(row, low, high)
+        if row < len(self._row_units):
+            checked(self._highs.changeRowBounds(row, low / self._row_units[row], high / self._row_units[row]))
 
     def set_costs(self, columns: Indices, costs: Numbers) -> None:
         for column, cost in zip(columns, costs, strict=True):
             self._cost[column] = cost
-        self._loaded().changeColsCost(len(columns), _int32(columns), _floats(costs))
+        if self._highs is not None:
+            count = len(self._cost)
+            checked(self._highs.changeColsCost(count, int32(range(count)), self._scaled_costs()))
 
     def solve(self, seconds: float = math.inf) -> Solution | None:
-        """The optimum with no column held to whole numbers; None if there is none, or time ran out."""
-        highs = self._loaded()
+        """The optimum with no column held to whole numbers; None if there is none, or none was found in time.
+
+        It is as exact as HiGHS's tolerances. For a bound to be shown as proven, use ``certified_bound``.
+        """
+        model = self._loaded()
         # For a linear program HiGHS counts the limit over all of an object's runs.
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
-        if highs.getModelStatus() != _highspy().HighsModelStatus.kOptimal:
+        highs.set_options(model, time_limit=model.getRunTime() + seconds)
+        status = highs.run(model)
+        if status not in ("kOptimal", "kInfeasible", "kTimeLimit"):
+            checked(model.clearSolver())  # The last basis may be the trouble.
+            status = highs.run(model)
+        self.infeasible = status == "kInfeasible"
+        if status != "kOptimal":
             return None
-        found, objective = highs.getSolution(), highs.getObjectiveValue()
-        return Solution(_floats(found.col_value), objective, objective, True, _floats(found.row_dual))
+        found, objective = model.getSolution(), model.getObjectiveValue() * self._cost_unit
+        duals = floats(found.row_dual) * self._cost_unit / self._row_units
+        return Solution(floats(found.col_value), objective, objective, True, duals)
 
     def solve_whole(
         self,
@@ -100,94 +126,94 @@ class Program:
 
         The search ends at a relative ``gap``, after ``nodes`` nodes (which, unlike a time limit, gives
         the same answer on every run), or when ``progress`` says stop. ``start`` holds values of ``whole``.
+        The point is checked against every row as it was given.
         """
-        highs = self._fresh()
-        self._pass_rows(highs)
-        highs.changeColsIntegrality(len(whole), _int32(whole), np.ones(len(whole), dtype=np.uint8))
-        for name, value in {"mip_rel_gap": gap, "mip_abs_gap": 0.0, **_SEARCH_OPTIONS}.items():
-            highs.setOptionValue(name, value)
-        if nodes is not None:
-            highs.setOptionValue("mip_max_nodes", nodes)
+        program, guess = self._integer_program(whole), None
         if start is not None:
-            highs.setSolution(len(whole), _int32(whole), _floats(start))
-        if progress is not None:
-            highs.setOptionValue("time_limit", progress.seconds_allowed)
-            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(progress.should_stop))
-        highs.run()
-        info = highs.getInfo()
-        if info.primal_solution_status != _highspy().SolutionStatus.kSolutionStatusFeasible:
+            guess = np.zeros(len(self._cost))
+            guess[int32(whole)] = start
+        options = {"mip_rel_gap": gap} | ({} if nodes is None else {"mip_max_nodes": nodes})
+        found = search(program, guess, options, progress or Progress())
+        self.infeasible = found.values is None and found.proven
+        if found.values is None:
             return None
-        values = _floats(highs.getSolution().col_value)
-        values[_int32(whole)] = np.round(values[_int32(whole)])
-        finished = highs.getModelStatus() == _highspy().HighsModelStatus.kOptimal
-        proven = finished and (gap == 0 or info.mip_gap <= 1e-12)
-        return Solution(values, info.objective_function_value, info.mip_dual_bound, proven, np.empty(0))
+        objective = math.fsum(program.cost * found.values)
+        return Solution(found.values, objective, found.bound, found.proven, np.empty(0), found.nodes)
 
     def certified_bound(self, duals: Floats) -> float:
-        """A lower bound that weak duality proves from any ``duals``, whatever the solver's tolerances.
+        """A lower bound that weak duality proves from any ``duals``, (rows,), whatever the solver's tolerances.
 
         It is finite if every column has finite bounds.
         """
+        duals, reduced = self.reduced_costs(duals)
         limit = np.where(duals > 0, self._row_lower, self._row_upper)
-        duals = np.where(np.isfinite(limit), duals, 0.0)
-        charged = np.repeat(duals, np.diff(self._starts)) * self._entries
-        reduced = _floats(self._cost) - np.bincount(self._columns, charged, len(self._cost))
         cheapest = np.where(reduced > 0, self._lower, self._upper)
-        return float(duals[duals != 0] @ limit[duals != 0] + reduced[reduced != 0] @ cheapest[reduced != 0])
+        terms = np.append(
+            duals[duals != 0] * limit[duals != 0], reduced[reduced != 0] * cheapest[reduced != 0]
+        )
+        return float(terms.sum() - 4 * np.finfo(float).eps * np.abs(terms).sum())
+
+    def reduced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
+        """The ``duals``, (rows,), less any on an open side; and each column's reduced cost at those prices."""
+        duals = np.where(np.isfinite(np.where(duals > 0, self._row_lower, self._row_upper)), duals, 0.0)
+        charged = np.repeat(duals, np.diff(self._starts)) * self._entries
+        return duals, floats(self._cost) - np.bincount(int32(self._columns), charged, len(self._cost))
 
     def basis(self) -> tuple[Ints, Ints]:
         """Where each column and each row stood in the last solve: -1 lower bound, 1 upper bound, 0 basic."""
-        side = {_highspy().HighsBasisStatus.kLower: -1, _highspy().HighsBasisStatus.kUpper: 1}
-        basis = self._loaded().getBasis()
+        side, basis = {"kLower": -1, "kUpper": 1}, self._loaded().getBasis()
         return (
-            np.array([side.get(status, 0) for status in basis.col_status]),
-            np.array([side.get(status, 0) for status in basis.row_status]),
+            np.array([side.get(status.name, 0) for status in basis.col_status]),
+            np.array([side.get(status.name, 0) for status in basis.row_status]),
         )
 
     def _loaded(self) -> Any:
+        """The HiGHS object for linear solves, with any rows added since the last."""
         if self._highs is None:
-            self._highs = self._fresh()
-        self._pass_rows(self._highs)
+            self._highs = highs.new_model(self._lower, self._upper, self._scaled_costs())
+        first = len(self._row_units)
+        if first < len(self._row_lower):
+            starts = np.array(self._starts[first:]) - self._starts[first]
+            rows = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+            entries = floats(self._entries[self._starts[first] :])
+            units = _units(rows, entries, len(starts) - 1)
+            low, high = (floats(side[first:]) / units for side in (self._row_lower, self._row_upper))
+            columns = self._columns[self._starts[first] :]
+            highs.add_rows(self._highs, low, high, starts[:-1], columns, entries / units[rows])
+            self._row_units = np.append(self._row_units, units)
         return self._highs
 
-    def _fresh(self) -> Any:
-        highs = _highspy().Highs()
-        highs.setOptionValue("output_flag", False)
-        count = len(self._cost)
-        highs.addVars(count, _floats(self._lower), _floats(self._upper))
-        highs.changeColsCost(count, np.arange(count, dtype=np.int32), _floats(self._cost))
-        return highs
+    def _scaled_costs(self) -> Floats:
+        cost = floats(self._cost)
+        self._cost_unit = float(_units(np.zeros(len(cost), dtype=np.int64), cost, 1)[0])
+        return cost / self._cost_unit
 
-    def _pass_rows(self, highs: Any) -> None:
-        first = highs.getNumRow()
-        if first == len(self._row_lower):
-            return
-        offset = self._starts[first]
-        highs.addRows(
-            len(self._row_lower) - first,
-            _floats(self._row_lower[first:]),
-            _floats(self._row_upper[first:]),
-            len(self._columns) - offset,
-            _int32(self._starts[first:-1]) - offset,
-            _int32(self._columns[offset:]),
-            _floats(self._entries[offset:]),
+    def _integer_program(self, whole: Indices) -> IntegerProgram:
+        """With each finite side of a row as an upper limit of its own."""
+        count = len(self._row_lower)
+        rows = np.repeat(np.arange(count), np.diff(self._starts))
+        rows, columns = np.append(rows, rows + count), np.array(self._columns * 2, dtype=np.int64)
+        entries = np.append(floats(self._entries), -floats(self._entries))
+        limits = np.append(floats(self._row_upper), -floats(self._row_lower))
+        finite = np.isfinite(limits)
+        kept = finite[rows] & (entries != 0)
+        return IntegerProgram(
+            floats(self._cost),
+            floats(self._lower),
+            floats(self._upper),
+            np.isin(np.arange(len(self._cost)), whole),
+            (np.cumsum(finite) - 1)[rows[kept]],
+            columns[kept],
+            entries[kept],
+            limits[finite],
         )
 
 
-# The default tolerance of 1e-6 lets a rounded plan miss a target by a visible amount.
-_SEARCH_OPTIONS = {"mip_feasibility_tolerance": 1e-8}
-
-
-def _highspy() -> Any:
-    """Loaded on first use, since every command imports the treatment studies."""
-    import highspy
-
-    return highspy
-
-
-def _floats(values: Numbers) -> Floats:
-    return np.array(values, dtype=np.float64)
-
-
-def _int32(values: Indices) -> Any:
-    return np.array(values, dtype=np.int32)
+def _units(rows: Ints, entries: Floats, count: int) -> Floats:
+    """What to divide each of ``count`` rows by, given each entry's row."""
+    sizes = np.abs(entries)
+    largest, smallest = np.zeros(count), np.full(count, np.inf)
+    np.maximum.at(largest, rows, sizes)
+    np.minimum.at(smallest, rows[sizes > 0], sizes[sizes > 0])
+    low, high = _ORDINARY_SIZES
+    return power_of_two(np.where(largest < low, largest, np.where(smallest > high, smallest, 1.0)))
