@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldplan import SolveError
+from fieldplan import SolveError, StoppedError
 from fieldplan.waterflood.economics import Economics
 from fieldplan.waterflood.execution.jobs import Outcome
 from fieldplan.waterflood.execution.runner import Execution
@@ -37,6 +37,7 @@ class Tanks:
     injectivity: float = np.inf
     seconds: float = 0.0
     log: Path | None = None
+    memory: float = 1e6
 
     @property
     def fingerprint(self):
@@ -47,8 +48,11 @@ class Tanks:
         if self.log:
             with self.log.open("a", encoding="utf-8") as log:
                 log.write(f"{os.getpid()}\n")
-        if self.seconds:
-            time.sleep(self.seconds)
+        end = time.monotonic() + self.seconds
+        while self.seconds and time.monotonic() < end:
+            if should_stop():
+                raise StoppedError("The simulation was stopped before its end.")
+            time.sleep(0.01)
         if rates.max() > self.fails_above:
             if self.crashes:
                 os._exit(3)

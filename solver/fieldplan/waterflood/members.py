@@ -1,20 +1,23 @@
 """A realization on each of the two engines. They work in m³; the planner works in the deck's units."""
 
-import hashlib
-import importlib.metadata
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-import fieldplan.reservoir
-from fieldplan.errors import FieldplanError
 from fieldplan.progress import Progress
-from fieldplan.reservoir import ExternalSimulator, Model, configured_program
+from fieldplan.reservoir import ExternalSimulator, Model
+from fieldplan.reservoir.identity import simulation_identity
 from fieldplan.waterflood.execution.jobs import Outcome, Request
+
+# Bytes: a worker with its libraries loaded, a cell's share of a simulator's matrices, and its state in one report
+# step as the adjoint keeps it. They are on the high side, since too many workers cost far more than too few.
+_WORKER_BYTES, _CELL_BYTES, _CELL_STEP_BYTES = 300e6, 6000, 100
+# This file turns an engine's results into outcomes, so it is part of their identity.
+_SOURCE = Path(__file__).read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,12 @@ class BuiltinMember:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint_of((code_version(), self.model))
+        return simulation_identity(self.model, _SOURCE)
+
+    @property
+    def memory(self) -> float:
+        cells = int(self.model.grid.active.sum())
+        return _WORKER_BYTES + cells * (_CELL_BYTES + _CELL_STEP_BYTES * len(self.model.steps))
 
     def run(self, request: Request, should_stop: Callable[[], bool]) -> Outcome:
         from fieldplan.reservoir.simulator import Simulator
@@ -56,7 +64,11 @@ class ExternalMember:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint_of((code_version(), _program_version(), sorted(vars(self.simulator).items())))
+        return simulation_identity(self.simulator, _SOURCE)
+
+    @property
+    def memory(self) -> float:
+        return _WORKER_BYTES + _CELL_BYTES * math.prod(self.simulator.shape)
 
     def run(self, request: Request, should_stop: Callable[[], bool]) -> Outcome:
         unit = self.simulator.units.volume
@@ -68,43 +80,3 @@ class ExternalMember:
         )
         totals = np.array([run.oil_produced, run.water_produced, run.water_injected], dtype=float)
         return Outcome(np.diff(totals, prepend=0.0) / unit, None, run.saturation, run.warnings)
-
-
-@cache
-def code_version() -> str:
-    """A hash of the engines' source, and of the versions of the libraries that do their arithmetic."""
-    files = [Path(__file__), *sorted(Path(fieldplan.reservoir.__file__).parent.rglob("*.py"))]
-    versions = [fieldplan.__version__, *map(importlib.metadata.version, ("numpy", "numba"))]
-    return fingerprint_of((versions, [path.read_bytes() for path in files]))
-
-
-def fingerprint_of(value: object) -> str:
-    """A hash of dataclasses, sequences and arrays by their contents, the same in every process."""
-    digest = hashlib.sha256()
-    _feed(digest, value)
-    return digest.hexdigest()
-
-
-def _feed(digest: Any, value: object) -> None:
-    if isinstance(value, np.ndarray):
-        digest.update(f"{value.dtype}{value.shape}".encode())
-        digest.update(value.tobytes())
-    elif is_dataclass(value):
-        digest.update(type(value).__name__.encode())
-        _feed(digest, [getattr(value, field.name) for field in fields(value)])
-    elif isinstance(value, tuple | list):
-        digest.update(f"[{len(value)}]".encode())
-        for item in value:
-            _feed(digest, item)
-    else:
-        digest.update(f"{value!r},".encode())
-
-
-def _program_version() -> object:
-    """The command, and the size and date of each file it names. None where only a cluster has the program."""
-    try:
-        command = configured_program().command("CASE")
-    except FieldplanError:
-        return None
-    files = [Path(word).stat() for word in command if Path(word).is_absolute() and Path(word).is_file()]
-    return command, [(file.st_size, file.st_mtime_ns) for file in files]

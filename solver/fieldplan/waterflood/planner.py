@@ -40,7 +40,7 @@ def plan_field(
     """Plan on any engine, from the user's ``rates`` if there are any."""
     region, progress = Region(limits, field.injectors), progress or Progress()
     rates = None if rates is None else region.refined(rates)
-    with contextlib.closing(Runner(execution or Execution())) as runner:
+    with contextlib.closing(Runner(execution or Execution(), field, progress)) as runner:
         field.prepare(progress)
         case = Case(field, economics, region, strategy, runner, Pacer(runner, progress, strategy.budget))
         # Threads would make the optimisers' sums, and so the answer, depend on the number of cores.
@@ -98,7 +98,7 @@ def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser |
         reused=case.runner.reused,
         checks=require_passed(checks),
         failures=scoring.failures(case),
-        notes=tuple(case.notes),
+        notes=(*case.notes, *case.runner.notes),
         without_risk=tuple(without_risk),
         growth=tuple(findings.growth),
         scenario_fronts=tuple(findings.scenario_fronts),

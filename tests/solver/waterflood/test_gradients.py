@@ -18,7 +18,8 @@ RATES = np.random.default_rng(2).uniform(5, 40, (4, 3))
 
 
 def landscape(scenarios):
-    field, runner = tank_field(), Runner(Execution(workers=1))
+    field = tank_field()
+    runner = Runner(Execution(workers=1), field, Progress())
     economics = replace(ECONOMICS, prices=generate_prices(126, scenarios, 3600))
     region = Region(replace(LIMITS, injectors={"I2": (0, 80)}), field.injectors)
     case = Case(field, economics, region, Strategy(), runner, Pacer(runner, Progress(), None))

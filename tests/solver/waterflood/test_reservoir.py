@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fieldplan import InputError, Status
-from fieldplan.reservoir import FIELD, read_deck, synthetic_ensemble, write_deck, write_realization
+from fieldplan.reservoir import FIELD, identity, read_deck, synthetic_ensemble, write_deck, write_realization
 from fieldplan.waterflood import (
     Economics,
     Execution,
@@ -15,7 +15,6 @@ from fieldplan.waterflood import (
     Reservoir,
     Strategy,
     WaterfloodProblem,
-    members,
     solve,
 )
 from tests.support.needs import program
@@ -109,7 +108,7 @@ def test_saved_work_is_reused_only_while_the_files_and_the_code_are_the_same(tmp
     assert reused() == 2
     deck.write_text(deck.read_text(encoding="utf-8").replace(" 240 ", " 241 "), encoding="utf-8")
     assert reused() == 0
-    monkeypatch.setattr(members, "code_version", lambda: "a later release")
+    monkeypatch.setattr(identity, "code_version", lambda: "a later release")
     assert reused() == 0
 
 

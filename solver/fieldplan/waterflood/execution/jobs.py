@@ -77,6 +77,10 @@ class Member(Hashable, Protocol):
     def fingerprint(self) -> str:
         """A hash of everything but the request that affects an outcome, the engine's own code included."""
 
+    @property
+    def memory(self) -> float:
+        """The bytes that a worker needs to simulate it, roughly."""
+
     def run(self, request: Request, should_stop: Callable[[], bool]) -> Outcome:
         """Simulate, or raise a ``FieldplanError``. The same request always gives the same outcome."""
 

@@ -9,6 +9,7 @@ import signal
 import sys
 import tempfile
 import threading
+from collections.abc import Callable
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import BinaryIO
@@ -16,7 +17,17 @@ from typing import BinaryIO
 import psutil
 from threadpoolctl import ThreadpoolController
 
+import fieldplan
+from fieldplan.reservoir.identity import code_version, content_digest
 from fieldplan.waterflood.execution.jobs import Failure, Member, Outcome, Request, attempt
+
+
+@cache
+def release() -> str:
+    """The version of fieldplan, and a digest of all the code that a worker's answer passes through."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
+    digest = content_digest((code_version(), [path.read_text(encoding="utf-8") for path in files]))
+    return f"fieldplan {fieldplan.__version__} (code {digest[:12]})"
 
 
 @lru_cache(maxsize=16)
@@ -25,11 +36,13 @@ def pack(member: Member) -> bytes:
     return pickle.dumps(member, pickle.HIGHEST_PROTOCOL)
 
 
-def simulate(packed: bytes, request: Request) -> Outcome | Failure:
+def simulate(
+    packed: bytes, request: Request, should_stop: Callable[[], bool] = lambda: False
+) -> Outcome | Failure:
     """Run one job on one thread, so that its sums are taken in the same order on any machine."""
     member = pickle.loads(packed)
     with _thread_pools().limit(limits=1):
-        return attempt(member, request, lambda: False)
+        return attempt(member, request, should_stop)
 
 
 def serve() -> None:
