@@ -1,5 +1,6 @@
 """Planning each year alone against planning all years together."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -113,7 +114,7 @@ def _compare(
     return ComparisonResult(
         plans,
         selected,
-        planner.status(),
+        planner.status([plan for case in cases for plan in (case.myopic, case.together)]),
         fits,
         require_passed(checks),
         fit_warnings(fits),
@@ -127,12 +128,14 @@ def _both_ways(field: Field, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
     myopic_plan = describe("Myopic", goal, field, myopic)
     if myopic_plan.separator_full.any():
         myopic_plan = replace(myopic_plan, separator_value=_myopic_worth(field, goal, myopic, planner))
-    together = replace(myopic, separator_value=myopic_plan.separator_value)
+    together = replace(myopic, separator_value=myopic_plan.separator_value, stationarity=math.inf)
     with planner.until_stopped():
         together = planner.best(field, goal, myopic)
     # The myopic rates are open to the all-years planner too, and win if rounding puts them a hair ahead.
-    if goal_value(goal, myopic.npv, myopic.oil) > goal_value(goal, together.npv, together.oil):
-        together = replace(myopic, separator_value=together.separator_value)
+    ahead, found = (goal_value(goal, each.npv, each.oil) for each in (myopic, together))
+    if ahead > found:
+        residual = together.stationarity + (ahead - found) / max(abs(ahead), abs(found))
+        together = replace(myopic, separator_value=together.separator_value, stationarity=residual)
     return myopic_plan, describe("All years together", goal, field, together)
 
 

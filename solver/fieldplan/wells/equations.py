@@ -19,6 +19,8 @@ from fieldplan.wells.problem import DAYS_PER_YEAR
 _GOR_CORNER = 1e-3
 # A well that cannot reach this (stb/day) is left shut.
 _DEAD_RATE = 1e-5
+# A cost of this many barrels' sales shuts a well as surely as any higher one, which would spoil the scaling.
+_PROHIBITIVE = 1e5
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Scaled:
             field.inflow(field.life_samples).max(axis=1, keepdims=True) / self.rate_unit, 1
         )
         money = field.discount / field.typical_barrel_value
+        most_cost = _PROHIBITIVE * np.maximum(money * (field.oil_price + np.maximum(field.gas_margin, 0)), 1)
         gor_dips = field.fitted(field.gor_fit, field.life_samples).min(axis=1, keepdims=True) < 0
         return {
             "size": self.rate_unit / self.field_rate,
@@ -64,8 +67,8 @@ class Scaled:
             "gor": field.gor_fit,
             "gor_dips": gor_dips.astype(float),
             "oil_price": (money * field.oil_price)[:, None],
-            "gas_margin": (money * field.gas_margin)[:, None],
-            "water_cost": (money * field.water_cost)[:, None],
+            "gas_margin": np.maximum(money * field.gas_margin, -most_cost)[:, None],
+            "water_cost": np.minimum(money * field.water_cost, most_cost)[:, None],
         }
 
     def parameters(self) -> Floats:

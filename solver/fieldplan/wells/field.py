@@ -150,7 +150,19 @@ class Field:
 
     @cached_property
     def typical_barrel_value(self) -> float:
-        """The size of the money ($/stb) that a barrel moves, which puts NPV and oil on one scale."""
+        """The best year of any well, per barrel of a mean well ($/stb), which puts NPV and oil on one scale.
+
+        It is net of costs: a year that cannot pay must not drown those that do, however large its figures.
+        """
+        oil_cut, gor = self.oil_cut(self.life_samples), self.gor(self.life_samples)
+        best = max(
+            (self.peak_rate * self.barrel_value(year, oil_cut, gor)).max() for year in range(self.shape[1])
+        )
+        return float(best / self.peak_rate.mean()) if best > 0 else self.largest_barrel_value
+
+    @cached_property
+    def largest_barrel_value(self) -> float:
+        """About the most money ($/stb, discounted) that a barrel moves, in or out."""
         gas = np.abs(self.gas_margin) * self.gor(self.life_samples).mean()
         return float((self.discount * (self.oil_price + gas + self.water_cost)).max()) or 1.0
 
@@ -165,8 +177,9 @@ class Weights:
     @classmethod
     def of(cls, goal: Goal, field: Field, tie_break: float = 1e-6) -> "Weights":
         """The goal in its own unit, with just enough of the other goal to settle ties."""
-        value = field.typical_barrel_value
-        return cls(1.0, tie_break * value) if goal == Goal.NPV else cls(tie_break / value, 1.0)
+        if goal == Goal.NPV:
+            return cls(1.0, tie_break * field.typical_barrel_value)
+        return cls(tie_break / field.largest_barrel_value, 1.0)
 
     def score(self, npv: float, oil: float) -> float:
         """The objective's value."""

@@ -52,7 +52,7 @@ def plan_front(
     )
     checks = require_passed(audit_plans([Claim(plan, problem) for plan in plans]))
     warnings = (*fit_warnings(fits), *tracer.failures)
-    return WellsResult(plans, selected, tracer.planner.status(), fits, checks, warnings, None)
+    return WellsResult(plans, selected, tracer.planner.status(plans), fits, checks, warnings, None)
 
 
 class _Tracer:

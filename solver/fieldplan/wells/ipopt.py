@@ -85,6 +85,28 @@ class Ipopt:
             "iteration_callback_step": 5,
         }
         self._solver = casadi.nlpsol("wells", "ipopt", program, options)
+        multipliers = type(program["x"]).sym("multipliers", program["g"].numel())
+        lagrangian = program["f"] + casadi.dot(multipliers, program["g"])
+        self._residuals = casadi.Function(
+            "residuals",
+            [program["x"], program["p"], multipliers],
+            [casadi.gradient(lagrangian, program["x"]), program["g"]],
+        )
+
+    def first_order_gain(self, point: Point, arguments: dict[str, Floats]) -> float:
+        """The KKT residual at ``point``, in the objective's unit. ``arguments`` are those of ``solve``.
+
+        By weak duality, no move of up to 1 in each variable that keeps to the linearised constraints gains
+        more than this to first order. That holds for any multipliers, so IPOPT's are not taken on trust.
+        """
+        limit = np.where(point.multipliers > 0, arguments["ubg"], arguments["lbg"])
+        multipliers = np.where(np.isfinite(limit), point.multipliers, 0)
+        gradient, rows = (
+            np.ravel(part.full()) for part in self._residuals(point.variables, arguments["p"], multipliers)
+        )
+        room = np.where(gradient > 0, point.variables - arguments["lbx"], arguments["ubx"] - point.variables)
+        slack = np.where(np.isfinite(limit), limit - rows, 0)
+        return float(np.abs(gradient) @ np.clip(room, 0, 1) + np.abs(multipliers) @ np.abs(slack))
 
     def solve(self, **arguments: Floats) -> Point:
         """Raises ``SolveError`` unless IPOPT converges, and ``StoppedError`` on a cancel or time limit."""

@@ -14,6 +14,8 @@ Choice = tuple[int, ...]
 
 # A good proposal is enough: the bound that is reported does not rest on this program's optimum.
 _MOST_NODES = 2000
+# A well that costs this many times the field's value is the last choice, as surely as at any higher cost.
+_PROHIBITIVE = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,9 @@ class Master:
         self._highs.setOptionValue("mip_rel_gap", 1e-7)
         self._highs.setOptionValue("mip_max_nodes", _MOST_NODES)
         for cost in costs:
-            self._highs.addCol(cost / self._unit, 0, 1, 0, [], [])
+            _require_accepted(self._highs.addCol(min(cost / self._unit, _PROHIBITIVE), 0, 1, 0, [], []))
         for chance in chances.values():
-            self._highs.addCol(-chance, -np.inf, np.inf, 0, [], [])
+            _require_accepted(self._highs.addCol(-chance, -np.inf, np.inf, 0, [], []))
         column = {scenario: len(costs) + place for place, scenario in enumerate(chances)}
         for estimate in self._estimates:
             entries = np.append(-estimate.values / self._unit, 1)
@@ -57,23 +59,34 @@ class Master:
         for choice in tried:
             self._row(-np.inf, len(choice) - 1, choice, np.ones(len(choice)))
         self._highs.changeColsIntegrality(len(self._wells), self._wells, np.ones(len(self._wells), np.uint8))
-        self._highs.run()
+        status = self._run("Optimal", "Solution limit reached", "Infeasible")
         solution = self._highs.getSolution()
-        if not solution.value_valid:
+        if status == "Infeasible" or not solution.value_valid:
             return None
         chosen = np.flatnonzero(np.array(solution.col_value)[self._wells] > 0.5)
         return tuple(chosen.tolist()), -self._highs.getInfo().objective_function_value * self._unit
 
     def blended_rents(self) -> dict[int, Floats]:
         """For each scenario, the mix of the rents tried that promises the lowest bound."""
-        self._highs.run()
+        self._run("Optimal")
         solution = self._highs.getSolution()
-        if not solution.dual_valid:
-            raise SolveError("HiGHS could not price the separator.")
         rents = {scenario: np.zeros_like(self._estimates[0].rent) for scenario in self._chances}
         for estimate, dual in zip(self._estimates, solution.row_dual, strict=False):
             rents[estimate.scenario] += abs(dual) / self._chances[estimate.scenario] * estimate.rent
         return rents
 
+    def _run(self, *expected: str) -> str:
+        _require_accepted(self._highs.run())
+        status: str = self._highs.modelStatusToString(self._highs.getModelStatus())
+        if status not in expected:
+            raise SolveError(f"HiGHS could not choose the wells to try next ({status.lower()}).")
+        return status
+
     def _row(self, low: float, high: float, columns: Sequence[int], entries: Floats) -> None:
-        self._highs.addRow(low, high, len(columns), np.array(columns, dtype=np.int32), entries)
+        _require_accepted(self._highs.addRow(low, high, len(columns), np.array(columns, np.int32), entries))
+
+
+def _require_accepted(status: Any) -> None:
+    """A warning only says that a negligible entry was dropped, or that the node limit was reached."""
+    if status.name == "kError":
+        raise SolveError("HiGHS refused the program that chooses the wells to try next.")

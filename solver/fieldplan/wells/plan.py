@@ -1,5 +1,6 @@
 """A plan as it is reported: rates, flows, cash, and what holds each well back."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -12,6 +13,9 @@ from fieldplan.wells.curves import WellFit
 from fieldplan.wells.field import Field
 from fieldplan.wells.problem import Goal
 from fieldplan.wells.schedule import Schedule
+
+STATIONARY = 1e-4
+"""The largest KKT residual of a local optimum. Rounding the rates for print leaves about a hundredth of it."""
 
 # A limit binds when the plan is within this share of it.
 _BINDING = 1e-4
@@ -36,6 +40,9 @@ class Plan:
     NPV, or stb of oil. Its sum is the worth of that stb/day in every year. Inside a front it is the NPV
     gained while total oil stays the same. For a myopic plan it is each year's change when every year has the
     extra stb/day. ``well_cost`` ($) has already been taken off ``npv``.
+
+    ``stationarity`` is the KKT residual of the rates as reported: the most that any change of them within the
+    limits could gain to first order, as a share of the goal. A myopic plan has that of its worst year.
     """
 
     name: str
@@ -50,6 +57,7 @@ class Plan:
     separator_full: Bools
     separator_value: Floats
     well_cost: float = 0.0
+    stationarity: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -87,6 +95,7 @@ def describe(name: str, goal: Goal, field: Field, schedule: Schedule, well_cost:
         separator_full=separator_full,
         separator_value=np.where(separator_full, schedule.separator_value, 0),
         well_cost=well_cost,
+        stationarity=schedule.stationarity,
     )
 
 

@@ -11,6 +11,7 @@ from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.plan import STATIONARY, Plan
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import DAYS_PER_YEAR, Goal
 from fieldplan.wells.schedule import Schedule, best_schedule
@@ -33,9 +34,11 @@ class Planner:
         self._random = np.random.default_rng(seed)
         self._programs: dict[tuple[int, int], RateProgram] = {}
 
-    def status(self, if_finished: Status = Status.LOCAL) -> Status:
-        """``STOPPED`` if any work was cut short."""
-        return Status.STOPPED if self.stopped else if_finished
+    def status(self, plans: Sequence[Plan]) -> Status:
+        """``LOCAL`` only if no work was cut short and every plan passes the KKT test."""
+        if self.stopped:
+            return Status.STOPPED
+        return Status.LOCAL if all(plan.stationarity <= STATIONARY for plan in plans) else Status.HEURISTIC
 
     @contextlib.contextmanager
     def until_stopped(self) -> Iterator[None]:
@@ -64,21 +67,19 @@ class Planner:
     ) -> Schedule:
         """The best local optimum from an even start, from ``starts``, and from each well's global best."""
         best = self._from_starts(field, goal, [self._even_start(field), *starts], oil_floor)
-        if goal == Goal.NPV and oil_floor is None and best.npv < 0:
-            # The tie-break can buy oil at a tiny loss, where shutting every well loses nothing.
-            return Schedule(np.zeros(field.shape), 0.0, 0.0, np.zeros(field.shape[1]))
         return self._from_priced_wells(field, goal, best, oil_floor)
 
     def myopic(self, field: Field, goal: Goal) -> Schedule:
         """Each year optimised alone, in turn. Single years' multipliers ignore later years, so none is kept."""
         rates = np.zeros(field.shape)
-        produced = field.produced
+        produced, residual = field.produced, 0.0
         for year in range(field.shape[1]):
             alone = field.year(year, produced)
             step = self._from_starts(alone, goal, [0.1 * alone.peak_rate, alone.peak_rate])
             rates[:, year] = step.oil_rates[:, 0]
             produced = produced + DAYS_PER_YEAR * step.oil_rates
-        return Schedule(rates, *field.totals(rates), np.zeros(field.shape[1]))
+            residual = max(residual, step.stationarity)
+        return Schedule(rates, *field.totals(rates), np.zeros(field.shape[1]), stationarity=residual)
 
     def random_starts(self, field: Field) -> list[Floats]:
         """Rates that differ from well to well in level, and from year to year in timing."""

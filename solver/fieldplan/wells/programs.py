@@ -9,9 +9,12 @@ from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.wells.equations import Scaled, build_equations
 from fieldplan.wells.field import Field, Weights
-from fieldplan.wells.ipopt import Ipopt
+from fieldplan.wells.ipopt import Ipopt, Point
 from fieldplan.wells.rounding import round_rates
 from fieldplan.wells.schedule import Schedule
+
+# A plan that scores about 0 has its KKT residual set against this share of one well's year.
+_LEAST_SCORE = 1e-2
 
 
 class RateProgram:
@@ -37,21 +40,29 @@ class RateProgram:
         score_unit = parts.max()
         least, most = scaled.variable_bounds()
         lower, upper = scaled.constraint_bounds()
-        point = self._ipopt.solve(
-            x0=scaled.point(start),
-            p=np.append(scaled.parameters(), parts / score_unit),
-            lbx=least,
-            ubx=most,
-            lbg=np.append(lower, -np.inf if oil_floor is None else oil_floor / scaled.oil_unit),
-            ubg=np.append(upper, np.inf),
-        )
+        arguments = {
+            "p": np.append(scaled.parameters(), parts / score_unit),
+            "lbx": least,
+            "ubx": most,
+            "lbg": np.append(lower, -np.inf if oil_floor is None else oil_floor / scaled.oil_unit),
+            "ubg": np.append(upper, np.inf),
+        }
+        point = self._ipopt.solve(x0=scaled.point(start), **arguments)
         rates = round_rates(field, scaled.oil_rates(point.variables))
+        if weights.npv == 1 and oil_floor is None and field.totals(rates)[0] < 0:
+            # The tie-break can buy oil at a tiny loss, where shutting every well loses nothing.
+            rates = np.zeros(field.shape)
+        npv, oil = field.totals(rates)
+        gain = self._ipopt.first_order_gain(Point(scaled.point(rates), point.multipliers), arguments)
+        size = max(weights.score(abs(npv), oil) / score_unit, _LEAST_SCORE)
         separator = point.multipliers[-1 - field.shape[1] : -1]
         return Schedule(
             rates,
-            *field.totals(rates),
+            npv,
+            oil,
             separator_value=np.maximum(separator, 0) * score_unit / scaled.field_rate,
             oil_premium=max(-point.multipliers[-1], 0) * score_unit / scaled.oil_unit,
+            stationarity=gain / size,
         )
 
 

@@ -1,5 +1,6 @@
 """What one optimisation returns, and how two such results are compared."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,7 +16,8 @@ class Schedule:
     """Rounded, feasible oil rates (wells, years), with their NPV ($) and total oil (stb).
 
     ``separator_value`` (years,) is the objective's gain from one more stb/day of capacity in that year.
-    ``oil_premium`` is its loss from raising the floor on oil by one stb.
+    ``oil_premium`` is its loss from raising the floor on oil by one stb. ``stationarity`` is the KKT
+    residual of these rates, as a share of the objective.
     """
 
     oil_rates: Floats
@@ -23,6 +25,7 @@ class Schedule:
     oil: float
     separator_value: Floats
     oil_premium: float = 0.0
+    stationarity: float = math.inf
 
 
 def goal_value(goal: Goal, npv: float, oil: float) -> float:

@@ -32,7 +32,8 @@ def plan_rates(
         bound = plan_ceiling(field, Weights.of(goal, field, 0), best.separator_value, planner.progress)
         checks.append(within_bound(goal_value(goal, plan.npv, plan.oil), bound))
     planner.progress.update(1, "Done")
-    return WellsResult((plan,), 0, planner.status(), fits, require_passed(checks), fit_warnings(fits), bound)
+    status = planner.status([plan])
+    return WellsResult((plan,), 0, status, fits, require_passed(checks), fit_warnings(fits), bound)
 
 
 def within_bound(value: float, bound: float) -> Check:

@@ -152,17 +152,13 @@ class _TwoStages:
         checks = [*audit_plans(claims), *self._checks(plans, chosen, vss, evpi)]
         if self._bound is not None:
             checks.append(within_bound(goal_value(goal, chosen.npv, chosen.oil), self._bound))
-        proof = (
-            Status.LOCAL
-            if selector.enumerates
-            else Status.HEURISTIC
-            if self._bound is None
-            else Status.BOUNDED
-        )
+        status = self._planner.status(plans)
+        if status != Status.STOPPED and not selector.enumerates:
+            status = Status.HEURISTIC if self._bound is None else Status.BOUNDED
         return StochasticResult(
             plans=plans,
             selected=self._likeliest(),
-            status=self._planner.status(proof),
+            status=status,
             fits=self._fits,
             checks=require_passed(checks),
             warnings=fit_warnings(self._fits),
