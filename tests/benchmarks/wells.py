@@ -14,11 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
+from fieldplan.wells import plan_front
 from fieldplan.wells.synthetic import example_problem, example_scenarios
 from tests.benchmarks.measure import measure_command, timed
 from tests.support import wells as reference
 from tests.support.books import write_book
-from tests.support.wells import PlainModel, random_problem, sheets_of, slsqp
+from tests.support.wells import PlainModel, random_problem, sheets_of, slsqp, small_problem
 
 
 def children_cpu():
@@ -64,7 +65,7 @@ def accuracy():
 
 
 def slsqp_front(problem, points):
-    """One start for each point, from the point before, with SciPy's finite-difference derivatives."""
+    """One start for each point, from the point before, with exact derivatives."""
     richest, fullest = slsqp(problem), slsqp(problem, oil_weight=1)
     front = [richest]
     for floor in np.linspace(365 * richest[0].sum(), 365 * fullest[0].sum(), points)[1:-1]:
@@ -75,12 +76,17 @@ def slsqp_front(problem, points):
 def front():
     problem = example_problem()
     ours = run(problem, "11-point front and its compromise")
+    plan_front(problem, 2)  # Loads CasADi, as SLSQP's time leaves out loading SciPy.
+    slsqp(small_problem())
+    before = time.process_time()
+    plan_front(problem, 11)
+    our_cpu = time.process_time() - before
     before = time.process_time()
     theirs, seconds = timed(slsqp_front, problem, 11)
     cpu = time.process_time() - before
     converged = sum(success for _, success in theirs)
     print(f"SLSQP: {seconds:.1f} s, {cpu:.1f} s of CPU; {converged} of 11 points converged")
-    print(f"SLSQP takes {seconds / ours['seconds']:.1f} times as long")
+    print(f"plan_front alone: {our_cpu:.1f} s of CPU; SLSQP takes {cpu / our_cpu:.1f} times as long")
     grid = [point for index, point in enumerate(goals(ours)) if index != ours["selected"]]
     model = PlainModel(problem)
     shares = [model.npv(rates) / npv - 1 for (rates, _), (npv, _) in zip(theirs[:-1], grid, strict=False)]

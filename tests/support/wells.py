@@ -121,6 +121,26 @@ class PlainModel:
             [(inflow - liquid).ravel(), separator, (self.ends[:, 0] - cumulative[:, -1]) / 365]
         )
 
+    def derivatives(self, rates):
+        """The gradient of ``npv`` and the Jacobian of ``slacks``, by the flattened rates."""
+        wells, years = self.shape
+        cumulative = 365 * np.cumsum(rates, axis=1)
+        own, earlier = np.eye(years), 365 * np.tri(years)
+        discount = 365 * (1 + self.problem.discount_rate) ** -np.arange(years, dtype=float)
+        oil_price, gas_margin, water_cost = discount * self.prices
+        gradient, jacobian = np.zeros(self.shape), np.zeros((wells * years + years + wells, wells * years))
+        for w, (well, fits) in enumerate(zip(self.problem.wells, self.fits, strict=True)):
+            cut, gor = (np.polyval(fit, cumulative[w])[:, None] for fit in fits[1:])
+            d_pressure, d_cut, d_gor = (np.polyval(np.polyder(fit), cumulative[w])[:, None] * earlier for fit in fits)
+            oil, oil_cut = rates[w][:, None], np.clip(1 - cut, 1e-12, 1)
+            liquid = own / oil_cut + oil * d_cut / oil_cut**2
+            gradient[w] = oil_price + gas_margin @ (gor * own + oil * d_gor) - water_cost @ (liquid - own)
+            columns = slice(w * years, (w + 1) * years)
+            jacobian[columns, columns] = well.productivity_index * d_pressure - liquid
+            jacobian[wells * years : -wells, columns] = -liquid
+            jacobian[w - wells, columns] = -1
+        return gradient.ravel(), jacobian
+
     def assert_holds(self, rates, npv, oil):
         rates = np.asarray(rates)
         assert (rates >= 0).all()
@@ -131,28 +151,28 @@ class PlainModel:
 
 
 def slsqp(problem, oil_weight=0.0, oil_floor=0.0, start=None):
-    """SciPy's SLSQP on the plain model: the rates that maximise NPV, or oil if ``oil_weight`` is 1."""
+    """SciPy's SLSQP with exact derivatives: the rates that maximise NPV, or oil if ``oil_weight`` is 1."""
     from scipy.optimize import minimize
 
     model = PlainModel(problem)
     unit = 1000
+    npv_weight = (1 - oil_weight) / (365 * unit * 50)
 
     def rates(x):
         return unit * x.reshape(model.shape)
 
-    def loss(x):
-        return -(oil_weight * x.sum() + (1 - oil_weight) * model.npv(rates(x)) / (365 * unit * 50))
-
-    def slacks(x):
-        return np.append(model.slacks(rates(x)) / unit, x.sum() - oil_floor / 365 / unit)
-
     most = np.broadcast_to(model.max_rates / unit, model.shape).ravel()
     found = minimize(
-        loss,
+        lambda x: -(oil_weight * x.sum() + npv_weight * model.npv(rates(x))),
         0.1 * most if start is None else start.ravel() / unit,
+        jac=lambda x: -(oil_weight + npv_weight * unit * model.derivatives(rates(x))[0]),
         method="SLSQP",
         bounds=[(0, limit) for limit in most],
-        constraints={"type": "ineq", "fun": slacks},
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: np.append(model.slacks(rates(x)) / unit, x.sum() - oil_floor / 365 / unit),
+            "jac": lambda x: np.vstack([model.derivatives(rates(x))[1], np.ones(x.size)]),
+        },
         options={"maxiter": 1000, "ftol": 1e-9},
     )
     return rates(found.x), found.success

@@ -1,6 +1,6 @@
-"""A ceiling that no plan can beat, although the problem is not convex.
+"""A bound that no plan can beat, although the problem is not convex.
 
-Charge any rent for separator room, let each well do its best alone, and refund the rent on the whole
+Charge any shadow price for separator room, let each well do its best alone, and refund it on the whole
 capacity: no feasible plan scores more (Lagrangian relaxation). Each well's best is overestimated on a
 grid of cumulative oil. Every cell takes the most favourable value of each curve inside it, and rate limits
 are rounded up to whole cells. For a fixed sequence of cells that leaves a linear program of difference
@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from fieldplan.arrays import Floats
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
-from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.priced import barrel_gain
 from fieldplan.wells.problem import DAYS_PER_YEAR
 
@@ -25,44 +25,44 @@ _FINE_CELLS = 2000
 _EFFORT = 2e9
 
 
-def plan_ceiling(field: Field, weights: Weights, rent: Floats, progress: Progress) -> float:
+def plan_bound(field: RateModel, weights: Weights, shadow_price: Floats, progress: Progress) -> float:
     """The most that any plan for this field can score."""
     cells = _affordable_cells(field.shape[0] * field.shape[1], _EFFORT / 2)
-    ceilings = [
-        well_ceiling(field.only([well]), weights, rent, cells, progress) for well in range(field.shape[0])
+    bounds = [
+        well_bound(field.only([well]), weights, shadow_price, cells, progress) for well in range(field.shape[0])
     ]
-    return float(sum(ceilings) + field.capacity * rent.sum())
+    return float(sum(bounds) + field.capacity * shadow_price.sum())
 
 
-def choice_ceiling(
-    futures: Sequence[tuple[float, Field, Floats]],
+def choice_bound(
+    scenarios: Sequence[tuple[float, RateModel, Floats]],
     weights: Weights,
     costs: Floats,
     count: int,
     progress: Progress,
 ) -> float:
-    """The most that any ``count`` wells can score on average. A future is (probability, field, rent)."""
+    """The most that any ``count`` wells can score on average. A future is (probability, field, shadow price)."""
 
-    def ceiling(well: int, cells: int) -> float:
+    def bound(well: int, cells: int) -> float:
         return -weights.npv * costs[well] + sum(
-            probability * well_ceiling(field.only([well]), weights, rent, cells, progress)
-            for probability, field, rent in futures
+            probability * well_bound(field.only([well]), weights, shadow_price, cells, progress)
+            for probability, field, shadow_price in scenarios
         )
 
-    fine = _affordable_cells(count * len(futures) * futures[0][1].shape[1], 4 * _EFFORT)
-    ceilings = np.array([ceiling(well, _COARSE_CELLS) for well in range(len(costs))])
-    # Only the wells that lead count towards the ceiling, so only they need the fine grid.
+    fine = _affordable_cells(count * len(scenarios) * scenarios[0][1].shape[1], 4 * _EFFORT)
+    bounds = np.array([bound(well, _COARSE_CELLS) for well in range(len(costs))])
+    # Only the wells that lead count towards the bound, so only they need the fine grid.
     refined: set[int] = set()
-    while leaders := set(np.argsort(-ceilings)[:count].tolist()) - refined:
+    while leaders := set(np.argsort(-bounds)[:count].tolist()) - refined:
         for well in leaders:
-            ceilings[well] = min(ceilings[well], ceiling(well, fine))
+            bounds[well] = min(bounds[well], bound(well, fine))
         refined |= leaders
-    refund = sum(probability * field.capacity * rent.sum() for probability, field, rent in futures)
-    return float(np.sort(ceilings)[-count:].sum() + refund)
+    refund = sum(probability * field.capacity * shadow_price.sum() for probability, field, shadow_price in scenarios)
+    return float(np.sort(bounds)[-count:].sum() + refund)
 
 
-def well_ceiling(well: Field, weights: Weights, rent: Floats, cells: int, progress: Progress) -> float:
-    """The most that a field of one well can score, net of rent."""
+def well_bound(well: RateModel, weights: Weights, shadow_price: Floats, cells: int, progress: Progress) -> float:
+    """The most that a field of one well can score, net of the shadow price."""
     years = well.shape[1]
     span = float(well.recoverable[0, 0])
     span = min(span, DAYS_PER_YEAR * years * float(_best_case(well, span, cells)[3].max()))
@@ -79,7 +79,7 @@ def well_ceiling(well: Field, weights: Weights, rent: Floats, cells: int, progre
         if progress.should_stop:
             raise StoppedError("The run was stopped before it had a bound.")
         gor = most_gor if well.gas_margin[year] > 0 else least_gor
-        options = np.outer(cell * barrel_gain(well, weights, rent, year, oil_cut, gor), taken)
+        options = np.outer(cell * barrel_gain(well, weights, shadow_price, year, oil_cut, gor), taken)
         options += sliding_window_view(np.append(np.full(taken[0], -np.inf), value), len(taken))
         options += barred
         value = options.max(axis=1)
@@ -90,7 +90,7 @@ def _affordable_cells(well_years: int, effort: float) -> int:
     return int(np.clip(np.sqrt(effort / well_years), _COARSE_CELLS, _FINE_CELLS))
 
 
-def _best_case(well: Field, span: float, cells: int) -> tuple[Floats, Floats, Floats, Floats]:
+def _best_case(well: RateModel, span: float, cells: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Highest oil cut, lowest and highest GOR and highest oil rate in the two cells beside each node."""
     nodes = np.linspace(0, span, cells + 1)[None, :]
     width = span / cells / well.table_end[0, 0]

@@ -9,7 +9,7 @@ from fieldplan.audit import Check, require_passed
 from fieldplan.progress import Progress
 from fieldplan.wells.audit import Claim, audit_plans
 from fieldplan.wells.curves import fit_field, fit_warnings
-from fieldplan.wells.field import Field
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.plan import Plan, WellsResult, describe
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.problem import DAYS_PER_YEAR, Goal, WellsProblem
@@ -94,7 +94,7 @@ def _compare(
     def add(name: str, problem: WellsProblem) -> None:
         planner.progress.update(len(cases) / len(variants), f"Comparing: {name.lower()}")
         same = next((case for case in cases if case.problem == problem), None)
-        plans = (same.myopic, same.together) if same else _both_ways(Field.of(problem, fits), goal, planner)
+        plans = (same.myopic, same.together) if same else _both_ways(RateModel.of(problem, fits), goal, planner)
         # A case cut short would understate its loss, so only the first is worth keeping then.
         if not cases or not planner.stopped:
             cases.append(Case(name, problem, *plans))
@@ -123,11 +123,11 @@ def _compare(
     )
 
 
-def _both_ways(field: Field, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
+def _both_ways(field: RateModel, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
     myopic = planner.myopic(field, goal)
     myopic_plan = describe("Myopic", goal, field, myopic)
     if myopic_plan.separator_full.any():
-        myopic_plan = replace(myopic_plan, separator_value=_myopic_worth(field, goal, myopic, planner))
+        myopic_plan = replace(myopic_plan, separator_value=_myopic_shadow_price(field, goal, myopic, planner))
     together = replace(myopic, separator_value=myopic_plan.separator_value, stationarity=math.inf)
     with planner.until_stopped():
         together = planner.best(field, goal, myopic)
@@ -139,7 +139,7 @@ def _both_ways(field: Field, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
     return myopic_plan, describe("All years together", goal, field, together)
 
 
-def _myopic_worth(field: Field, goal: Goal, myopic: Schedule, planner: Planner) -> Floats:
+def _myopic_shadow_price(field: RateModel, goal: Goal, myopic: Schedule, planner: Planner) -> Floats:
     """Each year's change in the goal when every year has 1 stb/day more capacity, by planning again."""
     step = _CAPACITY_STEP * field.capacity
     roomier = planner.myopic(replace(field, capacity=field.capacity + step), goal)

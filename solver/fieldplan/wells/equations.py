@@ -12,7 +12,7 @@ import casadi
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.wells.field import Field
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.problem import DAYS_PER_YEAR
 
 # Rounds the corner where a GOR fit that dips below 0 is cut off (Mscf/stb).
@@ -37,7 +37,7 @@ class Equations:
 class Scaled:
     """A field's numbers in the program's units. Matrices are flattened a year at a time, as CasADi does."""
 
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: RateModel) -> None:
         self.field = field
         self.alive = field.peak_rate > _DEAD_RATE
         self.field_rate = float(field.peak_rate[self.alive].mean()) if self.alive.any() else 1.0
@@ -115,7 +115,7 @@ class Scaled:
         return _flat(*(np.broadcast_to(np.where(self.alive, alive, dead), shape) for alive, dead in blocks))
 
 
-def build_equations(field: Field) -> Equations:
+def build_equations(field: RateModel) -> Equations:
     """The expressions for any field with this one's number of wells, years and curve terms."""
     wells, years = field.shape
     data = {name: casadi.SX.sym(name, *value.shape) for name, value in Scaled(field).data().items()}

@@ -11,7 +11,7 @@ from fieldplan.pareto import nondominated
 from fieldplan.progress import Progress
 from fieldplan.wells.audit import Claim, audit_plans
 from fieldplan.wells.curves import fit_field, fit_warnings
-from fieldplan.wells.field import Field
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.plan import WellsResult, describe
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.problem import MAX_FRONT_POINTS, MAX_RATES, Goal, WellsProblem, require_count
@@ -41,64 +41,64 @@ def plan_front(
     if norm not in (1, 2, math.inf):
         raise InputError(f"The compromise norm must be 1, 2 or infinity, not {norm}.")
     fits = fit_field(problem)
-    tracer = _Tracer(Field.of(problem, fits), Planner(seed, progress))
-    tracer.trace(points, norm)
+    search = _FrontSearch(RateModel.of(problem, fits), Planner(seed, progress))
+    search.trace(points, norm)
 
-    front = [tracer.found[index] for index in nondominated(_totals(tracer.found), _MAXIMISE)]
+    front = [search.found[index] for index in nondominated(_totals(search.found), _MAXIMISE)]
     selected = ideal_compromise(_totals(front), _MAXIMISE, norm).index
     plans = tuple(
-        describe(tracer.name(index, len(front), selected), tracer.goal_of(schedule), tracer.field, schedule)
+        describe(search.name(index, len(front), selected), search.goal_of(schedule), search.field, schedule)
         for index, schedule in enumerate(front)
     )
     checks = require_passed(audit_plans([Claim(plan, problem) for plan in plans]))
-    warnings = (*fit_warnings(fits), *tracer.failures)
-    return WellsResult(plans, selected, tracer.planner.status(plans), fits, checks, warnings, None)
+    warnings = (*fit_warnings(fits), *search.failures)
+    return WellsResult(plans, selected, search.planner.status(plans), fits, checks, warnings, None)
 
 
-class _Tracer:
+class _FrontSearch:
     """Collects the points of a front, so that those in hand survive a stop or one failed solve."""
 
-    def __init__(self, field: Field, planner: Planner) -> None:
+    def __init__(self, field: RateModel, planner: Planner) -> None:
         self.field = field
         self.planner = planner
         self.found: list[Schedule] = []
         self.failures: list[str] = []
-        self._fullest: Schedule | None = None
+        self._most_oil: Schedule | None = None
 
     def trace(self, points: int, norm: float) -> None:
         """Find the two ends, the points between them, and the compromise."""
         progress = self.planner.progress
         progress.update(0, "Finding the best NPV")
-        richest = self.planner.best(self.field, Goal.NPV)
-        self.found.append(richest)
+        best_npv = self.planner.best(self.field, Goal.NPV)
+        self.found.append(best_npv)
         with self.planner.until_stopped():
             progress.update(0.2, "Finding the most oil")
-            self._fullest = fullest = self.planner.best(self.field, Goal.OIL)
-            if _ties_or_beats(richest.oil, fullest.oil):
+            self._most_oil = most_oil = self.planner.best(self.field, Goal.OIL)
+            if _ties_or_beats(best_npv.oil, most_oil.oil):
                 return
-            if _ties_or_beats(fullest.npv, richest.npv):
-                self.found = [fullest]
+            if _ties_or_beats(most_oil.npv, best_npv.npv):
+                self.found = [most_oil]
                 return
-            self.found.append(fullest)
-            self._between(richest, fullest, points, progress.part(0.4, 0.9))
+            self.found.append(most_oil)
+            self._between(best_npv, most_oil, points, progress.part(0.4, 0.9))
             progress.update(0.9, "Finding the ideal compromise")
-            self._compromise(richest, fullest, norm)
+            self._compromise(best_npv, most_oil, norm)
             progress.update(1, "Done")
 
     def goal_of(self, schedule: Schedule) -> Goal:
         """What the schedule maximises."""
-        return Goal.OIL if schedule is self._fullest else Goal.NPV
+        return Goal.OIL if schedule is self._most_oil else Goal.NPV
 
     def name(self, index: int, size: int, selected: int) -> str:
         """Plans are numbered along the front, and the ends and the compromise say what they are."""
         if size == 1:
-            return BEST[Goal.NPV] if self._fullest is None else NO_CONFLICT
+            return BEST[Goal.NPV] if self._most_oil is None else NO_CONFLICT
         role = {selected: " (compromise)", 0: " (best NPV)", size - 1: " (most oil)"}.get(index, "")
         return f"Plan {index + 1}{role}"
 
-    def _between(self, richest: Schedule, fullest: Schedule, points: int, progress: Progress) -> None:
-        previous = richest
-        for number, floor in enumerate(np.linspace(richest.oil, fullest.oil, points)[1:-1], start=2):
+    def _between(self, best_npv: Schedule, most_oil: Schedule, points: int, progress: Progress) -> None:
+        previous = best_npv
+        for number, floor in enumerate(np.linspace(best_npv.oil, most_oil.oil, points)[1:-1], start=2):
             progress.update((number - 2) / points, f"Front point {number} of {points}")
             try:
                 previous = self.planner.search(self.field, Goal.NPV, [previous.oil_rates], float(floor))
@@ -111,12 +111,12 @@ class _Tracer:
             if not self._twins(previous):
                 self.found.append(previous)
 
-    def _compromise(self, richest: Schedule, fullest: Schedule, norm: float) -> None:
+    def _compromise(self, best_npv: Schedule, most_oil: Schedule, norm: float) -> None:
         from fieldplan.wells.programs import CompromiseProgram
 
         nearest = self.found[ideal_compromise(_totals(self.found), _MAXIMISE, norm).index]
         try:
-            rates = CompromiseProgram(self.field, richest, fullest, norm, self.planner.progress).solve(
+            rates = CompromiseProgram(self.field, best_npv, most_oil, norm, self.planner.progress).solve(
                 nearest.oil_rates
             )
             # Solving again at its oil gives a separator value in the same terms as the other points'.

@@ -19,39 +19,39 @@ _PROHIBITIVE = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """At this separator ``rent``, a choice scores at most about ``base`` plus its wells' ``values``."""
+class BendersCut:
+    """At this separator ``shadow_price``, a choice scores at most about ``base`` plus its wells' ``values``."""
 
     scenario: int
-    rent: Floats
+    shadow_price: Floats
     base: float
     values: Floats
 
 
 class Master:
-    """Chooses ``count`` wells to maximise the expected lowest estimate, less the wells' costs."""
+    """Chooses ``count`` wells to maximise the expected lowest cut, less the wells' costs."""
 
     def __init__(
-        self, estimates: Sequence[Estimate], chances: Mapping[int, float], costs: Floats, count: int
+        self, cuts: Sequence[BendersCut], probabilities: Mapping[int, float], costs: Floats, count: int
     ) -> None:
         import highspy
 
-        self._estimates = [estimate for estimate in estimates if estimate.scenario in chances]
-        self._chances = chances
+        self._cuts = [cut for cut in cuts if cut.scenario in probabilities]
+        self._probabilities = probabilities
         self._wells = np.arange(len(costs), dtype=np.int32)
-        self._unit = max(np.abs(estimate.values).max() + estimate.base for estimate in self._estimates) or 1.0
+        self._unit = max(np.abs(cut.values).max() + cut.base for cut in self._cuts) or 1.0
         self._highs: Any = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("mip_rel_gap", 1e-7)
         self._highs.setOptionValue("mip_max_nodes", _MOST_NODES)
         for cost in costs:
             _require_accepted(self._highs.addCol(min(cost / self._unit, _PROHIBITIVE), 0, 1, 0, [], []))
-        for chance in chances.values():
-            _require_accepted(self._highs.addCol(-chance, -np.inf, np.inf, 0, [], []))
-        column = {scenario: len(costs) + place for place, scenario in enumerate(chances)}
-        for estimate in self._estimates:
-            entries = np.append(-estimate.values / self._unit, 1)
-            self._row(-np.inf, estimate.base / self._unit, [*self._wells, column[estimate.scenario]], entries)
+        for probability in probabilities.values():
+            _require_accepted(self._highs.addCol(-probability, -np.inf, np.inf, 0, [], []))
+        column = {scenario: len(costs) + place for place, scenario in enumerate(probabilities)}
+        for cut in self._cuts:
+            entries = np.append(-cut.values / self._unit, 1)
+            self._row(-np.inf, cut.base / self._unit, [*self._wells, column[cut.scenario]], entries)
         self._row(count, count, list(self._wells), np.ones(len(costs)))
 
     def propose(self, tried: Iterable[Choice]) -> tuple[Choice, float] | None:
@@ -66,14 +66,14 @@ class Master:
         chosen = np.flatnonzero(np.array(solution.col_value)[self._wells] > 0.5)
         return tuple(chosen.tolist()), -self._highs.getInfo().objective_function_value * self._unit
 
-    def blended_rents(self) -> dict[int, Floats]:
-        """For each scenario, the mix of the rents tried that promises the lowest bound."""
+    def blended_shadow_prices(self) -> dict[int, Floats]:
+        """For each scenario, the mix of the shadow prices tried that promises the lowest bound."""
         self._run("Optimal")
         solution = self._highs.getSolution()
-        rents = {scenario: np.zeros_like(self._estimates[0].rent) for scenario in self._chances}
-        for estimate, dual in zip(self._estimates, solution.row_dual, strict=False):
-            rents[estimate.scenario] += abs(dual) / self._chances[estimate.scenario] * estimate.rent
-        return rents
+        shadow_prices = {scenario: np.zeros_like(self._cuts[0].shadow_price) for scenario in self._probabilities}
+        for cut, dual in zip(self._cuts, solution.row_dual, strict=False):
+            shadow_prices[cut.scenario] += abs(dual) / self._probabilities[cut.scenario] * cut.shadow_price
+        return shadow_prices
 
     def _run(self, *expected: str) -> str:
         _require_accepted(self._highs.run())

@@ -10,7 +10,7 @@ from fieldplan.arrays import Bools, Floats
 from fieldplan.audit import Check
 from fieldplan.status import Status
 from fieldplan.wells.curves import WellFit
-from fieldplan.wells.field import Field
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.problem import Goal
 from fieldplan.wells.schedule import Schedule
 
@@ -76,7 +76,7 @@ class WellsResult:
     bound: float | None
 
 
-def describe(name: str, goal: Goal, field: Field, schedule: Schedule, well_cost: float = 0.0) -> Plan:
+def describe(name: str, goal: Goal, field: RateModel, schedule: Schedule, well_cost: float = 0.0) -> Plan:
     """The plan that a schedule amounts to."""
     oil = schedule.oil_rates
     cumulative = field.cumulative(oil)
@@ -100,7 +100,7 @@ def describe(name: str, goal: Goal, field: Field, schedule: Schedule, well_cost:
 
 
 def _limits(
-    field: Field, oil: Floats, liquid: Floats, separator_full: Bools
+    field: RateModel, oil: Floats, liquid: Floats, separator_full: Bools
 ) -> tuple[tuple[Limit, ...], ...]:
     cumulative = field.cumulative(oil)
     depleted = cumulative >= field.recoverable * (1 - _BINDING)

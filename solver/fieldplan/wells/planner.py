@@ -10,7 +10,7 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
-from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.plan import STATIONARY, Plan
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import DAYS_PER_YEAR, Goal
@@ -48,7 +48,7 @@ class Planner:
         except StoppedError:
             self.stopped = True
 
-    def best(self, field: Field, goal: Goal, myopic: Schedule | None = None) -> Schedule:
+    def best(self, field: RateModel, goal: Goal, myopic: Schedule | None = None) -> Schedule:
         """The most thorough search. Starting from the myopic plan too keeps it from ever losing to that."""
         best = self.search(field, goal, self.random_starts(field))
         with self.until_stopped(), contextlib.suppress(SolveError):
@@ -63,13 +63,13 @@ class Planner:
         return best
 
     def search(
-        self, field: Field, goal: Goal, starts: Sequence[Floats] = (), oil_floor: float | None = None
+        self, field: RateModel, goal: Goal, starts: Sequence[Floats] = (), oil_floor: float | None = None
     ) -> Schedule:
         """The best local optimum from an even start, from ``starts``, and from each well's global best."""
         best = self._from_starts(field, goal, [self._even_start(field), *starts], oil_floor)
         return self._from_priced_wells(field, goal, best, oil_floor)
 
-    def myopic(self, field: Field, goal: Goal) -> Schedule:
+    def myopic(self, field: RateModel, goal: Goal) -> Schedule:
         """Each year optimised alone, in turn. Single years' multipliers ignore later years, so none is kept."""
         rates = np.zeros(field.shape)
         produced, residual = field.produced, 0.0
@@ -81,13 +81,13 @@ class Planner:
             residual = max(residual, step.stationarity)
         return Schedule(rates, *field.totals(rates), np.zeros(field.shape[1]), stationarity=residual)
 
-    def random_starts(self, field: Field) -> list[Floats]:
+    def random_starts(self, field: RateModel) -> list[Floats]:
         """Rates that differ from well to well in level, and from year to year in timing."""
         draw = self._random.random
         return [field.peak_rate * draw((field.shape[0], 1)) * draw(field.shape) for _ in range(RANDOM_STARTS)]
 
     def _from_starts(
-        self, field: Field, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None
+        self, field: RateModel, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None
     ) -> Schedule:
         found, failures = [], []
         for start in starts:
@@ -107,18 +107,18 @@ class Planner:
         return best_schedule(goal, found)
 
     def _from_priced_wells(
-        self, field: Field, goal: Goal, known: Schedule, oil_floor: float | None = None
+        self, field: RateModel, goal: Goal, known: Schedule, oil_floor: float | None = None
     ) -> Schedule:
         """``known``, or the better optimum near what each well would do alone at its separator values."""
         weights = Weights.of(goal, field)
         _, start = plan_alone(
-            field, Weights(weights.npv, weights.oil + known.oil_premium), known.separator_value
+            field, Weights(weights.npv, weights.oil + known.oil_shadow_price), known.separator_value
         )
         with self.until_stopped(), contextlib.suppress(SolveError):
             known = best_schedule(goal, [known, self._solve(field, goal, start, oil_floor)])
         return known
 
-    def _solve(self, field: Field, goal: Goal, start: Floats, oil_floor: float | None = None) -> Schedule:
+    def _solve(self, field: RateModel, goal: Goal, start: Floats, oil_floor: float | None = None) -> Schedule:
         from fieldplan.wells.programs import RateProgram
 
         if field.shape not in self._programs:
@@ -126,12 +126,12 @@ class Planner:
         return self._programs[field.shape].solve(field, Weights.of(goal, field), start, oil_floor)
 
     @staticmethod
-    def _even_start(field: Field) -> Floats:
+    def _even_start(field: RateModel) -> Floats:
         steady = np.minimum(field.peak_rate, field.recoverable / DAYS_PER_YEAR / field.shape[1])
         return np.broadcast_to(steady / 2, field.shape)
 
 
-def _may_be_beaten(field: Field, goal: Goal, known: Schedule) -> bool:
+def _may_be_beaten(field: RateModel, goal: Goal, known: Schedule) -> bool:
     weights = Weights.of(goal, field)
     values, _ = plan_alone(field, weights, known.separator_value)
     promise = values.sum() + field.capacity * known.separator_value.sum()

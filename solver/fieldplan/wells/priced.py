@@ -7,22 +7,22 @@ its cumulative oil. That search is global, so it gives good starts and a value f
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.problem import DAYS_PER_YEAR
 
 _NODES = 101
 
 
 def barrel_gain(
-    field: Field, weights: Weights, rent: Floats, year: int, oil_cut: Floats, gor: Floats
+    field: RateModel, weights: Weights, shadow_price: Floats, year: int, oil_cut: Floats, gor: Floats
 ) -> Floats:
-    """The objective's gain from one stb of oil, less ``rent`` (years,) per stb/day of liquid."""
+    """The objective's gain from one stb of oil, less ``shadow_price`` (years,) per stb/day of liquid."""
     value = weights.npv * field.barrel_value(year, oil_cut, gor) + weights.oil
-    return value - rent[year] / DAYS_PER_YEAR / oil_cut
+    return value - shadow_price[year] / DAYS_PER_YEAR / oil_cut
 
 
-def plan_alone(field: Field, weights: Weights, rent: Floats) -> tuple[Floats, Floats]:
-    """Each well's best objective net of rent (wells,), and the oil rates that give it, both approximate."""
+def plan_alone(field: RateModel, weights: Weights, shadow_price: Floats) -> tuple[Floats, Floats]:
+    """Each well's best objective net of the shadow price (wells,), and the oil rates that give it, both approximate."""
     wells, years = field.shape
     span = np.minimum(field.recoverable - field.produced, DAYS_PER_YEAR * years * field.peak_rate)
     nodes = field.produced + span * np.linspace(0, 1, _NODES)
@@ -34,13 +34,13 @@ def plan_alone(field: Field, weights: Weights, rent: Floats) -> tuple[Floats, Fl
     value = np.zeros((wells, _NODES))
     policy = []
     for year in reversed(range(years)):
-        options = steps * barrel_gain(field, weights, rent, year, *at_nodes)[:, None, :]
+        options = steps * barrel_gain(field, weights, shadow_price, year, *at_nodes)[:, None, :]
         options += value[:, None, :]
         options += barred
         choice = options.argmax(axis=2)
         choked = np.take_along_axis(options, choice[:, :, None], axis=2)[:, :, 0]
         # Flowing flat out ends between nodes; rounding it down to one would understate every well.
-        wide_open = (reach - nodes) * barrel_gain(field, weights, rent, year, *at_reach)
+        wide_open = (reach - nodes) * barrel_gain(field, weights, shadow_price, year, *at_reach)
         wide_open += _interpolate(reach, nodes, value)
         policy.append(np.where(wide_open > choked, reach, np.take_along_axis(nodes, choice, axis=1)))
         value = np.maximum(wide_open, choked)
@@ -51,7 +51,7 @@ def plan_alone(field: Field, weights: Weights, rent: Floats) -> tuple[Floats, Fl
     return value[:, 0], np.maximum(np.diff(np.hstack(path), axis=1), 0) / DAYS_PER_YEAR
 
 
-def _flat_out(field: Field, cumulative: Floats) -> Floats:
+def _flat_out(field: RateModel, cumulative: Floats) -> Floats:
     """The cumulative oil after a year at the highest rate, from each of ``cumulative`` (wells, nodes)."""
     low, high = cumulative, np.broadcast_to(cumulative[:, -1:], cumulative.shape)
     for _ in range(25):

@@ -8,7 +8,7 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.wells.equations import Scaled, build_equations
-from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.ipopt import Ipopt, Point
 from fieldplan.wells.rounding import round_rates
 from fieldplan.wells.schedule import Schedule
@@ -20,7 +20,7 @@ _LEAST_SCORE = 1e-2
 class RateProgram:
     """Maximises a weighted sum of NPV and oil, with an optional floor on oil, for fields of one shape."""
 
-    def __init__(self, like: Field, progress: Progress) -> None:
+    def __init__(self, like: RateModel, progress: Progress) -> None:
         model = build_equations(like)
         weights = casadi.SX.sym("weights", 2)
         program = {
@@ -32,7 +32,7 @@ class RateProgram:
         self._ipopt = Ipopt(program, progress)
 
     def solve(
-        self, field: Field, weights: Weights, start: Floats, oil_floor: float | None = None
+        self, field: RateModel, weights: Weights, start: Floats, oil_floor: float | None = None
     ) -> Schedule:
         """The local optimum reached from the oil rates ``start``, rounded. ``oil_floor`` is in stb."""
         scaled = Scaled(field)
@@ -61,7 +61,7 @@ class RateProgram:
             npv,
             oil,
             separator_value=np.maximum(separator, 0) * score_unit / scaled.field_rate,
-            oil_premium=max(-point.multipliers[-1], 0) * score_unit / scaled.oil_unit,
+            oil_shadow_price=max(-point.multipliers[-1], 0) * score_unit / scaled.oil_unit,
             stationarity=gain / size,
         )
 
@@ -70,13 +70,13 @@ class CompromiseProgram:
     """Minimises the distance to the utopia point, with each goal scaled to 0–1 between the front's ends."""
 
     def __init__(
-        self, field: Field, richest: Schedule, fullest: Schedule, norm: float, progress: Progress
+        self, field: RateModel, best_npv: Schedule, most_oil: Schedule, norm: float, progress: Progress
     ) -> None:
         self._scaled = scaled = Scaled(field)
         model = build_equations(field)
         shortfall = casadi.SX.sym("shortfall", 1 if math.isinf(norm) else 2)
-        npv_range = (richest.npv - fullest.npv) / scaled.npv_unit
-        oil_range = (fullest.oil - richest.oil) / scaled.oil_unit
+        npv_range = (best_npv.npv - most_oil.npv) / scaled.npv_unit
+        oil_range = (most_oil.oil - best_npv.oil) / scaled.oil_unit
         distance = casadi.sumsqr(shortfall) if norm == 2 else casadi.sum1(shortfall)
         program = {
             "x": casadi.vertcat(model.variables, shortfall),
@@ -85,8 +85,8 @@ class CompromiseProgram:
             "f": distance * min(npv_range, oil_range),
             "g": casadi.vertcat(
                 model.constraints,
-                model.npv + shortfall[0] * npv_range - richest.npv / scaled.npv_unit,
-                model.oil + shortfall[-1] * oil_range - fullest.oil / scaled.oil_unit,
+                model.npv + shortfall[0] * npv_range - best_npv.npv / scaled.npv_unit,
+                model.oil + shortfall[-1] * oil_range - most_oil.oil / scaled.oil_unit,
             ),
         }
         self._shortfalls = np.ones(shortfall.numel())

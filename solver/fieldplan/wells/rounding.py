@@ -3,7 +3,7 @@
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats
-from fieldplan.wells.field import Field
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.problem import DAYS_PER_YEAR
 
 _SIGNIFICANT_DIGITS = 7
@@ -12,7 +12,7 @@ _LEAST_DECIMALS = 3
 _FIT_MARGIN = 1e-10
 
 
-def round_rates(field: Field, oil_rates: Floats) -> Floats:
+def round_rates(field: RateModel, oil_rates: Floats) -> Floats:
     """Round rates (wells, years) to 3 decimals, or more for small wells, then trim any that break a limit."""
     digits = np.ceil(np.log10(np.maximum(field.peak_rate, 1e-3)))
     ticks_per_stb = 10.0 ** np.maximum(_SIGNIFICANT_DIGITS - digits, _LEAST_DECIMALS)
@@ -28,7 +28,7 @@ def round_rates(field: Field, oil_rates: Floats) -> Floats:
     return ticks / ticks_per_stb
 
 
-def _too_high(field: Field, produced: Floats, oil: Floats) -> Bools:
+def _too_high(field: RateModel, produced: Floats, oil: Floats) -> Bools:
     """Which of one year's rates (wells, 1) should come down."""
     cumulative = produced + DAYS_PER_YEAR * oil
     liquid = oil / (field.oil_cut(cumulative) - _FIT_MARGIN)

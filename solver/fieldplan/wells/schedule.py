@@ -16,7 +16,7 @@ class Schedule:
     """Rounded, feasible oil rates (wells, years), with their NPV ($) and total oil (stb).
 
     ``separator_value`` (years,) is the objective's gain from one more stb/day of capacity in that year.
-    ``oil_premium`` is its loss from raising the floor on oil by one stb. ``stationarity`` is the KKT
+    ``oil_shadow_price`` is its loss from raising the floor on oil by one stb. ``stationarity`` is the KKT
     residual of these rates, as a share of the objective.
     """
 
@@ -24,7 +24,7 @@ class Schedule:
     npv: float
     oil: float
     separator_value: Floats
-    oil_premium: float = 0.0
+    oil_shadow_price: float = 0.0
     stationarity: float = math.inf
 
 

@@ -1,6 +1,6 @@
 """The search for the best choice of wells.
 
-Few choices are all tried. Among many, each choice tried sets a rent on the separator, at which every
+Few choices are all tried. Among many, each choice tried sets a shadow price on the separator, at which every
 candidate is valued alone; those values tell an integer program what to try next (Benders decomposition).
 """
 
@@ -12,9 +12,9 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
-from fieldplan.wells.bound import choice_ceiling
-from fieldplan.wells.field import Field, Weights
-from fieldplan.wells.master import Choice, Estimate, Master
+from fieldplan.wells.bound import choice_bound
+from fieldplan.wells.model import RateModel, Weights
+from fieldplan.wells.master import Choice, BendersCut, Master
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import Goal
@@ -25,7 +25,7 @@ _MOST_ROUNDS = 40
 # The wells' values are approximate, so a choice estimated this little short of the best is still tried.
 _DOUBT = 1e-4
 
-Chances = Mapping[int, float]
+Probabilities = Mapping[int, float]
 """Probabilities above 0, by index of scenario."""
 
 
@@ -33,7 +33,7 @@ class Selector:
     """Values choices of ``count`` wells in each of ``fields``, one a scenario, and remembers them all."""
 
     def __init__(
-        self, fields: Sequence[Field], costs: Floats, count: int, goal: Goal, planner: Planner
+        self, fields: Sequence[RateModel], costs: Floats, count: int, goal: Goal, planner: Planner
     ) -> None:
         self.enumerates = math.comb(len(costs), count) <= MOST_ENUMERATED
         self._fields, self._costs, self._count, self._goal, self._planner = (
@@ -46,7 +46,7 @@ class Selector:
         self._weights = Weights.of(goal, fields[-1])
         self._schedules: list[dict[Choice, Schedule]] = [{} for _ in fields]
         self._searched_again: set[tuple[int, Choice]] = set()
-        self._estimates: list[Estimate] = []
+        self._cuts: list[BendersCut] = []
 
     def schedule(self, scenario: int, choice: Choice) -> Schedule:
         """The best rates known for these wells in this scenario."""
@@ -54,12 +54,12 @@ class Selector:
         if choice not in known:
             known[choice] = self._planner.search(self._fields[scenario].only(choice), self._goal)
             if not self.enumerates:
-                self._estimate(scenario, choice)
+                self._add_cut(scenario, choice)
         return known[choice]
 
-    def search_again(self, choice: Choice, chances: Chances) -> None:
+    def search_again(self, choice: Choice, probabilities: Probabilities) -> None:
         """Try more starts for a choice whose figures will be reported."""
-        for scenario in chances:
+        for scenario in probabilities:
             if (scenario, choice) not in self._searched_again:
                 field = self._fields[scenario].only(choice)
                 known = self.schedule(scenario, choice)
@@ -67,70 +67,70 @@ class Selector:
                 self._schedules[scenario][choice] = best_schedule(self._goal, [known, found])
                 self._searched_again.add((scenario, choice))
 
-    def expected(self, choice: Choice, chances: Chances) -> tuple[float, float]:
+    def expected(self, choice: Choice, probabilities: Probabilities) -> tuple[float, float]:
         """Expected NPV ($), after the wells' cost, and expected oil (stb)."""
-        outcomes = [(chance, self.schedule(scenario, choice)) for scenario, chance in chances.items()]
-        npv = sum(chance * schedule.npv for chance, schedule in outcomes) - self.cost(choice)
-        return npv, sum(chance * schedule.oil for chance, schedule in outcomes)
+        outcomes = [(probability, self.schedule(scenario, choice)) for scenario, probability in probabilities.items()]
+        npv = sum(probability * schedule.npv for probability, schedule in outcomes) - self.cost(choice)
+        return npv, sum(probability * schedule.oil for probability, schedule in outcomes)
 
     def cost(self, choice: Choice) -> float:
         """What the wells cost ($)."""
         return float(self._costs[list(choice)].sum())
 
-    def tried(self, chances: Chances) -> list[Choice]:
+    def tried(self, probabilities: Probabilities) -> list[Choice]:
         """The choices already valued in all these scenarios."""
-        return sorted(set.intersection(*(set(self._schedules[scenario]) for scenario in chances)))
+        return sorted(set.intersection(*(set(self._schedules[scenario]) for scenario in probabilities)))
 
-    def best_tried(self, chances: Chances) -> Choice:
+    def best_tried(self, probabilities: Probabilities) -> Choice:
         """The best of those."""
-        tried = self.tried(chances)
-        return tried[best_index(self._goal, [self.expected(choice, chances) for choice in tried])]
+        tried = self.tried(probabilities)
+        return tried[best_index(self._goal, [self.expected(choice, probabilities) for choice in tried])]
 
-    def choose(self, chances: Chances, progress: Progress, message: str) -> Choice:
+    def choose(self, probabilities: Probabilities, progress: Progress, message: str) -> Choice:
         """Search for the best choice on average over these scenarios."""
         if self.enumerates:
             choices = list(combinations(range(len(self._costs)), self._count))
             for done, choice in enumerate(choices):
                 progress.update(done / len(choices), message)
-                self.expected(choice, chances)
+                self.expected(choice, probabilities)
         else:
-            self._decompose(chances, progress, message)
-        self.search_again(self.best_tried(chances), chances)
-        return self.best_tried(chances)
+            self._decompose(probabilities, progress, message)
+        self.search_again(self.best_tried(probabilities), probabilities)
+        return self.best_tried(probabilities)
 
-    def bound(self, chances: Chances) -> float:
+    def bound(self, probabilities: Probabilities) -> float:
         """A value of the goal that no choice can beat on average."""
-        rents = self._master(chances).blended_rents()
-        futures = [(chance, self._fields[scenario], rents[scenario]) for scenario, chance in chances.items()]
+        shadow_prices = self._master(probabilities).blended_shadow_prices()
+        scenarios = [(probability, self._fields[scenario], shadow_prices[scenario]) for scenario, probability in probabilities.items()]
         weights = Weights.of(self._goal, self._fields[-1], tie_break=0)
-        return choice_ceiling(futures, weights, self._costs, self._count, self._planner.progress)
+        return choice_bound(scenarios, weights, self._costs, self._count, self._planner.progress)
 
-    def _decompose(self, chances: Chances, progress: Progress, message: str) -> None:
-        if not self.tried(chances):
-            self.expected(self._first_guess(next(iter(chances))), chances)
+    def _decompose(self, probabilities: Probabilities, progress: Progress, message: str) -> None:
+        if not self.tried(probabilities):
+            self.expected(self._first_guess(next(iter(probabilities))), probabilities)
         for done in range(_MOST_ROUNDS):
             progress.update(1 - 0.85**done, message)
-            best = self._weights.score(*self.expected(self.best_tried(chances), chances))
-            proposal = self._master(chances).propose(self.tried(chances))
+            best = self._weights.score(*self.expected(self.best_tried(probabilities), probabilities))
+            proposal = self._master(probabilities).propose(self.tried(probabilities))
             # Alike wells give endless ties, which are worth only a few rounds.
             margin = -_DOUBT if done < _MOST_ROUNDS // 4 else TIE
             if proposal is None or proposal[1] <= best + margin * abs(best):
                 return
-            self.expected(proposal[0], chances)
+            self.expected(proposal[0], probabilities)
 
     def _first_guess(self, scenario: int) -> Choice:
         field = self._fields[scenario]
         values, _ = plan_alone(field, self._weights, np.zeros(field.shape[1]))
         return tuple(sorted(np.argsort(self._weights.npv * self._costs - values)[: self._count].tolist()))
 
-    def _estimate(self, scenario: int, choice: Choice) -> None:
+    def _add_cut(self, scenario: int, choice: Choice) -> None:
         field, schedule = self._fields[scenario], self._schedules[scenario][choice]
-        rent = schedule.separator_value
-        values, _ = plan_alone(field, self._weights, rent)
-        # The estimate must not fall short of what this choice is known to achieve.
+        shadow_price = schedule.separator_value
+        values, _ = plan_alone(field, self._weights, shadow_price)
+        # The cut must not fall short of what this choice is known to achieve.
         achieved = self._weights.score(schedule.npv, schedule.oil)
-        base = max(field.capacity * rent.sum(), achieved - values[list(choice)].sum())
-        self._estimates.append(Estimate(scenario, rent, float(base), values))
+        base = max(field.capacity * shadow_price.sum(), achieved - values[list(choice)].sum())
+        self._cuts.append(BendersCut(scenario, shadow_price, float(base), values))
 
-    def _master(self, chances: Chances) -> Master:
-        return Master(self._estimates, chances, self._weights.npv * self._costs, self._count)
+    def _master(self, probabilities: Probabilities) -> Master:
+        return Master(self._cuts, probabilities, self._weights.npv * self._costs, self._count)

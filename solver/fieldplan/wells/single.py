@@ -3,9 +3,9 @@
 from fieldplan.audit import Check, require_passed
 from fieldplan.progress import Progress
 from fieldplan.wells.audit import Claim, audit_plans
-from fieldplan.wells.bound import plan_ceiling
+from fieldplan.wells.bound import plan_bound
 from fieldplan.wells.curves import fit_field, fit_warnings
-from fieldplan.wells.field import Field, Weights
+from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.plan import WellsResult, describe
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.problem import Goal, WellsProblem
@@ -20,7 +20,7 @@ def plan_rates(
     """The best of several local optima, with a bound on how much better any plan could be."""
     goal = Goal(goal)
     fits = fit_field(problem)
-    field = Field.of(problem, fits)
+    field = RateModel.of(problem, fits)
     planner = Planner(seed, progress)
     planner.progress.update(0, "Planning the rates")
     best = planner.best(field, goal)
@@ -29,7 +29,7 @@ def plan_rates(
     bound = None
     with planner.until_stopped():
         planner.progress.update(0.8, "Bounding the result")
-        bound = plan_ceiling(field, Weights.of(goal, field, 0), best.separator_value, planner.progress)
+        bound = plan_bound(field, Weights.of(goal, field, 0), best.separator_value, planner.progress)
         checks.append(within_bound(goal_value(goal, plan.npv, plan.oil), bound))
     planner.progress.update(1, "Done")
     status = planner.status([plan])

@@ -13,7 +13,7 @@ from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.wells.audit import Claim, audit_plans
 from fieldplan.wells.curves import fit_field, fit_warnings
-from fieldplan.wells.field import Field
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.master import Choice
 from fieldplan.wells.plan import Plan, WellsResult, describe
 from fieldplan.wells.planner import Planner
@@ -86,11 +86,11 @@ class _TwoStages:
             math.fsum(scenario.probability * scenario.price_factor for scenario in scenarios),
             math.fsum(scenario.probability * scenario.productivity_factor for scenario in scenarios),
         )
-        field = Field.of(problem, self._fits)
+        field = RateModel.of(problem, self._fits)
         self._fields = [field.under(scenario) for scenario in (*scenarios, self._mean)]
         costs = np.array([well.cost for well in problem.wells], dtype=float)
         self._selector = Selector(self._fields, costs, count, goal, planner)
-        self._chances = {
+        self._probabilities = {
             index: each.probability for index, each in enumerate(scenarios) if each.probability > 0
         }
         self._every = dict.fromkeys(range(len(scenarios)), 1.0)
@@ -108,13 +108,13 @@ class _TwoStages:
         with self._planner.until_stopped():
             selector.search_again(self._mean_choice, self._every)
             choice = selector.choose(
-                self._chances, progress.part(0.15, 0.55), "Choosing wells for all scenarios"
+                self._probabilities, progress.part(0.15, 0.55), "Choosing wells for all scenarios"
             )
             selector.search_again(choice, self._every)
             if not selector.enumerates:
                 progress.update(0.55, "Bounding the result")
                 with contextlib.suppress(SolveError):
-                    self._bound = selector.bound(self._chances)
+                    self._bound = selector.bound(self._probabilities)
             stage, steps = progress.part(0.65, 1), len(self._scenarios)
             self._foresight = [
                 selector.choose(
@@ -124,19 +124,19 @@ class _TwoStages:
             ]
             progress.update(1, "Done")
         complete = selector.tried(self._every)
-        best = selector.best_tried(self._chances)
+        best = selector.best_tried(self._probabilities)
         self._choice = best if best in complete else self._mean_choice
 
     def result(self) -> StochasticResult:
         """The audited result."""
-        selector, chances, goal = self._selector, self._chances, self._goal
-        chosen, mean_value = (self._outcome(choice, chances) for choice in (self._choice, self._mean_choice))
+        selector, probabilities, goal = self._selector, self._probabilities, self._goal
+        chosen, mean_value = (self._outcome(choice, probabilities) for choice in (self._choice, self._mean_choice))
         foresight = tuple(self._outcome(choice, {index: 1.0}) for index, choice in enumerate(self._foresight))
         value = self._value(chosen)
         vss = value - self._value(mean_value)
-        evpi = sum(chances[i] * self._value(foresight[i]) for i in chances) - value if foresight else None
+        evpi = sum(probabilities[i] * self._value(foresight[i]) for i in probabilities) - value if foresight else None
         tried = sorted(
-            (self._outcome(choice, chances) for choice in selector.tried(chances)), key=self._value
+            (self._outcome(choice, probabilities) for choice in selector.tried(probabilities)), key=self._value
         )
 
         claims = [
@@ -222,8 +222,8 @@ class _TwoStages:
 
         return min(self._every, key=rank)
 
-    def _outcome(self, choice: Choice, chances: dict[int, float]) -> Outcome:
-        return Outcome(self._names(choice), *self._selector.expected(choice, chances))
+    def _outcome(self, choice: Choice, probabilities: dict[int, float]) -> Outcome:
+        return Outcome(self._names(choice), *self._selector.expected(choice, probabilities))
 
     def _names(self, choice: Choice) -> tuple[str, ...]:
         return tuple(self._problem.wells[well].name for well in choice)

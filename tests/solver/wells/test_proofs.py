@@ -80,7 +80,7 @@ def test_a_prohibitive_well_cost_switches_that_well_off(monkeypatch):
 
 
 def test_a_status_of_highs_other_than_solved_is_an_error():
-    estimate = master.Estimate(0, np.zeros(1), 0.0, np.arange(5.0))
-    program = master.Master([estimate], {0: 0.5, 1: 0.5}, np.ones(5), 2)
+    cut = master.BendersCut(0, np.zeros(1), 0.0, np.arange(5.0))
+    program = master.Master([cut], {0: 0.5, 1: 0.5}, np.ones(5), 2)
     with pytest.raises(SolveError, match="unbounded"):
         program.propose([])

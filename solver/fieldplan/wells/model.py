@@ -25,7 +25,7 @@ _YEAR_ARRAYS = ("oil_price", "gas_margin", "water_cost", "discount")
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class RateModel:
     """Well data are columns (wells, 1), fits are (wells, degree + 1), and yearly data are (years,).
 
     ``produced`` is the oil (stb) taken before the first year. Rates are (wells, years), in stb/day.
@@ -47,7 +47,7 @@ class Field:
     capacity: float
 
     @classmethod
-    def of(cls, problem: WellsProblem, fits: Sequence[WellFit]) -> "Field":
+    def of(cls, problem: WellsProblem, fits: Sequence[WellFit]) -> "RateModel":
         """The arrays of a problem whose curves have been fitted."""
         wells, prices = problem.wells, problem.prices
         return cls(
@@ -72,17 +72,17 @@ class Field:
         """(wells, years)."""
         return len(self.max_rate), len(self.discount)
 
-    def only(self, wells: Sequence[int]) -> "Field":
+    def only(self, wells: Sequence[int]) -> "RateModel":
         """The field with just these wells."""
         return replace(self, **{name: getattr(self, name)[list(wells)] for name in _WELL_ARRAYS})
 
-    def year(self, year: int, produced: Floats) -> "Field":
+    def year(self, year: int, produced: Floats) -> "RateModel":
         """One year alone and undiscounted, after ``produced`` stb (wells, 1) have been taken."""
         arrays = {name: getattr(self, name)[year : year + 1] for name in _YEAR_ARRAYS}
         arrays["discount"] = np.ones(1)
         return replace(self, produced=produced, **arrays)
 
-    def under(self, scenario: Scenario) -> "Field":
+    def under(self, scenario: Scenario) -> "RateModel":
         """The field with a scenario's factors applied."""
         return replace(
             self,
@@ -175,7 +175,7 @@ class Weights:
     oil: float
 
     @classmethod
-    def of(cls, goal: Goal, field: Field, tie_break: float = 1e-6) -> "Weights":
+    def of(cls, goal: Goal, field: RateModel, tie_break: float = 1e-6) -> "Weights":
         """The goal in its own unit, with just enough of the other goal to settle ties."""
         if goal == Goal.NPV:
             return cls(1.0, tie_break * field.typical_barrel_value)
