@@ -131,7 +131,9 @@ class PlainModel:
         gradient, jacobian = np.zeros(self.shape), np.zeros((wells * years + years + wells, wells * years))
         for w, (well, fits) in enumerate(zip(self.problem.wells, self.fits, strict=True)):
             cut, gor = (np.polyval(fit, cumulative[w])[:, None] for fit in fits[1:])
-            d_pressure, d_cut, d_gor = (np.polyval(np.polyder(fit), cumulative[w])[:, None] * earlier for fit in fits)
+            d_pressure, d_cut, d_gor = (
+                np.polyval(np.polyder(fit), cumulative[w])[:, None] * earlier for fit in fits
+            )
             oil, oil_cut = rates[w][:, None], np.clip(1 - cut, 1e-12, 1)
             liquid = own / oil_cut + oil * d_cut / oil_cut**2
             gradient[w] = oil_price + gas_margin @ (gor * own + oil * d_gor) - water_cost @ (liquid - own)

@@ -29,7 +29,8 @@ def plan_bound(field: RateModel, weights: Weights, shadow_price: Floats, progres
     """The most that any plan for this field can score."""
     cells = _affordable_cells(field.shape[0] * field.shape[1], _EFFORT / 2)
     bounds = [
-        well_bound(field.only([well]), weights, shadow_price, cells, progress) for well in range(field.shape[0])
+        well_bound(field.only([well]), weights, shadow_price, cells, progress)
+        for well in range(field.shape[0])
     ]
     return float(sum(bounds) + field.capacity * shadow_price.sum())
 
@@ -57,11 +58,15 @@ def choice_bound(
         for well in leaders:
             bounds[well] = min(bounds[well], bound(well, fine))
         refined |= leaders
-    refund = sum(probability * field.capacity * shadow_price.sum() for probability, field, shadow_price in scenarios)
+    refund = sum(
+        probability * field.capacity * shadow_price.sum() for probability, field, shadow_price in scenarios
+    )
     return float(np.sort(bounds)[-count:].sum() + refund)
 
 
-def well_bound(well: RateModel, weights: Weights, shadow_price: Floats, cells: int, progress: Progress) -> float:
+def well_bound(
+    well: RateModel, weights: Weights, shadow_price: Floats, cells: int, progress: Progress
+) -> float:
     """The most that a field of one well can score, net of the shadow price."""
     years = well.shape[1]
     span = float(well.recoverable[0, 0])

@@ -94,7 +94,9 @@ def _compare(
     def add(name: str, problem: WellsProblem) -> None:
         planner.progress.update(len(cases) / len(variants), f"Comparing: {name.lower()}")
         same = next((case for case in cases if case.problem == problem), None)
-        plans = (same.myopic, same.together) if same else _both_ways(RateModel.of(problem, fits), goal, planner)
+        plans = (
+            (same.myopic, same.together) if same else _both_ways(RateModel.of(problem, fits), goal, planner)
+        )
         # A case cut short would understate its loss, so only the first is worth keeping then.
         if not cases or not planner.stopped:
             cases.append(Case(name, problem, *plans))

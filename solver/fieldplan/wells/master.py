@@ -70,7 +70,9 @@ class Master:
         """For each scenario, the mix of the shadow prices tried that promises the lowest bound."""
         self._run("Optimal")
         solution = self._highs.getSolution()
-        shadow_prices = {scenario: np.zeros_like(self._cuts[0].shadow_price) for scenario in self._probabilities}
+        shadow_prices = {
+            scenario: np.zeros_like(self._cuts[0].shadow_price) for scenario in self._probabilities
+        }
         for cut, dual in zip(self._cuts, solution.row_dual, strict=False):
             shadow_prices[cut.scenario] += abs(dual) / self._probabilities[cut.scenario] * cut.shadow_price
         return shadow_prices

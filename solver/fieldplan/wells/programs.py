@@ -8,8 +8,8 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.wells.equations import Scaled, build_equations
-from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.ipopt import Ipopt, Point
+from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.rounding import round_rates
 from fieldplan.wells.schedule import Schedule
 

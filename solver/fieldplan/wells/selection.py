@@ -13,8 +13,8 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.wells.bound import choice_bound
+from fieldplan.wells.master import BendersCut, Choice, Master
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.master import Choice, BendersCut, Master
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import Goal
@@ -69,7 +69,9 @@ class Selector:
 
     def expected(self, choice: Choice, probabilities: Probabilities) -> tuple[float, float]:
         """Expected NPV ($), after the wells' cost, and expected oil (stb)."""
-        outcomes = [(probability, self.schedule(scenario, choice)) for scenario, probability in probabilities.items()]
+        outcomes = [
+            (probability, self.schedule(scenario, choice)) for scenario, probability in probabilities.items()
+        ]
         npv = sum(probability * schedule.npv for probability, schedule in outcomes) - self.cost(choice)
         return npv, sum(probability * schedule.oil for probability, schedule in outcomes)
 
@@ -101,7 +103,10 @@ class Selector:
     def bound(self, probabilities: Probabilities) -> float:
         """A value of the goal that no choice can beat on average."""
         shadow_prices = self._master(probabilities).blended_shadow_prices()
-        scenarios = [(probability, self._fields[scenario], shadow_prices[scenario]) for scenario, probability in probabilities.items()]
+        scenarios = [
+            (probability, self._fields[scenario], shadow_prices[scenario])
+            for scenario, probability in probabilities.items()
+        ]
         weights = Weights.of(self._goal, self._fields[-1], tie_break=0)
         return choice_bound(scenarios, weights, self._costs, self._count, self._planner.progress)
 

@@ -13,8 +13,8 @@ from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.wells.audit import Claim, audit_plans
 from fieldplan.wells.curves import fit_field, fit_warnings
-from fieldplan.wells.model import RateModel
 from fieldplan.wells.master import Choice
+from fieldplan.wells.model import RateModel
 from fieldplan.wells.plan import Plan, WellsResult, describe
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.problem import MAX_RATES, Goal, Scenario, WellsProblem, require_count, require_scenarios
@@ -130,13 +130,20 @@ class _TwoStages:
     def result(self) -> StochasticResult:
         """The audited result."""
         selector, probabilities, goal = self._selector, self._probabilities, self._goal
-        chosen, mean_value = (self._outcome(choice, probabilities) for choice in (self._choice, self._mean_choice))
+        chosen, mean_value = (
+            self._outcome(choice, probabilities) for choice in (self._choice, self._mean_choice)
+        )
         foresight = tuple(self._outcome(choice, {index: 1.0}) for index, choice in enumerate(self._foresight))
         value = self._value(chosen)
         vss = value - self._value(mean_value)
-        evpi = sum(probabilities[i] * self._value(foresight[i]) for i in probabilities) - value if foresight else None
+        evpi = (
+            sum(probabilities[i] * self._value(foresight[i]) for i in probabilities) - value
+            if foresight
+            else None
+        )
         tried = sorted(
-            (self._outcome(choice, probabilities) for choice in selector.tried(probabilities)), key=self._value
+            (self._outcome(choice, probabilities) for choice in selector.tried(probabilities)),
+            key=self._value,
         )
 
         claims = [
