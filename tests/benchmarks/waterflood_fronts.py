@@ -22,7 +22,7 @@ from pymoo.problems import get_problem
 from fieldplan.pareto import hypervolume, nondominated
 from fieldplan.pareto.mopso import MOPSO
 from fieldplan.waterflood import Economics, RateLimits, Reservoir, Strategy, WaterfloodProblem, solve
-from fieldplan.waterflood.execution.jobs import Request
+from fieldplan.waterflood.execution.simulation import Request
 from tests.benchmarks.measure import measure_command, timed
 from tests.support.needs import ROOT
 

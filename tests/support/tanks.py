@@ -12,8 +12,8 @@ import numpy as np
 
 from fieldplan import SolveError, StoppedError
 from fieldplan.waterflood.economics import Economics
-from fieldplan.waterflood.execution.jobs import Outcome
 from fieldplan.waterflood.execution.runner import Execution
+from fieldplan.waterflood.execution.simulation import Response
 from fieldplan.waterflood.limits import RateLimits
 from fieldplan.waterflood.planner import plan_field
 from fieldplan.waterflood.strategy import Strategy
@@ -40,7 +40,7 @@ class Tanks:
     memory: float = 1e6
 
     @property
-    def fingerprint(self):
+    def identity(self):
         return repr((self.name, self.sizes, self.fails_above, self.injectivity))
 
     def run(self, request, should_stop):
@@ -73,7 +73,7 @@ class Tanks:
             by_water = by_total[:, 0] * left + by_total[:, 1] * (1 - left) + by_total[:, 2]
             gradients = days_in_period.T @ by_water * (rates <= self.injectivity)
         volumes = np.diff([oil, injected - oil, injected], axis=1, prepend=0)
-        return Outcome(volumes, gradients, 1 - left[-1] if request.saturation else None)
+        return Response(volumes, gradients, 1 - left[-1] if request.saturation else None)
 
 
 @dataclass

@@ -8,13 +8,13 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import InputError, SolveError
 from fieldplan.uncertainty.representatives import choose_representatives
 from fieldplan.waterflood.economics import Economics
-from fieldplan.waterflood.execution.jobs import Failure, Field, Outcome, Request
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Runner
-from fieldplan.waterflood.limits import Region
+from fieldplan.waterflood.execution.simulation import Ensemble, Failure, Request, Response
+from fieldplan.waterflood.limits import ControlSpace
 from fieldplan.waterflood.result import Trace
 from fieldplan.waterflood.search.goals import Goal, Sample
-from fieldplan.waterflood.search.landscape import Landscape, Point, Simulations
+from fieldplan.waterflood.search.objective import EnsembleObjective, Point, Simulations
 from fieldplan.waterflood.strategy import ClusterBy, Strategy
 
 
@@ -43,16 +43,16 @@ class Case:
 
     def __init__(
         self,
-        field: Field,
+        field: Ensemble,
         economics: Economics,
-        region: Region,
+        space: ControlSpace,
         strategy: Strategy,
         runner: Runner,
         pacer: Pacer,
     ) -> None:
         self.field = field
         self.economics = economics
-        self.region = region
+        self.space = space
         self.strategy = strategy
         self.runner = runner
         self.pacer = pacer
@@ -74,10 +74,10 @@ class Case:
         """How many representatives are wanted."""
         return self.strategy.sample_size(len(self.members))
 
-    def landscape(self, sample: Sample | None = None) -> Landscape:
+    def objective(self, sample: Sample | None = None) -> EnsembleObjective:
         """NPV on the representatives, or on another sample."""
         arguments = (self.unit_values, sample or self.sample, self.field.adjoint, self.strategy.seed)
-        return Landscape(self.simulations, self.region, *arguments)
+        return EnsembleObjective(self.simulations, self.space, *arguments)
 
     def candidate(self, name: str, point: Point, goal: Goal | None = None) -> Candidate:
         """A plan found on the representatives."""
@@ -88,9 +88,9 @@ class Case:
         while True:
             self._choose_sample()
             if len(self.simulate([Request(rates)], list(self.sample.members))) == len(self.sample.members):
-                return self.landscape().point(rates)
+                return self.objective().point(rates)
 
-    def simulate(self, requests: list[Request], members: list[int]) -> dict[int, list[Outcome]]:
+    def simulate(self, requests: list[Request], members: list[int]) -> dict[int, list[Response]]:
         """Each member's outcomes. A member that fails on any request is taken out of play."""
         runs = [(member, request) for request in requests for member in members]
         outcomes = self.simulations.run(runs, self.pacer.report)
@@ -100,7 +100,7 @@ class Case:
             if any(isinstance(outcome, Failure) for outcome in own):
                 self.members.remove(member)
             else:
-                finished[member] = [outcome for outcome in own if isinstance(outcome, Outcome)]
+                finished[member] = [outcome for outcome in own if isinstance(outcome, Response)]
         if not self.members:
             first = self.runner.failures[0]
             raise (InputError if first.bad_input else SolveError)(
@@ -118,6 +118,6 @@ class Case:
     def _features(self) -> Floats:
         if self.strategy.cluster_by is ClusterBy.PERMEABILITY:
             return np.array([self.field.log_permeability(member) for member in self.members])
-        flooded = self.simulate([Request(self.region.level(1.0))], list(self.members))
+        flooded = self.simulate([Request(self.space.level(1.0))], list(self.members))
         oil = {member: outcomes[0].volumes[0].sum() for member, outcomes in flooded.items()}
         return np.array([[oil[member] / self.field.oil_in_place(member)] for member in self.members])

@@ -56,7 +56,7 @@ class Economics:
         return self.prices.averaged(days)
 
     def unit_values(self, days: Floats) -> Floats:
-        """Today's worth of a unit of oil, produced water and injected water in each report step.
+        """The present value of a unit of oil, produced water and injected water in each report step.
 
         The shape is (2, scenarios, 3, steps): long term, then short term. Cash falls at a step's end.
         """

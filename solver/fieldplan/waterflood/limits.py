@@ -42,8 +42,8 @@ class RateLimits:
         return self.injectors.get(injector, (self.min_rate, self.max_rate))
 
 
-class Region:
-    """The limits as arrays. Optimisers work in *shares*: a flat vector, 0 at min rate and 1 at max."""
+class ControlSpace:
+    """The limits as arrays. Optimisers work in *scaled*: a flat vector, 0 at min rate and 1 at max."""
 
     def __init__(self, limits: RateLimits, injectors: tuple[str, ...]) -> None:
         if not injectors:
@@ -68,13 +68,13 @@ class Region:
         # About five figures: the rates simulated are the very rates reported.
         self._decimals = 4 - math.floor(math.log10(self.span.max() or 1.0))
 
-    def shares(self, rates: Floats) -> Floats:
-        """The shares of a plan of shape (periods, injectors)."""
+    def scaled(self, rates: Floats) -> Floats:
+        """The scaled of a plan of shape (periods, injectors)."""
         return ((rates - self.low) / np.where(self.span > 0, self.span, 1.0)).ravel()
 
-    def rates(self, shares: Floats) -> Floats:
-        """The nearest plan to ``shares`` that is within every limit, rounded as it will be reported."""
-        wanted = self.low + shares.reshape(self.shape) * self.span
+    def rates(self, scaled: Floats) -> Floats:
+        """The nearest plan to ``scaled`` that is within every limit, rounded as it will be reported."""
+        wanted = self.low + scaled.reshape(self.shape) * self.span
         rates = self.rounded(wanted)
         if self.max_total is not None:
             room = self.max_total - self.shape[1] * 0.5 * 10.0**-self._decimals
@@ -107,7 +107,7 @@ class Region:
         return np.repeat(rates, periods // len(rates), axis=0)
 
     def _lowered(self, rates: Floats, total: float) -> Floats:
-        """Each row's projection, in shares, on the plans whose sum is ``total``; found by bisection."""
+        """Each row's projection, in scaled, on the plans whose sum is ``total``; found by bisection."""
         pull = self.span**2
         least = np.zeros((len(rates), 1))
         most = least + np.max((rates - self.low) / np.where(pull > 0, pull, 1.0), initial=0.0) + 1.0

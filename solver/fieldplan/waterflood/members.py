@@ -11,7 +11,7 @@ import numpy as np
 from fieldplan.progress import Progress
 from fieldplan.reservoir import ExternalSimulator, Model
 from fieldplan.reservoir.identity import simulation_identity
-from fieldplan.waterflood.execution.jobs import Outcome, Request
+from fieldplan.waterflood.execution.simulation import Request, Response
 
 # Bytes: a worker with its libraries loaded, a cell's share of a simulator's matrices, and its state in one report
 # step as the adjoint keeps it. They are on the high side, since too many workers cost far more than too few.
@@ -28,7 +28,7 @@ class BuiltinMember:
     model: Model
 
     @cached_property
-    def fingerprint(self) -> str:
+    def identity(self) -> str:
         return simulation_identity(self.model, _SOURCE)
 
     @property
@@ -36,7 +36,7 @@ class BuiltinMember:
         cells = int(self.model.grid.active.sum())
         return _WORKER_BYTES + cells * (_CELL_BYTES + _CELL_STEP_BYTES * len(self.model.steps))
 
-    def run(self, request: Request, should_stop: Callable[[], bool]) -> Outcome:
+    def run(self, request: Request, should_stop: Callable[[], bool]) -> Response:
         from fieldplan.reservoir.simulator import Simulator
 
         unit = self.model.units.volume
@@ -46,7 +46,7 @@ class BuiltinMember:
             for_gradient=request.values is not None,
             progress=Progress(cancelled=should_stop),
         )
-        return Outcome(
+        return Response(
             np.array([run.oil, run.water, run.injected], dtype=float) / unit,
             # The unit of the volumes and that of the rates cancel.
             None if request.values is None else np.asarray(run.gradient(request.values), dtype=float),
@@ -63,14 +63,14 @@ class ExternalMember:
     simulator: ExternalSimulator
 
     @cached_property
-    def fingerprint(self) -> str:
+    def identity(self) -> str:
         return simulation_identity(self.simulator, _SOURCE)
 
     @property
     def memory(self) -> float:
         return _WORKER_BYTES + _CELL_BYTES * math.prod(self.simulator.shape)
 
-    def run(self, request: Request, should_stop: Callable[[], bool]) -> Outcome:
+    def run(self, request: Request, should_stop: Callable[[], bool]) -> Response:
         unit = self.simulator.units.volume
         run = self.simulator.run(
             None if request.rates is None else request.rates * unit,
@@ -79,4 +79,4 @@ class ExternalMember:
             progress=Progress(cancelled=should_stop),
         )
         totals = np.array([run.oil_produced, run.water_produced, run.water_injected], dtype=float)
-        return Outcome(np.diff(totals, prepend=0.0) / unit, None, run.saturation, run.warnings)
+        return Response(np.diff(totals, prepend=0.0) / unit, None, run.saturation, run.warnings)

@@ -15,10 +15,10 @@ from fieldplan.status import Status
 from fieldplan.waterflood import audit, scoring
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.economics import Economics
-from fieldplan.waterflood.execution.jobs import Field
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Execution, Runner
-from fieldplan.waterflood.limits import RateLimits, Region
+from fieldplan.waterflood.execution.simulation import Ensemble
+from fieldplan.waterflood.limits import ControlSpace, RateLimits
 from fieldplan.waterflood.methods.dispatch import find
 from fieldplan.waterflood.result import Plan, WaterfloodResult
 from fieldplan.waterflood.search.goals import MAXIMISE, Sample
@@ -28,7 +28,7 @@ Chooser = Callable[[Sequence[Plan], int], int]
 
 
 def plan_field(
-    field: Field,
+    field: Ensemble,
     economics: Economics,
     limits: RateLimits,
     strategy: Strategy,
@@ -38,11 +38,11 @@ def plan_field(
     choose: Chooser | None = None,
 ) -> WaterfloodResult:
     """Plan on any engine, from the user's ``rates`` if there are any."""
-    region, progress = Region(limits, field.injectors), progress or Progress()
-    rates = None if rates is None else region.refined(rates)
+    space, progress = ControlSpace(limits, field.injectors), progress or Progress()
+    rates = None if rates is None else space.refined(rates)
     with contextlib.closing(Runner(execution or Execution(), field, progress)) as runner:
         field.prepare(progress)
-        case = Case(field, economics, region, strategy, runner, Pacer(runner, progress, strategy.budget))
+        case = Case(field, economics, space, strategy, runner, Pacer(runner, progress, strategy.budget))
         # Threads would make the optimisers' sums, and so the answer, depend on the number of cores.
         import scipy.optimize  # noqa: F401  (its BLAS must be loaded to be limited)
 

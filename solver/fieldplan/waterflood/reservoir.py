@@ -15,7 +15,7 @@ from fieldplan.reservoir import ExternalSimulator, Model, read_deck, read_ensemb
 from fieldplan.reservoir.deck.contents import Contents, PathLike
 from fieldplan.reservoir.deck.realization import with_realization
 from fieldplan.reservoir.wells import Role
-from fieldplan.waterflood.execution.jobs import Member
+from fieldplan.waterflood.execution.simulation import Member
 from fieldplan.waterflood.maps import FieldMaps, Rock
 from fieldplan.waterflood.members import BuiltinMember, ExternalMember
 from fieldplan.waterflood.result import RemainingOil

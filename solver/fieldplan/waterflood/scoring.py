@@ -9,8 +9,8 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import StoppedError
 from fieldplan.waterflood.case import Candidate, Case
 from fieldplan.waterflood.economics import LONG, net_present_values
-from fieldplan.waterflood.execution.jobs import Outcome, Request
-from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.execution.simulation import Request, Response
 from fieldplan.waterflood.result import FailedRealization, Plan, RemainingOil
 
 _WARNINGS_SHOWN = 5
@@ -19,7 +19,7 @@ _WARNINGS_SHOWN = 5
 def reactive(case: Case) -> Candidate:
     """Full injection, with each producer shut once its water costs more than its oil earns."""
     limit = case.economics.break_even_water_cut(case.field.days)
-    return Candidate("Reactive", Request(case.region.level(1.0), water_cut_limit=limit))
+    return Candidate("Reactive", Request(case.space.level(1.0), water_cut_limit=limit))
 
 
 def score(case: Case, candidates: list[Candidate]) -> tuple[list[Plan], list[int]]:
@@ -27,7 +27,7 @@ def score(case: Case, candidates: list[Candidate]) -> tuple[list[Plan], list[int
     requests = [candidate.request for candidate in candidates]
     try:
         outcomes = case.simulate(requests, list(case.members))
-    except Halt:
+    except LimitReached:
         case.pacer.cut_short = True
         outcomes = _representatives_only(case, requests)
     by_plan = list(zip(*outcomes.values(), strict=True))
@@ -39,10 +39,10 @@ def score_baseline(case: Case, members: list[int]) -> Plan | None:
     baseline = reactive(case)
     try:
         outcomes = case.simulations.run([(member, baseline.request) for member in members], case.pacer.report)
-    except Halt:
+    except LimitReached:
         case.notes.append("There is no reactive baseline: the budget, the time limit or a cancel came first.")
         return None
-    finished = tuple(outcome for outcome in outcomes if isinstance(outcome, Outcome))
+    finished = tuple(outcome for outcome in outcomes if isinstance(outcome, Response))
     if len(finished) < len(members):
         case.notes.append("There is no reactive baseline, because a realization failed under it.")
         return None
@@ -55,9 +55,9 @@ def remaining_oil(case: Case, request: Request, members: list[int]) -> Remaining
     member = max(members, key=lambda member: sizes.get(member, 0))
     try:
         (outcome,) = case.simulations.run([(member, replace(request, saturation=True))])
-    except Halt:
+    except LimitReached:
         return None
-    if not isinstance(outcome, Outcome) or outcome.saturation is None:
+    if not isinstance(outcome, Response) or outcome.saturation is None:
         return None
     return RemainingOil(case.field.members[member].name, 1 - outcome.saturation)
 
@@ -72,11 +72,11 @@ def failures(case: Case) -> tuple[FailedRealization, ...]:
     )
 
 
-def _representatives_only(case: Case, requests: list[Request]) -> dict[int, list[Outcome]]:
+def _representatives_only(case: Case, requests: list[Request]) -> dict[int, list[Response]]:
     """The search has simulated these already, so they cost nothing."""
     try:
         outcomes = case.simulate(requests, list(case.sample.members))
-    except Halt:
+    except LimitReached:
         raise StoppedError(
             "The run was stopped before any plan had been scored. Finished simulations are saved: run it "
             "again to resume."
@@ -89,11 +89,11 @@ def _representatives_only(case: Case, requests: list[Request]) -> dict[int, list
     return outcomes
 
 
-def _plan(case: Case, candidate: Candidate, outcomes: tuple[Outcome, ...]) -> Plan:
+def _plan(case: Case, candidate: Candidate, outcomes: tuple[Response, ...]) -> Plan:
     volumes = np.array([outcome.volumes for outcome in outcomes])
     rates = candidate.request.rates
     if rates is None:
-        rates = case.field.own_rates(case.region.shape[0])
+        rates = case.field.own_rates(case.space.shape[0])
     npv = net_present_values(case.unit_values, volumes)
     band, request = _band(case.unit_values[LONG], volumes), candidate.request
     return Plan(
@@ -119,7 +119,7 @@ def _band(unit_values: Floats, volumes: Floats) -> Floats:
     return band
 
 
-def _warnings(outcomes: tuple[Outcome, ...]) -> tuple[str, ...]:
+def _warnings(outcomes: tuple[Response, ...]) -> tuple[str, ...]:
     counts = Counter(warning for outcome in outcomes for warning in dict.fromkeys(outcome.warnings))
     said = [
         warning if count == len(outcomes) else f"In {count} of {len(outcomes)} realizations: {warning}"

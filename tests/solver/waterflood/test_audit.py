@@ -5,7 +5,7 @@ import pytest
 
 from fieldplan import AuditError
 from fieldplan.waterflood import audit
-from fieldplan.waterflood.limits import Region
+from fieldplan.waterflood.limits import ControlSpace
 from tests.support.tanks import DAYS, ECONOMICS, LIMITS, plan, tank_field
 
 TOTALLED = replace(LIMITS, max_total=90)
@@ -44,6 +44,6 @@ def test_too_great_a_loss_is_caught():
 
 
 def test_a_plan_from_a_faulty_optimiser_is_never_returned(monkeypatch):
-    monkeypatch.setattr(Region, "rounded", lambda self, rates: rates + 1)
+    monkeypatch.setattr(ControlSpace, "rounded", lambda self, rates: rates + 1)
     with pytest.raises(AuditError, match="injector's limits"):
         plan(tank_field(), "reactive")

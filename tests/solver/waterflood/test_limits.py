@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from fieldplan import InfeasibleError, InputError
 from fieldplan.waterflood.economics import Economics
-from fieldplan.waterflood.limits import RateLimits, Region
+from fieldplan.waterflood.limits import ControlSpace, RateLimits
 from fieldplan.waterflood.strategy import Strategy
 
 NAMES = ("A", "B", "C")
@@ -16,21 +16,21 @@ rates = st.floats(0, 1e4, allow_subnormal=False).map(lambda rate: round(rate, 7)
 def test_any_point_becomes_a_plan_within_every_limit(pairs, room, seed):
     bounds = np.sort(pairs, axis=1)
     total = bounds[:, 0].sum() + room * np.ptp(bounds, axis=1).sum()
-    region = Region(RateLimits(2, 0, 1, dict(zip(NAMES, map(tuple, bounds), strict=True)), total), NAMES)
-    plan = region.rates(np.random.default_rng(seed).uniform(-0.5, 1.5, 6))
+    space = ControlSpace(RateLimits(2, 0, 1, dict(zip(NAMES, map(tuple, bounds), strict=True)), total), NAMES)
+    plan = space.rates(np.random.default_rng(seed).uniform(-0.5, 1.5, 6))
     assert ((plan >= bounds[:, 0]) & (plan <= bounds[:, 1])).all()
     assert plan.sum(axis=1).max() <= total * (1 + 1e-12)
 
 
 def test_a_total_below_the_minimum_rates_names_the_nearest_limit():
     with pytest.raises(InfeasibleError, match="add up to 15") as raised:
-        Region(RateLimits(2, 5, 10, max_total=12), NAMES)
+        ControlSpace(RateLimits(2, 5, 10, max_total=12), NAMES)
     assert (raised.value.constraint, raised.value.nearest) == ("Max total rate", 15)
 
 
 def test_a_coarse_plan_is_repeated_over_the_periods():
-    region = Region(RateLimits(4, 0, 10), ("A",))
-    assert region.refined([[1], [2]]).ravel().tolist() == [1, 1, 2, 2]
+    space = ControlSpace(RateLimits(4, 0, 10), ("A",))
+    assert space.refined([[1], [2]]).ravel().tolist() == [1, 1, 2, 2]
 
 
 @pytest.mark.parametrize(
@@ -40,12 +40,12 @@ def test_a_coarse_plan_is_repeated_over_the_periods():
         lambda: RateLimits(2.5, 0, 1),
         lambda: RateLimits(2, 3, 1),
         lambda: RateLimits(2, 0, 1, {"A": (np.nan, 1)}),
-        lambda: Region(RateLimits(2, 0, 1, {"Z": (0, 1)}), NAMES),
-        lambda: Region(RateLimits(2, 0, 1), ()),
-        lambda: Region(RateLimits(360, 0, 1), tuple(map(str, range(99)))),
-        lambda: Region(RateLimits(4, 0, 1), NAMES).refined(np.zeros((3, 3))),
-        lambda: Region(RateLimits(1, 0, 1), NAMES).refined([[0, 2, 0]]),
-        lambda: Region(RateLimits(1, 0, 1, max_total=2), NAMES).refined([[1, 1, 1]]),
+        lambda: ControlSpace(RateLimits(2, 0, 1, {"Z": (0, 1)}), NAMES),
+        lambda: ControlSpace(RateLimits(2, 0, 1), ()),
+        lambda: ControlSpace(RateLimits(360, 0, 1), tuple(map(str, range(99)))),
+        lambda: ControlSpace(RateLimits(4, 0, 1), NAMES).refined(np.zeros((3, 3))),
+        lambda: ControlSpace(RateLimits(1, 0, 1), NAMES).refined([[0, 2, 0]]),
+        lambda: ControlSpace(RateLimits(1, 0, 1, max_total=2), NAMES).refined([[1, 1, 1]]),
         lambda: Economics(0, 1, 1),
         lambda: Economics(100, -1, 1),
         lambda: Economics(100, 1, 1, short_discount_rate=25),

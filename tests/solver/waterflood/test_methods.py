@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from fieldplan import Status
 from fieldplan.pareto import hypervolume
 from fieldplan.uncertainty import PriceScenarios, generate_prices
-from fieldplan.waterflood.execution.jobs import Request
+from fieldplan.waterflood.execution.simulation import Request
 from tests.support.tanks import DAYS, ECONOMICS, LIMITS, TankField, Tanks, plan, tank_field, undiscounted_npv
 
 FIELD = tank_field()

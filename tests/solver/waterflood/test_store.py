@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fieldplan.waterflood.execution.jobs import Job, Outcome, Request
+from fieldplan.waterflood.execution.simulation import Request, Response, Simulation
 from fieldplan.waterflood.execution.store import Store
 from tests.support.tanks import ECONOMICS, LIMITS, plan, tank_field
 
-OUTCOME = Outcome(np.arange(6.0).reshape(3, 2), np.ones((1, 2, 4)), None, ("Süd 1 cannot flow\n",))
+OUTCOME = Response(np.arange(6.0).reshape(3, 2), np.ones((1, 2, 4)), None, ("Süd 1 cannot flow\n",))
 
 
 def test_an_outcome_comes_back_as_it_went(tmp_path):
@@ -67,7 +67,7 @@ def test_everything_that_affects_an_outcome_changes_its_key():
         replace(base, values=np.ones((1, 3, 24))),
         replace(base, values=np.zeros((1, 3, 24))),
     ]
-    assert len({Job(member, request).key for member in (first, second) for request in requests}) == 16
+    assert len({Simulation(member, request).key for member in (first, second) for request in requests}) == 16
 
 
 @pytest.mark.parametrize(

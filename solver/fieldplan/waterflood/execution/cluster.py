@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fieldplan.errors import InputError, SolveError
-from fieldplan.waterflood.execution.jobs import Failure, Job, Outcome
+from fieldplan.waterflood.execution.simulation import Failure, Response, Simulation
 from fieldplan.waterflood.execution.worker import pack, release
 
 CONNECT_SECONDS = 10
@@ -78,8 +78,8 @@ class ClusterPool:
             raise
 
     def run(
-        self, jobs: Sequence[Job], should_stop: Callable[[], bool]
-    ) -> Iterator[tuple[int, Outcome | Failure]]:
+        self, jobs: Sequence[Simulation], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Response | Failure]]:
         """Yield (index, outcome) as jobs finish. It ends early once ``should_stop`` is true."""
         waiting: dict[int, Any] = {}
         sent = 0
@@ -129,11 +129,11 @@ class ClusterPool:
                 "on every worker, and restart them."
             )
 
-    def _submit(self, job: Job) -> Any:
+    def _submit(self, job: Simulation) -> Any:
         self._require_scheduler()
         return self._client.submit(self._task, pack(job.member), pickle.dumps(job.request), pure=False)
 
-    def _collect(self, future: Any, job: Job) -> Outcome | Failure | None:
+    def _collect(self, future: Any, job: Simulation) -> Response | Failure | None:
         """None if the answer went down with the worker that held it."""
         from distributed import KilledWorker
 

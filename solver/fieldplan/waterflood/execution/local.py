@@ -19,7 +19,7 @@ from pathlib import Path
 
 import psutil
 
-from fieldplan.waterflood.execution.jobs import Failure, Job, Outcome
+from fieldplan.waterflood.execution.simulation import Failure, Response, Simulation
 from fieldplan.waterflood.execution.worker import kill_children, pack
 
 POLL_SECONDS = 0.1
@@ -46,8 +46,8 @@ class LocalPool:
         self._threads = ThreadPoolExecutor(size)
 
     def run(
-        self, jobs: Sequence[Job], should_stop: Callable[[], bool]
-    ) -> Iterator[tuple[int, Outcome | Failure]]:
+        self, jobs: Sequence[Simulation], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Response | Failure]]:
         """Yield (index, outcome) as jobs finish. It ends early once ``should_stop`` is true."""
         waiting = {self._threads.submit(self._run, job): index for index, job in enumerate(jobs)}
         try:
@@ -70,7 +70,7 @@ class LocalPool:
         for worker in self._workers:
             worker.end()
 
-    def _run(self, job: Job) -> Outcome | Failure:
+    def _run(self, job: Simulation) -> Response | Failure:
         worker = self._idle.get()
         try:
             return worker.run(job)
@@ -84,7 +84,7 @@ class _Worker:
         self._interrupted = False
         self._scratch = Path(tempfile.gettempdir()) / f"fieldplan-{uuid.uuid4().hex}"
 
-    def run(self, job: Job) -> Outcome | Failure:
+    def run(self, job: Simulation) -> Response | Failure:
         """A job whose process dies is tried once more, as the job may not have been the cause."""
         self._interrupted = False
         for _ in range(2):
@@ -112,7 +112,7 @@ class _Worker:
             process.wait()
             shutil.rmtree(self._scratch, ignore_errors=True)
 
-    def _exchange(self, job: Job) -> Outcome | Failure:
+    def _exchange(self, job: Simulation) -> Response | Failure:
         process = self._process = self._process or _start(self._scratch)
         assert process.stdin and process.stdout
         pickle.dump((pack(job.member), job.request), process.stdin)

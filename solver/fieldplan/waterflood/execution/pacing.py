@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from fieldplan.progress import Progress
-from fieldplan.waterflood.execution.runner import Halt, Runner
+from fieldplan.waterflood.execution.runner import LimitReached, Runner
 
 # After a stop, work that a result needs may go on for this long: the first plan, and scoring the best one.
 GRACE_SECONDS = 3.0
@@ -61,9 +61,9 @@ class Pacer:
         return self._runner.seconds_for(simulations) <= self._progress.seconds_allowed + GRACE_SECONDS / 2
 
     def require(self, simulations: int) -> None:
-        """Raise ``Halt`` unless the stage can afford these."""
+        """Raise ``LimitReached`` unless the stage can afford these."""
         if simulations > self.simulations_left or self.should_stop():
-            raise Halt
+            raise LimitReached
 
     def should_stop(self) -> bool:
         """Whether simulations under way should be abandoned."""

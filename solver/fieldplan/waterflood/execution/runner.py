@@ -15,8 +15,8 @@ from fieldplan.progress import Progress
 from fieldplan.reservoir.external.settings import setting
 from fieldplan.reservoir.identity import content_digest
 from fieldplan.waterflood.execution.cluster import ClusterPool
-from fieldplan.waterflood.execution.jobs import Failure, Field, Job, Outcome, attempt
 from fieldplan.waterflood.execution.local import LocalPool, local_cores
+from fieldplan.waterflood.execution.simulation import Ensemble, Failure, Response, Simulation, attempt
 from fieldplan.waterflood.execution.store import Store, default_folder
 
 MAX_WORKERS = 256
@@ -57,7 +57,7 @@ def _licences(execution: Execution) -> int:
     return int(text)
 
 
-class Halt(Exception):
+class LimitReached(Exception):
     """The budget, the time limit or a cancel ended a piece of work."""
 
 
@@ -67,7 +67,7 @@ class Runner:
     So a resumed run spends its budget exactly as an unbroken one would, and reaches the same answer.
     """
 
-    def __init__(self, execution: Execution, field: Field, progress: Progress) -> None:
+    def __init__(self, execution: Execution, field: Ensemble, progress: Progress) -> None:
         self.store = Store(execution.folder or default_folder())
         self.simulations = 0
         self.reused = 0
@@ -102,21 +102,21 @@ class Runner:
 
     def run(
         self,
-        jobs: Sequence[Job],
+        jobs: Sequence[Simulation],
         should_stop: Callable[[], bool],
         on_done: Callable[[float], None] = lambda fraction: None,
-    ) -> list[Outcome | Failure]:
-        """The outcomes in the order of ``jobs``, or ``Halt``. A failure is not saved, so is tried again."""
+    ) -> list[Response | Failure]:
+        """The outcomes in the order of ``jobs``, or ``LimitReached``. A failure is not saved, so is tried again."""
         keys = [content_digest((job.key, self._programs)) for job in jobs]
         saved = {index: self.store.get(key) for index, key in enumerate(keys)}
-        done: dict[int, Outcome | Failure] = {index: found for index, found in saved.items() if found}
+        done: dict[int, Response | Failure] = {index: found for index, found in saved.items() if found}
         self.reused += sum(jobs[index].request.cost for index in done)
         missing = [index for index in saved if index not in done]
         started, is_first = time.monotonic(), not self._paces and self._needs_workers(len(missing))
         for position, outcome in self._simulate([jobs[index] for index in missing], should_stop):
             if is_first:
                 started, is_first = min(time.monotonic(), started + _STARTUP_SECONDS), False
-            if isinstance(outcome, Outcome):
+            if isinstance(outcome, Response):
                 self.store.put(keys[missing[position]], outcome)
             elif should_stop():
                 continue  # it was cut off, which is no fault of the realization
@@ -124,7 +124,7 @@ class Runner:
             on_done(len(done) / len(jobs))
         self.simulations += sum(jobs[index].request.cost for index in done)
         if len(done) < len(jobs):
-            raise Halt
+            raise LimitReached
         if missing:
             rounds = -(-len(missing) // max(self._pool.size, 1))
             self._paces.append((time.monotonic() - started) / rounds / jobs[missing[0]].request.cost)
@@ -136,8 +136,8 @@ class Runner:
         return isinstance(self._pool, ClusterPool) or min(jobs, self._pool.size) > 1
 
     def _simulate(
-        self, jobs: Sequence[Job], should_stop: Callable[[], bool]
-    ) -> Iterator[tuple[int, Outcome | Failure]]:
+        self, jobs: Sequence[Simulation], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Response | Failure]]:
         if self._needs_workers(len(jobs)):
             yield from self._pool.run(jobs, should_stop)
             return

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
-from fieldplan.waterflood.execution.jobs import Outcome
+from fieldplan.waterflood.execution.simulation import Response
 
 FOLDER_VARIABLE = "FIELDPLAN_SAVED_WORK"
 MAX_BYTES = 1_000_000_000
@@ -39,7 +39,7 @@ class Store:
         self._max_bytes = max_bytes
         self._room = 0
 
-    def get(self, key: str) -> Outcome | None:
+    def get(self, key: str) -> Response | None:
         """The outcome saved under ``key``, if it is there and whole."""
         path = self.folder / (key + _SUFFIXES[0])
         try:
@@ -52,7 +52,7 @@ class Store:
             os.utime(path)
         return _decode(saved[_DIGEST:])
 
-    def put(self, key: str, outcome: Outcome) -> None:
+    def put(self, key: str, outcome: Response) -> None:
         """Save an outcome, whole or not at all."""
         body = _encode(outcome)
         unfinished = self.folder / (uuid.uuid4().hex + _SUFFIXES[1])
@@ -94,7 +94,7 @@ def _checksum(key: str, body: bytes) -> bytes:
     return hashlib.sha256(key.encode() + body).digest()
 
 
-def _encode(outcome: Outcome) -> bytes:
+def _encode(outcome: Response) -> bytes:
     """A line of JSON, then the arrays' bytes. Unlike a pickle, a file in a shared folder can run nothing."""
     arrays = {name: getattr(outcome, name) for name in _ARRAYS if getattr(outcome, name) is not None}
     header = {"shapes": {name: array.shape for name, array in arrays.items()}, "warnings": outcome.warnings}
@@ -102,10 +102,10 @@ def _encode(outcome: Outcome) -> bytes:
     return json.dumps(header).encode() + b"\n" + numbers
 
 
-def _decode(body: bytes) -> Outcome:
+def _decode(body: bytes) -> Response:
     line, _, rest = body.partition(b"\n")
     header, numbers = json.loads(line), np.frombuffer(rest, dtype="<f8")
     arrays = {}
     for name, shape in header["shapes"].items():
         arrays[name], numbers = numbers[: math.prod(shape)].reshape(shape).copy(), numbers[math.prod(shape) :]
-    return Outcome(**arrays, warnings=tuple(header["warnings"]))
+    return Response(**arrays, warnings=tuple(header["warnings"]))

@@ -19,7 +19,7 @@ from threadpoolctl import ThreadpoolController
 
 import fieldplan
 from fieldplan.reservoir.identity import code_version, content_digest
-from fieldplan.waterflood.execution.jobs import Failure, Member, Outcome, Request, attempt
+from fieldplan.waterflood.execution.simulation import Failure, Member, Request, Response, attempt
 
 
 @cache
@@ -38,7 +38,7 @@ def pack(member: Member) -> bytes:
 
 def simulate(
     packed: bytes, request: Request, should_stop: Callable[[], bool] = lambda: False
-) -> Outcome | Failure:
+) -> Response | Failure:
     """Run one job on one thread, so that its sums are taken in the same order on any machine."""
     member = pickle.loads(packed)
     with _thread_pools().limit(limits=1):

@@ -8,13 +8,13 @@ from fieldplan.errors import StoppedError
 from fieldplan.waterflood import scoring
 from fieldplan.waterflood.budget import reserve
 from fieldplan.waterflood.case import Candidate, Case, Findings
-from fieldplan.waterflood.execution.jobs import Request
-from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.execution.simulation import Request
 from fieldplan.waterflood.methods import fronts, hierarchical, single
 from fieldplan.waterflood.search.freedom import SpareFreedom, simulations_needed, spare_freedom
 from fieldplan.waterflood.search.goals import LONG_TERM
-from fieldplan.waterflood.search.landscape import PlanFailed, Point
-from fieldplan.waterflood.search.record import TOLERANCE, money_scale
+from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
+from fieldplan.waterflood.search.objective import PlanFailed, Point
 from fieldplan.waterflood.strategy import Method
 
 _SEARCHES = {
@@ -52,8 +52,8 @@ def find(case: Case, rates: Floats | None) -> tuple[Findings, SpareFreedom | Non
 def _first_plan(case: Case, rates: Floats | None, kept: int) -> Point:
     with case.pacer.stage("Simulating a first plan", 0.04, limited=False):
         try:
-            start = case.begin(case.region.level(0.5) if rates is None else rates)
-        except Halt:
+            start = case.begin(case.space.level(0.5) if rates is None else rates)
+        except LimitReached:
             raise StoppedError(
                 "The run was stopped before it had simulated one plan on its representatives. Finished "
                 "simulations are saved: run it again to resume."
@@ -65,10 +65,10 @@ def _first_plan(case: Case, rates: Floats | None, kept: int) -> Point:
 def _best_steady_plan(case: Case, best: Point) -> Point:
     """Try lower rates for as long as they do no harm: above its pressure limit, a rate has no gradient."""
     for share in (1.0, 0.25, 0.1, 0.03, 0.01, 0.003, 0.001):
-        with contextlib.suppress(Halt, PlanFailed):
-            point = case.landscape().point(case.region.level(share))
+        with contextlib.suppress(LimitReached, PlanFailed):
+            point = case.objective().point(case.space.level(share))
             gain = LONG_TERM.value(point.npv, case.sample) - LONG_TERM.value(best.npv, case.sample)
-            if gain > -TOLERANCE * money_scale(best):
+            if gain > -TOLERANCE * npv_scale(best):
                 best = point
             elif share < 0.5:
                 break
@@ -77,7 +77,7 @@ def _best_steady_plan(case: Case, best: Point) -> Point:
 
 def _share_of_search(case: Case, work: float) -> float:
     """All, unless spare freedom is to be measured after it and can be afforded."""
-    needed, left = simulations_needed(case.landscape()), case.pacer.simulations_left
+    needed, left = simulations_needed(case.objective()), case.pacer.simulations_left
     if not case.strategy.spare_freedom or needed > 0.9 * left:
         return 1.0
     return work / (work + needed) if math.isinf(left) else 1 - (needed + 1) / left
@@ -89,9 +89,9 @@ def _spare_freedom(case: Case, found: Findings) -> SpareFreedom | None:
     assert best.request.rates is not None
     with case.pacer.stage("Measuring spare freedom", 1.0, limited=False):
         try:
-            return spare_freedom(case.landscape(), best.request.rates)
-        except Halt:
-            needed = simulations_needed(case.landscape())
+            return spare_freedom(case.objective(), best.request.rates)
+        except LimitReached:
+            needed = simulations_needed(case.objective())
             case.notes.append(
                 f"Spare freedom was not measured: a limit or a cancel came before its {needed:,} simulations."
             )

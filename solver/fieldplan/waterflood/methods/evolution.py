@@ -9,10 +9,10 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.pareto import Nsga2Settings, nsga2
-from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.methods.gradient_fronts import Watcher
 from fieldplan.waterflood.search.goals import MAXIMISE
-from fieldplan.waterflood.search.landscape import Landscape, Point, undominated
+from fieldplan.waterflood.search.objective import EnsembleObjective, Point, pareto_optimal
 
 _FAILED = -1e30
 
@@ -33,32 +33,32 @@ def published_sizes(realizations: int, scenarios: int) -> Sizes:
     return Sizes(50, 30, 50) if realizations > 1 else Sizes(100, 60, 100)
 
 
-def evolve(landscape: Landscape, start: Point, swarm: bool, seed: int, watch: Watcher) -> list[Point]:
+def evolve(objective: EnsembleObjective, start: Point, swarm: bool, seed: int, watch: Watcher) -> list[Point]:
     """Every plan tried that no other beats. ``start`` is one of the first population."""
-    sizes, front, done = _affordable(landscape), [start], 0
+    sizes, front, done = _affordable(objective), [start], 0
 
     def evaluate(population: Floats) -> Floats:
         nonlocal front, done
-        points = landscape.points([landscape.region.rates(shares) for shares in population])
-        front = undominated(landscape.sample, [*front, *filter(None, points)])
+        points = objective.points([objective.space.rates(scaled) for scaled in population])
+        front = pareto_optimal(objective.sample, [*front, *filter(None, points)])
         done += 1
-        landscape.pacer.report(done / sizes.iterations)
+        objective.pacer.report(done / sizes.iterations)
         watch(front)
-        return np.array([landscape.sample.means(point.npv) if point else [_FAILED] * 2 for point in points])
+        return np.array([objective.sample.means(point.npv) if point else [_FAILED] * 2 for point in points])
 
-    with contextlib.suppress(Halt):
-        (_swarm if swarm else _genetic)(evaluate, landscape.region.shares(start.rates), sizes, seed)
+    with contextlib.suppress(LimitReached):
+        (_swarm if swarm else _genetic)(evaluate, objective.space.scaled(start.rates), sizes, seed)
         return front
-    landscape.pacer.cut_short = True
+    objective.pacer.cut_short = True
     return front
 
 
-def _affordable(landscape: Landscape) -> Sizes:
+def _affordable(objective: EnsembleObjective) -> Sizes:
     """A budget sets the number of iterations. A small one shrinks the population too."""
-    sizes = published_sizes(sum(landscape.sample.sizes), len(landscape.sample.scenarios))
-    if math.isinf(landscape.pacer.simulations_left):
+    sizes = published_sizes(sum(objective.sample.sizes), len(objective.sample.scenarios))
+    if math.isinf(objective.pacer.simulations_left):
         return sizes
-    plans = int(landscape.pacer.simulations_left) // len(landscape.sample.members)
+    plans = int(objective.pacer.simulations_left) // len(objective.sample.members)
     population = min(sizes.population, max(math.isqrt(plans), 4))
     return Sizes(population, sizes.archive, max(plans // population, 1))
 

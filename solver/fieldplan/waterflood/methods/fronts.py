@@ -4,18 +4,18 @@ import numpy as np
 
 from fieldplan.pareto import even_spread
 from fieldplan.waterflood.case import Candidate, Case, Findings
-from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.methods.evolution import evolve
 from fieldplan.waterflood.methods.gradient_fronts import LONG_WEIGHTS, Watcher, even_front, weighted_sums
 from fieldplan.waterflood.result import Trace
-from fieldplan.waterflood.search.goals import Blend, Sample
-from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point, undominated
+from fieldplan.waterflood.search.goals import Sample, WeightedSum
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point, pareto_optimal
 from fieldplan.waterflood.strategy import Method
 
 
 def front(case: Case, start: Point) -> Findings:
     """The robust front by the strategy's method, with whatever is to be shown beside it."""
-    strategy, landscape = case.strategy, case.landscape()
+    strategy, objective = case.strategy, case.objective()
     alone = _single_scenarios(case) if strategy.fronts_per_scenario else {}
     compared = strategy.method is Method.WEIGHTED_SUM and strategy.aversion > 0
     # The work is shared by the number of realizations that each search simulates.
@@ -32,11 +32,11 @@ def front(case: Case, start: Point) -> Findings:
     with case.pacer.stage(
         "Searching for the front", max(work / (work + rest), 0.5 if strategy.budget else 0)
     ):
-        points = _search(case, landscape, start, strategy.aversion, watch)
+        points = _search(case, objective, start, strategy.aversion, watch)
     without_risk = []
     if compared:
         with case.pacer.stage("The same without risk aversion", work / rest):
-            without_risk = _weighted(case, _search(case, landscape, start, 0.0), 0.0)
+            without_risk = _weighted(case, _search(case, objective, start, 0.0), 0.0)
     if strategy.method is Method.WEIGHTED_SUM:
         candidates = _weighted(case, points, strategy.aversion)
     else:
@@ -45,24 +45,30 @@ def front(case: Case, start: Point) -> Findings:
 
 
 def _search(
-    case: Case, landscape: Landscape, start: Point, aversion: float, watch: Watcher = lambda points: None
+    case: Case,
+    objective: EnsembleObjective,
+    start: Point,
+    aversion: float,
+    watch: Watcher = lambda points: None,
 ) -> list[Point]:
     method = case.strategy.method
     if method is Method.WEIGHTED_SUM:
-        return weighted_sums(landscape, start, aversion, watch)
+        return weighted_sums(objective, start, aversion, watch)
     if method is Method.FRONT:
-        return even_front(landscape, start, max(case.plans_allowed, 2), watch)
-    return evolve(landscape, start, method is Method.MOPSO, case.strategy.seed, watch)
+        return even_front(objective, start, max(case.plans_allowed, 2), watch)
+    return evolve(objective, start, method is Method.MOPSO, case.strategy.seed, watch)
 
 
 def _weighted(case: Case, points: list[Point], aversion: float) -> list[Candidate]:
     pairs = zip(LONG_WEIGHTS, points, strict=True)
-    return [case.candidate(f"w = {weight:g}", point, Blend(weight, aversion)) for weight, point in pairs]
+    return [
+        case.candidate(f"w = {weight:g}", point, WeightedSum(weight, aversion)) for weight, point in pairs
+    ]
 
 
 def _thinned(case: Case, points: list[Point]) -> list[Point]:
     """No more plans than there is budget and time to score on every realization."""
-    points = undominated(case.sample, points)
+    points = pareto_optimal(case.sample, points)
     means = [case.sample.means(point.npv) for point in points]
     count, unsampled = min(case.plans_allowed, len(points)), len(case.members) - len(case.sample.members)
     while count > 2 and not case.pacer.has_time_for(count * unsampled):
@@ -87,13 +93,13 @@ def _single_scenarios(case: Case) -> dict[str, Sample]:
 def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list[Trace]:
     fronts, left = [], sum(len(sample.members) for sample in alone.values())
     for name, sample in alone.items():
-        landscape = case.landscape(sample)
+        objective = case.objective(sample)
         with case.pacer.stage(f"A front of its own for {name}", len(sample.members) / left):
             try:
                 case.pacer.require(len(sample.members))
-                points = _search(case, landscape, landscape.point(start.rates), case.strategy.aversion)
+                points = _search(case, objective, objective.point(start.rates), case.strategy.aversion)
                 fronts.append(_trace(case, name, sample, points))
-            except (Halt, PlanFailed):
+            except (LimitReached, PlanFailed):
                 case.pacer.cut_short = True
                 case.notes.append(f"A limit came before the front for {name}.")
         left -= len(sample.members)
@@ -101,5 +107,5 @@ def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list
 
 
 def _trace(case: Case, name: str, sample: Sample, points: list[Point]) -> Trace:
-    goals = np.array([sample.means(point.npv) for point in undominated(sample, points)])
+    goals = np.array([sample.means(point.npv) for point in pareto_optimal(sample, points)])
     return Trace(name, goals, case.runner.simulations)

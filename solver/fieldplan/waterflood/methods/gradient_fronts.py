@@ -8,95 +8,99 @@ from dataclasses import replace
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.waterflood.execution.runner import Halt
-from fieldplan.waterflood.search.ascent import climb
-from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Blend, Goal, Ray
-from fieldplan.waterflood.search.landscape import Landscape, Point, undominated
-from fieldplan.waterflood.search.record import TOLERANCE, money_scale
+from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.search.ascent import maximise
+from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Goal, NormalLine, WeightedSum
+from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
+from fieldplan.waterflood.search.objective import EnsembleObjective, Point, pareto_optimal
 
 LONG_WEIGHTS = (1.0, 0.9, 0.7, 0.5, 0.3, 0.0)
 FRONT_POINTS = 15
-_STIFFNESS = 6.0
+_PENALTY = 6.0
 # Of the front's own extent.
-_RAY_TOLERANCE = 2e-3
+_LINE_TOLERANCE = 2e-3
 
 Watcher = Callable[[list[Point]], None]
 
 
-def weighted_sums(landscape: Landscape, start: Point, aversion: float, watch: Watcher) -> list[Point]:
+def weighted_sums(objective: EnsembleObjective, start: Point, aversion: float, watch: Watcher) -> list[Point]:
     """A plan for each of ``LONG_WEIGHTS``."""
     points: list[Point] = []
     for position, weight in enumerate(LONG_WEIGHTS):
-        goal = Blend(weight, aversion)
+        goal = WeightedSum(weight, aversion)
         share = 1 / (len(LONG_WEIGHTS) + 1 - position) if points else 0.25
-        with landscape.pacer.stage(f"Weighted sum with w = {weight:g}", share):
-            points.append(climb(landscape, goal, _best(landscape, goal, [start, *points]), step=0.1))
+        with objective.pacer.stage(f"Weighted sum with w = {weight:g}", share):
+            points.append(maximise(objective, goal, _best(objective, goal, [start, *points]), step=0.1))
         watch(points)
     for position, weight in reversed(list(enumerate(LONG_WEIGHTS))):
-        goal = Blend(weight, aversion)
-        # A later search may have found a higher hill for an earlier weight than that weight's own search did.
-        if (better := _best(landscape, goal, [points[position], *points])) is not points[position]:
-            with landscape.pacer.stage(f"Weighted sum with w = {weight:g}, again", 1 / (position + 1)):
-                points[position] = climb(landscape, goal, better, step=0.05)
+        goal = WeightedSum(weight, aversion)
+        # A later search may have found a higher local optimum for an earlier weight than that weight's own search did.
+        if (better := _best(objective, goal, [points[position], *points])) is not points[position]:
+            with objective.pacer.stage(f"Weighted sum with w = {weight:g}, again", 1 / (position + 1)):
+                points[position] = maximise(objective, goal, better, step=0.05)
             watch(points)
-    return [_best(landscape, Blend(weight, aversion), points) for weight in LONG_WEIGHTS]
+    return [_best(objective, WeightedSum(weight, aversion), points) for weight in LONG_WEIGHTS]
 
 
-def even_front(landscape: Landscape, start: Point, count: int, watch: Watcher) -> list[Point]:
+def even_front(objective: EnsembleObjective, start: Point, count: int, watch: Watcher) -> list[Point]:
     """The two ends, then a plan on each of evenly spaced lines across the front between them."""
-    pacer, sample = landscape.pacer, landscape.sample
+    pacer, sample = objective.pacer, objective.sample
     with pacer.stage("The front's long-term end", 3 / (count + 3)):
-        first = climb(landscape, LONG_TERM, start)
+        first = maximise(objective, LONG_TERM, start)
     watch([first])
     with pacer.stage("The front's short-term end", 2 / count):
-        last = climb(landscape, SHORT_TERM, _best(landscape, SHORT_TERM, [start, first]))
+        last = maximise(objective, SHORT_TERM, _best(objective, SHORT_TERM, [start, first]))
     points = [first, last]
     watch(points)
     ends = np.array([sample.means(first.npv), sample.means(last.npv)])
     worst, spans = ends[::-1].diagonal(), ends.diagonal() - ends[::-1].diagonal()
-    if spans.min() <= TOLERANCE * money_scale(first):
+    if spans.min() <= TOLERANCE * npv_scale(first):
         return [last if spans.argmin() == 0 else first]  # one plan serves both goals
-    # The pull that holds a plan on its line falls from 1 at the long-term end to -1 at the other.
-    rays = [Ray(worst, spans, place, -place, _STIFFNESS) for place in np.linspace(-1, 1, count)]
-    # The two ends may stand on different hills, and a sweep tends to stay on the one that it starts from.
+    # The multiplier that holds a plan on its line falls from 1 at the long-term end to -1 at the other.
+    lines = [NormalLine(worst, spans, place, -place, _PENALTY) for place in np.linspace(-1, 1, count)]
+    # The two ends may stand on different local optima, and a sweep tends to stay on the one that it starts from.
     with pacer.stage("Tracing the front", 0.55):
-        out = _sweep(landscape, rays, first, last, lambda found: watch([*points, *found]))
+        out = _sweep(objective, lines, first, last, lambda found: watch([*points, *found]))
     with pacer.stage("Tracing the front back", 0.75):
-        back = _sweep(landscape, rays[::-1], last, first, lambda found: watch([*points, *out, *found]))
+        back = _sweep(objective, lines[::-1], last, first, lambda found: watch([*points, *out, *found]))
     points += [*out, *back]
-    with pacer.stage("Mending the front", 1.0):
+    with pacer.stage("Filling the front's gaps", 1.0):
         for goal, end in ((LONG_TERM, first), (SHORT_TERM, last)):
-            # A plan meant for the middle may have found a higher hill than the search for that end did.
-            if (better := _best(landscape, goal, [end, *points])) is not end:
-                with pacer.stage("Mending the front", 0.4):
-                    points.append(climb(landscape, goal, better, step=0.05))
+            # A plan meant for the middle may have found a higher local optimum than the search for that end did.
+            if (better := _best(objective, goal, [end, *points])) is not end:
+                with pacer.stage("Filling the front's gaps", 0.4):
+                    points.append(maximise(objective, goal, better, step=0.05))
                 watch(points)
-        return _gaps_filled(landscape, points, count, watch)
+        return _gaps_filled(objective, points, count, watch)
 
 
-def _sweep(landscape: Landscape, rays: list[Ray], first: Point, last: Point, watch: Watcher) -> list[Point]:
+def _sweep(
+    objective: EnsembleObjective, lines: list[NormalLine], first: Point, last: Point, watch: Watcher
+) -> list[Point]:
     """A plan on each line but the outer two, where ``first`` and ``last`` lie, each from the one before."""
-    points, pull = [first], rays[0].multiplier
-    for position, line in enumerate(rays[1:-1], 1):
-        left = len(rays) - position
-        ray = replace(line, multiplier=pull + (rays[-1].multiplier - pull) / left)
+    points, multiplier = [first], lines[0].multiplier
+    for position, planned in enumerate(lines[1:-1], 1):
+        left = len(lines) - position
+        line = replace(planned, multiplier=multiplier + (lines[-1].multiplier - multiplier) / left)
         # Two guesses: a step from the neighbour towards the far end, and one straight on.
         neighbour = points[-1].rates
         steps = [(last.rates - neighbour) / left, *(neighbour - one.rates for one in points[-2:-1])]
-        with landscape.pacer.stage(f"Front point {position + 1} of {len(rays)}", 1 / (left - 1)):
-            points.append(_push(landscape, ray, points, [neighbour + step for step in steps]))
-        pull = float(
-            np.clip(ray.multiplier + _STIFFNESS * ray.miss(landscape.sample.means(points[-1].npv)), -1, 1)
+        with objective.pacer.stage(f"Front point {position + 1} of {len(lines)}", 1 / (left - 1)):
+            points.append(_push(objective, line, points, [neighbour + step for step in steps]))
+        multiplier = float(
+            np.clip(line.multiplier + _PENALTY * line.offset(objective.sample.means(points[-1].npv)), -1, 1)
         )
         watch(points)
     return points[1:]
 
 
-def _gaps_filled(landscape: Landscape, points: list[Point], count: int, watch: Watcher) -> list[Point]:
+def _gaps_filled(
+    objective: EnsembleObjective, points: list[Point], count: int, watch: Watcher
+) -> list[Point]:
     """In place of each plan that another beats, try for one in the middle of the widest gap."""
-    sample, tried = landscape.sample, set()
-    for left in range(count - len(undominated(sample, points)), 0, -1):
-        front = undominated(sample, points)
+    sample, tried = objective.sample, set()
+    for left in range(count - len(pareto_optimal(sample, points)), 0, -1):
+        front = pareto_optimal(sample, points)
         pairs = [pair for pair in itertools.pairwise(front) if pair not in tried]
         if not pairs:
             break
@@ -106,24 +110,26 @@ def _gaps_filled(landscape: Landscape, points: list[Point], count: int, watch: W
         lost, gained = np.abs(scaled[:, 1] - scaled[:, 0]).T
         widest = int((lost + gained).argmax())
         long, short = scaled[widest].mean(axis=0)
-        # This pull makes the goal level along the chord across the gap.
-        pull = float(((gained - lost) / (gained + lost))[widest])
-        ray, pair = Ray(worst, spans, float(short - long), pull, _STIFFNESS), pairs[widest]
+        # This multiplier makes the goal level along the chord across the gap.
+        multiplier = float(((gained - lost) / (gained + lost))[widest])
+        line, pair = NormalLine(worst, spans, float(short - long), multiplier, _PENALTY), pairs[widest]
         tried.add(pair)
-        with landscape.pacer.stage("Mending the front", 1 / left):
-            points.append(_push(landscape, ray, front, [(pair[0].rates + pair[1].rates) / 2]))
+        with objective.pacer.stage("Filling the front's gaps", 1 / left):
+            points.append(_push(objective, line, front, [(pair[0].rates + pair[1].rates) / 2]))
         watch(points)
     return points
 
 
-def _push(landscape: Landscape, ray: Ray, points: list[Point], guesses: list[Floats]) -> Point:
-    """Climb along a line, from the best of the plans so far and of some guessed rates."""
-    region, guessed = landscape.region, []
-    with contextlib.suppress(Halt):
-        guessed = landscape.points([region.rates(region.shares(rates)) for rates in guesses])
-    start = _best(landscape, ray, [*points, *filter(None, guessed)])
-    return climb(landscape, ray, start, _RAY_TOLERANCE, step=0.05, thorough=False)
+def _push(
+    objective: EnsembleObjective, line: NormalLine, points: list[Point], guesses: list[Floats]
+) -> Point:
+    """Maximise along a line, from the best of the plans so far and of some guessed rates."""
+    space, guessed = objective.space, []
+    with contextlib.suppress(LimitReached):
+        guessed = objective.points([space.rates(space.scaled(rates)) for rates in guesses])
+    start = _best(objective, line, [*points, *filter(None, guessed)])
+    return maximise(objective, line, start, _LINE_TOLERANCE, step=0.05, thorough=False)
 
 
-def _best(landscape: Landscape, goal: Goal, points: list[Point]) -> Point:
-    return max(points, key=lambda point: goal.value(point.npv, landscape.sample))
+def _best(objective: EnsembleObjective, goal: Goal, points: list[Point]) -> Point:
+    return max(points, key=lambda point: goal.value(point.npv, objective.sample))

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fieldplan.waterflood.case import Case, Findings
-from fieldplan.waterflood.execution.jobs import Request
-from fieldplan.waterflood.execution.runner import Halt
+from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.execution.simulation import Request
 from fieldplan.waterflood.methods.single import MEAN_PLAN, best_mean
-from fieldplan.waterflood.search.ascent import climb
-from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Blend
-from fieldplan.waterflood.search.landscape import PlanFailed, Point
-from fieldplan.waterflood.search.record import TOLERANCE, money_scale
+from fieldplan.waterflood.search.ascent import maximise
+from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, WeightedSum
+from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
+from fieldplan.waterflood.search.objective import PlanFailed, Point
 from fieldplan.waterflood.search.switching import switch_gradients
 
 _ROUNDS = 6
@@ -33,12 +33,12 @@ class _Trial:
 class _Allowance:
     """The plans tried so far. The loss is measured on every realization, as representatives can misjudge it.
 
-    It counts from ``highest``: the mean plan, unless a trial shows that its search had stopped on a lower hill.
+    It counts from ``highest``: the mean plan, unless a trial finds a higher local optimum.
     """
 
     def __init__(self, case: Case, best: Point) -> None:
         case.simulate([Request(best.rates)], list(case.members))  # this weeds out any that cannot be run
-        self._everyone = case.landscape(case.everyone)
+        self._everyone = case.objective(case.everyone)
         self._share = case.strategy.allowed_loss
         self._sample = case.sample
         self.highest = self._scored(best)
@@ -47,7 +47,7 @@ class _Allowance:
     def measure(self, point: Point) -> _Trial:
         self.trials.append(trial := self._scored(point))
         gain = LONG_TERM.value(point.npv - self.highest.point.npv, self._sample)
-        if gain > TOLERANCE * money_scale(point) and trial.long > self.highest.long:
+        if gain > TOLERANCE * npv_scale(point) and trial.long > self.highest.long:
             self.highest = trial
         return trial
 
@@ -81,14 +81,14 @@ def hierarchical(case: Case, start: Point) -> Findings:
     point = best = best_mean(case, start, 0.35)
     # From here on every plan is scored as it is found, so that needs no reserve.
     case.pacer.release(2 * (len(case.members) - len(case.sample.members)))
-    with case.pacer.stage("Raising short-term NPV", 1.0), _until_halted(case):
+    with case.pacer.stage("Raising short-term NPV", 1.0), _until_a_limit(case):
         with case.pacer.stage("Scoring the mean plan on every realization", 0.02, limited=False):
             allowance = _Allowance(case, best)
-        with case.pacer.stage("Raising short-term NPV", 0.85), _until_halted(case):
+        with case.pacer.stage("Raising short-term NPV", 0.85), _until_a_limit(case):
             if LONG_TERM.value(start.npv, case.sample) >= _floor(case, best):
                 allowance.measure(start)
             (_switch if case.strategy.switching else _price_the_loss)(case, allowance)
-        with _until_halted(case):
+        with _until_a_limit(case):
             _use_up(case, allowance)
         point, best = allowance.within.point, allowance.highest.point
     return Findings(
@@ -98,16 +98,16 @@ def hierarchical(case: Case, start: Point) -> Findings:
 
 def _price_the_loss(case: Case, allowance: _Allowance) -> None:
     """Maximise long + price × short, seeking the Lagrange multiplier whose optimum just uses the allowance."""
-    landscape = case.landscape()
+    objective = case.objective()
     # Near an optimum the loss grows as the square of the price, and of the distance moved.
     price = 1.5 * math.sqrt(max(case.strategy.allowed_loss, TOLERANCE))
     for _ in range(_ROUNDS):
-        goal = Blend(1 / (1 + price))
+        goal = WeightedSum(1 / (1 + price))
         start = max(
             (trial.point for trial in allowance.trials), key=lambda one: goal.value(one.npv, case.sample)
         )
         with case.pacer.stage("Raising short-term NPV", 0.5):
-            point = climb(landscape, goal, start, TOLERANCE / 2 * money_scale(start), step=0.1)
+            point = maximise(objective, goal, start, TOLERANCE / 2 * npv_scale(start), step=0.1)
         loss, allowed = allowance.loss(allowance.measure(point)), allowance.allowed
         if _USED * allowed <= loss <= 1.5 * allowed or (
             allowance.beyond and allowance.loss(allowance.within) > allowed / 3
@@ -119,7 +119,7 @@ def _price_the_loss(case: Case, allowance: _Allowance) -> None:
 def _switch(case: Case, allowance: _Allowance) -> None:
     floor = _floor(case, allowance.trials[0].point)
     with case.pacer.stage("Raising short-term NPV", 0.9):
-        point = switch_gradients(case.landscape(), floor, allowance.within.point)
+        point = switch_gradients(case.objective(), floor, allowance.within.point)
     allowance.measure(point)
 
 
@@ -132,7 +132,7 @@ def _use_up(case: Case, allowance: _Allowance) -> None:
         near, far = math.sqrt(max(allowance.loss(within), 0.0)), math.sqrt(allowance.loss(beyond))
         share = (math.sqrt(0.98 * allowance.allowed) - near) / (far - near)
         rates = within.point.rates + share * (beyond.point.rates - within.point.rates)
-        allowance.measure(case.landscape().point(case.region.rates(case.region.shares(rates))))
+        allowance.measure(case.objective().point(case.space.rates(case.space.scaled(rates))))
 
 
 def _floor(case: Case, best: Point) -> float:
@@ -141,8 +141,8 @@ def _floor(case: Case, best: Point) -> float:
 
 
 @contextlib.contextmanager
-def _until_halted(case: Case) -> Iterator[None]:
+def _until_a_limit(case: Case) -> Iterator[None]:
     try:
         yield
-    except (Halt, PlanFailed):
+    except (LimitReached, PlanFailed):
         case.pacer.cut_short = True

@@ -1,12 +1,12 @@
 """The methods with one goal: mean, mean-variance, CVaR, and the nominal plans set beside the mean one."""
 
 from fieldplan.waterflood.case import Candidate, Case, Findings
-from fieldplan.waterflood.execution.jobs import Request
-from fieldplan.waterflood.execution.runner import Halt
-from fieldplan.waterflood.search.ascent import climb
-from fieldplan.waterflood.search.goals import LONG_TERM, Blend, Goal, Sample, Tail
-from fieldplan.waterflood.search.landscape import PlanFailed, Point
-from fieldplan.waterflood.search.record import money_scale
+from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.execution.simulation import Request
+from fieldplan.waterflood.search.ascent import maximise
+from fieldplan.waterflood.search.goals import LONG_TERM, Goal, Sample, TailMean, WeightedSum
+from fieldplan.waterflood.search.incumbent import npv_scale
+from fieldplan.waterflood.search.objective import PlanFailed, Point
 from fieldplan.waterflood.strategy import Method
 
 MEAN_PLAN = "Best mean NPV"
@@ -16,7 +16,7 @@ _TAIL_WIDTH = 1e-3
 def best_mean(case: Case, start: Point, share: float) -> Point:
     """The plan with the highest mean long-term NPV, using ``share`` of the stage."""
     with case.pacer.stage("Raising mean long-term NPV", share):
-        return climb(case.landscape(), LONG_TERM, start)
+        return maximise(case.objective(), LONG_TERM, start)
 
 
 def mean(case: Case, start: Point) -> Findings:
@@ -27,16 +27,16 @@ def mean(case: Case, start: Point) -> Findings:
 def risk_averse(case: Case, start: Point) -> Findings:
     """Maximise mean-variance or CVaR. The mean plan comes first, to show what the caution costs."""
     strategy = case.strategy
-    goal: Goal = Blend(1.0, strategy.aversion)
+    goal: Goal = WeightedSum(1.0, strategy.aversion)
     name = "Best mean-variance"
     if strategy.method is Method.CVAR:
-        goal, name = Tail(strategy.tail_share, _TAIL_WIDTH * money_scale(start)), "Best CVaR"
+        goal, name = TailMean(strategy.tail_share, _TAIL_WIDTH * npv_scale(start)), "Best CVaR"
     if case.sample.count == 1:
         case.notes.append("There is one outcome and so no spread: add realizations or price scenarios.")
     neutral = best_mean(case, start, 0.4)
     start = max(neutral, start, key=lambda point: goal.value(point.npv, case.sample))
     with case.pacer.stage(f"Raising {strategy.method}", 1.0):
-        best = climb(case.landscape(), goal, start, step=0.1)
+        best = maximise(case.objective(), goal, start, step=0.1)
     return Findings([case.candidate(name, best, goal), case.candidate(MEAN_PLAN, neutral, LONG_TERM)], goal)
 
 
@@ -46,13 +46,13 @@ def nominal(case: Case, start: Point) -> Findings:
     members = case.sample.members[: case.plans_allowed - 1] if len(case.sample.members) > 1 else ()
     for position, member in enumerate(members):
         name = f"Best for {case.field.members[member].name}"
-        alone = case.landscape(Sample((member,), (1,), case.sample.scenarios))
+        alone = case.objective(Sample((member,), (1,), case.sample.scenarios))
         try:
             with case.pacer.stage(name, 1 / (len(members) - position)):
                 with case.pacer.stage(name, 0.9):
-                    best = climb(alone, LONG_TERM, alone.point(start.rates))
-                case.landscape().point(best.rates)
-        except (Halt, PlanFailed):
+                    best = maximise(alone, LONG_TERM, alone.point(start.rates))
+                case.objective().point(best.rates)
+        except (LimitReached, PlanFailed):
             case.pacer.cut_short = True
         else:
             candidates.append(Candidate(name, Request(best.rates), LONG_TERM.value(best.npv, alone.sample)))

@@ -53,7 +53,7 @@ class Goal(Protocol):
 
 
 @dataclass(frozen=True)
-class Blend:
+class WeightedSum:
     """w · long + (1 − w) · short, where each is its mean less ``aversion`` times its sample variance."""
 
     long_weight: float
@@ -79,11 +79,11 @@ class Blend:
         return _mean_npvs(self._mix[None], scenarios)
 
 
-LONG_TERM, SHORT_TERM = Blend(1.0), Blend(0.0)
+LONG_TERM, SHORT_TERM = WeightedSum(1.0), WeightedSum(0.0)
 
 
 @dataclass(frozen=True)
-class Tail:
+class TailMean:
     """The mean long-term NPV of the worst ``share`` of outcomes. ``width`` rounds its kinks."""
 
     share: float
@@ -101,7 +101,7 @@ class Tail:
 
 
 @dataclass(frozen=True, eq=False)
-class Ray:
+class NormalLine:
     """Pushes outwards along one line across the front, to reach the front at a chosen place.
 
     The means are scaled so that the front runs from (1, 0) to (0, 1), using its ``worst`` values and
@@ -112,9 +112,9 @@ class Ray:
     spans: Floats
     place: float
     multiplier: float
-    stiffness: float
+    penalty: float
 
-    def miss(self, means: Floats) -> float:
+    def offset(self, means: Floats) -> float:
         """How far ``means`` lie to the short-term side of the line."""
         long, short = (means - self.worst) / self.spans
         return float(short - long - self.place)
@@ -124,12 +124,12 @@ class Ray:
 
     def smoothed(self, npv: Floats, sample: Sample) -> tuple[float, Floats]:
         means = sample.means(npv)
-        miss = self.miss(means)
+        offset = self.offset(means)
         value = ((means - self.worst) / self.spans).sum() - (
-            self.multiplier + self.stiffness * miss / 2
-        ) * miss
-        pull = self.multiplier + self.stiffness * miss
-        slopes = np.array([1 + pull, 1 - pull]) / self.spans
+            self.multiplier + self.penalty * offset / 2
+        ) * offset
+        multiplier = self.multiplier + self.penalty * offset
+        slopes = np.array([1 + multiplier, 1 - multiplier]) / self.spans
         return float(value), slopes[:, None, None] * sample.weights
 
     def basis(self, scenarios: int) -> Floats:

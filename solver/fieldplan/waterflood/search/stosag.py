@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.search.goals import Goal
-from fieldplan.waterflood.search.landscape import Landscape, Point
+from fieldplan.waterflood.search.objective import EnsembleObjective, Point
 
 _PERTURBATIONS = 10
 _SIZE = 0.03
@@ -14,20 +14,20 @@ _SIZE = 0.03
 _CORRELATION = 0.5
 
 
-def stosag_gradient(landscape: Landscape, point: Point, goal: Goal) -> Floats:
-    """The goal's gradient by the shares.
+def stosag_gradient(objective: EnsembleObjective, point: Point, goal: Goal) -> Floats:
+    """The goal's gradient by the scaled.
 
     Each realization gets its own perturbed plans, at least one, and is compared with its own NPV at
     ``point``. A perturbed run that fails is left out of the estimate; it is no part of any mean.
     """
-    region, members = landscape.region, landscape.sample.members
-    each = math.ceil(min(_PERTURBATIONS, region.size + 1) / len(members))
-    plans = [_perturbed(landscape, point.rates) for _ in range(each * len(members))]
-    npvs = landscape.single_npvs([(members[index // each], rates) for index, rates in enumerate(plans)])
+    space, members = objective.space, objective.sample.members
+    each = math.ceil(min(_PERTURBATIONS, space.size + 1) / len(members))
+    plans = [_perturbed(objective, point.rates) for _ in range(each * len(members))]
+    npvs = objective.single_npvs([(members[index // each], rates) for index, rates in enumerate(plans)])
     changes = npvs.reshape(2, len(members), each, -1) - point.npv[:, :, None]
-    gains = np.einsum("hmks,hms->mk", changes, goal.smoothed(point.npv, landscape.sample)[1])
-    steps = np.array([region.shares(rates) - region.shares(point.rates) for rates in plans])
-    gradient = np.zeros(region.size)
+    gains = np.einsum("hmks,hms->mk", changes, goal.smoothed(point.npv, objective.sample)[1])
+    steps = np.array([space.scaled(rates) - space.scaled(point.rates) for rates in plans])
+    gradient = np.zeros(space.size)
     for step, gain in zip(steps.reshape(len(members), each, -1), gains, strict=True):
         finished = ~np.isnan(gain)
         if finished.any():
@@ -36,12 +36,12 @@ def stosag_gradient(landscape: Landscape, point: Point, goal: Goal) -> Floats:
     return gradient
 
 
-def _perturbed(landscape: Landscape, rates: Floats) -> Floats:
+def _perturbed(objective: EnsembleObjective, rates: Floats) -> Floats:
     """A nearby plan within each injector's limits. It is never reported, so may pass the total limit."""
-    region = landscape.region
-    noise = landscape.random.standard_normal(region.shape)
+    space = objective.space
+    noise = objective.random.standard_normal(space.shape)
     for period in range(1, len(noise)):
         noise[period] = _CORRELATION * noise[period - 1] + math.sqrt(1 - _CORRELATION**2) * noise[period]
-    step = _SIZE * region.span * noise
-    outside = (rates + step < region.low) | (rates + step > region.high)
-    return region.rounded(rates + np.where(outside, -step, step))
+    step = _SIZE * space.span * noise
+    outside = (rates + step < space.low) | (rates + step > space.high)
+    return space.rounded(rates + np.where(outside, -step, step))

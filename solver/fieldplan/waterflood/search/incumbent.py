@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fieldplan.waterflood.economics import LONG
-from fieldplan.waterflood.execution.runner import Halt
-from fieldplan.waterflood.search.landscape import Landscape, PlanFailed, Point
+from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point
 
 # A search has converged once its last few trials together gained less than this share of the NPV.
 TOLERANCE = 2e-4
@@ -20,15 +20,15 @@ class Converged(Exception):
     """Ends a library optimiser from inside its objective."""
 
 
-class Record:
+class Incumbent:
     """The best plan of a search, and whether the search still gains."""
 
     def __init__(
-        self, landscape: Landscape, start: Point, value: float, tolerance: float, patience: int
+        self, objective: EnsembleObjective, start: Point, value: float, tolerance: float, patience: int
     ) -> None:
         self.best = start
         self.value = value
-        self._pacer = landscape.pacer
+        self._pacer = objective.pacer
         self._allowance = self._pacer.simulations_left
         self.tolerance = tolerance
         self._patience = patience
@@ -48,7 +48,7 @@ class Record:
         return better
 
     def count_trial(self) -> None:
-        """Raise ``Converged`` or ``Halt`` if it is time to end."""
+        """Raise ``Converged`` or ``LimitReached`` if it is time to end."""
         history = self._history
         history.append(self._highest)
         self._trials += 1
@@ -57,7 +57,7 @@ class Record:
         if len(history) > self._patience and history[-1] - history[-1 - self._patience] <= self.tolerance:
             raise Converged
         if self._trials >= MAX_TRIALS:
-            raise Halt
+            raise LimitReached
 
     @contextlib.contextmanager
     def searching(self) -> Iterator[None]:
@@ -66,10 +66,10 @@ class Record:
             yield
         except Converged:
             pass
-        except (Halt, PlanFailed):
+        except (LimitReached, PlanFailed):
             self._pacer.cut_short = True
 
 
-def money_scale(point: Point) -> float:
+def npv_scale(point: Point) -> float:
     """The size of the NPVs at stake."""
     return float(np.abs(point.npv[LONG]).mean()) or 1.0

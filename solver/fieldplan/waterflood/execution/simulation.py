@@ -19,7 +19,7 @@ class Request:
 
     ``rates`` is (periods, injectors), or None for the deck's own schedule. ``water_cut_limit`` shuts each
     producer for good once it is passed. ``values`` is (gradients, 3, report steps): for each gradient
-    wanted, the worth of a unit of oil, produced water and injected water in each step.
+    wanted, the present value of a unit of oil, produced water and injected water in each step.
     """
 
     rates: Floats | None
@@ -45,7 +45,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Response:
     """``volumes`` is (3, report steps): the oil, produced water and injected water of each step.
 
     ``gradients`` is (gradients, periods, injectors). ``saturation`` is the last water saturation by cell.
@@ -74,18 +74,18 @@ class Member(Hashable, Protocol):
         """The realization's name, for messages."""
 
     @property
-    def fingerprint(self) -> str:
+    def identity(self) -> str:
         """A hash of everything but the request that affects an outcome, the engine's own code included."""
 
     @property
     def memory(self) -> float:
         """The bytes that a worker needs to simulate it, roughly."""
 
-    def run(self, request: Request, should_stop: Callable[[], bool]) -> Outcome:
+    def run(self, request: Request, should_stop: Callable[[], bool]) -> Response:
         """Simulate, or raise a ``FieldplanError``. The same request always gives the same outcome."""
 
 
-class Field(Protocol):
+class Ensemble(Protocol):
     """The realizations of one reservoir on one engine. ``days`` are the ends of the report steps."""
 
     members: Sequence[Member]
@@ -107,7 +107,7 @@ class Field(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Simulation:
     """A request for one member."""
 
     member: Member
@@ -117,7 +117,7 @@ class Job:
     def key(self) -> str:
         """A hash of all that affects the outcome."""
         request = self.request
-        options = (self.member.fingerprint, request.water_cut_limit, request.saturation)
+        options = (self.member.identity, request.water_cut_limit, request.saturation)
         digest = hashlib.sha256(repr(options).encode())
         for array in (request.rates, request.values):
             digest.update(repr(None if array is None else array.shape).encode())
@@ -125,7 +125,7 @@ class Job:
         return digest.hexdigest()
 
 
-def attempt(member: Member, request: Request, should_stop: Callable[[], bool]) -> Outcome | Failure:
+def attempt(member: Member, request: Request, should_stop: Callable[[], bool]) -> Response | Failure:
     """Run one simulation. Whatever goes wrong belongs to this realization, not to the whole ensemble."""
     try:
         outcome = member.run(request, should_stop)

@@ -9,10 +9,10 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.pareto import nondominated
 from fieldplan.waterflood.economics import net_present_values
-from fieldplan.waterflood.execution.jobs import Failure, Job, Member, Outcome, Request
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Runner
-from fieldplan.waterflood.limits import Region
+from fieldplan.waterflood.execution.simulation import Failure, Member, Request, Response, Simulation
+from fieldplan.waterflood.limits import ControlSpace
 from fieldplan.waterflood.search.goals import MAXIMISE, Goal, Sample
 
 _REMEMBERED_BYTES = 100_000_000
@@ -30,7 +30,7 @@ class Point:
     npv: Floats
 
 
-def undominated(sample: Sample, points: list[Point]) -> list[Point]:
+def pareto_optimal(sample: Sample, points: list[Point]) -> list[Point]:
     """The plans that no other beats in both means, best in the long term first."""
     return [points[index] for index in nondominated([sample.means(point.npv) for point in points], MAXIMISE)]
 
@@ -42,15 +42,15 @@ class Simulations:
         self.pacer = pacer
         self._members = members
         self._runner = runner
-        self._remembered: OrderedDict[str, Outcome] = OrderedDict()
+        self._remembered: OrderedDict[str, Response] = OrderedDict()
 
     def run(
         self, requests: Sequence[tuple[int, Request]], on_done: Callable[[float], None] | None = None
-    ) -> list[Outcome | Failure]:
-        """The outcome of each (member, request), or ``Halt``."""
-        jobs = [Job(self._members[member], request.simplest()) for member, request in requests]
+    ) -> list[Response | Failure]:
+        """The outcome of each (member, request), or ``LimitReached``."""
+        jobs = [Simulation(self._members[member], request.simplest()) for member, request in requests]
         keys = [job.key for job in jobs]
-        found: dict[str, Outcome | Failure] = {
+        found: dict[str, Response | Failure] = {
             key: self._remembered[key] for key in keys if key in self._remembered
         }
         new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in found}
@@ -60,33 +60,33 @@ class Simulations:
             outcomes = self._runner.run(list(new.values()), self.pacer.should_stop, report)
             found |= zip(new, outcomes, strict=True)
         for key, job in zip(keys, jobs, strict=True):
-            if isinstance(outcome := found[key], Outcome):
+            if isinstance(outcome := found[key], Response):
                 self._remember(key, job, outcome)
         return [found[key] for key in keys]
 
-    def _remember(self, key: str, job: Job, outcome: Outcome) -> None:
+    def _remember(self, key: str, job: Simulation, outcome: Response) -> None:
         self._remembered[key] = outcome
         self._remembered.move_to_end(key)
         if job.request.values is not None:
-            forward = Job(job.member, Request(job.request.rates).simplest()).key
-            self._remembered.setdefault(forward, Outcome(outcome.volumes, warnings=outcome.warnings))
+            forward = Simulation(job.member, Request(job.request.rates).simplest()).key
+            self._remembered.setdefault(forward, Response(outcome.volumes, warnings=outcome.warnings))
         while len(self._remembered) > _REMEMBERED_BYTES // (outcome.volumes.nbytes + 2000):
             self._remembered.popitem(last=False)
 
 
-class Landscape:
-    """The NPVs of plans on one sample. Every call may raise ``Halt``."""
+class EnsembleObjective:
+    """The NPVs of plans on one sample. Every call may raise ``LimitReached``."""
 
     def __init__(
         self,
         simulations: Simulations,
-        region: Region,
+        space: ControlSpace,
         unit_values: Floats,
         sample: Sample,
         adjoint: bool,
         seed: int,
     ) -> None:
-        self.region = region
+        self.space = space
         self.sample = sample
         self.adjoint = adjoint
         self.pacer = simulations.pacer
@@ -114,10 +114,10 @@ class Landscape:
         """The NPV of each (member, rates), shaped (2, runs, scenarios). A failed run gives NaN."""
         outcomes = self._simulations.run([(member, Request(rates)) for member, rates in runs])
         failed = np.full(self._unit_values.shape[2:], np.nan)
-        volumes = [outcome.volumes if isinstance(outcome, Outcome) else failed for outcome in outcomes]
+        volumes = [outcome.volumes if isinstance(outcome, Response) else failed for outcome in outcomes]
         return net_present_values(self._unit_values, np.array(volumes))
 
-    def slopes(self, rates: Floats, goals: Sequence[Goal]) -> tuple[Point, Floats]:
+    def gradients(self, rates: Floats, goals: Sequence[Goal]) -> tuple[Point, Floats]:
         """A plan scored, and the adjoint gradient of each goal, (goals, shares); or ``PlanFailed``."""
         basis = np.concatenate([goal.basis(len(self.sample.scenarios)) for goal in goals])
         if len(basis) <= len(goals) + 1:
@@ -129,7 +129,7 @@ class Landscape:
             # A risk measure over many price scenarios: a forward run first tells how to weigh them.
             point = self.point(rates)
             by_rate = self._adjoints(rates, list(self._derivatives(point, goals)))[1].sum(axis=0)
-        return point, (by_rate * self.region.span).reshape(len(goals), -1)
+        return point, (by_rate * self.space.span).reshape(len(goals), -1)
 
     def _derivatives(self, point: Point, goals: Sequence[Goal]) -> Floats:
         """Of each goal by each NPV: (members, goals, 2, scenarios)."""
@@ -141,7 +141,7 @@ class Landscape:
             Request(rates, values=np.einsum("ghs,hsvt->gvt", part, self._unit_values)) for part in sums
         ]
         outcomes = self._simulations.run(list(zip(self.sample.members, requests, strict=True)))
-        finished = [outcome for outcome in outcomes if isinstance(outcome, Outcome)]
+        finished = [outcome for outcome in outcomes if isinstance(outcome, Response)]
         if len(finished) < len(outcomes):
             raise PlanFailed
         npv = net_present_values(self._unit_values, np.array([outcome.volumes for outcome in finished]))
