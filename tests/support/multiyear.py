@@ -1,6 +1,6 @@
 """Multi-year problems for tests and benchmarks."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -144,6 +144,32 @@ def tiny(seed, years=2, treatments=2, wells=3):
             most[step:] += wells * (low * np.array(ratios) - errors)[: years - step]
     targets = {step + 1: float(int(oil * random.uniform(0.3, 0.9))) for step, oil in enumerate(most)}
     return MultiyearProblem(targets, rows, after, 0.1)
+
+
+def badly_scaled(seed, years=2, treatments=2):
+    """A ``tiny`` problem whose costs, effects and reserves span 15 orders of magnitude."""
+    problem, random = tiny(seed, years, treatments, 2), np.random.default_rng([seed, 1])
+    rows, oil = [], np.zeros(years)
+    ratios = {(row.treatment, row.age): row.ratio for row in problem.after_effects}
+    for row in problem.treatments:
+        oil_cost, well_cost, effect, reserves = 10.0 ** (
+            random.integers(-3, 14, 4) * (random.random(4) < 0.4)
+        )
+        rows.append(
+            replace(
+                row,
+                oil_cost=row.oil_cost * oil_cost,
+                well_cost=row.well_cost * well_cost,
+                effect=tuple(end * effect for end in row.effect),
+                reserves=tuple(end * reserves for end in row.reserves),
+            )
+        )
+        wells = random.integers(row.min_wells, row.max_wells + 1)
+        for age in range(years - row.year + 1):
+            oil[row.year - 1 + age] += wells * rows[-1].effect[0] * ratios.get((row.name, age), 1.0)
+    after = [replace(row, error=0.0) for row in problem.after_effects]
+    targets = {step + 1: float(0.93 * figure) for step, figure in enumerate(oil)}
+    return replace(problem, targets=targets, treatments=rows, after_effects=after)
 
 
 def sheets_of(problem, **settings):

@@ -58,14 +58,18 @@ class Oracle:
         ]
         return [dict(zip(names, wells, strict=True)) for wells in itertools.product(*ranges)]
 
-    def static_front(self):
-        """Every (cost, reserves) that no other safe fixed plan beats, cheapest first."""
+    def safe_plans(self):
+        """The (cost, reserves) of every fixed plan that meets its targets in the worst case."""
         points, low, high = [], self.corner(0), self.corner(1)
         for workload in itertools.product(*map(self.choices, self.years)):
             oil, _, reserves = self.results(workload, low)
             if all(oil[year] >= target for year, target in self.problem.targets.items()):
-                points.append((round(self.results(workload, high)[1], 8), reserves))
-        front = []
+                points.append((self.results(workload, high)[1], reserves))
+        return points
+
+    def static_front(self):
+        """Every (cost, reserves) that no other safe fixed plan beats, cheapest first."""
+        points, front = [(round(cost, 8), reserves) for cost, reserves in self.safe_plans()], []
         for cost, reserves in sorted(points, key=lambda point: (point[0], -point[1])):
             if not front or reserves > front[-1][1]:
                 front.append((cost, reserves))
@@ -82,7 +86,7 @@ class Oracle:
             if oil[year] < self.problem.targets[year]:
                 continue
             if year == self.years[-1]:
-                best = min(best, self.results(plan, high)[1] if reserves >= floor - 1e-9 else math.inf)
+                best = min(best, self.results(plan, high)[1] if reserves >= floor * (1 - 1e-13) else math.inf)
                 continue
             grid = itertools.product(*(np.linspace(*self.ranges[name], levels).tolist() for name in names))
             futures = (seen | dict(zip(names, effects, strict=True)) for effects in grid)

@@ -96,12 +96,13 @@ class AdaptivePlanner:
         """Extend a ``history`` that holds a fixed plan by each round's best policy, and yield that."""
         if len(self._model.open_years) == 1:
             return
-        options, bound = self._options, self._bound.at(floor)
+        options, bound = self._options, self._bound.at(floor, history[0].cost)
         enough = bound + max(options.stop_gap * (history[0].cost - bound), _WORTHWHILE * bound)
         refine = refine_voronoi if options.partition == "Voronoi" else refine_bands
         if history[0].cost <= enough:
             return
-        for draft in refine(self._model, history[0], floor, options.branches, self._progress):
+        model = self._model.affordable(history[0].cost)
+        for draft in refine(model, history[0], floor, options.branches, self._progress):
             better = draft is not None and draft.cost < history[-1].cost * (1 - _WORTHWHILE)
             history.append(self._or_fixed(draft) if draft and better else history[-1])
             yield history[-1]
@@ -121,7 +122,7 @@ class AdaptivePlanner:
         return rounds
 
     def _largest_gap(self, drafts: list[Draft]) -> float:
-        return max(draft.cost - self._bound.at(draft.reserves) for draft in drafts)
+        return max(draft.cost - self._bound.at(draft.reserves, draft.cost) for draft in drafts)
 
     def _or_fixed(self, draft: Draft) -> Draft:
         """A fixed plan with the draft's reserves, if rounding or a heuristic has left one as cheap."""
@@ -134,5 +135,5 @@ class AdaptivePlanner:
         if len(self._model.open_years) == 1:
             bound = self._static.cheapest(draft.reserves).bound  # Nothing is left to adapt.
         else:
-            bound = self._bound.at(draft.reserves, rounds=0)
+            bound = self._bound.at(draft.reserves, draft.cost, rounds=0)
         return draft.as_policy(bound, self._static.relaxed_cost(draft.reserves))

@@ -102,18 +102,21 @@ class LowerBound:
             dict.fromkeys(self._high[:step] + self._low[step:] for step in range(model.horizon))
         )
         self._known: dict[float, float] = {}
-        self._full: _Tree | None = None
+        self._all_paths: list[Path] | None = None
         if 2 ** sum(int(matters.sum()) for matters in self._matters) <= _FULL_TREE_PATHS:
             corners = [itertools.product(*[(0, 1) if m else (1,) for m in year]) for year in self._matters]
-            self._full = _Tree(model, list(itertools.product(*corners)))
+            self._all_paths = list(itertools.product(*corners))
 
-    def at(self, floor: float, rounds: int | None = None) -> float:
-        """A cost that no policy with ``floor`` reserves or more can beat."""
+    def at(self, floor: float, ceiling: float, rounds: int | None = None) -> float:
+        """A cost that no policy with ``floor`` reserves or more can beat, given one that costs ``ceiling``."""
         if floor not in self._known:
-            if self._full is not None and not self._progress.should_stop:
-                self._known[floor] = self._on_full_tree(self._full, floor)
+            model = self._model.affordable(ceiling)
+            if self._all_paths is not None and not self._progress.should_stop:
+                self._known[floor] = self._on_full_tree(_Tree(model, self._all_paths), floor)
             else:
-                self._known[floor] = self._on_grown_tree(floor, self._rounds if rounds is None else rounds)
+                self._known[floor] = self._on_grown_tree(
+                    model, floor, self._rounds if rounds is None else rounds
+                )
         return max(bound for other, bound in self._known.items() if other <= floor)
 
     def _on_full_tree(self, tree: _Tree, floor: float) -> float:
@@ -121,16 +124,16 @@ class LowerBound:
         wells = [column for columns in tree.wells.values() for column in columns]
         if solution and len(wells) <= _SEARCH_WORKLOADS:
             whole = tree.program.solve_whole(wells, nodes=_SEARCH_NODES, progress=self._progress)
-            bound = max(bound, whole.bound * self._model.scale[COST] if whole else 0.0)
+            bound = max(bound, whole.bound * tree.model.scale[COST] if whole else 0.0)
         return bound
 
-    def _on_grown_tree(self, floor: float, rounds: int) -> float:
+    def _on_grown_tree(self, model: Model, floor: float, rounds: int) -> float:
         """Keep the paths that bind, move each to its most harmful corners, and try their neighbours."""
         if self._progress.should_stop:
-            return _Tree(self._model, list(dict.fromkeys([self._high, self._low]))).solve(floor, math.inf)[0]
+            return _Tree(model, list(dict.fromkeys([self._high, self._low]))).solve(floor, math.inf)[0]
         best, paths = 0.0, self._paths
         for done in range(rounds + 1):
-            tree = _Tree(self._model, paths)
+            tree = _Tree(model, paths)
             bound, solution = tree.solve(floor, math.inf if done == 0 else self._progress.seconds_allowed)
             stalled, best = done > 1 and bound < best * (1 + 2e-5), max(best, bound)
             if solution is None:

@@ -5,7 +5,7 @@ minus the reserves. A loss is linear in the workloads, and in each year's *value
 per well followed by their reserves per well.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,9 @@ from fieldplan.treatments.multiyear.problem import MultiyearProblem
 
 COST = -2
 RESERVES = -1
+
+# A figure this many times the median is a device, such as a prohibitive well cost, and is not typical.
+_OUTLIER = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,14 +78,31 @@ class Model:
     @cached_property
     def scale(self) -> Floats:
         """A typical loss per well, (losses,). Dividing by it frees a solver's tolerances from the units."""
-        size = np.abs(self.mean).sum(axis=(1, 2))
-        count = np.maximum(np.count_nonzero(self.mean, axis=(1, 2)), 1)
-        return np.where(size > 0, size / count, 1.0)
+        scale = np.ones(len(self.mean))
+        for loss, per_well in enumerate(np.abs(self.mean)):
+            if len(sizes := np.sort(per_well[per_well > 0])):
+                scale[loss] = sizes[sizes <= _OUTLIER * sizes[(len(sizes) - 1) // 2]].mean()
+        return scale
+
+    def affordable(self, ceiling: float) -> "Model":
+        """Without the treatments of which one more well can take the cost above ``ceiling``.
+
+        No policy with a worst-case cost within the ceiling is lost. Beside a prohibitive cost left in a
+        linear program, the other costs would fall under the solver's tolerance.
+        """
+        least = self.base[COST] * self.min_wells
+        one_more = least.sum() - least + self.worst[COST] * (self.min_wells + 1)
+        too_dear = (one_more > ceiling * (1 + 1e-9)) & (self.max_wells > self.min_wells)
+        if not too_dear.any():
+            return self
+        return _without_unused(replace(self, max_wells=np.where(too_dear, self.min_wells, self.max_wells)))
 
     def meets_targets(self, losses: Floats) -> bool:
         """Whether ``losses``, (..., losses), meet every open target but for rounding error."""
-        missed = (losses[..., :COST] + self.targets) / (self.targets + self.scale[:COST])
-        return bool((missed[..., self.past :] <= 1e-11).all())
+        sizes = np.abs(self.worst[:COST])
+        least_well = np.where(sizes > 0, sizes, self.scale[:COST, None, None]).min(axis=(1, 2))
+        met = losses[..., :COST] + self.targets <= 1e-11 * (self.targets + least_well)
+        return bool(met[..., self.past :].all())
 
 
 def by_treatment(by_value: Floats) -> Floats:
@@ -129,4 +149,13 @@ def build_model(problem: MultiyearProblem) -> Model:
     errors = np.concatenate([error, [(oil_cost * error).sum(axis=0)], np.zeros((1, horizon, count))])
     low, high = np.concatenate([effect, reserves], axis=2)
     targets = np.array([problem.targets[year] for year in years], dtype=float)
-    return Model(years, problem.past, targets, wells[0], wells[1], low, high, slope, fixed, errors)
+    model = Model(years, problem.past, targets, wells[0], wells[1], low, high, slope, fixed, errors)
+    return _without_unused(model)
+
+
+def _without_unused(model: Model) -> Model:
+    """A treatment with no wells adds to no loss, so that its figures reach no solver."""
+    used = (model.max_wells > 0).astype(float)
+    return replace(
+        model, slope=model.slope * by_value(used), fixed=model.fixed * used, error=model.error * used
+    )

@@ -64,7 +64,7 @@ class Draft:
         """The bound, or the cost itself if the two differ only by rounding error."""
         if bound is None:
             return None
-        return self.cost if abs(bound - self.cost) <= 1e-9 * self.cost else float(bound)
+        return self.cost if -1e-12 * self.cost <= bound - self.cost <= 1e-9 * self.cost else float(bound)
 
 
 def single_cell(model: Model) -> Partition:

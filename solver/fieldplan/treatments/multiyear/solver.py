@@ -59,6 +59,6 @@ def _static_front(model: Model, options: MultiyearOptions, progress: Progress) -
     bounds, policies = LowerBound(model, progress, growth_rounds=2), []
     for plan in plans:
         # With one year left to plan, every policy is a fixed plan.
-        bound = bounds.at(plan.draft.reserves) if len(model.open_years) > 1 else plan.bound
+        bound = bounds.at(plan.draft.reserves, plan.draft.cost) if len(model.open_years) > 1 else plan.bound
         policies.append(plan.draft.as_policy(bound, plan.bound))
     return MultiyearFront(Status.STOPPED if progress.should_stop else status, tuple(policies))

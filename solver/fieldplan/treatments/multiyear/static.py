@@ -80,14 +80,17 @@ class StaticPlanner:
 
         Its foot shows whether a stretch is empty. Among unproven plans that shows nothing, so the middle is tried.
         """
-        step = 1e-5 * self._model.scale[RESERVES]
+        per_well = -self._model.worst[RESERVES]
+        least_step = 1e-5 * per_well[per_well > 0].min(initial=self._model.scale[RESERVES])
         proven = all(plan.proven for plan in plans.values())
         gaps = []
         for lower, upper in pairwise(found):
             top = min(floor for floor, plan in plans.items() if plan.draft.reserves >= upper.reserves)
             ends = sorted({lower.reserves, *(floor for floor in plans if lower.reserves < floor <= top)})
-            gaps += [(high - low, low + step if proven else (low + high) / 2) for low, high in pairwise(ends)]
-        return max((gap for gap in gaps if gap[0] > step and gap[1] not in plans), default=(0, None))[1]
+            for low, high in pairwise(ends):
+                if high - low > (step := max(least_step, 1e-11 * low)):
+                    gaps.append((high - low, low + step if proven else (low + high) / 2))
+        return max((gap for gap in gaps if gap[1] not in plans), default=(0, None))[1]
 
     def _search(self, floor: float) -> FixedPlan | None:
         scale = self._model.scale[COST]

@@ -73,14 +73,14 @@ def test_one_branch_is_the_static_plan():
 def test_the_bound_is_that_of_the_reference_whether_its_tree_is_whole_or_grown(monkeypatch, full_tree_paths):
     monkeypatch.setattr(bound, "_FULL_TREE_PATHS", full_tree_paths)
     bounds = bound.LowerBound(build_model(published()), Progress())
-    assert [round(bounds.at(floor) / 1e6, 1) for floor in (0, 4.2e6)] == [524.0, 552.7]
+    assert [round(bounds.at(floor, 1e9) / 1e6, 1) for floor in (0, 4.2e6)] == [524.0, 552.7]
 
 
 def test_a_grown_tree_comes_close_to_the_whole_one_from_below(monkeypatch):
     model = build_model(synthetic(3, 4, seed=5))
-    grown = bound.LowerBound(model, Progress()).at(0)
+    grown = bound.LowerBound(model, Progress()).at(0, 1e12)
     monkeypatch.setattr(bound, "_FULL_TREE_PATHS", 512)
-    whole = bound.LowerBound(model, Progress()).at(0)
+    whole = bound.LowerBound(model, Progress()).at(0, 1e12)
     assert 0.999 * whole <= grown <= whole * (1 + 1e-9)
 
 
