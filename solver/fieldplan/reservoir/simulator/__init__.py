@@ -1,6 +1,7 @@
-"""The built-in oil-water simulator and its adjoint. Importing this package loads numba."""
+"""The built-in simulator and its adjoint. Importing this package loads numba."""
 
-from fieldplan.reservoir.simulator.engine import Run, Simulator
+from fieldplan.reservoir.run import Run
+from fieldplan.reservoir.simulator.engine import Simulator
 from fieldplan.reservoir.simulator.settings import Settings
 from fieldplan.reservoir.simulator.warmup import compile_kernels, is_compiled
 

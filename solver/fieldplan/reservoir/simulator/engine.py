@@ -1,88 +1,94 @@
-"""The built-in engine's interface."""
+"""The built-in engine's interface, which runs a model on the fastest scheme that is valid for it."""
 
-from dataclasses import dataclass, field
+import importlib
+from collections.abc import Sequence
+from dataclasses import replace
+from types import ModuleType
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldplan.arrays import Floats
-from fieldplan.errors import InputError
+from fieldplan.arrays import Floats, Ints
+from fieldplan.errors import InputError, SolveError
 from fieldplan.progress import Progress
-from fieldplan.reservoir.model import Model, Production
-from fieldplan.reservoir.simulator.sequential.adjoint import Record, solve_adjoint
-from fieldplan.reservoir.simulator.sequential.discrete_model import discretise
-from fieldplan.reservoir.simulator.sequential.forward import Forward
-from fieldplan.reservoir.simulator.sequential.validity import LinearityCheck, stall_warnings, step_warnings
-from fieldplan.reservoir.simulator.settings import Settings, accuracy_for
+from fieldplan.reservoir.model import Model, UnsupportedError
+from fieldplan.reservoir.plan import SAME_DAY, Plan
+from fieldplan.reservoir.run import Adjoint, Run
+from fieldplan.reservoir.simulator.settings import SCHEMES, Settings
+from fieldplan.reservoir.wells import Role, Step
 
 MAX_PERIODS = 10_000
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """The outcome of a simulation. Volumes are surface m³ within each report step, which ends on ``days``.
+class Scheme(Protocol):
+    """A model laid out for one numerical scheme. Its module also has ``objections`` and ``warm_up``."""
 
-    ``well_volumes`` is [oil, water, injected] × report step × well, in the model's order of wells.
-    ``saturation`` (of water) and ``pressure`` (bar) are the final ones, [nz, ny, nx], NaN where inactive.
-    ``shut_days`` gives the day on which each producer was shut for its water cut.
-    """
+    def run(
+        self,
+        steps: Sequence[Step],
+        start: object,
+        *,
+        plan: Plan | None,
+        for_gradient: bool,
+        progress: Progress,
+    ) -> Run:
+        """Simulate ``steps`` from a run's ``state``, or from the initial one if ``start`` is None.
 
-    days: Floats
-    well_volumes: Floats
-    saturation: Floats
-    pressure: Floats
-    shut_days: dict[str, float]
-    warnings: tuple[str, ...]
-    _record: Record | None = field(default=None, repr=False)
-
-    @property
-    def oil(self) -> Floats:
-        """The oil produced in each report step."""
-        return self.well_volumes[0].sum(axis=1)
-
-    @property
-    def water(self) -> Floats:
-        """The water produced in each report step."""
-        return self.well_volumes[1].sum(axis=1)
-
-    @property
-    def injected(self) -> Floats:
-        """The water injected in each report step."""
-        return self.well_volumes[2].sum(axis=1)
-
-    @property
-    def production(self) -> Production:
-        """The cumulative totals, as either engine reports them."""
-        oil, water, injected = self.well_volumes.sum(axis=2).cumsum(axis=1)
-        return Production(
-            self.days, oil, water, injected, self.warnings, self.saturation.ravel(), self.shut_days
-        )
-
-    def gradient(self, weights: ArrayLike) -> Floats:
-        """The derivative of sum(weights × volumes) in every rate of the plan, by the adjoint method.
-
-        ``weights`` is [..., 3, report step], for oil, water and water injected. The result is
-        [..., period, injector]. A rate has no effect, and so no gradient, while its pressure limit holds.
+        ``plan`` is already in the steps. A scheme may use it to keep its time steps from depending on its values.
         """
-        if self._record is None:
-            raise InputError("A gradient needs a run that was made with rates and for_gradient=True.")
-        prices = np.asarray(weights, np.float64)
-        if prices.shape[-2:] != (3, self.days.size) or not np.isfinite(prices).all():
-            raise InputError(f"Weights must be finite, and end in the shape (3, {self.days.size}).")
-        gradients = solve_adjoint(self._record, prices.reshape(-1, 3, self.days.size))
-        return gradients.reshape(*prices.shape[:-2], *gradients.shape[1:])
+
+
+def scheme_module(name: str) -> ModuleType:
+    """The module of one of ``SCHEMES``. Importing it compiles nothing."""
+    return importlib.import_module(f"{__package__}.{name}.scheme")
 
 
 class Simulator:
-    """A model, laid out for fast runs. It keeps nothing between them, and can be pickled or shared by threads."""
+    """A model, laid out for fast runs. It keeps nothing between them, and can be pickled or shared by threads.
+
+    ``scheme`` is the fastest that is valid for the model's own schedule. If the sequential scheme finds during a
+    run that it cannot be trusted, the run is made again on the implicit one; ``Run.scheme`` says which gave it.
+    """
 
     def __init__(self, model: Model, settings: Settings | None = None) -> None:
         self.model = model
         self.settings = settings or Settings()
         self.injectors = model.injectors
         self.producers = model.producers
-        self._discrete = discretise(model)
-        self._linearity = LinearityCheck(model)
+        self._schemes: dict[str, Scheme] = {}
+        self._candidates = [self.settings.scheme] if self.settings.scheme else list(SCHEMES)
+        while objections := scheme_module(self._candidates[0]).objections(model, model.steps):
+            refused = self._candidates.pop(0)
+            if not self._candidates:
+                raise UnsupportedError(f"The {refused} scheme cannot simulate this: {'; '.join(objections)}.")
+        self.scheme = self._candidates[0]
+
+    def simulate(
+        self,
+        plan: Plan | None = None,
+        *,
+        history: Run | None = None,
+        for_gradient: bool = False,
+        progress: Progress | None = None,
+    ) -> Run:
+        """Simulate the model's schedule, with ``plan`` in it, from day 0 to the plan's end.
+
+        Given the ``history`` up to the plan's start, only the rest is simulated. The result covers both.
+        """
+        if plan is None:
+            if for_gradient or history is not None:
+                raise InputError("A run for a gradient, or from a saved history, needs a plan.")
+            return self._run(self.model.steps, None, None, False, progress)
+        if history is not None and abs(history.days[-1] - plan.start) > SAME_DAY:
+            raise InputError(f"The history ends on day {history.days[-1]:g}, not at the plan's start.")
+        if history is None and plan.start > SAME_DAY:
+            history = self.history(plan.start, progress)
+        return self._run(plan.steps(self.model), plan, history, for_gradient, progress)
+
+    def history(self, day: float, progress: Progress | None = None) -> Run:
+        """The model's own schedule up to ``day``, from which any plan that starts then can carry on."""
+        return self._run(Plan(np.array([0.0, day])).steps(self.model), None, None, False, progress)
 
     def run(
         self,
@@ -92,7 +98,7 @@ class Simulator:
         for_gradient: bool = False,
         progress: Progress | None = None,
     ) -> Run:
-        """Simulate the whole schedule, or raise ``UnsupportedError`` if the result could not be trusted.
+        """Simulate the whole schedule, and report on the model's own days.
 
         ``rates`` is [period, injector] in surface m³/day, for equal periods that span the schedule. It replaces
         the deck's injection rates; pressure limits and shut-ins still hold. With a ``water_cut_limit`` (one, or
@@ -100,55 +106,126 @@ class Simulator:
         """
         if for_gradient and (rates is None or water_cut_limit is not None):
             raise InputError("A run for a gradient needs rates, and cannot have a water cut limit.")
-        plan, limits = self._checked_rates(rates), self._checked_limits(water_cut_limit)
-        names = [well.name for well in self.model.wells]
-        injectors = [names.index(name) for name in self.injectors]
-        accuracy = accuracy_for(self.settings, self._discrete.mesh.active.size, planned=plan is not None)
-        forward = Forward(
-            self._discrete, accuracy, self._discrete.mesh.place[self._linearity.cells], keep=for_gradient
-        )
-        forward.run(injectors, plan, limits, progress or Progress())
-        oil, _, injected = forward.volumes.sum(axis=2).cumsum(axis=1)
-        self._linearity.check(forward.samples, self._discrete.days, oil, injected)
-        record = None
-        if for_gradient and plan is not None:
-            record = Record(self._discrete, accuracy, forward.tape, forward.states, injectors, len(plan))
-        return Run(
-            self._discrete.days.copy(),
-            forward.volumes,
-            self._on_grid(forward.saturation()),
-            self._on_grid(forward.pressure),
-            {names[well]: day for well, day in forward.shut_days.items()},
-            (
-                *self.model.warnings,
-                *stall_warnings(self.model, forward.stalled),
-                *step_warnings(forward.longest_days),
-            ),
-            record,
-        )
+        days, plan = self.model.days, None if rates is None else self._equal_periods(rates)
+        steps = list(self.model.steps if plan is None else plan.steps(self.model))
+        ends = np.searchsorted(np.cumsum([step.days for step in steps]), days - SAME_DAY)
+        ends = np.arange(days.size) if len(steps) == days.size else ends
+        if water_cut_limit is not None:
+            limits = np.asarray(water_cut_limit, np.float64)
+            if limits.shape not in ((), days.shape) or np.isnan(limits).any():
+                raise InputError(
+                    f"Give one water cut limit, or one for each of the {days.size} report steps."
+                )
+            for end, limit in zip(ends, np.broadcast_to(limits, days.shape).tolist(), strict=True):
+                controls = (
+                    replace(control, water_cut_limit=limit) if control.role is Role.PRODUCER else control
+                    for control in steps[end].controls
+                )
+                steps[end] = replace(steps[end], controls=tuple(controls))
+        return _merged(self._run(steps, plan, None, for_gradient, progress), ends, days)
 
-    def _checked_rates(self, rates: ArrayLike | None) -> Floats | None:
-        if rates is None:
-            return None
-        plan = np.array(rates, np.float64)
-        if plan.ndim != 2 or plan.shape[1] != len(self.injectors) or not 1 <= len(plan) <= MAX_PERIODS:
+    def _equal_periods(self, rates: ArrayLike) -> Plan:
+        table = np.array(rates, np.float64)
+        if table.ndim != 2 or table.shape[1] != len(self.injectors) or not 1 <= len(table) <= MAX_PERIODS:
             raise InputError(
                 f"Rates need a row for each of 1 to {MAX_PERIODS:,} periods and a column for each of the "
-                f"{len(self.injectors)} injectors, not the shape {plan.shape}."
+                f"{len(self.injectors)} injectors, not the shape {table.shape}."
             )
-        if not (np.isfinite(plan) & (plan >= 0)).all():
+        if not (np.isfinite(table) & (table >= 0)).all():
             raise InputError("Injection rates must be finite and cannot be negative.")
-        return plan
+        return Plan(np.linspace(0.0, self.model.days[-1], len(table) + 1), table)
 
-    def _checked_limits(self, water_cut_limit: ArrayLike | None) -> Floats | None:
-        if water_cut_limit is None:
-            return None
-        limits, steps = np.asarray(water_cut_limit, np.float64), self._discrete.days.shape
-        if limits.shape not in ((), steps) or np.isnan(limits).any():
-            raise InputError(f"Give one water cut limit, or one for each of the {steps[0]} report steps.")
-        return np.broadcast_to(limits, steps)
+    def _run(
+        self,
+        steps: Sequence[Step],
+        plan: Plan | None,
+        history: Run | None,
+        for_gradient: bool,
+        progress: Progress | None,
+    ) -> Run:
+        """Run on the first scheme that can. One that takes over from another must go through history itself."""
+        progress = progress or Progress()
+        past = 0 if history is None else history.days.size
+        names = [history.scheme] if history and history.scheme == SCHEMES[-1] else self._candidates
+        for name in names:
+            if name not in self._schemes:
+                self._schemes[name] = scheme_module(name).Scheme(self.model, self.settings)
+            scheme = self._schemes[name]
+            try:
+                if history is not None and history.scheme != name:
+                    history = scheme.run(steps[:past], None, plan=None, for_gradient=False, progress=progress)
+                run = scheme.run(
+                    steps[past:],
+                    history and history.state,
+                    plan=plan,
+                    for_gradient=for_gradient,
+                    progress=progress,
+                )
+                break
+            except (UnsupportedError, SolveError):
+                if name == names[-1]:
+                    raise
+        days = np.cumsum([step.days for step in steps], dtype=np.float64)
+        if run._record is not None and plan is not None:
+            run = replace(run, _record=self._by_period(run._record, plan, plan.periods(days), past))
+        run = run if history is None else _joined(history, run)
+        return replace(
+            run,
+            days=days,
+            wells=tuple(well.name for well in self.model.wells),
+            warnings=tuple(dict.fromkeys((*self.model.warnings, *run.warnings))),
+            scheme=name,
+        )
 
-    def _on_grid(self, values: ArrayLike) -> Floats:
-        grid = self.model.grid
-        cells = np.asarray(values, np.float64)[self._discrete.mesh.place]
-        return np.where(grid.active, cells, np.nan).reshape(grid.shape[::-1])
+    def _by_period(self, adjoint: Adjoint, plan: Plan, periods: Ints, past: int) -> Adjoint:
+        """A scheme's adjoint, by report step and well, as that of the plan's own arrays."""
+        names = [well.name for well in self.model.wells]
+        steps = plan.steps(self.model)[past:]
+        within = (periods[past:] == np.arange(plan.edges.size - 1)[:, None]).astype(np.float64)
+
+        def summed(gradient: Floats, wells: tuple[str, ...], role: Role) -> Floats:
+            places = [names.index(name) for name in wells]
+            acting = np.array([[step.controls[place].role is role for place in places] for step in steps])
+            return within @ (gradient[:, :, places] * acting)
+
+        def by_period(weights: Floats) -> tuple[Floats, Floats]:
+            rates, pressures = adjoint(np.ascontiguousarray(weights[:, :, past:]))
+            return summed(rates, self.injectors, Role.INJECTOR), summed(
+                pressures, self.producers, Role.PRODUCER
+            )
+
+        return by_period
+
+
+def _joined(history: Run, run: Run) -> Run:
+    """One run of two, the second of which carried on from the first."""
+
+    def along(before: Floats | None, after: Floats | None) -> Floats | None:
+        return None if before is None or after is None else np.concatenate([before, after], axis=-2)
+
+    known = history.in_place is not None and run.in_place is not None
+    return replace(
+        run,
+        well_volumes=np.concatenate([history.well_volumes, run.well_volumes], axis=1),
+        gas_volumes=along(history.gas_volumes, run.gas_volumes),
+        well_pressures=along(history.well_pressures, run.well_pressures),
+        in_place=np.array([history.in_place, run.in_place])[[0, 1], [0, 1]] if known else None,
+        influx=history.influx + run.influx,
+        warnings=(*history.warnings, *run.warnings),
+    )
+
+
+def _merged(run: Run, ends: Ints, days: Floats) -> Run:
+    """A run that reports only on ``days``, where its report steps numbered ``ends`` end."""
+    if run.days.size == days.size:
+        return replace(run, days=days)
+    firsts, adjoint = np.concatenate([[0], ends[:-1] + 1]), run._record
+    counts = ends + 1 - firsts
+    return replace(
+        run,
+        days=days,
+        well_volumes=np.add.reduceat(run.well_volumes, firsts, axis=1),
+        gas_volumes=None if run.gas_volumes is None else np.add.reduceat(run.gas_volumes, firsts, axis=1),
+        well_pressures=None if run.well_pressures is None else run.well_pressures[ends],
+        _record=None if adjoint is None else lambda weights: adjoint(np.repeat(weights, counts, axis=2)),
+    )

@@ -112,7 +112,7 @@ def test_a_field_comes_to_rest_when_every_producer_is_shut():
 
 @pytest.mark.parametrize("length", [7, 30, 61, 183, 365])
 def test_steps_grow_to_whole_report_steps(length):
-    timesteps = plan_timesteps(length * np.arange(1.0, 11), periods=1, longest=365)
+    timesteps = plan_timesteps(length * np.arange(1.0, 11), longest=365)
     assert [step.days for step in timesteps[-6:]] == [length] * 6
 
 

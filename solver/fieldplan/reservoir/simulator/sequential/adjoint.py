@@ -5,138 +5,104 @@ afresh. The forward run's pressure solves are undone from last to first, each af
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.jit import Singles, singles
 from fieldplan.reservoir.simulator.sequential import adjoint_darcy, adjoint_water, water
+from fieldplan.reservoir.simulator.sequential.accuracy import Accuracy
 from fieldplan.reservoir.simulator.sequential.discrete_model import DiscreteModel
 from fieldplan.reservoir.simulator.sequential.forward import PressureSolve, TransportSolve, blended
 from fieldplan.reservoir.simulator.sequential.pressure import PressureEquation
 from fieldplan.reservoir.simulator.sequential.transport import Transport
-from fieldplan.reservoir.simulator.sequential.wellbore import ON_RATE
-from fieldplan.reservoir.simulator.settings import Accuracy
-
-_BATCH = 64
+from fieldplan.reservoir.simulator.sequential.wellbore import ON_BHP, ON_RATE
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
-    """What a forward run leaves for the adjoint. ``injectors`` are the wells of the plan's columns."""
+def solve_adjoint(
+    discrete: DiscreteModel,
+    accuracy: Accuracy,
+    tape: list[PressureSolve],
+    states: dict[int, Singles],
+    weights: Floats,
+) -> tuple[Floats, Floats]:
+    """Gradients in injection rates and in BHP limits, each [objective, report step, well].
 
-    discrete: DiscreteModel
-    accuracy: Accuracy
-    tape: list[PressureSolve]
-    states: dict[int, Singles]
-    injectors: list[int]
-    periods: int
-
-
-def solve_adjoint(record: Record, weights: Floats) -> Floats:
-    """Gradients [objective, period, injector], for ``weights`` [objective, 3, report step] on surface volumes."""
-    discrete = record.discrete
+    ``weights`` is [objective, 3, report step], on surface volumes. A pressure step that spans several report steps
+    has one set of controls, so its part is credited to the first.
+    """
+    bands = discrete.mesh.bands
     flow = PressureEquation(discrete)
     transport = Transport(flow, water.empty_mobility(discrete.fluid, discrete.mesh.size))
-    objectives = [_Objective(record, transport, each) for each in weights]
-    for solve in reversed(record.tape):
-        state = blended(discrete, record.states, solve.start, solve.blend, solve.lag)
-        flow.fix_state(state, solve.controls, solve.pressure, solve.days)
+    objectives = [_Objective(transport, accuracy, each) for each in weights]
+    for solve in reversed(tape):
+        state = blended(discrete, states, solve.start, solve.blend, solve.step.lag)
+        flow.fix_state(state, solve.controls, solve.pressure, solve.step.days)
         flow.wells.mode[:] = solve.modes
         flow.evaluate(solve.pressure)
         flow.linear.prepare(flow.conductance, flow.storage, flow.wells)
         transport.follow(solve.pressure, solve.order[::-1].copy())
-        for objective in objectives:
-            objective.reset()
-        for transported in reversed(solve.transport_solves):
-            np.multiply(transport.water_capacity, 1 / transported.timestep.days, out=transport.terms.capacity)
+        for moved in reversed(solve.transport_solves):
+            np.multiply(transport.water_capacity, 1 / moved.timestep.days, out=transport.terms.capacity)
             water.set_mobilities(
-                discrete.fluid,
-                discrete.mesh.bands.start,
-                discrete.mesh.bands.stop,
-                record.states[transported.state],
-                transport.mobility,
+                discrete.fluid, bands.start, bands.stop, states[moved.state], transport.mobility
             )
-            water.linearise(discrete.mesh.bands, flow.flux, transport.mobility, transport.terms)
+            water.linearise(bands, flow.flux, transport.mobility, transport.terms)
             for objective in objectives:
-                objective.back_through_transport(solve, transported)
+                objective.back_through_transport(moved, states[moved.state], solve.controls.sign)
         for objective in objectives:
             objective.back_through_pressure(solve, state)
-    shape = (len(weights), record.periods, len(record.injectors))
-    return np.array([objective.scale * objective.gradient for objective in objectives]).reshape(shape)
+    shape = (len(weights), 2, weights.shape[2], flow.wells.net.size)
+    gradients = np.array([objective.scale * objective.gradients for objective in objectives]).reshape(shape)
+    return gradients[:, 0], gradients[:, 1]
 
 
 class _Objective:
     """The adjoint of one weighted sum of volumes, scaled so that its largest weight is 1."""
 
-    def __init__(self, record: Record, transport: Transport, weights: Floats) -> None:
-        discrete = record.discrete
+    def __init__(self, transport: Transport, accuracy: Accuracy, weights: Floats) -> None:
+        self._transport, self._flow, self._accuracy = transport, transport.flow, accuracy
+        discrete = self._discrete = transport.flow.discrete
         size, fluid = discrete.mesh.size, discrete.fluid
-        self._record, self._transport, self._flow, self._discrete = (
-            record,
-            transport,
-            transport.flow,
-            discrete,
-        )
+        wells, connections = discrete.completions.crossflow.size, discrete.completions.cell.size
         self.scale = float(np.abs(weights).max()) or 1.0
-        self.gradient = np.zeros((record.periods, len(record.injectors)))
+        self.gradients = np.zeros((2, weights.shape[1], wells))
         factors = np.array([fluid.oil_factor, fluid.water_factor, fluid.water_factor])
         self._prices = np.ascontiguousarray(weights.T / factors / self.scale)
-        self._state_adjoint: dict[int, Singles] = defaultdict(lambda: singles(discrete.initial_state.size))
-        self._water_volume_adjoint, self._water_adjoint, self._water_capacity_adjoint = singles(3, size)
+        self._state_adjoint: dict[int, Singles] = defaultdict(lambda: singles(size + wells + connections))
+        self._volume_adjoint, self._water_adjoint, self._capacity_adjoint = singles(3, size)
         self._flux_adjoint, self._spare = singles(discrete.mesh.axis.size, size), singles(2, size)
-        self._rate_adjoint = np.zeros(discrete.completions.cell.size)
-        self._compressed_adjoint = np.zeros(size)
-        self._level = 0.0
-        self._batch = np.zeros(_BATCH, np.uint32)
+        self._rate_adjoint, self._compressed_adjoint = np.zeros(connections), np.zeros(size)
+        self._highest_price = 0.0
+        self._batch = np.zeros(water.BATCH, np.uint32)
 
-    def reset(self) -> None:
-        """Start on a pressure solve."""
-        self._flux_adjoint[:] = self._water_capacity_adjoint[:] = self._rate_adjoint[:] = 0
-
-    def back_through_transport(self, solve: PressureSolve, transported: TransportSolve) -> None:
-        """Go back through a transport step."""
-        timestep, number = transported.timestep, transported.state
-        water_volume_adjoint = (
-            self._water_volume_adjoint if transported.final else np.zeros_like(self._water_volume_adjoint)
-        )
+    def back_through_transport(self, moved: TransportSolve, state: Singles, sign: Floats) -> None:
+        """Go back through the transport solve that made ``state``, in which the wells had these signs."""
         discrete, wells, transport = self._discrete, self._flow.wells, self._transport
-        bands, terms, mobility = discrete.mesh.bands, transport.terms, transport.mobility
-        state, state_adjoint, adjoint = (
-            self._record.states[number],
-            self._state_adjoint[number],
-            self._water_adjoint,
-        )
-        del self._state_adjoint[number]
-        prices = self._prices[timestep.report] * transported.final
-        self._level = max(self._level, *np.abs(prices))
-        tolerance = self._record.accuracy.adjoint_saturation * self._level + 1e-12
+        bands, completions = discrete.mesh.bands, discrete.completions
+        terms, mobility, days = transport.terms, transport.mobility, moved.timestep.days
+        fractional_flow, derivative = mobility.fractional_flow, mobility.fractional_flow_derivative
+        adjoint, rate_adjoint = self._water_adjoint, self._rate_adjoint
+        volume_adjoint = self._volume_adjoint if moved.final else np.zeros_like(adjoint)
+        state_adjoint = self._state_adjoint[moved.state]
+        del self._state_adjoint[moved.state]
+        prices = self._prices[moved.timestep.report] * moved.final
+        self._highest_price = max(self._highest_price, *np.abs(prices))
+        tolerance = self._accuracy.adjoint_saturation * self._highest_price + 1e-12
+
         parts, parts_adjoint = discrete.split(state), discrete.split(state_adjoint)
-        adjoint_water.add_columns(
-            discrete.completions,
-            solve.controls.sign,
-            wells,
-            mobility,
-            parts,
-            parts_adjoint,
-            self._rate_adjoint,
-        )
-        water_cut_adjoint = parts_adjoint[1] / timestep.days + np.maximum(wells.net, 0) * (
-            prices[1] - prices[0]
-        )
-        well_adjoint = np.zeros_like(water_cut_adjoint)
-        adjoint_water.begin(bands, water_volume_adjoint, timestep.days, state_adjoint, adjoint, terms)
-        adjoint_water.drain(
-            discrete.completions, wells.rate, mobility.fractional_flow_derivative, adjoint, terms
-        )
+        adjoint_water.add_columns(completions, sign, wells, mobility, parts, parts_adjoint, rate_adjoint)
+        cut_adjoint = parts_adjoint[1] / days + np.maximum(wells.net, 0) * (prices[1] - prices[0])
+        well_adjoint = np.zeros_like(cut_adjoint)
+        adjoint_water.begin(bands, volume_adjoint, days, state_adjoint, adjoint, terms)
+        adjoint_water.drain(completions, wells.rate, derivative, adjoint, terms)
         transport.iterate(
             lambda: adjoint_water.mix(
-                discrete.completions,
+                completions,
                 wells.rate,
                 wells.net,
-                water_cut_adjoint,
-                mobility.fractional_flow_derivative,
+                cut_adjoint,
+                derivative,
                 adjoint,
                 well_adjoint,
                 terms.residual,
@@ -146,91 +112,55 @@ class _Objective:
             tolerance,
         )
         adjoint_water.finish(
-            bands,
-            timestep.days,
-            state,
-            terms,
-            adjoint,
-            water_volume_adjoint,
-            self._water_capacity_adjoint,
-            self._flux_adjoint,
+            bands, days, state, terms, adjoint, volume_adjoint, self._capacity_adjoint, self._flux_adjoint
         )
         adjoint_water.add_connections(
-            discrete.completions,
-            solve.controls.sign,
-            wells.rate,
-            mobility.fractional_flow,
-            parts[1],
-            prices,
-            timestep.days,
-            adjoint,
-            well_adjoint,
-            self._rate_adjoint,
-        )
-        if not transported.final:
-            self._water_volume_adjoint += water_volume_adjoint
+            completions, sign, wells.rate, fractional_flow, parts[1], prices, days, adjoint, well_adjoint, rate_adjoint
+        )  # fmt: skip
+        if not moved.final:
+            self._volume_adjoint += volume_adjoint
 
     def back_through_pressure(self, solve: PressureSolve, state: Singles) -> None:
         """Go back through a pressure solve, whose mobilities came from ``state``."""
-        discrete, flow, size = self._discrete, self._flow, self._discrete.mesh.size
-        bands, wells = discrete.mesh.bands, flow.wells
-        after = self._compressed_adjoint if solve.final else np.zeros(size)
-        adjoint = after * solve.days
-        residual = (
-            self._water_capacity_adjoint * discrete.pore_volume * discrete.water_compressibility
-            + flow.storage * adjoint
-        ).astype(np.float32)
+        discrete, flow, step = self._discrete, self._flow, solve.step
+        bands, completions, wells = discrete.mesh.bands, discrete.completions, flow.wells
+        # None of a predictor's step is taken, and only part of one in which a well was shut.
+        taken = sum(each.timestep.days for each in solve.transport_solves if each.final) / step.days
+        after = taken * self._compressed_adjoint
+        adjoint = after * step.days
+        source = self._capacity_adjoint * discrete.pore_volume * discrete.water_compressibility
+        residual = (source + flow.storage * adjoint).astype(np.float32)
         net_adjoint, shift_adjoint = np.zeros(wells.net.size), np.zeros(wells.rate.size)
+        at_wells = (completions, wells, self._rate_adjoint, adjoint, net_adjoint, shift_adjoint, residual)
         adjoint_darcy.face_residual(
             bands, flow.conductance, self._flux_adjoint, flow.storage, adjoint, residual
         )
-        adjoint_darcy.well_residual(
-            discrete.completions, wells, self._rate_adjoint, adjoint, net_adjoint, shift_adjoint, residual
-        )
+        adjoint_darcy.well_residual(*at_wells)
         total = float(np.abs(residual).sum())
         if total > 1e-20:
-            flow.linear.add_solution(residual, total, self._record.accuracy.adjoint_pressure * total, adjoint)
-        adjoint_darcy.well_residual(
-            discrete.completions, wells, self._rate_adjoint, adjoint, net_adjoint, shift_adjoint, residual
-        )
+            flow.linear.add_solution(residual, total, self._accuracy.adjoint_pressure * total, adjoint)
+        adjoint_darcy.well_residual(*at_wells)
 
         state_adjoint = singles(state.size)
-        contrast = discrete.water_compressibility - discrete.oil_compressibility
-        if contrast:
-            state_adjoint[:size] = (
-                (after - adjoint / solve.days)
-                * discrete.pore_volume
-                * contrast
-                * (solve.pressure - discrete.reference)
-            )
+        parts_adjoint = saturation_adjoint, _, column_adjoint = discrete.split(state_adjoint)
+        if contrast := discrete.water_compressibility - discrete.oil_compressibility:
+            excess = solve.pressure - discrete.reference
+            saturation_adjoint[:] = (after - adjoint / step.days) * discrete.pore_volume * contrast * excess
+        fluid, mobility, water_cut = discrete.fluid, flow.mobility, discrete.split(state)[1]
         adjoint_darcy.add_faces(
-            bands,
-            discrete.fluid,
-            flow.mobility,
-            solve.pressure,
-            self._flux_adjoint,
-            adjoint,
-            self._spare,
-            state_adjoint,
+            bands, fluid, mobility, solve.pressure, self._flux_adjoint, adjoint, self._spare, state_adjoint
         )
         adjoint_darcy.add_wells(
-            discrete.completions,
-            solve.controls,
-            discrete.fluid,
-            flow.mobility,
-            wells,
-            discrete.split(state)[1],
-            net_adjoint,
-            shift_adjoint,
-            discrete.split(state_adjoint),
-        )
-        column_adjoint = discrete.split(state_adjoint)[2]
-        discrete.split(self._state_adjoint[solve.start])[2][:] += (1 - solve.lag) * column_adjoint
-        column_adjoint *= solve.lag
+            completions, solve.controls, fluid, mobility, wells, water_cut, net_adjoint, shift_adjoint, parts_adjoint
+        )  # fmt: skip
+        discrete.split(self._state_adjoint[solve.start])[2][:] += (1 - step.lag) * column_adjoint
+        column_adjoint *= step.lag
         for number, weight in solve.blend.items():
             self._state_adjoint[number] += np.float32(weight) * state_adjoint
-        self._compressed_adjoint = adjoint / solve.days + (0 if solve.final else self._compressed_adjoint)
-        at_rate = (wells.mode == ON_RATE) & (solve.controls.sign < 0)
-        self.gradient[solve.period] -= (net_adjoint * at_rate)[
-            self._record.injectors
-        ] * discrete.fluid.water_factor
+        self._compressed_adjoint += adjoint / step.days - after
+
+        by_rate, by_bhp = self.gradients[:, step.timesteps[0].report]
+        by_rate -= net_adjoint * ((wells.mode == ON_RATE) & (solve.controls.sign < 0)) * fluid.water_factor
+        well = np.repeat(np.arange(by_bhp.size), np.diff(completions.first))
+        by_bhp -= np.bincount(well, wells.conductance * shift_adjoint, by_bhp.size) * (wells.mode == ON_BHP)
+        self._flux_adjoint[:] = self._capacity_adjoint[:] = self._rate_adjoint[:] = 0

@@ -7,11 +7,10 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.simulator.jit import Singles
-from fieldplan.reservoir.simulator.sequential.controls import build_wells
-from fieldplan.reservoir.simulator.sequential.fluid import Fluid, build_fluid
+from fieldplan.reservoir.simulator.sequential.fluid import Fluid
 from fieldplan.reservoir.simulator.sequential.hierarchy import Levels, build_levels
-from fieldplan.reservoir.simulator.sequential.mesh import Mesh, build_mesh
-from fieldplan.reservoir.simulator.sequential.wellbore import Completions, WellControls
+from fieldplan.reservoir.simulator.sequential.mesh import Mesh
+from fieldplan.reservoir.simulator.sequential.wellbore import Completions
 
 #: Per bar. A trace of compressibility fixes the pressure where no well does.
 LEAST_COMPRESSIBILITY = 1e-8
@@ -32,15 +31,11 @@ class DiscreteModel:
     levels: Levels
     fluid: Fluid
     completions: Completions
-    schedule: list[WellControls]
-    days: Floats
     pore_volume: Singles
     depth: Floats
     reference: float
     water_compressibility: float
     oil_compressibility: float
-    initial_pressure: Floats
-    initial_state: Singles
     segregation_rate: float
 
     def split(self, state: Singles) -> tuple[Singles, Singles, Singles]:
@@ -49,33 +44,21 @@ class DiscreteModel:
         return state[:cells], state[cells : cells + wells], state[cells + wells :]
 
 
-def discretise(model: Model) -> DiscreteModel:
+def discretise(model: Model, mesh: Mesh, fluid: Fluid, completions: Completions) -> DiscreteModel:
     """Lay the model out."""
-    grid = model.grid
-    fluid = build_fluid(model)
-    mesh = build_mesh(grid, fluid.water_gradient - fluid.oil_gradient)
-    completions, schedule = build_wells(model, mesh)
     reference = float(model.oil.pressure)
     rock = model.rock_compressibility * (reference - model.rock_pressure)
-    saturation = mesh.spread(model.initial_saturation * grid.active)
-    injects = schedule[0].sign < 0
-    pore_volume = mesh.spread(grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32)
+    pore_volume = mesh.spread(model.grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32)
     return DiscreteModel(
         mesh,
         build_levels(mesh, completions.cell),
         fluid,
         completions,
-        schedule,
-        model.days,
         pore_volume,
-        mesh.spread(grid.depth),
+        mesh.spread(model.grid.depth),
         reference,
         max(float(model.water.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
         max(float(model.oil.compressibility + model.rock_compressibility), LEAST_COMPRESSIBILITY),
-        mesh.spread(model.initial_pressure),
-        np.concatenate([saturation, injects, np.repeat(injects, np.diff(completions.first))]).astype(
-            np.float32
-        ),
         _segregation_rate(mesh, fluid, pore_volume),
     )
 

@@ -11,9 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.reservoir.faces import faces
-from fieldplan.reservoir.grid import Grid
-from fieldplan.reservoir.model import UnsupportedError
+from fieldplan.reservoir.model import Model, UnsupportedError
 from fieldplan.reservoir.simulator.jit import Places, Singles, singles, whole_lines
 
 MAX_FACE_PLACES = 60_000_000
@@ -58,12 +56,23 @@ class Mesh:
         return spread
 
 
-def build_mesh(grid: Grid, contrast: float) -> Mesh:
+def fits_bands(model: Model) -> bool:
+    """Whether every face joins a cell to the next column along its axis, or to the cell below."""
+    (nx, ny, _), links = model.grid.shape, model.faces
+    if links.axis.max(initial=0) > 2:
+        return False
+    apart = np.where(
+        links.axis == 2, links.second - links.first, links.second % (nx * ny) - links.first % (nx * ny)
+    )
+    return bool((apart == np.array([1, nx, nx * ny])[links.axis]).all())
+
+
+def build_mesh(model: Model, contrast: float) -> Mesh:
     """Lay the grid out, and sort its faces into bands. Water is heavier than oil by ``contrast``, in bar/m."""
+    grid, links = model.grid, model.faces
     nx, ny, nz = grid.shape
     columns, rows = nx + nx % 2, ny + ny % 2
     plane = columns * rows
-    links = faces(grid)
     depth = grid.depth
     drop = depth[links.second] - depth[links.first]
     kind = 3 * (links.second // (nx * ny) - links.first // (nx * ny) + nz) + links.axis

@@ -10,6 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from fieldplan.reservoir.model import UnsupportedError
+from fieldplan.reservoir.simulator.sequential.controls import Schedule
 from fieldplan.reservoir.simulator.sequential.discrete_model import DiscreteModel
 from fieldplan.reservoir.simulator.sequential.timesteps import SAME_DAY, Timestep
 from fieldplan.reservoir.simulator.sequential.wellbore import OIL, UNLIMITED, WATER, WellControls
@@ -58,10 +59,10 @@ class _ControlInterval:
     days: float
 
 
-def longest_timestep(discrete: DiscreteModel) -> float:
+def longest_timestep(discrete: DiscreteModel, horizon: float) -> float:
     """The days beyond which predictors cannot bring pressure and gravity currents into agreement."""
     rate = discrete.segregation_rate
-    if discrete.days[-1] * rate > _LONGEST_RUN:
+    if horizon * rate > _LONGEST_RUN:
         raise UnsupportedError(
             f"Oil and water separate under gravity within {24 / rate:.2g} hours in this rock, which is too "
             "fast for the built-in engine to follow through the schedule. Use the external engine."
@@ -72,23 +73,28 @@ def longest_timestep(discrete: DiscreteModel) -> float:
 class PressureStepper:
     """Groups a run's time steps into pressure steps, one after another. A ``refinement`` above 1 shortens them."""
 
-    def __init__(self, discrete: DiscreteModel, timesteps: list[Timestep], refinement: float) -> None:
+    def __init__(
+        self, discrete: DiscreteModel, schedule: Schedule, timesteps: list[Timestep], refinement: float
+    ) -> None:
         self._discrete, self._timesteps, self._refinement = discrete, timesteps, refinement
-        self._horizon = float(discrete.days[-1])
+        self._horizon = float(schedule.days[-1])
+        self._unplanned = schedule.unplanned
         self._intervals: list[_ControlInterval] = []
-        for _, group in groupby(timesteps, lambda each: (each.period, id(discrete.schedule[each.report]))):
+        for _, group in groupby(
+            timesteps, lambda each: (schedule.periods[each.report], id(schedule.unplanned[each.report]))
+        ):
             alike = list(group)
             self._intervals += [_ControlInterval(alike[0].start, sum(each.days for each in alike))] * len(
                 alike
             )
-        distinct = {id(controls): controls for controls in discrete.schedule}
+        distinct = {id(controls): controls for controls in schedule.unplanned}
         self._producers = {key: _producer_response(discrete, controls) for key, controls in distinct.items()}
 
     def pressure_step(self, first: int, wells_changed: bool, injector_on_bhp: bool) -> PressureStep:
         """The pressure step that starts at time step ``first``, where wells may just have opened or shut."""
         timesteps, segregation = self._timesteps, self._discrete.segregation_rate
         timestep, interval = timesteps[first], self._intervals[first]
-        sensitive, drainage_days = self._producers[id(self._discrete.schedule[timestep.report])]
+        sensitive, drainage_days = self._producers[id(self._unplanned[timestep.report])]
         buoyant = max(timestep.days, _SHORTEST * self._horizon) * segregation * self._refinement**2 > _BUOYANT
         stable = (1 if buoyant else _STABLE) / segregation
 

@@ -20,30 +20,25 @@ _STRETCH, _HALVE = 1.05, 1.5
 
 @dataclass(frozen=True)
 class Timestep:
-    """A transport step of ``days`` from day ``start``, within one report step and one control period."""
+    """A transport step of ``days`` from day ``start`` of the run, within one report step."""
 
     start: float
     days: float
     report: int
-    period: int
     ends_report: bool
 
 
-def plan_timesteps(report_days: Floats, periods: int, longest: float) -> list[Timestep]:
-    """The steps, of about ``longest`` days at most, for a schedule with this many equal control periods."""
-    horizon = float(report_days[-1])
+def plan_timesteps(report_days: Floats, longest: float, last: float = 0.0) -> list[Timestep]:
+    """The steps, of about ``longest`` days at most. A run that carries on from another follows its ``last`` step."""
     timesteps: list[Timestep] = []
-    day, period, suggested = 0.0, 0, _FIRST_STEP
-    for report, report_end in enumerate(report_days.tolist()):
-        while day < report_end:
-            while period < periods - 1 and horizon * (period + 1) / periods < day + SAME_DAY:
-                period += 1
-            end = horizon * (period + 1) / periods
-            end = report_end if end > report_end - SAME_DAY else end
+    growths = iter(() if last else _FIRST_GROWTH)
+    day, suggested = 0.0, _GROWTH * last or _FIRST_STEP
+    for report, end in enumerate(report_days.tolist()):
+        while day < end:
             left, days = end - day, min(suggested, longest)
             days = left if _STRETCH * days > left else left / 2 if _HALVE * days > left else days
-            growth = _FIRST_GROWTH[len(timesteps)] if len(timesteps) < len(_FIRST_GROWTH) else _GROWTH
-            timesteps.append(Timestep(day, days, report, period, days == left and end == report_end))
+            growth = next(growths, _GROWTH)
+            timesteps.append(Timestep(day, days, report, days == left))
             day = end if days == left else day + days
             # A sliver, as at the end of a control period, does not set the growth back.
             suggested = suggested if days < suggested / 3 else growth * days

@@ -1,12 +1,13 @@
 """What the user is told about a run: wells that could not flow, long steps, and physics that the engine leaves out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.reservoir.model import Model, UnsupportedError
-from fieldplan.reservoir.wells import Role
+from fieldplan.reservoir.wells import Role, Step
 
 _SAMPLE = 200
 # The largest estimates of error that pass, as shares of the oil produced.
@@ -96,16 +97,16 @@ class LinearityCheck:
         return np.maximum(changes[0], changes[1])
 
 
-def stall_warnings(model: Model, stalled: Bools) -> list[str]:
+def stall_warnings(model: Model, steps: Sequence[Step], ends: Floats, stalled: Bools) -> list[str]:
     """A warning for each well that was open but could not flow. ``stalled`` is [report step, well]."""
-    warnings, ends = [], model.days
+    warnings = []
     for well in np.flatnonzero(stalled.any(axis=0)):
-        steps = np.flatnonzero(stalled[:, well])
-        first, last = steps[0], steps[-1]
-        injects = model.steps[first].controls[well].role is Role.INJECTOR
+        reports = np.flatnonzero(stalled[:, well])
+        first, last = reports[0], reports[-1]
+        injects = steps[first].controls[well].role is Role.INJECTOR
         warnings.append(
-            f"Well {model.wells[well].name} could not {'inject' if injects else 'produce'} in {steps.size} report "
-            f"step{'s' if steps.size > 1 else ''} between day {ends[first] - model.steps[first].days:,.0f} and day "
+            f"Well {model.wells[well].name} could not {'inject' if injects else 'produce'} in {reports.size} report "
+            f"step{'s' if reports.size > 1 else ''} between day {ends[first] - steps[first].days:,.0f} and day "
             f"{ends[last]:,.0f}: the reservoir's pressure was {'above' if injects else 'below'} its limit."
         )
     return warnings

@@ -33,7 +33,7 @@ _FAR = Single(1e3)
 #: A few units in the last place of single precision.
 _ROUNDING = Single(3e-7)
 #: Blocks and batches of cells fit the first-level cache. Few cells need more rounds of Newton's method.
-_BLOCK, _BATCH, _ROUNDS = 512, 64, 4
+_BLOCK, BATCH, _ROUNDS = 512, 64, 4
 
 #: Four single numbers at a time, so that a row of the table can be copied in one move.
 Rows = NDArray[np.complex128]
@@ -252,8 +252,8 @@ def sweep(
     residual, capacity, diagonal = terms.residual, terms.capacity, terms.diagonal
     batch, moved, found, _, _ = mobility.scratch
     steps = 0
-    for first in range(0, order.size, _BATCH):
-        cells = order[first : first + _BATCH]
+    for first in range(0, order.size, BATCH):
+        cells = order[first : first + BATCH]
         for _ in range(_ROUNDS):
             count = Index(0)
             for n in range(Index(cells.size)):

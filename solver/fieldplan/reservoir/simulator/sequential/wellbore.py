@@ -45,15 +45,17 @@ class WellControls(NamedTuple):
 
 
 class WellFlow(NamedTuple):
-    """By well: ``mode``, the ``target`` rate, the limit that is ``binding`` it, and the ``net`` rate from the rock.
+    """The wells' flow at one pressure.
 
-    By connection: ``head`` above bottom-hole pressure and ``drawdown`` in bar, ``conductance`` and ``rate``.
+    By well: ``mode``, the ``target`` rate, its ``binding`` limit, the ``net`` rate from the rock, and ``bhp``.
+    By connection: ``head`` above the BHP and ``drawdown`` in bar, ``conductance`` and ``rate``.
     """
 
     mode: Ints
     target: Floats
     binding: Ints
     net: Floats
+    bhp: Floats
     head: Floats
     drawdown: Floats
     conductance: Floats
@@ -64,7 +66,7 @@ def idle_wells(completions: Completions) -> WellFlow:
     """Room for the wells' flow, all starting on their pressure limits."""
     wells, connections = completions.first.size - 1, completions.cell.size
     mode, binding = np.full(wells, ON_BHP, np.int64), np.zeros(wells, np.int64)
-    return WellFlow(mode, np.zeros(wells), binding, np.zeros(wells), *np.zeros((4, connections)))
+    return WellFlow(mode, np.zeros(wells), binding, *np.zeros((2, wells)), *np.zeros((4, connections)))
 
 
 @kernel
@@ -151,6 +153,7 @@ def _solve_bhp(
         flow.drawdown[c] -= bhp
         flow.rate[c] = flow.conductance[c] * flow.drawdown[c]
         net += flow.rate[c]
+    flow.bhp[well] = bhp
     flow.net[well] = net if flow.mode[well] == ON_BHP else wanted
 
 
