@@ -53,8 +53,8 @@ def test_both_gradients_match_central_differences(name, shuts, tmp_path):
     history = simulator.history(plan.start)
     if shuts:
         well = [each.name for each in simulator.model.wells].index(simulator.producers[0])
-        oil, water, _ = simulator.simulate(plan).well_volumes[:, -9, well]
-        limits = [water / (oil + water) - 1e-3] + [math.nan] * (len(simulator.producers) - 1)
+        oil, water, _ = simulator.simulate(plan).well_volumes[:, -10:-8, well]
+        limits = [(water / (oil + water)).mean()] + [math.nan] * (len(simulator.producers) - 1)
         plan = replace(plan, water_cut_limits=limits)
     run = simulator.simulate(plan, history=history, for_gradient=True)
     assert list(run.shut_days.values()) == [run.days[-9]] * shuts
