@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from fieldplan.treatments.multiyear import MultiyearOptions, solve
-from fieldplan.treatments.multiyear.replay import Field
+from fieldplan.treatments.multiyear.audit.replay import Replay
 from tests.benchmarks.treatments import run_sheets
 from tests.support.multiyear import SHAPES, like_published, published, sheets_of, synthetic
 
@@ -67,10 +67,10 @@ def large_static():
 
 
 def stochastic():
-    front, field = solve(published(), MultiyearOptions("stochastic")), Field(published())
-    batches = list(field.draw(10_000, "normal", np.random.default_rng(2027)))
+    front, replay = solve(published(), MultiyearOptions("stochastic")), Replay(published())
+    batches = list(replay.draw(10_000, "normal", np.random.default_rng(2027)))
     met = [
-        1 - np.concatenate([field.misses(field.play(policy, batch)) for batch in batches]).mean(axis=0)
+        1 - np.concatenate([replay.misses(replay.play(policy, batch)) for batch in batches]).mean(axis=0)
         for policy in front.policies
     ]
     print(

@@ -1,4 +1,9 @@
-"""Multi-year treatment plans: fixed, adaptive with a certified bound, or stochastic."""
+"""Multi-year treatment plans: fixed, adaptive with a certified bound, or stochastic.
+
+``solver`` turns a ``problem`` into a ``model`` of arrays, and hands it to ``static``, ``adaptive`` or ``stochastic``.
+A policy is a ``partition`` of the outcomes with workloads for each cell. ``bound`` gives the cost that no policy can
+beat, and ``audit`` checks each one before it is returned.
+"""
 
 from fieldplan.treatments.multiyear.compare import Performance, play_policies
 from fieldplan.treatments.multiyear.options import MultiyearOptions

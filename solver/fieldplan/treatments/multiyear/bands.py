@@ -13,7 +13,9 @@ from fieldplan.treatments.multiyear.partition import Cell, Partition
 from fieldplan.treatments.multiyear.policy import Condition
 from fieldplan.treatments.multiyear.regions import Region
 
+# Weights have this many significant figures, so that they can be printed as they are used.
 _DIGITS = 4
+# A treatment that is left out now may be wanted once its effect is watched, so it keeps this much weight.
 _BLEND = 0.03
 
 
@@ -73,7 +75,6 @@ def band_weights(model: Model, step: int, reference: Floats, oil_prices: Floats)
     Later years count by the price of their oil, (years,). Where only the last target binds, as is usual,
     this is the ratio at the last year. Weights are rounded, so that a printed policy is the audited one.
     """
-    # A treatment that is left out now may be wanted once its effect is watched, so it keeps some weight.
     reference = (1 - _BLEND) * reference + _BLEND * (model.min_wells[step] + model.max_wells[step]) / 2
     ratios = model.ratio[step + 1 :, step] * (model.span[step, : model.treatments] > 0)
     yielding = np.flatnonzero(ratios @ reference > 0)
@@ -159,17 +160,13 @@ def band_counts(gains: Sequence[float], branches: int) -> tuple[int, ...]:
     return tuple(counts)
 
 
-def equal_cuts(node: Node, count: int) -> list[float]:
-    return [band / count for band in range(1, count)]
-
-
 def even_tree(
-    fixed: Node, counts: Sequence[int], cuts: Callable[[Node, int], list[float]] = equal_cuts
+    fixed: Node, counts: Sequence[int], cuts: Callable[[Node, int], list[float]] | None = None
 ) -> Node:
-    """A copy of a chain in which all the nodes of a year have the same bands."""
+    """A copy of a chain in which all the nodes of a year have the same bands: equal ones, or at ``cuts``."""
     root = fixed.copy()
     for node, count in reversed(list(zip(root.walk(), counts, strict=False))):
         if count > 1:
-            node.cuts = cuts(node, count)
+            node.cuts = cuts(node, count) if cuts else [band / count for band in range(1, count)]
             node.children = [node.children[0].copy() for _ in range(count)]
     return root

@@ -20,14 +20,16 @@ from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 Corner = tuple[int, ...]
 Path = tuple[Corner, ...]
 
+# The largest trees that solve in a fraction of a second: with every corner, and grown from those that bind.
 _FULL_TREE_PATHS = 300
 _GROWN_TREE_WORKLOADS = 6000
+# On a tree this small, a short search for whole wells raises the bound.
 _SEARCH_WORKLOADS = 120
 _SEARCH_NODES = 200
 
 
 @dataclass(frozen=True)
-class _Evidence:
+class _ShadowPrices:
     """What holds the bound up: the ``weight`` of each path, and the price of each loss below each node."""
 
     weight: dict[Path, float]
@@ -75,7 +77,7 @@ class _Tree:
         bound = self.program.certified_bound(solution.duals) if solution else 0.0
         return bound * self.model.scale[COST], solution
 
-    def evidence(self, solution: Solution) -> _Evidence:
+    def duals(self, solution: Solution) -> _ShadowPrices:
         prices = {node: np.zeros(self.model.horizon + 2) for node in self.wells}
         weight: dict[Path, float] = {}
         for (node, loss), row in self._rows.items():
@@ -83,7 +85,7 @@ class _Tree:
                 weight[node] = weight.get(node, 0.0) + dual
                 for step in range(len(node) + 1):
                     prices[node[:step]][loss] += dual / self.model.scale[loss]
-        return _Evidence(weight, prices)
+        return _ShadowPrices(weight, prices)
 
 
 class LowerBound:
@@ -138,22 +140,22 @@ class LowerBound:
             stalled, best = done > 1 and bound < best * (1 + 2e-5), max(best, bound)
             if solution is None:
                 break
-            evidence = tree.evidence(solution)
-            binding = sorted(evidence.weight, key=lambda node: -evidence.weight[node])
-            moved = [self._moved(node, evidence, 1.0) for node in binding]
+            duals = tree.duals(solution)
+            binding = sorted(duals.weight, key=lambda node: -duals.weight[node])
+            moved = [self._worst_path(node, duals, 1.0) for node in binding]
             self._paths = list(dict.fromkeys([*moved, self._low, self._high]))
             if stalled or self._progress.should_stop:
                 break
-            paths = self._with_neighbours(binding, evidence, done)
+            paths = self._with_neighbours(binding, duals, done)
         return best
 
-    def _with_neighbours(self, binding: list[Path], evidence: _Evidence, turn: int) -> list[Path]:
+    def _with_neighbours(self, binding: list[Path], duals: _ShadowPrices, turn: int) -> list[Path]:
         paths = dict.fromkeys(self._paths)
         nodes = {path[:step] for path in paths for step in range(self._model.horizon)}
         candidates = []
         for node in binding:
-            path = self._moved(node, evidence, 1.0)
-            others = [self._low, self._high] + [self._moved(node, evidence, by) for by in (0.7, 1.4)]
+            path = self._worst_path(node, duals, 1.0)
+            others = [self._low, self._high] + [self._worst_path(node, duals, by) for by in (0.7, 1.4)]
             for step in range(len(path)):
                 candidates += [(*path[:step], other[step], *path[step + 1 :]) for other in others]
                 candidates.append(path[:step] + self._low[step:])
@@ -165,14 +167,14 @@ class LowerBound:
             nodes.update(candidates[index][:step] for step in range(self._model.horizon))
         return list(paths)
 
-    def _moved(self, node: Path, evidence: _Evidence, oil_factor: float) -> Path:
+    def _worst_path(self, node: Path, duals: _ShadowPrices, oil_factor: float) -> Path:
         """The path whose effects are high just where their cost outweighs the worth of their oil."""
         corners = []
         for step in range(len(node)):
-            prices = evidence.prices[node[: step + 1]].copy()
+            prices = duals.prices[node[: step + 1]].copy()
             prices[:COST] *= oil_factor
             corners.append(self._corner(step, prices @ self._model.slope[:, step, : self._model.treatments]))
         return (*corners, *self._low[len(node) :])
 
-    def _corner(self, step: int, harm: Floats) -> Corner:
-        return tuple(((harm > 0) | ~self._matters[step]).astype(int).tolist())
+    def _corner(self, step: int, gradient: Floats) -> Corner:
+        return tuple(((gradient > 0) | ~self._matters[step]).astype(int).tolist())

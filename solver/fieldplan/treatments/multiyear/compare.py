@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
+from fieldplan.treatments.multiyear.audit.replay import Outcomes, Replay, workloads_for
 from fieldplan.treatments.multiyear.policy import Policy
 from fieldplan.treatments.multiyear.problem import MultiyearProblem
-from fieldplan.treatments.multiyear.replay import Field, Outcomes, workloads_for
 
 PLAYED_OUTCOMES = 5000
 _MEAN_OUTCOMES = 500
@@ -16,7 +16,14 @@ _MEAN_OUTCOMES = 500
 
 @dataclass(frozen=True)
 class Performance:
-    """A policy's means over some outcomes. ``missed`` is the share of them in which it misses any target."""
+    """A policy's means over some outcomes.
+
+    Attributes:
+        cost: Discounted money.
+        reserves: Tonnes.
+        missed: The fraction of the outcomes in which any target is missed.
+        oil: Tonnes from the treated wells, (years,).
+    """
 
     cost: float
     reserves: float
@@ -31,37 +38,43 @@ def play_policies(
 
     The last two are random: even over every range, and normal with σ = range / 6. All policies meet the
     same outcomes.
+
+    Args:
+        problem: The one that the policies were found for.
+        policies: Each entry of the result has a ``Performance`` for each of these, in order.
+        seed: For the random outcomes.
+        outcomes: How many of each random kind.
     """
-    field, random = Field(problem), np.random.default_rng([seed, 3])
+    replay, random = Replay(problem), np.random.default_rng([seed, 3])
     cases: dict[str, Iterable[Outcomes]] = {
-        "all low": [field.at(0.0)],
-        "central": [field.at(0.5)],
-        "all high": [field.at(1.0)],
-        "even": field.draw(outcomes, "even", random),
-        "normal": field.draw(outcomes, "normal", random),
+        "all low": [replay.at(0.0)],
+        "central": [replay.at(0.5)],
+        "all high": [replay.at(1.0)],
+        "even": replay.draw(outcomes, "even", random),
+        "normal": replay.draw(outcomes, "normal", random),
     }
-    return {name: _performances(field, policies, batches) for name, batches in cases.items()}
+    return {name: _performances(replay, policies, batches) for name, batches in cases.items()}
 
 
 def mean_workload(problem: MultiyearProblem, policies: Sequence[Policy], seed: int = 1) -> Floats:
     """Wells, (years, treatments), averaged over the policies and over outcomes that are even in their ranges."""
     total = sum(
         workloads_for(policy, batch.effect, batch.reserves).sum(axis=0)
-        for batch in Field(problem).draw(_MEAN_OUTCOMES, "even", np.random.default_rng([seed, 4]))
+        for batch in Replay(problem).draw(_MEAN_OUTCOMES, "even", np.random.default_rng([seed, 4]))
         for policy in policies
     )
     return np.asarray(total) / (_MEAN_OUTCOMES * len(policies))
 
 
 def _performances(
-    field: Field, policies: Sequence[Policy], batches: Iterable[Outcomes]
+    replay: Replay, policies: Sequence[Policy], batches: Iterable[Outcomes]
 ) -> tuple[Performance, ...]:
-    totals, count = np.zeros((len(policies), 3 + len(field.targets))), 0
+    totals, count = np.zeros((len(policies), 3 + len(replay.targets))), 0
     for batch in batches:
         count += len(batch.effect)
         for total, policy in zip(totals, policies, strict=True):
-            played = field.play(policy, batch)
-            missed = field.misses(played).max(axis=1)
+            played = replay.play(policy, batch)
+            missed = replay.misses(played).max(axis=1)
             total += [played.cost.sum(), played.reserves.sum(), missed.sum(), *played.oil.sum(axis=0)]
     means = (totals / count).tolist()
     return tuple(Performance(cost, reserves, missed, tuple(oil)) for cost, reserves, missed, *oil in means)

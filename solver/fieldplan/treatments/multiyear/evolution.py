@@ -7,20 +7,20 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.pareto import Nsga2Settings, nsga2
 from fieldplan.progress import Progress
+from fieldplan.treatments.multiyear.adaptive.delivered_oil import branch_budgets
+from fieldplan.treatments.multiyear.adaptive.voronoi import split_cells
 from fieldplan.treatments.multiyear.bands import band_counts, even_tree, flatten, weighted_chain
-from fieldplan.treatments.multiyear.delivered_oil import branch_budgets
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
-from fieldplan.treatments.multiyear.partition import Draft, Partition, worst_losses
-from fieldplan.treatments.multiyear.voronoi import split_cells
+from fieldplan.treatments.multiyear.partition import Incumbent, Partition, worst_losses
 
 POPULATION = 300
 GENERATIONS = 100
 
 
 def evolve(
-    model: Model, partition: Partition, plans: Sequence[Draft], seed: int, progress: Progress
-) -> list[Draft]:
+    model: Model, partition: Partition, plans: Sequence[Incumbent], seed: int, progress: Progress
+) -> list[Incumbent]:
     """The safe policies of the last generation, cheapest first. The first holds the fixed ``plans``."""
     steps = partition.steps
     lower, upper = model.min_wells[steps], model.max_wells[steps]
@@ -50,14 +50,14 @@ def evolve(
         progress=progress,
     )
     return [
-        Draft(partition, wells, cost, reserves)
+        Incumbent(partition, wells, cost, reserves)
         for wells, (cost, reserves) in zip(workloads(found.variables), found.goals.tolist(), strict=True)
     ]
 
 
 def evolve_rounds(
-    model: Model, plans: Sequence[Draft], options: MultiyearOptions, progress: Progress
-) -> Iterator[list[Draft]]:
+    model: Model, plans: Sequence[Incumbent], options: MultiyearOptions, progress: Progress
+) -> Iterator[list[Incumbent]]:
     """Yield each round's policies. One partition serves the whole front, and follows its cheapest policy."""
     partition, workloads = plans[0].partition, plans[0].workloads
     budgets = iter(branch_budgets(options.branches))
@@ -66,19 +66,15 @@ def evolve_rounds(
         if options.partition == "Voronoi":
             finer = split_cells(model, partition, workloads, options.branches, progress)
         else:
-            trees = (_equal_bands(model, plans[0], budget) for budget in budgets)
+            fixed = weighted_chain(model, plans[0].workloads, np.zeros(model.horizon))
+            trees = (flatten(model, even_tree(fixed, band_counts(fixed.gains(), most))) for most in budgets)
             finer = next((tree for tree in trees if len(tree.cells) > cells), None)
         if finer is None:
             return
         partition = finer
         stage = progress.part(cells / options.branches, len(partition.cells) / options.branches)
-        drafts = evolve(model, partition, plans, options.seed, stage)
-        yield drafts
-        if not drafts or drafts[0].partition is not partition:
+        incumbents = evolve(model, partition, plans, options.seed, stage)
+        yield incumbents
+        if not incumbents or incumbents[0].partition is not partition:
             return
-        workloads = drafts[0].workloads
-
-
-def _equal_bands(model: Model, plan: Draft, branches: int) -> Partition:
-    fixed = weighted_chain(model, plan.workloads, np.zeros(model.horizon))
-    return flatten(model, even_tree(fixed, band_counts(fixed.gains(), branches)))
+        workloads = incumbents[0].workloads

@@ -19,10 +19,17 @@ CONFIDENCE_RANGE = (0.5, 0.999)
 
 @dataclass(frozen=True)
 class MultiyearOptions:
-    """``branches`` limits a policy's size. Refinement ends early at ``stop_gap`` of the first gap.
+    """How a front is to be found.
 
-    ``partition`` is for the adaptive method, ``solver`` for the adaptive and static methods, and
-    ``confidence`` for the stochastic one.
+    Attributes:
+        method: Policies or fixed plans for the worst case, or policies for the mean.
+        front_points: The most plans to return.
+        branches: The most branches in a policy.
+        partition: How the adaptive method splits the outcomes.
+        solver: For the adaptive and static methods.
+        stop_gap: Refinement ends once the gap to the bound is this fraction of the fixed plan's.
+        confidence: The probability with which the stochastic method meets each year's target.
+        seed: For NSGA-II and the audit's samples.
     """
 
     method: Method = "adaptive"

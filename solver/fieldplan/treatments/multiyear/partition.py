@@ -42,8 +42,8 @@ class Partition:
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
-    """Whole-number ``workloads``, (decisions, treatments), with their cost and reserves."""
+class Incumbent:
+    """A feasible policy as the optimisers hold it: whole ``workloads``, (decisions, treatments), and its goals."""
 
     partition: Partition
     workloads: Floats
@@ -92,9 +92,9 @@ def worst_losses(model: Model, partition: Partition, workloads: Floats) -> Float
     return losses
 
 
-def draft_if_safe(model: Model, partition: Partition, workloads: Floats) -> Draft | None:
+def incumbent_if_feasible(model: Model, partition: Partition, workloads: Floats) -> Incumbent | None:
     """The workloads with their worst cases, or None if they can miss a target."""
     losses = worst_losses(model, partition, workloads[None])[0].max(axis=0)
     if not model.meets_targets(losses):
         return None
-    return Draft(partition, workloads, float(losses[COST]), float(0.0 - losses[RESERVES]))
+    return Incumbent(partition, workloads, float(losses[COST]), float(0.0 - losses[RESERVES]))

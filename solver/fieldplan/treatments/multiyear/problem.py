@@ -17,8 +17,14 @@ MAX_WORKLOADS = 1500
 class Treatment:
     """One treatment in one year.
 
-    ``oil_cost`` is per tonne and ``well_cost`` per well. ``effect`` (the oil in the year of treatment) and
-    ``reserves`` are (low, high) tonnes per well.
+    Attributes:
+        year: The year of treatment, a key of the problem's targets.
+        name: The same in every year.
+        min_wells, max_wells: The bounds on the wells treated.
+        oil_cost: Money per tonne produced, in this year and later.
+        well_cost: Money per well treated.
+        effect: (low, high) tonnes per well, in the year of treatment.
+        reserves: (low, high) tonnes of new recoverable reserves per well.
     """
 
     year: int
@@ -43,7 +49,14 @@ class Treatment:
 
 @dataclass(frozen=True)
 class AfterEffect:
-    """``age`` years after treatment, a well yields its effect × ``ratio`` ± ``error`` tonnes."""
+    """What a treated well yields in a later year: its effect × ``ratio`` ± ``error``.
+
+    Attributes:
+        treatment: The treatment's name.
+        age: Years since the treatment, from 1.
+        ratio: Tonnes at this age per tonne of effect.
+        error: Tonnes per well, either way.
+    """
 
     treatment: str
     age: int
@@ -58,7 +71,7 @@ class AfterEffect:
 
 @dataclass(frozen=True)
 class OilCost:
-    """The cost per tonne, in ``observed_year``, of oil from the wells treated in ``year``."""
+    """``oil_cost``, in money per tonne, in ``observed_year`` for the wells given ``treatment`` in ``year``."""
 
     year: int
     treatment: str
@@ -74,7 +87,14 @@ class OilCost:
 
 @dataclass(frozen=True)
 class Actual:
-    """What was done in a past year, and the tonnes per well it gave. Reserves of None keep their range."""
+    """What was done in a past year.
+
+    Attributes:
+        year, treatment: The row of the problem's treatments that this settles.
+        wells: The wells treated.
+        effect: Mean tonnes per well in that year.
+        reserves: Mean tonnes per well. None keeps the planned range.
+    """
 
     year: int
     treatment: str
@@ -90,10 +110,16 @@ class Actual:
 
 @dataclass(frozen=True)
 class MultiyearProblem:
-    """Production ``targets`` in tonnes by year, and a ``Treatment`` for every name in every year.
+    """A field's treatments and targets over several years.
 
-    Years are consecutive whole numbers. ``actuals`` cover every treatment of the first years, if any: those
-    years count in cost and reserves as they happened, and their targets no longer apply.
+    Attributes:
+        targets: The least oil, in tonnes, by year. Years are consecutive whole numbers.
+        treatments: One for every name in every year.
+        after_effects: Yields in later years. An age with none yields nothing.
+        discount_rate: A fraction per year. Costs are discounted to the first year.
+        oil_costs: Later years' oil costs, where they differ from the treatment's own.
+        actuals: Every treatment of the first years, if any. Those years count in cost and reserves as they
+            happened, and their targets no longer apply.
     """
 
     targets: Mapping[int, float]
@@ -126,6 +152,7 @@ class MultiyearProblem:
         return len({actual.year for actual in self.actuals})
 
     def with_targets_scaled(self, factor: float) -> Self:
+        """The same problem with every year's target multiplied by ``factor``."""
         return replace(self, targets={year: target * factor for year, target in self.targets.items()})
 
     def _check_size(self) -> None:

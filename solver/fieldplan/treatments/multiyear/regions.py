@@ -1,6 +1,6 @@
 """A region of one year's values, and the worst that can happen in it.
 
-Points are in *shares*: 0 where a value is at the low end of its range, and 1 at the high end.
+Points are given as fractions: 0 where a value is at the low end of its range, and 1 at the high end.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from fieldplan.treatments.multiyear.policy import Condition
 
 
 class Region:
-    """The shares that meet one year's ``conditions``, as ``rows @ shares <= limits``."""
+    """The fractions that meet one year's ``conditions``, as ``rows @ fractions <= limits``."""
 
     def __init__(self, model: Model, step: int, conditions: Sequence[Condition] = ()) -> None:
         self.step, self.conditions = step, tuple(conditions)
@@ -35,10 +35,10 @@ class Region:
             floor = 0.0 if conditions[0].low is None else -limits[0]
             ceiling = 1.0 if conditions[0].high is None else limits[-1]
             self.band = Band(np.abs(self.rows[0]), floor, ceiling)
-        self._corners: _Corners | None = None
+        self._vertices: _Vertices | None = None
 
     def greatest(self, directions: Floats) -> Floats:
-        """The greatest ``direction @ shares`` for each row of ``directions``, none of which mixes signs."""
+        """The greatest ``direction @ fractions`` for each row of ``directions``, none of which mixes signs."""
         if not self.conditions:
             return np.maximum(directions, 0).sum(axis=1)
         if self.band is not None:
@@ -50,13 +50,13 @@ class Region:
         corners = (directions > 0).astype(float)
         if self.conditions:
             used = self.rows.any(axis=0)
-            self._corners = self._corners or _Corners(self.rows[:, used], self.limits)
-            corners[:, used] = self._corners.farthest(directions[:, used])
+            self._vertices = self._vertices or _Vertices(self.rows[:, used], self.limits)
+            corners[:, used] = self._vertices.farthest(directions[:, used])
         return corners
 
 
 class Band:
-    """The shares whose weighted mean is from ``floor`` to ``ceiling``. Its worst case is a knapsack."""
+    """The fractions whose weighted mean is from ``floor`` to ``ceiling``. Its worst case is a knapsack."""
 
     def __init__(self, weights: Floats, floor: float, ceiling: float) -> None:
         self.weights, self.floor, self.ceiling = weights, floor, ceiling
@@ -67,7 +67,7 @@ class Band:
     def greatest_between(self, directions: Floats, floor: float | Floats, ceiling: float | Floats) -> Floats:
         """``greatest`` within other limits. For a single direction they may be columns of several."""
         rising = directions.sum(axis=1, keepdims=True) >= 0
-        # Where less is worse, start with every share at 1 and spend the room above the floor.
+        # Where less is worse, start with every fraction at 1 and spend the room above the floor.
         gains, room = np.abs(directions), np.where(rising, ceiling, 1 - floor)
         weights = np.maximum(self.weights, 1e-200)
         order = np.argsort(-gains / weights, axis=1)
@@ -77,7 +77,7 @@ class Band:
         return filled + np.minimum(directions, 0).sum(axis=1)
 
 
-class _Corners:
+class _Vertices:
     """Linear programs over one polytope. A basis found once settles every direction in its cone."""
 
     _KEPT = 200

@@ -7,33 +7,37 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Program, Solution
+from fieldplan.treatments.multiyear.adaptive.robust import RobustProgram
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
-from fieldplan.treatments.multiyear.partition import Draft, Partition, draft_if_safe, worst_losses
-from fieldplan.treatments.multiyear.robust import RobustProgram
+from fieldplan.treatments.multiyear.partition import Incumbent, Partition, incumbent_if_feasible, worst_losses
 
+# HiGHS's feasibility tolerance: this near to a whole number is whole.
 _WHOLE = 1e-7
 # Where rounding loses more than this share of the cost, as with a handful of wells, search instead.
 _ROUNDING_LOSS = 2e-3
 _SEARCH_WORKLOADS = 300
 _SEARCH_NODES = 100
+# The wells of one treatment that a swap may drop. Effects seldom differ by a larger factor.
 _MOST_SWAPPED = 8
 
 
-def whole_policy(robust: RobustProgram, relaxed: Solution, floor: float, progress: Progress) -> Draft | None:
+def whole_policy(
+    robust: RobustProgram, relaxed: Solution, floor: float, progress: Progress
+) -> Incumbent | None:
     """A safe policy with at least ``floor`` reserves near ``relaxed``, if one is found."""
     model, partition = robust.model, robust.partition
     workloads = round_by_year(model, robust.program, robust.wells, partition.steps, relaxed, progress)
-    draft = _finished(model, partition, workloads, floor)
+    incumbent = _finished(model, partition, workloads, floor)
     steps = partition.steps
     robust.program.set_bounds(
         robust.wells.ravel(), model.min_wells[steps].ravel(), model.max_wells[steps].ravel()
     )
-    rounded, cost = (draft.workloads, draft.cost) if draft else (None, math.inf)
+    rounded, cost = (incumbent.workloads, incumbent.cost) if incumbent else (None, math.inf)
     searched = search_if_lossy(
         robust.program, robust.wells, rounded, cost, robust.worst_cost(relaxed), progress
     )
     better = None if searched is rounded else _finished(model, partition, searched, floor)
-    return better if better and better.cost <= cost else draft
+    return better if better and better.cost <= cost else incumbent
 
 
 def search_if_lossy(
@@ -86,11 +90,11 @@ def round_by_year(
     return np.rint(solution.values[wells])
 
 
-def _finished(model: Model, partition: Partition, workloads: Floats | None, floor: float) -> Draft | None:
+def _finished(model: Model, partition: Partition, workloads: Floats | None, floor: float) -> Incumbent | None:
     if workloads is None:
         return None
-    draft = draft_if_safe(model, partition, _trim_last_year(model, partition, workloads, floor))
-    return draft if draft and draft.reserves >= floor * (1 - 1e-12) else None
+    incumbent = incumbent_if_feasible(model, partition, _trim_last_year(model, partition, workloads, floor))
+    return incumbent if incumbent and incumbent.reserves >= floor * (1 - 1e-12) else None
 
 
 def _trim_last_year(model: Model, partition: Partition, workloads: Floats, floor: float) -> Floats:

@@ -31,7 +31,10 @@ def target_sensitivity(
     options: MultiyearOptions | None = None,
     progress: Progress | None = None,
 ) -> tuple[ScaledTargets, ScaledTargets]:
-    """The results with all targets lower, and then higher, by the share ``change``."""
+    """The results with all targets lower, and then higher, by the fraction ``change``, such as 0.2.
+
+    The other arguments are those of ``solve``.
+    """
     if not 0 < change <= 1:
         raise InputError(f"The change of the targets must be above 0 and at most 1, not {change}.")
     options, progress = options or MultiyearOptions(), progress or Progress()

@@ -6,11 +6,11 @@ from fieldplan.audit import require_passed
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
-from fieldplan.treatments.multiyear.adaptive import AdaptivePlanner
-from fieldplan.treatments.multiyear.audit import audit_policy
+from fieldplan.treatments.multiyear.adaptive.planner import AdaptivePlanner
+from fieldplan.treatments.multiyear.audit.checks import audit_policy
 from fieldplan.treatments.multiyear.bound import LowerBound
 from fieldplan.treatments.multiyear.evolution import evolve
-from fieldplan.treatments.multiyear.floors import spread
+from fieldplan.treatments.multiyear.front_points import spread
 from fieldplan.treatments.multiyear.model import Model, build_model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
 from fieldplan.treatments.multiyear.policy import MultiyearFront
@@ -24,7 +24,13 @@ def solve(
 ) -> MultiyearFront:
     """The front of cost against reserves, with every policy audited.
 
-    Raises ``InfeasibleError``, with the nearest target that can be met, if a year's target is out of reach.
+    Args:
+        problem: Oil in tonnes, and money in one currency. Any other unit serves if it is used throughout.
+        options: The method and its settings; by default, adaptive.
+        progress: For reports, a cancel and a time limit.
+
+    Raises:
+        InfeasibleError: A year's target is out of reach. It carries the nearest one that can be met.
     """
     options, progress = options or MultiyearOptions(), progress or Progress()
     if options.branches > (most := options.most_branches(len(problem.years), len(problem.names))):
@@ -51,14 +57,20 @@ def _static_front(model: Model, options: MultiyearOptions, progress: Progress) -
         plans = planner.front(options.front_points, search)
         status = Status.OPTIMAL if all(plan.proven for plan in plans) else Status.BOUNDED
     else:
-        drafts = evolve(model, planner.richest.partition, [planner.richest], options.seed, search)
-        chosen = spread(drafts, options.front_points)
-        plans = [FixedPlan(draft, planner.relaxed_cost(draft.reserves), False) for draft in chosen]
+        incumbents = evolve(model, planner.richest.partition, [planner.richest], options.seed, search)
+        chosen = spread(incumbents, options.front_points)
+        plans = [
+            FixedPlan(incumbent, planner.relaxed_cost(incumbent.reserves), False) for incumbent in chosen
+        ]
         status = Status.HEURISTIC
     progress.update(0.85, "Bounding what adapting could save")
     bounds, policies = LowerBound(model, progress, growth_rounds=2), []
     for plan in plans:
         # With one year left to plan, every policy is a fixed plan.
-        bound = bounds.at(plan.draft.reserves, plan.draft.cost) if len(model.open_years) > 1 else plan.bound
-        policies.append(plan.draft.as_policy(bound, plan.bound))
+        bound = (
+            bounds.at(plan.incumbent.reserves, plan.incumbent.cost)
+            if len(model.open_years) > 1
+            else plan.bound
+        )
+        policies.append(plan.incumbent.as_policy(bound, plan.bound))
     return MultiyearFront(Status.STOPPED if progress.should_stop else status, tuple(policies))

@@ -10,9 +10,9 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Program, Solution
-from fieldplan.treatments.multiyear.floors import efficient, even_floors
+from fieldplan.treatments.multiyear.front_points import efficient, even_floors
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
-from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe, single_cell
+from fieldplan.treatments.multiyear.partition import Incumbent, incumbent_if_feasible, single_cell
 from fieldplan.treatments.multiyear.reach import out_of_reach
 
 # A search may visit this many nodes, divided by the square of the number of free workloads.
@@ -28,7 +28,7 @@ _LARGE_GAP = 3e-5
 class FixedPlan:
     """A plan, and a cost that no fixed plan with its reserves can beat: its own, if it is ``proven``."""
 
-    draft: Draft
+    incumbent: Incumbent
     bound: float
     proven: bool
 
@@ -47,7 +47,7 @@ class StaticPlanner:
     def cheapest(self, floor: float) -> FixedPlan:
         """The cheapest plan with at least ``floor`` reserves; of equals, the one with the most."""
         for tried, plan in self._plans.items():
-            if tried == floor or (plan.proven and tried <= floor <= plan.draft.reserves):
+            if tried == floor or (plan.proven and tried <= floor <= plan.incumbent.reserves):
                 return plan
         found = None if self._progress.should_stop else self._search(floor)
         self._plans[floor] = found or self._rounded_up(floor)
@@ -62,9 +62,9 @@ class StaticPlanner:
     def front(self, points: int, progress: Progress) -> list[FixedPlan]:
         """Up to ``points`` plans at even steps of reserves. A front with fewer points is given whole."""
         plans = {0.0: self.cheapest(0.0)}
-        floors = even_floors(plans[0.0].draft.reserves, self.richest.reserves, points)
+        floors = even_floors(plans[0.0].incumbent.reserves, self.richest.reserves, points)
         while not progress.should_stop:
-            found = efficient([plan.draft for plan in plans.values()])
+            found = efficient([plan.incumbent for plan in plans.values()])
             if len(found) >= points or len(plans) > 4 * points:
                 break
             floor = floors.pop(0) if floors else self._unexplored(found, plans)
@@ -72,10 +72,10 @@ class StaticPlanner:
                 break
             progress.update(len(found) / points, f"Fixed plan {len(found) + 1} of {points}")
             plans[floor] = self.cheapest(floor)
-        by_draft = {plan.draft: plan for plan in plans.values()}
-        return [by_draft[draft] for draft in efficient(list(by_draft))]
+        by_incumbent = {plan.incumbent: plan for plan in plans.values()}
+        return [by_incumbent[incumbent] for incumbent in efficient(list(by_incumbent))]
 
-    def _unexplored(self, found: list[Draft], plans: dict[float, FixedPlan]) -> float | None:
+    def _unexplored(self, found: list[Incumbent], plans: dict[float, FixedPlan]) -> float | None:
         """A new floor in the widest stretch of reserves that may still hide a plan.
 
         Its foot shows whether a stretch is empty. Among unproven plans that shows nothing, so the middle is tried.
@@ -85,7 +85,7 @@ class StaticPlanner:
         proven = all(plan.proven for plan in plans.values())
         gaps = []
         for lower, upper in pairwise(found):
-            top = min(floor for floor, plan in plans.items() if plan.draft.reserves >= upper.reserves)
+            top = min(floor for floor, plan in plans.items() if plan.incumbent.reserves >= upper.reserves)
             ends = sorted({lower.reserves, *(floor for floor in plans if lower.reserves < floor <= top)})
             for low, high in pairwise(ends):
                 if high - low > (step := max(least_step, 1e-11 * low)):
@@ -95,40 +95,42 @@ class StaticPlanner:
     def _search(self, floor: float) -> FixedPlan | None:
         scale = self._model.scale[COST]
         solution = self._solve(COST, {RESERVES: -floor})
-        draft = self._draft(solution)
-        if solution is None or draft is None:
+        incumbent = self._incumbent(solution)
+        if solution is None or incumbent is None:
             return None
         if not solution.proven:
             return FixedPlan(
-                draft, min(max(solution.bound * scale, self.relaxed_cost(floor)), draft.cost), False
+                incumbent, min(max(solution.bound * scale, self.relaxed_cost(floor)), incumbent.cost), False
             )
-        if draft.reserves < self.richest.reserves and (floor == 0 or self._free <= _TIE_WORKLOADS):
-            tied = self._draft(self._solve(RESERVES, {COST: draft.cost * (1 + 1e-13)}, solution.values))
-            if tied and tied.reserves > draft.reserves and tied.cost <= draft.cost * (1 + 1e-12):
-                draft = tied
-        return FixedPlan(draft, draft.cost, True)
+        if incumbent.reserves < self.richest.reserves and (floor == 0 or self._free <= _TIE_WORKLOADS):
+            tied = self._incumbent(
+                self._solve(RESERVES, {COST: incumbent.cost * (1 + 1e-13)}, solution.values)
+            )
+            if tied and tied.reserves > incumbent.reserves and tied.cost <= incumbent.cost * (1 + 1e-12):
+                incumbent = tied
+        return FixedPlan(incumbent, incumbent.cost, True)
 
     def _rounded_up(self, floor: float) -> FixedPlan:
         """A plan for when there is no time to search: the linear relaxation's, with part wells made whole."""
         model, solution = self._model, self._program(COST, {RESERVES: -floor}).solve()
-        draft = None
+        incumbent = None
         if solution is not None:
             wells = np.clip(
                 np.ceil(solution.values).reshape(model.horizon, -1), model.min_wells, model.max_wells
             )
-            draft = draft_if_safe(model, self._cell, wells)
-        enough = draft if draft and draft.reserves >= floor else self.richest
+            incumbent = incumbent_if_feasible(model, self._cell, wells)
+        enough = incumbent if incumbent and incumbent.reserves >= floor else self.richest
         return FixedPlan(enough, self.relaxed_cost(floor), False)
 
-    def _most_reserves(self) -> Draft:
+    def _most_reserves(self) -> Incumbent:
         model = self._model
-        draft = draft_if_safe(model, self._cell, model.max_wells)
+        incumbent = incumbent_if_feasible(model, self._cell, model.max_wells)
         # More wells can mean less oil, if an after-effect's error exceeds its yield.
-        if draft is None and (model.worst[model.past : COST] > 0).any():
-            draft = self._draft(self._solve(RESERVES, {}))
-        if draft is None:
+        if incumbent is None and (model.worst[model.past : COST] > 0).any():
+            incumbent = self._incumbent(self._solve(RESERVES, {}))
+        if incumbent is None:
             raise self._why_no_plan()
-        return draft
+        return incumbent
 
     def _why_no_plan(self) -> Exception:
         model, most = self._model, {}
@@ -168,7 +170,9 @@ class StaticPlanner:
         gap = _LARGE_GAP if self._free > _LARGE_WORKLOADS and goal == COST else 0.0
         return program.solve_whole(wells, nodes=self._nodes, gap=gap, start=start, progress=self._progress)
 
-    def _draft(self, solution: Solution | None) -> Draft | None:
+    def _incumbent(self, solution: Solution | None) -> Incumbent | None:
         if solution is None:
             return None
-        return draft_if_safe(self._model, self._cell, solution.values.reshape(self._model.horizon, -1))
+        return incumbent_if_feasible(
+            self._model, self._cell, solution.values.reshape(self._model.horizon, -1)
+        )

@@ -16,28 +16,37 @@ from fieldplan.status import Status
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.milp import Program, Solution
 from fieldplan.treatments.multiyear.bands import Node, band_counts, even_tree, flatten, weighted_chain
-from fieldplan.treatments.multiyear.chance import Chances
-from fieldplan.treatments.multiyear.floors import efficient, even_floors
+from fieldplan.treatments.multiyear.front_points import efficient, even_floors
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
-from fieldplan.treatments.multiyear.partition import Draft, Partition, single_cell
+from fieldplan.treatments.multiyear.partition import Incumbent, Partition, single_cell
 from fieldplan.treatments.multiyear.policy import MultiyearFront
+from fieldplan.treatments.multiyear.quantiles import OilQuantiles
 from fieldplan.treatments.multiyear.reach import out_of_reach
 from fieldplan.treatments.multiyear.rounding import round_by_year, search_if_lossy
 
 # Aiming at this share of the allowed misses leaves room for rounding and for the error of the quantiles.
-_AIM = 0.97
+_MISSES_USED = 0.97
+# Tangents usually settle in under ten passes.
 _PASSES = 40
 
 
 class _ChanceProgram:
     """The linear program of one tree. Tangents found for one point of the front serve all the others."""
 
-    def __init__(self, model: Model, partition: Partition, chances: Chances, confidence: float) -> None:
-        self.model, self.partition, self._chances, self._confidence = model, partition, chances, confidence
+    def __init__(
+        self, model: Model, partition: Partition, quantiles: OilQuantiles, confidence: float
+    ) -> None:
+        self.model, self.partition, self._quantiles, self._confidence = (
+            model,
+            partition,
+            quantiles,
+            confidence,
+        )
         steps, self.program = partition.steps, Program()
         likely = [
-            math.prod(chances.signal(region).probability for region in cell) for cell in partition.cells
+            math.prod(quantiles.observation(region).probability for region in cell)
+            for cell in partition.cells
         ]
         reached = np.bincount(partition.decisions.ravel(), np.repeat(likely, model.horizon))
         self._goals = model.mean[COST:, steps] * reached[:, None]
@@ -59,9 +68,11 @@ class _ChanceProgram:
         model, before = self.model, len(self._years)
         for cell, year in self._nodes:
             path, regions = self.partition.decisions[cell, : year + 1], self.partition.cells[cell]
-            oil = self._chances.assured_oil(regions, year, workloads[path], confidence)
+            oil = self._quantiles.assured_oil(regions, year, workloads[path], confidence)
             if everywhere or (oil * workloads[path]).sum() < model.targets[year] * (1 - 1e-9):
-                oil = self._chances.assured_oil(regions, year, workloads[path], _aim(self._confidence))
+                oil = self._quantiles.assured_oil(
+                    regions, year, workloads[path], _with_margin(self._confidence)
+                )
                 entries, least = oil.ravel() / model.scale[year], model.targets[year] / model.scale[year]
                 self._years[self.program.add_row(self.wells[path].ravel(), entries, least)] = year
         return len(self._years) > before
@@ -69,33 +80,33 @@ class _ChanceProgram:
     def relaxed(self, floor: float, progress: Progress) -> Solution | None:
         self.program.set_bounds(self.wells.ravel(), *self._bounds)
         self.program.set_row_bounds(self._floor, high=-floor / self.model.scale[RESERVES])
-        close = (self._confidence + _aim(self._confidence)) / 2
+        close = (self._confidence + _with_margin(self._confidence)) / 2
         for _ in range(_PASSES):
             solution = None if progress.should_stop else self.program.solve(progress.seconds_allowed)
             if solution is None or not self.add_tangents(solution.values[self.wells], close):
                 break
         return solution
 
-    def cheapest(self, floor: float, progress: Progress) -> Draft | None:
+    def cheapest(self, floor: float, progress: Progress) -> Incumbent | None:
         for _ in range(_PASSES):
             if (solution := self.relaxed(floor, progress)) is None:
                 return None
             steps = self.partition.steps
             workloads = round_by_year(self.model, self.program, self.wells, steps, solution, progress)
             self.program.set_bounds(self.wells.ravel(), *self._bounds)
-            loss = math.inf if workloads is None else self.draft(workloads).cost / self.model.scale[COST]
+            loss = math.inf if workloads is None else self.incumbent(workloads).cost / self.model.scale[COST]
             workloads = search_if_lossy(
                 self.program, self.wells, workloads, loss, solution.objective, progress
             )
             if workloads is None:
                 return None
             if not self.add_tangents(workloads, self._confidence):
-                return self.draft(workloads)
+                return self.incumbent(workloads)
         return None
 
-    def draft(self, workloads: Floats) -> Draft:
+    def incumbent(self, workloads: Floats) -> Incumbent:
         cost, reserves = (self._goals * workloads).sum(axis=(1, 2)).tolist()
-        return Draft(self.partition, workloads, cost, 0.0 - reserves)
+        return Incumbent(self.partition, workloads, cost, 0.0 - reserves)
 
     def oil_prices(self, solution: Solution) -> Floats:
         prices = np.zeros(self.model.horizon)
@@ -106,50 +117,54 @@ class _ChanceProgram:
 
 
 def stochastic_front(model: Model, options: MultiyearOptions, progress: Progress) -> MultiyearFront:
-    chances, confidence, points = Chances(model, options.confidence), options.confidence, options.front_points
-    fixed = _ChanceProgram(model, single_cell(model), chances, confidence)
-    fallback = _every_well(model, fixed, chances, confidence, progress)
+    quantiles, confidence, points = (
+        OilQuantiles(model, options.confidence),
+        options.confidence,
+        options.front_points,
+    )
+    fixed = _ChanceProgram(model, single_cell(model), quantiles, confidence)
+    fallback = _every_well(model, fixed, quantiles, confidence, progress)
     programs = [fixed]
     if (start := fixed.relaxed(0.0, progress)) is not None:
         tree = _scenario_tree(model, start.values[fixed.wells], fixed.oil_prices(start), options.branches)
         if len(tree.cells) > 1:
-            programs.append(_ChanceProgram(model, tree, chances, confidence))
+            programs.append(_ChanceProgram(model, tree, quantiles, confidence))
 
-    def cheapest(floor: float) -> Draft:
+    def cheapest(floor: float) -> Incumbent:
         # Holding the confidence even after the poorest results can cost more than a fixed plan, or fail.
-        found = [draft for program in programs if (draft := program.cheapest(floor, progress))]
+        found = [incumbent for program in programs if (incumbent := program.cheapest(floor, progress))]
         return efficient([*found, fallback])[0]
 
-    drafts = [cheapest(0.0)]
-    for floor in even_floors(drafts[0].reserves, fallback.reserves, points):
-        progress.update(len(drafts) / points, f"Policy {len(drafts) + 1} of {points}")
+    incumbents = [cheapest(0.0)]
+    for floor in even_floors(incumbents[0].reserves, fallback.reserves, points):
+        progress.update(len(incumbents) / points, f"Policy {len(incumbents) + 1} of {points}")
         if not progress.should_stop:
-            drafts.append(cheapest(floor))
-    policies = tuple(draft.as_policy() for draft in efficient(drafts))
+            incumbents.append(cheapest(floor))
+    policies = tuple(incumbent.as_policy() for incumbent in efficient(incumbents))
     return MultiyearFront(Status.STOPPED if progress.should_stop else Status.HEURISTIC, policies)
 
 
 def _every_well(
-    model: Model, fixed: _ChanceProgram, chances: Chances, confidence: float, progress: Progress
-) -> Draft:
+    model: Model, fixed: _ChanceProgram, quantiles: OilQuantiles, confidence: float, progress: Progress
+) -> Incumbent:
     """The plan with the most reserves, or the reason why there is none."""
     most = {}
     for year in model.open_years:
-        assured = chances.assured_oil(fixed.partition.cells[0], year, model.max_wells, confidence)
+        assured = quantiles.assured_oil(fixed.partition.cells[0], year, model.max_wells, confidence)
         if (oil := float((assured * model.max_wells[: year + 1]).sum())) < model.targets[year] * (1 - 1e-9):
             most[year] = oil
     if not most:
-        return fixed.draft(model.max_wells)
+        return fixed.incumbent(model.max_wells)
     # More wells can mean less assured oil, if an after-effect's error far exceeds its yield.
-    if draft := fixed.cheapest(0.0, progress):
-        return draft
+    if incumbent := fixed.cheapest(0.0, progress):
+        return incumbent
     if progress.should_stop:
         raise StoppedError("The run was stopped before it had any plan.")
     raise out_of_reach(model, most, f"at a confidence of {percent(confidence)}")
 
 
-def _aim(confidence: float) -> float:
-    return 1 - _AIM * (1 - confidence)
+def _with_margin(confidence: float) -> float:
+    return 1 - _MISSES_USED * (1 - confidence)
 
 
 def _scenario_tree(model: Model, plan: Floats, oil_prices: Floats, branches: int) -> Partition:

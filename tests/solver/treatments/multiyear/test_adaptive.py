@@ -14,7 +14,7 @@ from fieldplan.treatments.multiyear import (
     evolution,
     solve,
 )
-from fieldplan.treatments.multiyear.audit import audit_policy
+from fieldplan.treatments.multiyear.audit.checks import audit_policy
 from fieldplan.treatments.multiyear.model import build_model
 from fieldplan.treatments.multiyear.static import StaticPlanner
 from tests.support.multiyear import NAMES, STATIC_COSTS, published, synthetic, tiny
@@ -47,7 +47,7 @@ def test_no_point_is_worse_than_the_static_front(front):
     planner = StaticPlanner(build_model(published()), Progress())
     assert len(front.policies) == 4
     for policy in front.policies:
-        assert policy.cost <= planner.cheapest(policy.reserves).draft.cost
+        assert policy.cost <= planner.cheapest(policy.reserves).incumbent.cost
 
 
 def test_a_round_never_raises_the_cheapest_cost(front):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from fieldplan.treatments.multiyear import Branch, Condition, MultiyearOptions, solve
-from fieldplan.treatments.multiyear.audit import audit_policy
+from fieldplan.treatments.multiyear.audit.checks import audit_policy
 from tests.support.multiyear import published
 
 

@@ -27,7 +27,7 @@ def test_the_reference_costs_reproduce():
     for floor, cost in STATIC_COSTS.items():
         plan = planner.cheapest(floor)
         assert plan.proven
-        assert plan.draft.cost == pytest.approx(cost, abs=0.01)
+        assert plan.incumbent.cost == pytest.approx(cost, abs=0.01)
 
 
 def test_the_reference_costs_at_other_targets_reproduce():

@@ -9,22 +9,22 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Program
+from fieldplan.treatments.multiyear.adaptive.robust import RobustProgram
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model, by_value
-from fieldplan.treatments.multiyear.partition import Cell, Draft, Partition, worst_losses
+from fieldplan.treatments.multiyear.partition import Cell, Incumbent, Partition, worst_losses
 from fieldplan.treatments.multiyear.policy import Condition
 from fieldplan.treatments.multiyear.regions import Region
-from fieldplan.treatments.multiyear.robust import RobustProgram
 from fieldplan.treatments.multiyear.rounding import whole_policy
 
-# In shares of a range: outcomes closer than the first are one, and cells overlap by the second, so that
+# In fractions of a range: outcomes closer than the first are one, and cells overlap by the second, so that
 # rounding error leaves no crack where three of them meet.
 _SAME = 1e-3
 _OVERLAP = 1e-11
 
 
 def refine_voronoi(
-    model: Model, plan: Draft, floor: float, branches: int, progress: Progress
-) -> Iterator[Draft | None]:
+    model: Model, plan: Incumbent, floor: float, branches: int, progress: Progress
+) -> Iterator[Incumbent | None]:
     """Starting from a fixed ``plan``, yield each round's policy, or None if it could not be rounded."""
     partition, workloads = plan.partition, plan.workloads
     while finer := split_cells(model, partition, workloads, branches, progress):
@@ -58,7 +58,7 @@ def split_cells(
 
 
 def _worst_outcomes(model: Model, cell: Cell, workload: Floats) -> list[Floats]:
-    """Shares, (years, values), that are worst for the cost, each year's oil, and the reserves."""
+    """Fractions, (years, values), that are worst for the cost, each year's oil, and the reserves."""
     losses, count = [COST, *reversed(model.open_years), RESERVES], model.treatments
     # Values that a loss does not depend on go to one end too, so that outcomes differ only where they must.
     lean = np.array([[1 if loss == COST else -1, -1 if loss == RESERVES else 1] for loss in losses])

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from fieldplan.progress import Progress
+from fieldplan.treatments.multiyear.adaptive.tuning import SolvedTree, solve_tree, tune_tree
 from fieldplan.treatments.multiyear.bands import (
     Node,
     band_counts,
@@ -19,12 +20,11 @@ from fieldplan.treatments.multiyear.bands import (
     merge_equal_bands,
 )
 from fieldplan.treatments.multiyear.model import COST, Model
-from fieldplan.treatments.multiyear.partition import Draft, draft_if_safe
+from fieldplan.treatments.multiyear.partition import Incumbent, incumbent_if_feasible
 from fieldplan.treatments.multiyear.rounding import whole_policy
-from fieldplan.treatments.multiyear.tuning import Trial, solve_tree, tune_tree
 
 # How much more the last year counts than the first, in each fresh tree.
-_LEANS = (1.0, 0.3, 3.0)
+_LATE_WEIGHTS = (1.0, 0.3, 3.0)
 # The share of the branches given up in each trade.
 _TRADES = (0.2, 0.2, 0.1, 0.35, 0.1, 0.2)
 # A round tries as many trees as this many rows of linear program allow, and at least two.
@@ -37,8 +37,8 @@ def branch_budgets(branches: int) -> list[int]:
 
 
 def refine_bands(
-    model: Model, plan: Draft, floor: float, branches: int, progress: Progress
-) -> Iterator[Draft | None]:
+    model: Model, plan: Incumbent, floor: float, branches: int, progress: Progress
+) -> Iterator[Incumbent | None]:
     """Starting from a fixed ``plan``, yield each round's policy, or None if the round found none."""
     best = fixed = solve_tree(model, chain(plan.workloads), floor, progress)
     idle = 0
@@ -47,24 +47,26 @@ def refine_bands(
             return
         found = _best_tree(model, fixed.root, best, floor, budget, progress)
         idle = idle + 1 if found is best and budget > 6 else 0
-        draft = None if found is best else whole_policy(found.robust, found.solution, floor, progress)
+        incumbent = None if found is best else whole_policy(found.robust, found.solution, floor, progress)
         best = found
-        yield _merged(model, best.root, draft) if draft else None
+        yield _merged(model, best.root, incumbent) if incumbent else None
 
 
 def _best_tree(
-    model: Model, fixed: Node, best: Trial, floor: float, budget: int, progress: Progress
-) -> Trial:
+    model: Model, fixed: Node, best: SolvedTree, floor: float, budget: int, progress: Progress
+) -> SolvedTree:
     tries = max(2, _ROUND_WORK // (budget * model.treatments * len(model.open_years) ** 2))
 
-    def better(root: Node) -> Trial:
-        trial = tune_tree(model, root, floor, progress)
-        return trial if trial and trial.cost < best.cost * (1 - 1e-6) else best
+    def better(root: Node) -> SolvedTree:
+        solved = tune_tree(model, root, floor, progress)
+        return solved if solved and solved.cost < best.cost * (1 - 1e-6) else best
 
     grown = best.root.copy()
     trees = [grown] if _grow(model, grown, budget) else []
     lateness = np.linspace(0, 1, model.horizon - 1)
-    shapes = dict.fromkeys(band_counts(list(fixed.gains() * lean**lateness), budget) for lean in _LEANS)
+    shapes = dict.fromkeys(
+        band_counts(list(fixed.gains() * weight**lateness), budget) for weight in _LATE_WEIGHTS
+    )
     trees += [even_tree(fixed, counts) for counts in shapes if max(counts, default=1) > 1]
     for root in trees[:tries]:
         best = better(root)
@@ -115,11 +117,11 @@ def _prune(root: Node, budget: int) -> None:
         node.children[band].gain = gain / 4
 
 
-def _merged(model: Model, root: Node, draft: Draft) -> Draft:
+def _merged(model: Model, root: Node, incumbent: Incumbent) -> Incumbent:
     tree = root.copy()
-    for node, workload in zip(tree.walk(), draft.workloads, strict=True):
+    for node, workload in zip(tree.walk(), incumbent.workloads, strict=True):
         node.workload = workload
     merge_equal_bands(tree)
     workloads = np.array([node.workload for node in tree.walk()])
-    merged = draft_if_safe(model, flatten(model, tree), workloads)
-    return merged if merged and merged.cost <= draft.cost * (1 + 1e-12) else draft
+    merged = incumbent_if_feasible(model, flatten(model, tree), workloads)
+    return merged if merged and merged.cost <= incumbent.cost * (1 + 1e-12) else incumbent

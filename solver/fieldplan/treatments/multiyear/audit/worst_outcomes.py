@@ -3,27 +3,27 @@
 import numpy as np
 
 from fieldplan.arrays import Floats
+from fieldplan.treatments.multiyear.audit.replay import Replay
 from fieldplan.treatments.multiyear.policy import Condition, Policy
-from fieldplan.treatments.multiyear.replay import Field
 
 
-def worst_outcomes(field: Field, policy: Policy) -> list[Floats] | None:
+def worst_outcomes(replay: Replay, policy: Policy) -> list[Floats] | None:
     """For each branch, the values that are worst for each year's oil, the cost and the reserves.
 
     Each array is (years + 2, years, effects then reserves). None means that some branch can never hold.
     """
-    low, high = np.concatenate([field.effect, field.reserves], axis=2)
-    horizon, count = field.well_cost.shape
-    harm = np.zeros((horizon + 2, horizon, 2 * count))
-    harm[:horizon, :, :count] = -field.ratio.transpose(1, 0, 2)
-    harm[horizon, :, :count] = (field.ratio * field.oil_cost).sum(axis=1)
-    harm[horizon + 1, :, count:] = -1
+    low, high = np.concatenate([replay.effect, replay.reserves], axis=2)
+    horizon, count = replay.well_cost.shape
+    gradient = np.zeros((horizon + 2, horizon, 2 * count))
+    gradient[:horizon, :, :count] = -replay.ratio.transpose(1, 0, 2)
+    gradient[horizon, :, :count] = (replay.ratio * replay.oil_cost).sum(axis=1)
+    gradient[horizon + 1, :, count:] = -1
 
     blocks: dict[tuple[tuple[Condition, ...], bytes], Floats] = {}
-    places, shares = [], []
+    places, fractions = [], []
     for number, branch in enumerate(policy.branches):
-        directions = harm * np.tile(branch.workload, 2) * (high - low)
-        shares.append((directions > 0).astype(np.float32))
+        directions = gradient * np.tile(branch.workload, 2) * (high - low)
+        fractions.append((directions > 0).astype(np.float32))
         for step in {rule.step for rule in branch.when}:
             rules = tuple(rule for rule in branch.when if rule.step == step)
             for loss in range(horizon + 2):
@@ -34,7 +34,7 @@ def worst_outcomes(field: Field, policy: Policy) -> list[Floats] | None:
     if solved is None:
         return None
     found = dict(zip(blocks, solved, strict=True))
-    outcomes = [low + share * (high - low) for share in shares]
+    outcomes = [low + fraction * (high - low) for fraction in fractions]
     for number, loss, step, key in places:
         outcomes[number][loss, step] = low[step] + found[key] * (high - low)[step]
     return outcomes
@@ -43,7 +43,7 @@ def worst_outcomes(field: Field, policy: Policy) -> list[Floats] | None:
 def _solve_together(
     blocks: list[tuple[tuple[Condition, ...], Floats]], low: Floats, high: Floats
 ) -> Floats | None:
-    """Each block's farthest shares of the ranges. One program for all is far quicker than one for each."""
+    """Each block's farthest fractions of the ranges. One program for all is far quicker than one for each."""
     if not blocks:
         return np.empty((0, low.shape[1]))
     from scipy.optimize import linprog

@@ -4,10 +4,10 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.audit import Check
-from fieldplan.treatments.multiyear.extremes import worst_outcomes
+from fieldplan.treatments.multiyear.audit.replay import Realised, Replay, Shape, branches_for, workloads_for
+from fieldplan.treatments.multiyear.audit.worst_outcomes import worst_outcomes
 from fieldplan.treatments.multiyear.policy import Policy
 from fieldplan.treatments.multiyear.problem import MultiyearProblem
-from fieldplan.treatments.multiyear.replay import Field, Realised, Shape, branches_for, workloads_for
 
 RANDOM_OUTCOMES = 1000
 FRESH_SAMPLES = 10_000
@@ -21,48 +21,53 @@ def audit_policy(
     problem: MultiyearProblem, policy: Policy, confidence: float | None = None, seed: int = 1
 ) -> tuple[Check, ...]:
     """Check a policy's worst-case claims, or, given a ``confidence``, its claims as a stochastic policy."""
-    field, random = Field(problem), np.random.default_rng([seed, 2])
-    checks = [_within_limits(field, policy)]
-    extremes = worst_outcomes(field, policy)
+    replay, random = Replay(problem), np.random.default_rng([seed, 2])
+    checks = [_within_limits(replay, policy)]
+    extremes = worst_outcomes(replay, policy)
     if extremes is None:
         return (*checks, Check("Every branch can occur", False, "The conditions of a branch never hold"))
     if confidence is None:
-        checks += _worst_cases(field, policy, extremes, problem.years)
-        checks.append(_random_outcomes(field, policy, random))
+        checks += _worst_cases(replay, policy, extremes, problem.years)
+        checks.append(_random_outcomes(replay, policy, random))
     else:
-        checks += _fresh_samples(field, policy, confidence, random)
-    probes = _probes(field, extremes, random)
-    checks += [_covered(policy, probes), _uses_only_the_past(policy, probes, random)]
+        checks += _fresh_samples(replay, policy, confidence, random)
+    probes = _probes(replay, extremes, random)
+    inside = int((branches_for(policy, *np.split(probes, 2, axis=2)) >= 0).sum())
+    detail = f"{inside:,} of {len(probes):,} outcomes, boundaries included"
+    checks.append(Check("Every outcome falls in a branch", inside == len(probes), detail))
+    checks.append(_uses_only_the_past(policy, probes, random))
     if policy.bound is not None:
         detail = f"Gap {(policy.cost - policy.bound) / (policy.cost or 1.0):.2%}"
         checks.append(Check("The bound is not above the cost", policy.bound <= policy.cost, detail))
     return tuple(checks)
 
 
-def _within_limits(field: Field, policy: Policy) -> Check:
+def _within_limits(replay: Replay, policy: Policy) -> Check:
     wells = np.array([branch.workload for branch in policy.branches])
-    wrong = int(((wells != np.round(wells)) | (wells < field.wells[0]) | (wells > field.wells[1])).sum())
+    wrong = int(((wells != np.round(wells)) | (wells < replay.wells[0]) | (wells > replay.wells[1])).sum())
     detail = f"{wells.size - wrong:,} of {wells.size:,} workloads"
     return Check("Workloads are whole numbers within their limits", wrong == 0, detail)
 
 
-def _worst_cases(field: Field, policy: Policy, extremes: list[Floats], years: tuple[int, ...]) -> list[Check]:
-    horizon, count = field.well_cost.shape
+def _worst_cases(
+    replay: Replay, policy: Policy, extremes: list[Floats], years: tuple[int, ...]
+) -> list[Check]:
+    horizon, count = replay.well_cost.shape
     oil, costs, reserves = [], [], []
     for branch, values in zip(policy.branches, extremes, strict=True):
         wells, effect = branch.workload[:, None], values[:, :, :count]
         oil.append(
-            ((effect[:horizon].transpose(1, 0, 2) * field.ratio - field.error) * wells).sum(axis=(0, 2))
+            ((effect[:horizon].transpose(1, 0, 2) * replay.ratio - replay.error) * wells).sum(axis=(0, 2))
         )
-        produced = (effect[horizon][:, None] * field.ratio + field.error) * wells
-        costs.append((produced * field.oil_cost).sum() + (branch.workload * field.well_cost).sum())
+        produced = (effect[horizon][:, None] * replay.ratio + replay.error) * wells
+        costs.append((produced * replay.oil_cost).sum() + (branch.workload * replay.well_cost).sum())
         reserves.append((values[horizon + 1, :, count:] * branch.workload).sum())
-    spare = np.min(oil, axis=0) - field.targets
-    tightest = field.past + int(spare[field.past :].argmin())
+    spare = np.min(oil, axis=0) - replay.targets
+    tightest = replay.past + int(spare[replay.past :].argmin())
     return [
         Check(
             "Every target is met in each branch's worst outcome",
-            bool((spare >= -_TOLERANCE * (field.targets + 1))[field.past :].all()),
+            bool((spare >= -_TOLERANCE * (replay.targets + 1))[replay.past :].all()),
             f"Tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} to spare",
         ),
         Check(
@@ -78,9 +83,9 @@ def _worst_cases(field: Field, policy: Policy, extremes: list[Floats], years: tu
     ]
 
 
-def _random_outcomes(field: Field, policy: Policy, random: np.random.Generator) -> Check:
-    played = _play(field, policy, RANDOM_OUTCOMES, "even", random)
-    failed = field.misses(played).any(axis=1)
+def _random_outcomes(replay: Replay, policy: Policy, random: np.random.Generator) -> Check:
+    played = _play(replay, policy, RANDOM_OUTCOMES, "even", random)
+    failed = replay.misses(played).any(axis=1)
     failed |= played.cost > policy.cost * (1 + _TOLERANCE)
     failed |= played.reserves < policy.reserves * (1 - _TOLERANCE)
     detail = f"{np.count_nonzero(~failed):,} of {RANDOM_OUTCOMES:,} outcomes"
@@ -88,10 +93,10 @@ def _random_outcomes(field: Field, policy: Policy, random: np.random.Generator) 
 
 
 def _fresh_samples(
-    field: Field, policy: Policy, confidence: float, random: np.random.Generator
+    replay: Replay, policy: Policy, confidence: float, random: np.random.Generator
 ) -> list[Check]:
-    played = _play(field, policy, FRESH_SAMPLES, "normal", random)
-    met = 1 - field.misses(played).mean(axis=0).max()
+    played = _play(replay, policy, FRESH_SAMPLES, "normal", random)
+    met = 1 - replay.misses(played).mean(axis=0).max()
     detail = f"In {met:.1%} or more of {FRESH_SAMPLES:,} fresh samples"
     checks = [
         Check("Each year's target is met at the confidence", met >= confidence - SAMPLING_ALLOWANCE, detail)
@@ -107,16 +112,16 @@ def _fresh_samples(
     return checks
 
 
-def _play(field: Field, policy: Policy, count: int, shape: Shape, random: np.random.Generator) -> Realised:
-    batches = [field.play(policy, outcomes) for outcomes in field.draw(count, shape, random)]
+def _play(replay: Replay, policy: Policy, count: int, shape: Shape, random: np.random.Generator) -> Realised:
+    batches = [replay.play(policy, outcomes) for outcomes in replay.draw(count, shape, random)]
     return Realised(
         *(np.concatenate([getattr(b, name) for b in batches]) for name in ("oil", "cost", "reserves"))
     )
 
 
-def _probes(field: Field, extremes: list[Floats], random: np.random.Generator) -> Floats:
+def _probes(replay: Replay, extremes: list[Floats], random: np.random.Generator) -> Floats:
     """Values where a fault would hide: on the edges of branches, just off them, and at corners of the ranges."""
-    low, high = np.concatenate([field.effect, field.reserves], axis=2)
+    low, high = np.concatenate([replay.effect, replay.reserves], axis=2)
     picks = random.permutation(len(extremes) * len(extremes[0]))[:_PROBES]
     edges = np.array(
         [extremes[branch][loss] for branch, loss in zip(*divmod(picks, len(extremes[0])), strict=True)]
@@ -125,12 +130,6 @@ def _probes(field: Field, extremes: list[Floats], random: np.random.Generator) -
     inside = random.random((_PROBES // 2, *low.shape))
     shares = np.concatenate([inside, inside.round(), [np.full(low.shape, share) for share in (0, 0.5, 1)]])
     return np.concatenate([edges, *nudged, low + shares * (high - low)])
-
-
-def _covered(policy: Policy, probes: Floats) -> Check:
-    inside = int((branches_for(policy, *np.split(probes, 2, axis=2)) >= 0).sum())
-    detail = f"{inside:,} of {len(probes):,} outcomes, boundaries included"
-    return Check("Every outcome falls in a branch", inside == len(probes), detail)
 
 
 def _uses_only_the_past(policy: Policy, probes: Floats, random: np.random.Generator) -> Check:

@@ -16,17 +16,17 @@ from fieldplan.treatments.multiyear.regions import Region
 
 
 @dataclass(frozen=True)
-class Signal:
-    """What a band tells: effects move by ``pull``, (treatments,), times a number with these ``draws``."""
+class Observation:
+    """What a band tells: effects move by ``regression``, (treatments,), times its standardised score's ``draws``."""
 
     probability: float
-    pull: Floats
+    regression: Floats
     draws: Floats
     mean: float = 0.0
     variance: float = 1.0
 
 
-class Chances:
+class OilQuantiles:
     """Quantiles of oil. Each range is six standard deviations wide."""
 
     def __init__(self, model: Model, confidence: float) -> None:
@@ -38,7 +38,7 @@ class Chances:
         power = 12 if confidence <= 0.95 else 15
         self._uniform = Sobol(model.horizon + 1, seed=0).random_base2(power).T.clip(1e-9, 1 - 1e-9)
         self._normal = ndtri(self._uniform[0])
-        self.signal = cache(self._signal)
+        self.observation = cache(self._observation)
 
     def assured_oil(self, cell: Cell, year: int, workload: Floats, confidence: float) -> Floats:
         """Oil per well, (years up to ``year``, treatments), that is reached with this ``confidence``.
@@ -46,30 +46,33 @@ class Chances:
         Its sum over ``workload`` is the quantile. For other workloads it is the tangent to the quantile.
         """
         model, wells = self._model, workload[: year + 1]
-        ratio, signals = model.ratio[year, : year + 1], [self.signal(region) for region in cell[:year]]
+        ratio, observations = (
+            model.ratio[year, : year + 1],
+            [self.observation(region) for region in cell[:year]],
+        )
         mean = -model.mean[year, : year + 1]
         # Half the gradient of the variance, before and then after allowing for what the bands tell.
         risk = ((ratio * self._deviation[: year + 1]) ** 2 + (model.error[year, : year + 1] / 3) ** 2) * wells
         unexplained, draws = (risk * wells).sum(), np.zeros_like(self._normal)
-        for step, signal in enumerate(signals):
-            pull = ratio[step] * signal.pull
-            if along := pull @ wells[step]:
-                mean[step] += pull * signal.mean
-                risk[step] -= pull * along * (1 - signal.variance)
+        for step, observation in enumerate(observations):
+            regression = ratio[step] * observation.regression
+            if along := regression @ wells[step]:
+                mean[step] += regression * observation.mean
+                risk[step] -= regression * along * (1 - observation.variance)
                 unexplained -= along**2
-                draws += along * (signal.draws - signal.mean)
+                draws += along * (observation.draws - observation.mean)
         variance = (risk * wells).sum()
         if variance <= 0:
             return mean
         draws += np.sqrt(max(unexplained, 0.0)) * self._normal
         return mean + np.quantile(draws, 1 - confidence) * risk / variance
 
-    def _signal(self, region: Region) -> Signal:
+    def _observation(self, region: Region) -> Observation:
         from scipy.special import ndtr, ndtri
 
         model, step = self._model, region.step
         if not region.conditions:
-            return Signal(1.0, np.zeros(model.treatments), self._normal)
+            return Observation(1.0, np.zeros(model.treatments), self._normal)
         (condition,) = region.conditions
         weights, variances = np.array(condition.effect_weights), self._deviation[step] ** 2
         centre = weights @ (model.low[step] + model.high[step])[: model.treatments] / 2
@@ -77,4 +80,4 @@ class Chances:
         below = 0.0 if condition.low is None else ndtr((condition.low - centre) / deviation)
         above = 1.0 if condition.high is None else ndtr((condition.high - centre) / deviation)
         draws = ndtri(below + (above - below) * self._uniform[step + 1])
-        return Signal(above - below, weights * variances / deviation, draws, draws.mean(), draws.var())
+        return Observation(above - below, weights * variances / deviation, draws, draws.mean(), draws.var())

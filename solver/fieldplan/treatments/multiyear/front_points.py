@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fieldplan.pareto import even_spread
-from fieldplan.treatments.multiyear.partition import Draft
+from fieldplan.treatments.multiyear.partition import Incumbent
 
 
 def even_floors(least: float, most: float, points: int) -> list[float]:
@@ -19,14 +19,16 @@ def even_floors(least: float, most: float, points: int) -> list[float]:
     return [floors[step] for step in sorted(steps, key=lambda step: (step != points - 1, -(step & -step)))]
 
 
-def efficient(drafts: Sequence[Draft]) -> list[Draft]:
-    """The drafts that no other beats, cheapest first. Of two that are equal, the earlier one stays."""
-    kept: list[Draft] = []
-    for draft in sorted(drafts, key=lambda draft: (float(f"{draft.cost:.12g}"), -draft.reserves)):
-        if not kept or draft.reserves > kept[-1].reserves * (1 + 1e-12):
-            kept.append(draft)
+def efficient(incumbents: Sequence[Incumbent]) -> list[Incumbent]:
+    """The incumbents that no other beats, cheapest first. Of two that are equal, the earlier one stays."""
+    kept: list[Incumbent] = []
+    for incumbent in sorted(
+        incumbents, key=lambda incumbent: (float(f"{incumbent.cost:.12g}"), -incumbent.reserves)
+    ):
+        if not kept or incumbent.reserves > kept[-1].reserves * (1 + 1e-12):
+            kept.append(incumbent)
     return kept
 
 
-def spread(drafts: Sequence[Draft], points: int) -> list[Draft]:
-    return [drafts[index] for index in even_spread([(d.cost, d.reserves) for d in drafts], points)]
+def spread(incumbents: Sequence[Incumbent], points: int) -> list[Incumbent]:
+    return [incumbents[index] for index in even_spread([(d.cost, d.reserves) for d in incumbents], points)]

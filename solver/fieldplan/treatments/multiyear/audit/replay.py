@@ -36,7 +36,7 @@ class Realised:
     reserves: Floats
 
 
-class Field:
+class Replay:
     """The problem's rows as tables. Pairs are (low, high), each (years, treatments)."""
 
     def __init__(self, problem: MultiyearProblem) -> None:

@@ -12,18 +12,19 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Solution
+from fieldplan.treatments.multiyear.adaptive.robust import RobustProgram, Term
 from fieldplan.treatments.multiyear.bands import Node, band_weights, flatten
 from fieldplan.treatments.multiyear.model import COST, Model, by_value
 from fieldplan.treatments.multiyear.regions import Band, Region
-from fieldplan.treatments.multiyear.robust import RobustProgram, Term
 
 # How far a cut may move into the band beside it, in each pass.
-_REACH = (0.45, 0.4, 0.2)
+_STEP_LIMITS = (0.45, 0.4, 0.2)
+# A band under this fraction of its range is not worth a branch.
 _NARROWEST = 1e-4
 
 
 @dataclass(frozen=True)
-class Trial:
+class SolvedTree:
     """A tree with its linear program solved."""
 
     root: Node
@@ -35,14 +36,14 @@ class Trial:
         return self.robust.worst_cost(self.solution)
 
 
-def tune_tree(model: Model, root: Node, floor: float, progress: Progress) -> Trial | None:
+def tune_tree(model: Model, root: Node, floor: float, progress: Progress) -> SolvedTree | None:
     """Move the tree's cuts and weights in place, and solve it. None on a stop."""
-    for reach in _REACH:
-        _move_cuts(model, root, floor, reach, progress)
+    for step_limit in _STEP_LIMITS:
+        _move_cuts(model, root, floor, step_limit, progress)
     return solve_tree(model, root, floor, progress)
 
 
-def solve_tree(model: Model, root: Node, floor: float, progress: Progress) -> Trial | None:
+def solve_tree(model: Model, root: Node, floor: float, progress: Progress) -> SolvedTree | None:
     """Solve for the tree, and note on its nodes their workloads and what halving each band would gain."""
     if progress.should_stop:
         return None
@@ -60,7 +61,7 @@ def solve_tree(model: Model, root: Node, floor: float, progress: Progress) -> Tr
                 node.weights = band_weights(model, node.step, node.workload, prices.sum(axis=0)[:COST])
             child = nodes[robust.partition.decisions[cells[0], node.step + 1]]
             child.gain = _gain(model, node, region, prices[cells].sum(axis=0))
-    return Trial(root, robust, solution)
+    return SolvedTree(root, robust, solution)
 
 
 def _gain(model: Model, node: Node, region: Region, prices: Floats) -> float:
@@ -81,8 +82,8 @@ def _gain(model: Model, node: Node, region: Region, prices: Floats) -> float:
 class _MovableCuts(RobustProgram):
     """The robust program with a column for the shift of each cut, linear about the nodes' workloads."""
 
-    def __init__(self, model: Model, root: Node, floor: float, reach: float) -> None:
-        self.nodes, self._reach = list(root.walk()), reach
+    def __init__(self, model: Model, root: Node, floor: float, step_limit: float) -> None:
+        self.nodes, self._step_limit = list(root.walk()), step_limit
         self.shifts: dict[tuple[int, int], int] = {}
         super().__init__(model, flatten(model, root), floor)
 
@@ -92,7 +93,7 @@ class _MovableCuts(RobustProgram):
         node, model = self.nodes[decision], self.model
         limit = region.band.ceiling if loss == model.horizon else region.band.floor
         cut = int(np.abs(np.array(node.cuts) - limit).argmin())
-        below, above = np.diff([0.0, *node.cuts, 1.0])[cut : cut + 2] * self._reach
+        below, above = np.diff([0.0, *node.cuts, 1.0])[cut : cut + 2] * self._step_limit
         if (decision, cut) not in self.shifts:
             (self.shifts[decision, cut],) = self.program.add_columns([-below], [above])
         direction = model.slope[loss, [node.step]] * model.span[node.step] * by_value(node.workload)
@@ -102,10 +103,10 @@ class _MovableCuts(RobustProgram):
         return [*columns, self.shifts[decision, cut]], [*entries, slope]
 
 
-def _move_cuts(model: Model, root: Node, floor: float, reach: float, progress: Progress) -> None:
+def _move_cuts(model: Model, root: Node, floor: float, step_limit: float, progress: Progress) -> None:
     if progress.should_stop:
         return
-    movable = _MovableCuts(model, root, floor, reach)
+    movable = _MovableCuts(model, root, floor, step_limit)
     solution = movable.program.solve(progress.seconds_allowed)
     if solution is None:
         return
@@ -115,7 +116,7 @@ def _move_cuts(model: Model, root: Node, floor: float, reach: float, progress: P
     for node, workload in zip(movable.nodes, movable.workloads(solution), strict=True):
         node.workload = workload
         # The last pass fits the cuts to weights that no longer change.
-        if node.cuts and reach > _REACH[-1]:
+        if node.cuts and step_limit > _STEP_LIMITS[-1]:
             node.weights = band_weights(model, node.step, workload, oil_prices)
         while node.cuts and (widths := np.diff([0.0, *node.cuts, 1.0])).min() < _NARROWEST:
             node.drop(int(widths.argmin()))

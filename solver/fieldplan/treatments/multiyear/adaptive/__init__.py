@@ -1,0 +1,1 @@
+"""The adaptive method: ways to split the outcomes into branches, and the planner that refines with them."""

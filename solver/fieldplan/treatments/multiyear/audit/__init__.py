@@ -1,0 +1,1 @@
+"""Checks of a policy as reported, from the problem as typed. Nothing here imports an optimiser."""
