@@ -62,6 +62,7 @@ def write_table(
     ]
     sources = [given.index(column) if column in given else None for column in declared] + list(extra)
     fields = [*table.fields, *(replace(table.further or _UNREAD, name=given[i], unit="") for i in extra)]
+    fields = [replace(one, unit=data.units.get(one.name, one.unit)) if data else one for one in fields]
     columns = [[None if i is None else row[i] for row in (data.rows if data else ())] for i in sources]
     shown = [
         [_format(field, value, values) for value in [*values, None]]

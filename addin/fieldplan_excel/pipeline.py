@@ -8,6 +8,7 @@ from typing import Any
 
 from fieldplan import InputError, Progress, Update
 from fieldplan_excel.sheets.cells import Book
+from fieldplan_excel.sheets.conversion import Converter
 from fieldplan_excel.sheets.faults import BookError, Findings, Place
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import fold_label, is_slip
@@ -44,7 +45,14 @@ class Solved:
 
     def as_json(self) -> dict[str, Any]:
         head = {"study": self.prepared.study.name, "status": self.outcome.status.value}
-        return {**head, **self.outcome.data, "seconds": self.seconds, "warnings": list(self.warnings)}
+        units = self.prepared.inputs.converter.as_json(self.prepared.study.fields)
+        return {
+            **head,
+            **self.outcome.data,
+            "units": units,
+            "seconds": self.seconds,
+            "warnings": list(self.warnings),
+        }
 
 
 def is_input_sheet(name: str) -> bool:
@@ -77,7 +85,9 @@ def prepare(book: Book, overrides: Mapping[str, str] | None = None) -> Prepared:
     fields = (*identity_settings(), *study.settings)
     sheet.refuse_others(fields)
     settings = sheet.read(fields)
-    inputs = Inputs(book.name, book.folder, settings, read_tables(book, study.tables, findings), findings)
+    converter = Converter(settings, study.units, findings)
+    tables = read_tables(book, study.tables, findings, converter.watch)
+    inputs = Inputs(book.name, book.folder, settings, tables, findings, converter)
     job = None
     try:
         job = study.read(inputs)

@@ -45,10 +45,10 @@ def _study(study: Study[Any]) -> Iterator[str]:
     yield f"## {study.name}\n\n{study.question} See [{study.title}]({study.name}.md)."
     if own := [field for field in study.settings if field not in COMMON_SETTINGS]:
         yield "### Settings"
-        yield _fields("Setting", own)
+        yield _fields("Setting", study.units.fields(own))
     for table in study.tables:
         if table not in CHOICE_TABLES:
-            yield from _table(table)
+            yield from _table(study.units.table(table))
 
 
 def _table(table: InputTable) -> Iterator[str]:

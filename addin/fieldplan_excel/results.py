@@ -3,7 +3,6 @@
 import contextlib
 import datetime as dt
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,11 +14,12 @@ from fieldplan_excel.report.model import Column, Page, Report, Table, Text, Valu
 from fieldplan_excel.report.page import render_page
 from fieldplan_excel.report.saved import SAVED_SHEET, write_saved
 from fieldplan_excel.report.style import Canvas
-from fieldplan_excel.sheets.declare import Field
+from fieldplan_excel.sheets.conversion import Conversion
 from fieldplan_excel.sheets.kinds import FilePath
 from fieldplan_excel.studies import identity_settings
 
 _WARNINGS_ON_SUMMARY = 4
+_CONVERSIONS_ON_SUMMARY = 6
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,11 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
     record += [["Seconds spent solving", f"{solved.seconds:,.2f}"]]
     if (seed := prepared.inputs.settings.values.get("Seed")) is not None:
         record.append(["Seed", str(seed)])
-    note = "The yellow tabs that follow hold the inputs and settings as they were read."
+    note = "The yellow tabs that follow hold the inputs and settings as they were read, in the units of the results."
     blocks: list[Table | Text] = [Table("run", "Record", (Column("Item"), Column("Value")), record, note)]
+    if conversions := prepared.inputs.converter.conversions:
+        summary = replace(summary, blocks=[*summary.blocks, _converted_in_brief(conversions)])
+        blocks.append(_conversions_table(conversions))
     if warnings := solved.warnings:
         listed = list(warnings[:_WARNINGS_ON_SUMMARY])
         if len(warnings) > len(listed):
@@ -64,6 +67,29 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
         blocks.append(Text("all_warnings", "Warnings", "\n".join(warnings), "warning"))
     run = Page("About this run", "About this run", blocks)
     return replace(report, pages=[summary, *pages, run], warnings=warnings, details=details)
+
+
+def _converted_in_brief(conversions: Sequence[Conversion]) -> Text:
+    pairs = list(dict.fromkeys(f"{one.typed} to {one.used}" for one in conversions))
+    listed = "; ".join(pairs[:_CONVERSIONS_ON_SUMMARY]) + (
+        "; and more" * (len(pairs) > _CONVERSIONS_ON_SUMMARY)
+    )
+    return Text("units", "", f"Inputs were converted from {listed}. The sheet About this run lists them.")
+
+
+def _conversions_table(conversions: Sequence[Conversion]) -> Table:
+    columns = [Column(title) for title in ("Input", "Unit stated at", "Typed in", "Converted to", "By")]
+    rows = [
+        [
+            one.name,
+            one.cell,
+            one.typed,
+            one.used,
+            f"× {one.factor:.7g}" + f" + {one.offset:.6g}" * bool(one.offset),
+        ]
+        for one in conversions
+    ]
+    return Table("conversions", "Units that were converted", columns, rows)
 
 
 def render_results(solved: Solved, folder: Path | None = None, prefix: str = "") -> Results:
@@ -87,14 +113,15 @@ def render_results(solved: Solved, folder: Path | None = None, prefix: str = "")
 
     data = solved.prepared.inputs.as_read()
     settings = {**data.settings, **_paths_from(solved, folder)}
-    fields = _in_oil_unit((*identity_settings(), *study.settings), settings)
+    units = solved.prepared.inputs.units
+    if units.money != study.units.money:
+        units = replace(units, money="currency")  # So that Currency alone can be changed, as in a template.
+    fields = units.fields((*identity_settings(), *study.settings))
     write_settings(canvas, f"{prefix}Settings", fields, settings)
     contents = {**data.tables, **solved.outcome.tables}
-    tables = [
-        replace(table, fields=_in_oil_unit(table.fields, settings))
-        for table in study.tables
-        if table.name in contents or not prefix
-    ]
+    for name, content in contents.items():
+        contents[name] = replace(content, units={c: units.label(unit) for c, unit in content.units.items()})
+    tables = [units.table(table) for table in study.tables if table.name in contents or not prefix]
     for table in tables:
         write_table(canvas, prefix + table.name, table, contents.get(table.name), () if prefix else tables)
     write_saved(canvas, report, prefix + SAVED_SHEET)
@@ -104,13 +131,6 @@ def render_results(solved: Solved, folder: Path | None = None, prefix: str = "")
     pages = tuple(prefix + page.name for page in report.pages)
     inputs = tuple(prefix + name for name in ("Settings", *(table.name for table in tables)))
     return Results(canvas.finish(), pages, inputs, prefix + SAVED_SHEET, names)
-
-
-def _in_oil_unit(fields: Sequence[Field], settings: Mapping[str, Value]) -> tuple[Field, ...]:
-    """The fields with the workbook's own ``Oil unit`` in place of tonnes."""
-    # The reader drops a unit only if its brackets pair up.
-    unit = re.sub(r"[][()]", "", str(settings.get("Oil unit") or "t"))[:20]
-    return tuple(replace(field, unit=re.sub(r"\bt\b", lambda _: unit, field.unit)) for field in fields)
 
 
 def _paths_from(solved: Solved, folder: Path | None) -> dict[str, Value]:

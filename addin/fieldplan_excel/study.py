@@ -8,6 +8,7 @@ from fieldplan import Progress, Status
 from fieldplan_excel.report.model import Report
 from fieldplan_excel.sheets.declare import BookData, Field, InputTable, TableData
 from fieldplan_excel.sheets.inputs import Inputs
+from fieldplan_excel.sheets.unit_systems import Units
 
 Job = TypeVar("Job")
 
@@ -55,3 +56,11 @@ class Study(Generic[Job]):
     solve: Callable[[Job, Run], Outcome]
     order: int = 100
     """Its place in menus and in the docs."""
+    units: Units = field(default_factory=Units)
+    """The units of its template and its example."""
+
+    @property
+    def fields(self) -> list[Field]:
+        """Every setting and column."""
+        columns = (one for table in self.tables for one in (*table.fields, table.further) if one is not None)
+        return [*self.settings, *columns]

@@ -1,13 +1,18 @@
 """Builds each study's template from its declarations. ``python -m fieldplan_excel.templates`` rebuilds them."""
 
 import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from fieldplan_excel.input_sheets import write_settings, write_table
 from fieldplan_excel.report.formats import height_for, lines_needed
 from fieldplan_excel.report.style import NAVY, Canvas, put
 from fieldplan_excel.resources import resource
-from fieldplan_excel.sheets.declare import BookData
+from fieldplan_excel.sheets.conversion import factor_between
+from fieldplan_excel.sheets.declare import BookData, Field
+from fieldplan_excel.sheets.kinds import Value
+from fieldplan_excel.sheets.unit_systems import SYSTEMS, UNITS
 from fieldplan_excel.studies import all_studies, identity_settings
 from fieldplan_excel.study import Study
 
@@ -19,17 +24,41 @@ _HOW = (
 )
 
 
-def build_template(study: Study[Any], data: BookData | None = None) -> bytes:
-    """The study's template as an .xlsx file, filled with ``data`` or else with its example."""
-    data = data or study.example()
+def build_template(study: Study[Any], data: BookData | None = None, system: str = "") -> bytes:
+    """The study's template as an .xlsx file, filled with ``data`` or else with its example.
+
+    ``system`` is a choice of ``Units``, for a study that has that setting.
+    """
+    data, units = data or study.example(), study.units
+    if system and UNITS in study.settings:
+        data, units = _in_system(study, data, system), SYSTEMS[system]
     canvas = Canvas(study.title, _CREATED)
     _write_about(canvas, study)
-    write_settings(
-        canvas, "Settings", (*identity_settings(), *study.settings), {**data.settings, "Study": study.name}
-    )
+    settings = units.fields((*identity_settings(), *study.settings))
+    write_settings(canvas, "Settings", settings, {**data.settings, "Study": study.name})
     for table in study.tables:
-        write_table(canvas, table.name, table, data.tables.get(table.name), study.tables)
+        if content := data.tables.get(table.name):
+            content = replace(content, units={c: units.label(unit) for c, unit in content.units.items()})
+        write_table(canvas, table.name, units.table(table), content, study.tables)
     return canvas.finish()
+
+
+def _in_system(study: Study[Any], data: BookData, system: str) -> BookData:
+    def converted(fields: Sequence[Field], name: str, value: Value) -> Value:
+        unit = next((field.unit for field in fields if field.name == name), "")
+        factor = factor_between(unit, study.units, SYSTEMS[system])
+        return float(f"{value * factor:.6g}") if isinstance(value, int | float) and factor != 1 else value
+
+    settings = {name: converted(study.settings, name, value) for name, value in data.settings.items()}
+    tables = {}
+    for table in study.tables:
+        if content := data.tables.get(table.name):
+            rows = [
+                [converted(table.fields, *cell) for cell in zip(content.columns, row, strict=False)]
+                for row in content.rows
+            ]
+            tables[table.name] = replace(content, rows=rows)
+    return BookData(settings | {UNITS.name: system}, tables)
 
 
 def _write_about(canvas: Canvas, study: Study[Any]) -> None:

@@ -16,6 +16,8 @@ def command(book: Path, overrides: Mapping[str, str]) -> None:
     from fieldplan_excel.pipeline import prepare_file
 
     prepared = prepare_file(book, overrides)
+    for one in prepared.inputs.converter.conversions:
+        click.echo(f"{one.cell}: {one.name} is converted from {one.typed} to {one.used}.", err=True)
     for warning in prepared.warnings:
         click.echo(f"Warning: {warning}", err=True)
     click.echo(f"{book.name}: no faults. It is ready to run as the {prepared.study.name} study.", err=True)

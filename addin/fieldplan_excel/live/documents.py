@@ -8,14 +8,15 @@ from fieldplan_excel.resources import resource
 
 
 def new(request: Request) -> None:
-    """Open the template of the study named in ``new:STUDY``."""
+    """Open the template of the study named in ``new:STUDY`` or ``new:STUDY:metric``."""
     from fieldplan_excel.studies import all_studies
     from fieldplan_excel.templates import build_template
 
-    study = all_studies().get(request.subject)
+    name, _, system = request.subject.partition(":")
+    study = all_studies().get(name)
     if study is None:
-        raise FieldplanError(f"This fieldplan has no study {request.subject}. Run the set-up again.")
-    request.show(f"{study.name}.xlsx", build_template(study))
+        raise FieldplanError(f"This fieldplan has no study {name}. Run the set-up again.")
+    request.show(f"{study.name}.xlsx", build_template(study, system=system))
 
 
 def show_help(request: Request) -> None:

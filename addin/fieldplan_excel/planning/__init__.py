@@ -4,13 +4,11 @@ from fieldplan_excel.planning.choice import Chosen, choose
 from fieldplan_excel.planning.front import Front, Measure
 from fieldplan_excel.planning.pages import Presentation, checks_table, front_chart, planning_outcome
 from fieldplan_excel.planning.preferences import CHOICE_TABLES, Preferences, read_preferences
-from fieldplan_excel.planning.settings import COMMON_SETTINGS, CURRENCY, OIL_UNIT
+from fieldplan_excel.planning.settings import COMMON_SETTINGS
 
 __all__ = [
     "CHOICE_TABLES",
     "COMMON_SETTINGS",
-    "CURRENCY",
-    "OIL_UNIT",
     "Chosen",
     "Front",
     "Measure",

@@ -1,7 +1,7 @@
 """Settings that several planning studies have."""
 
 from fieldplan_excel.sheets.declare import Field
-from fieldplan_excel.sheets.kinds import Choice, Name, Number
+from fieldplan_excel.sheets.kinds import Choice, Number
 
 COMMON_SETTINGS = (
     Field(
@@ -26,11 +26,4 @@ COMMON_SETTINGS = (
         "Starts the random numbers. The same seed gives the same result.",
         default=1,
     ),
-)
-
-CURRENCY = Field(
-    "Currency", Name(20), "Labels money in the results. Nothing is converted.", default="currency"
-)
-OIL_UNIT = Field(
-    "Oil unit", Name(20), "Labels oil and reserves in the results. Nothing is converted.", default="t"
 )

@@ -15,8 +15,11 @@ class Field:
     help: str
     """One or two sentences. Excel shows at most 255 characters of it as the cell's hint."""
     unit: str = ""
+    """Such as ``seconds`` or ``{money}/{oil}``. Braces name an attribute of the workbook's ``Units``."""
     optional: bool = False
     default: Value = None
+    period: str = ""
+    """For an amount that may be typed as a rate: ``year`` if it is a year's, or ``row`` to ask ``Rows.per``."""
 
     @property
     def required(self) -> bool:
@@ -54,6 +57,8 @@ class TableData:
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Value]]
+    units: Mapping[str, str] = field(default_factory=dict)
+    """For a column whose unit is not the declared one, such as a rate in place of a volume."""
 
 
 @dataclass(frozen=True)

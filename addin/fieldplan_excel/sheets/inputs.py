@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from fieldplan_excel.sheets.conversion import Converter
 from fieldplan_excel.sheets.declare import BookData
 from fieldplan_excel.sheets.faults import Findings
 from fieldplan_excel.sheets.rows import Row, Rows
+from fieldplan_excel.sheets.unit_systems import Units
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,12 @@ class Inputs:
     settings: Row
     tables: Mapping[str, Rows]
     findings: Findings
+    converter: Converter
+
+    @property
+    def units(self) -> Units:
+        """The units that every figure has been converted to, and that the results are given in."""
+        return self.converter.units
 
     def __getitem__(self, table: str) -> Rows:
         return self.tables[table]
@@ -46,4 +54,4 @@ class Inputs:
     def as_read(self) -> BookData:
         """The inputs for writing back. Settings left to their defaults are spelt out."""
         tables = {name: rows.as_read() for name, rows in self.tables.items() if rows}
-        return BookData(dict(self.settings.values), tables)
+        return BookData(self.settings.values | self.converter.settings_used(), tables)

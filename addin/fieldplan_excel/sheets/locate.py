@@ -1,7 +1,7 @@
 """Finds a table on a sheet by its header row, wherever it starts and whatever stands around it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fieldplan_excel.sheets.cells import Cell, Sheet, address
 from fieldplan_excel.sheets.declare import InputTable
@@ -13,7 +13,7 @@ MAX_COLUMNS = 2_000
 _ROWS_SEARCHED = 200
 
 
-@dataclass(frozen=True)
+@dataclass
 class Located:
     """Where a table stands. ``body`` holds its filled rows, with cells merged down them repeated."""
 
@@ -24,6 +24,13 @@ class Located:
     others: dict[int, str]
     """The headers of all other columns."""
     body: dict[int, dict[int, Cell]]
+    headers: dict[int, str] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)
+    units_row: int | None = None
+    read: set[int] = field(default_factory=set)
+
+    def percent(self, row: int, column: int) -> bool:
+        return False
 
     def place(self, row: int, column: int) -> Place:
         return Place(self.sheet, address(row, column))
@@ -58,6 +65,7 @@ def locate(sheet: Sheet, table: InputTable, findings: Findings) -> Located | Non
 
     located = Located(sheet.name, header_row, {}, {}, {n: row for n, row in rows.items() if n > header_row})
     for column, cell in sorted(rows[header_row].items()):
+        located.headers[column] = as_text(cell)
         name = declared.get(fold_label(as_text(cell)))
         if name is None:
             located.others[column] = as_text(cell)
@@ -89,7 +97,7 @@ def _labels(row: dict[int, Cell]) -> set[str]:
 def _check_absent_columns(located: Located, table: InputTable, findings: Findings) -> None:
     """A misspelt optional header would silently drop its column, so a near miss is a fault too."""
     column_of = {header: column for column, header in located.others.items()}
-    for field in table.fields:
+    for field in table.fields:  # noqa: F402
         if field.name in located.columns:
             continue
         typed = next((header for header in column_of if is_slip(header, field.name)), None)

@@ -1,9 +1,11 @@
 """Typed rows that remember the cell each value came from."""
 
+import contextlib
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from fieldplan_excel.sheets.cells import Cell
 from fieldplan_excel.sheets.declare import Field, InputTable, TableData
@@ -12,6 +14,9 @@ from fieldplan_excel.sheets.kinds import Number, Value, as_text, read_cell
 from fieldplan_excel.sheets.locate import Located
 from fieldplan_excel.sheets.names import fold, fold_header, nearest, quoted
 from fieldplan_excel.sheets.numbers import CellValueError, decimal_mark_of
+from fieldplan_excel.sheets.stated_units import Label, Stated, header_label, read_labels
+from fieldplan_excel.sheets.unit_systems import OIL_DENSITY, quantities
+from fieldplan_excel.sheets.units import Term, UnitError
 
 
 class Row:
@@ -21,6 +26,8 @@ class Row:
         self.number = number
         self.home = home
         self.values: dict[str, Value] = {}
+        self.figures: list[Figures] = []
+        """Of the settings: each one that takes a number."""
         self._findings = findings
         self._places: dict[str, Place] = {}
         self._given: set[str] = set()
@@ -69,6 +76,106 @@ class Row:
     def warn(self, name: str, message: str) -> None:
         self._findings.warn(self.place(name), message)
 
+    def discard(self, name: str) -> None:
+        """Leave the cell with no value, after a fault that was recorded elsewhere."""
+        self.values[name] = None
+        self._given.add(name)
+        self._faulty.add(name)
+
+
+class Figures:
+    """The numbers of one column or one setting, with the labels that may state their unit."""
+
+    def __init__(
+        self, field: Field, labels: Sequence[Label], findings: Findings, *, is_setting: bool = False
+    ) -> None:
+        self.field, self.labels, self.is_setting = field, labels, is_setting
+        self.name = re.sub(r"\s*[(\[].*", "", field.name.strip('"')) or field.name
+        self.quantities = quantities(field.unit)
+        self.stated: Stated | None = None
+        self.rescaled = False
+        self._findings = findings
+        self._rows: list[Row] = []
+
+    @property
+    def place(self) -> Place:
+        """The cell that states the unit, or else the header."""
+        return (self.stated.label if self.stated else self.labels[0]).place
+
+    @property
+    def unit(self) -> str:
+        """The declared unit, or the rate that was typed in its place."""
+        return self.field.unit + (f"/{self.stated.per}" if self.stated and self.stated.per else "")
+
+    @property
+    def filled(self) -> bool:
+        return bool(self._rows)
+
+    @property
+    def nonzero(self) -> bool:
+        return any(row[self.field.name] for row in self._rows)
+
+    def terms(self, quantity: str) -> list[Term]:
+        """What is stated of one quantity, such as the ``kUSD`` of ``kUSD/t``."""
+        stated = self.stated.terms if self.stated else {}
+        return [term for at, term in stated.items() if self.quantities[at] == quantity]
+
+    def read(self, cells: Sequence[tuple[Row, Cell | None, Place, bool]], decimal_mark: str | None) -> None:
+        """Read each cell into its row. The flag tells whether the cell is formatted as a percentage.
+
+        A unit that needs nothing else of the workbook, such as (%), applies before the range is checked.
+        """
+        field = self.field
+        self._rows = [row for row, cell, *_ in cells if cell is not None]
+        sound = not self._rows or bool(self.quantities) or field is OIL_DENSITY or self.read_unit()
+        factor, percent = (self.stated.factor, self.stated.percent) if self.stated else (1, False)
+        scaled = []
+        for row, cell, place, is_percent in cells:
+            shown_as_percent = is_percent or (isinstance(cell, str) and cell.strip().endswith(("%", "％")))
+            if cell is not None and factor != 1 and not (percent and shown_as_percent):
+                with contextlib.suppress(CellValueError):  # `take` reports it, with what is expected.
+                    scaled.append(typed := cast(float, read_cell(cell, Number(), decimal_mark)))
+                    cell = float(f"{typed * factor:.15g}")
+            if sound:
+                row.take(field, cell, place, decimal_mark)
+            else:
+                row.discard(field.name)
+        self.rescaled = bool(scaled)
+        usually_small = isinstance(field.default, float) and 0 < field.default < 0.01
+        if percent and scaled and 0 < max(scaled) < 1 and not usually_small:
+            self._findings.warn(
+                self.place,
+                f"under (%), {max(scaled):g} is read as {max(scaled):g}%. If {max(scaled) * 100:.6g}% is meant, "
+                "format the cells as percentages, or remove the (%).",
+            )
+
+    def read_unit(self) -> bool:
+        """Find what the labels state. False after a fault."""
+        try:
+            self.stated = read_labels(self.labels, self.field)
+        except UnitError as error:
+            self.refuse(str(error), next(label.place for label in self.labels if label.text.strip()))
+            return False
+        return True
+
+    def rescale(self, factor: float, offset: float) -> None:
+        name, self.rescaled = self.field.name, True
+        for row in self._rows:
+            if row[name] is not None:
+                try:
+                    # Fifteen digits, so that 187.7 thousands are exactly 187,700.
+                    row.values[name] = read_cell(
+                        float(f"{row[name] * factor + offset:.15g}"), self.field.kind
+                    )
+                except CellValueError as error:
+                    row.reject(name, f"once converted, {error}")
+
+    def refuse(self, message: str, place: Place | None = None) -> None:
+        """Record a fault of the unit, which leaves the figures with no value."""
+        self._findings.fault(place or self.place, message)
+        for row in self._rows:
+            row.discard(self.field.name)
+
 
 class Rows:
     """A table as read. An optional table that is absent has no rows."""
@@ -77,6 +184,9 @@ class Rows:
         self.table = table
         self.located = located
         self.rows: list[Row] = []
+        self.figures: list[Figures] = []
+        self.convert: Callable[[Figures], None] | None = None
+        """Converts a column that is read after the workbook's units are settled."""
         self._findings = findings
         self._further: dict[int, str] = {}
 
@@ -107,13 +217,44 @@ class Rows:
 
     def read_column(self, field: Field, column: int | None) -> None:
         """Read one sheet column, or the defaults of an absent one, into every row."""
-        if self.located is None:
+        located = self.located
+        if located is None:
             return
-        cells = [self.located.body[row.number].get(column or 0) for row in self.rows]
+        if column:
+            located.read.add(column)
+        cells = [located.body[row.number].get(column or 0) for row in self.rows]
         texts = [cell for cell in cells if isinstance(cell, str)] if isinstance(field.kind, Number) else []
         mark = decimal_mark_of(texts)
-        for row, cell in zip(self.rows, cells, strict=True):
-            row.take(field, cell, self.located.place(row.number, column) if column else None, mark)
+        # A column that the user names and that is declared with no unit, such as a criterion, may be in any.
+        if not column or not isinstance(field.kind, Number) or (column in self._further and not field.unit):
+            for row, cell in zip(self.rows, cells, strict=True):
+                row.take(field, cell, located.place(row.number, column) if column else None, mark)
+            return
+        figures = self.figures_at(field, column)
+        figures.read(
+            [
+                (row, cell, located.place(row.number, column), located.percent(row.number, column))
+                for row, cell in zip(self.rows, cells, strict=True)
+            ],
+            mark,
+        )
+        self.figures.append(figures)
+        if self.convert is not None:
+            self.convert(figures)
+
+    def figures_at(self, field: Field, column: int) -> Figures:
+        """A sheet column's labels, with no cell read yet."""
+        located = self.located
+        assert located is not None
+        header, place = located.headers[column], located.place(located.header_row, column)
+        labels = [header_label(header, field.name, place)]
+        if located.units_row is not None and column in located.units:
+            labels.append(Label(located.units[column], located.place(located.units_row, column)))
+        return Figures(field, labels, self._findings)
+
+    def per(self, name: str) -> str:
+        """``day``, ``month`` or ``year`` if a column whose ``period`` is the row's was typed as a rate."""
+        return next((one.stated.per for one in self.figures if one.field.name == name and one.stated), "")
 
     def further_headers(self) -> list[str]:
         """The headers of the undeclared columns, leaving out those that hold only words, such as notes."""
@@ -185,7 +326,14 @@ class Rows:
             ]
             for row in self.rows
         ]
-        return TableData([*names, *others.values()], rows)
+        by_key = {one.field.name: one for one in self.figures}
+        units = {name: by_key[name].unit for name in names if self.per(name)}
+        headers = dict(others)
+        for column, key in self._further.items():
+            if key in by_key and (stated := by_key[key].stated) and not stated.unknown:
+                headers[column] = by_key[key].name
+                units[by_key[key].name] = by_key[key].unit
+        return TableData([*names, *headers.values()], rows, units)
 
     def _columns_named(self, name: str) -> Sequence[int]:
         folded = {c: fold_header(header) for c, header in self.located.others.items()} if self.located else {}

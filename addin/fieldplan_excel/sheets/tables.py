@@ -1,6 +1,6 @@
 """Reads declared tables, and applies the checks that their declarations state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 from fieldplan_excel.sheets.cells import Book, Sheet
@@ -15,9 +15,12 @@ from fieldplan_excel.sheets.trimmings import without_trimmings
 _MOST_SUGGESTIONS = 200
 
 
-def read_tables(book: Book, tables: Sequence[InputTable], findings: Findings) -> dict[str, Rows]:
+def read_tables(
+    book: Book, tables: Sequence[InputTable], findings: Findings, convert: Callable[[dict[str, Rows]], None]
+) -> dict[str, Rows]:
     """Every table, by name. Faults go to ``findings``."""
     read = {table.name: read_table(book, table, findings) for table in tables}
+    convert(read)
     for rows in read.values():
         _unify_spellings(rows)
     for rows in read.values():

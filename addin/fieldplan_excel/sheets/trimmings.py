@@ -21,7 +21,10 @@ def without_trimmings(located: Located, table: InputTable, rows: list[int], find
     words = {column for column, kind in kinds.items() if not isinstance(kind, Number)}
     first = min(kinds)
     if len(rows) > 1 and _is_units(located.body[rows[0]], words):
-        findings.warn(located.place(rows[0], first), "this row of units is not read, and converts nothing.")
+        located.units_row, located.units = (
+            rows[0],
+            {c: str(text) for c, text in located.body[rows[0]].items()},
+        )
         rows = rows[1:]
     if len(rows) > 1 and _is_total([located.body[row] for row in rows], set(kinds), words):
         findings.warn(located.place(rows[-1], first), "this row is taken for a total, and is not read.")

@@ -9,9 +9,9 @@ AMOUNT = Number(low=0)
 SHARE = Number(low=0, high=1, percent=True)
 EXACT_OR_NSGA2 = Choice(("exact", "NSGA-II"), synonyms=(("NSGA2", "NSGA-II"),))
 
-OIL = "t"
-PER_OIL = f"per {OIL}"
-OIL_PER_WELL = f"{OIL}/well"
+OIL = "{oil}"
+PER_OIL = "{money}/{oil}"
+OIL_PER_WELL = "{oil}/well"
 
 
 def treatment_table(help: str, max_rows: int, *, by_year: bool) -> InputTable:
@@ -20,7 +20,9 @@ def treatment_table(help: str, max_rows: int, *, by_year: bool) -> InputTable:
     unused = "Not used: it is here so that rows can be copied from an annual plan."
 
     def per_well(name: str, help: str, optional: bool = True) -> Field:
-        return Field(name, AMOUNT, help, OIL_PER_WELL, optional)
+        return Field(
+            name, AMOUNT, help, OIL_PER_WELL, optional, period="year" if name.startswith("Effect") else ""
+        )
 
     def median(quantity: str) -> Field:
         meaning = "The figure that is as likely to be beaten as missed. Blank means midway."
@@ -36,7 +38,7 @@ def treatment_table(help: str, max_rows: int, *, by_year: bool) -> InputTable:
             Field("Min wells", WELLS, "The fewest wells that must get this treatment."),
             Field("Max wells", WELLS, "The most wells that can get it."),
             Field("Oil cost", AMOUNT, "The cost of producing the extra oil.", PER_OIL),
-            Field("Well cost", AMOUNT, "The cost of treating one well.", "per well"),
+            Field("Well cost", AMOUNT, "The cost of treating one well.", "{money}/well"),
             per_well(
                 "Effect low",
                 f"The least extra oil from one well in the year it is treated.{unless}",

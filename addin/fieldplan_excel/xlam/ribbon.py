@@ -3,6 +3,7 @@
 from xml.etree import ElementTree
 
 from fieldplan_excel.resources import resource
+from fieldplan_excel.sheets.unit_systems import UNITS
 from fieldplan_excel.studies import all_studies
 
 _NAMESPACE = "http://schemas.microsoft.com/office/2009/07/customui"
@@ -27,4 +28,12 @@ def ribbon() -> ElementTree.Element:
             "supertip": study.question,
         }
         ElementTree.SubElement(menu, "button", item)
+        if UNITS in study.settings:
+            metric = {
+                "id": f"{item['id']}_metric",
+                "tag": f"{item['tag']}:metric",
+                "label": f"{item['label']} (metric)",
+                "description": "The same, in Sm³ and bar.",
+            }
+            ElementTree.SubElement(menu, "button", item | metric)
     return root

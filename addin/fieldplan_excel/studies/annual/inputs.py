@@ -66,8 +66,8 @@ def read(inputs: Inputs) -> Job:
         preferences=preferences,
         headers=headers,
         listed=listed,
-        currency=settings["Currency"],
-        oil_unit=settings["Oil unit"],
+        currency=inputs.units.money,
+        oil_unit=inputs.units.oil,
         target_cell=settings.place("Production target"),
     )
 

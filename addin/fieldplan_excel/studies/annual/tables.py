@@ -4,9 +4,10 @@ from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS
 from fieldplan.treatments.annual.problem import MAX_FRONT_POINTS, MAX_TREATMENTS
 from fieldplan.treatments.annual.solver import FRONT_POINTS
 from fieldplan.uncertainty.experts import DELPHI_TOLERANCE
-from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS, CURRENCY, OIL_UNIT
+from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.kinds import Choice, Name, Number, Reference
+from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
 from fieldplan_excel.studies.treatment_table import (
     AMOUNT,
     EXACT_OR_NSGA2,
@@ -19,8 +20,16 @@ from fieldplan_excel.studies.treatment_table import (
 QUANTITIES = ("effect", "reserves")
 
 SETTINGS = (
-    Field("Production target", AMOUNT, "The oil that the whole field must produce this year.", OIL),
-    Field("Natural production", AMOUNT, "The oil that it would produce with no treatment.", OIL),
+    Field(
+        "Production target",
+        AMOUNT,
+        "The oil that the whole field must produce this year.",
+        OIL,
+        period="year",
+    ),
+    Field(
+        "Natural production", AMOUNT, "The oil that it would produce with no treatment.", OIL, period="year"
+    ),
     Field(
         "Confidence",
         Number(above=0, high=1, percent=True),
@@ -40,6 +49,7 @@ SETTINGS = (
     ),
     CURRENCY,
     OIL_UNIT,
+    OIL_DENSITY,
     Field(
         "Delphi tolerance",
         SHARE,

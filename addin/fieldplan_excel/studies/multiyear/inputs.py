@@ -70,8 +70,8 @@ def read(inputs: Inputs) -> Job:
         options,
         settings["Method"] == "compare",
         settings["Target sensitivity"] or 0.0,
-        settings["Currency"],
-        settings["Oil unit"],
+        inputs.units.money,
+        inputs.units.oil,
         preferences,
         {row["Year"]: row.place("Production target") for row in inputs["Years"]},
     )

@@ -9,6 +9,7 @@ from fieldplan.treatments.multiyear.problem import (
 from fieldplan_excel import planning
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.kinds import YEAR, Choice, Number, Reference
+from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
 from fieldplan_excel.studies.treatment_table import (
     AMOUNT,
     EXACT_OR_NSGA2,
@@ -80,8 +81,9 @@ SETTINGS = (
         "Also solve with every target lower and higher by this share, such as 20%. Blank leaves this out.",
         optional=True,
     ),
-    planning.CURRENCY,
-    planning.OIL_UNIT,
+    CURRENCY,
+    OIL_UNIT,
+    OIL_DENSITY,
     *planning.COMMON_SETTINGS,
 )
 
@@ -95,6 +97,7 @@ YEARS = InputTable(
             AMOUNT,
             "The oil needed in this year from all wells treated so far in the plan.",
             OIL,
+            period="year",
         ),
     ),
     key=("Year",),
@@ -126,6 +129,7 @@ AFTER_EFFECT = InputTable(
             AMOUNT,
             "How far the oil at this age can be from effect × ratio, either way.",
             OIL_PER_WELL,
+            period="year",
         ),
     ),
     key=("Treatment", "Age"),
@@ -159,6 +163,7 @@ ACTUALS = InputTable(
             AMOUNT,
             "The mean oil that one of them gave in that year. Blank only for 0 wells.",
             OIL_PER_WELL,
+            period="year",
             optional=True,
         ),
         Field(

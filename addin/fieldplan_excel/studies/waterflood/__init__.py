@@ -1,5 +1,6 @@
 """The waterflood study: injection rates when the rock and the oil price are uncertain."""
 
+from fieldplan_excel.sheets.unit_systems import FROM_DECK
 from fieldplan_excel.studies.waterflood.declarations import SETTINGS, TABLES
 from fieldplan_excel.studies.waterflood.example import example
 from fieldplan_excel.studies.waterflood.inputs import read
@@ -27,4 +28,5 @@ STUDY = Study(
     read=read,
     solve=solve,
     order=40,
+    units=FROM_DECK,
 )

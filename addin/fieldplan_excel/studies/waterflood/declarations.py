@@ -7,13 +7,15 @@ from fieldplan.waterflood import Method
 from fieldplan.waterflood.limits import MAX_PERIODS
 from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, SYNTHETIC_REALIZATIONS, Engine
 from fieldplan.waterflood.strategy import MAX_BUDGET, MAX_FRONT_POINTS, ClusterBy
-from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS, CURRENCY
+from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.kinds import YEAR, Choice, FilePath, Name, Number, YesNo
+from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY
 
 _RATE = Number(low=0, high=1e9)
 _SHARE = Number(low=0, high=1, percent=True)
-_PER_DAY, _PER_VOLUME = "volume/day", "money/volume"
+_PER_DAY, _PER_VOLUME = "{liquid}/day", "{money}/{liquid}"
+_OIL_PRICE = "{money}/{oil}"
 
 
 def _choice(options: type[Method | Engine | ClusterBy]) -> Choice:
@@ -38,7 +40,10 @@ SETTINGS = (
         "Rates are constant within this many equal parts of the deck's schedule.",
     ),
     Field(
-        "Min rate", _RATE, "Each injector's lowest rate, in the deck's units: m³/day or stb/day.", _PER_DAY
+        "Min rate",
+        _RATE,
+        "Each injector's lowest rate, in the deck's units unless you state another.",
+        _PER_DAY,
     ),
     Field(
         "Max rate", _RATE, "Each injector's highest rate. The deck's pressure limits still hold.", _PER_DAY
@@ -50,7 +55,7 @@ SETTINGS = (
         _PER_DAY,
         optional=True,
     ),
-    Field("Oil price", Number(above=0), "For each m³ or stb, as the deck measures oil.", _PER_VOLUME),
+    Field("Oil price", Number(above=0), "For each m³ or stb, as the deck measures oil.", _OIL_PRICE),
     Field("Water production cost", Number(low=0), "For each m³ or stb of water produced.", _PER_VOLUME),
     Field("Water injection cost", Number(low=0), "For each m³ or stb of water injected.", _PER_VOLUME),
     Field(
@@ -120,7 +125,7 @@ SETTINGS = (
         "Risk aversion",
         Number(low=0, high=1, format="0.0E+00"),
         "γ in mean − γ × variance. Blank means 2E-6 for mean-variance and 0 for weighted sum.",
-        "1/money",
+        "1/{money}",
         optional=True,
     ),
     Field(
@@ -161,6 +166,7 @@ SETTINGS = (
         default=False,
     ),
     CURRENCY,
+    OIL_DENSITY,
     *COMMON_SETTINGS,
 )
 
@@ -195,7 +201,7 @@ PRICES = InputTable(
     (Field("Year", YEAR, "1, 2, 3 or 2027, 2028, 2029."),),
     key=("Year",),
     consecutive="Year",
-    further=Field("Scenario", Number(low=0), "The oil price of this scenario in the year.", _PER_VOLUME),
+    further=Field("Scenario", Number(low=0), "The oil price of this scenario in the year.", _OIL_PRICE),
     optional=True,
     max_rows=1000,
 )

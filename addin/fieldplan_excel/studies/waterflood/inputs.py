@@ -17,10 +17,12 @@ from fieldplan_excel.planning import Preferences, read_preferences
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import fold, quoted, suggestion
 from fieldplan_excel.sheets.rows import Row, further_key
+from fieldplan_excel.sheets.unit_systems import SYSTEMS, Units
 from fieldplan_excel.studies.waterflood.field_files import read_reservoir
 from fieldplan_excel.studies.waterflood.figures import MEASURES, SYNONYMS
 
 Bounds = dict[str, tuple[float, float]]
+_DECK_UNITS = {"stb": SYSTEMS["field"], "m³": Units(oil="m³", liquid="m³", gas="m³", pressure="bar")}
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Job:
 def read(inputs: Inputs) -> Job:
     settings = inputs.settings
     reservoir = read_reservoir(inputs)
+    if reservoir is not None:
+        inputs.converter.settle(_DECK_UNITS[reservoir.volume_unit])
     _check_settings(inputs, reservoir)
     bounds = _read_bounds(inputs, reservoir) if reservoir else {}
     rates = _read_rates(inputs, reservoir, bounds)
@@ -69,7 +73,7 @@ def read(inputs: Inputs) -> Job:
     return Job(
         WaterfloodProblem(reservoir, economics, limits, _strategy(settings), rates),
         preferences,
-        settings["Currency"],
+        inputs.units.money,
     )
 
 

@@ -1,5 +1,6 @@
 """The wells study: each well's rate in each year, trading NPV against total oil."""
 
+from fieldplan_excel.sheets.unit_systems import SYSTEMS
 from fieldplan_excel.studies.wells.comparison import solve_cases, solve_myopic
 from fieldplan_excel.studies.wells.declarations import SETTINGS, TABLES
 from fieldplan_excel.studies.wells.example import example
@@ -42,4 +43,5 @@ STUDY = Study(
     read=read,
     solve=_solve,
     order=30,
+    units=SYSTEMS["field"],
 )

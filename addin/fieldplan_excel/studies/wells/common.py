@@ -61,7 +61,7 @@ def outcome_without_front(
     job: Job, result: WellsResult, details: Details, pages: Sequence[Page], data: Mapping[str, Any]
 ) -> Outcome:
     """``pages`` are the Summary and any others of the method's own. The drop-down lists the plans by name."""
-    figures, names = measures(result.plans), [plan.name for plan in result.plans]
+    figures, names = measures(result.plans, job.units), [plan.name for plan in result.plans]
     facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.format) for one in figures]
     rows = [[name, *(one.values[plan] for one in figures)] for plan, name in enumerate(names)]
     every = Table(
@@ -80,7 +80,7 @@ def outcome_without_front(
             Page("Plans", "Any plan in detail", blocks),
             Page("All plans", "The plans side by side", [every]),
             *details.pages(),
-            fits_page(job.problem.wells, result.fits),
+            fits_page(job.problem.wells, result.fits, job.units),
         ],
         names,
         result.selected,

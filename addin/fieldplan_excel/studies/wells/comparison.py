@@ -24,7 +24,7 @@ from fieldplan_excel.report.model import (
 )
 from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.details import Details
-from fieldplan_excel.studies.wells.figures import GOAL_NAME, GOAL_UNIT, amount
+from fieldplan_excel.studies.wells.figures import GOAL_NAME, amount, goal_unit
 from fieldplan_excel.studies.wells.inputs import Job
 from fieldplan_excel.study import Outcome, Run
 
@@ -39,7 +39,7 @@ def solve_myopic(job: Job, run: Run) -> Outcome:
     """The myopic plan beside the all-years plan."""
     result = plan_myopic(job.problem, job.goal, seed=job.seed, progress=run.progress)
     details = Details(job, result.plans)
-    lead: list[Block] = [_figures(job.goal, result.cases[0]), _finding(job.goal, result.cases[0])]
+    lead: list[Block] = [_figures(job, result.cases[0]), _finding(job, result.cases[0])]
     rest: list[Block] = [_lead_chart(job, result.cases[0]), details.summary_table("Myopic oil rates")]
     summary = summary_page(
         "Well rates: each year alone, against all years together", result, lead, _PROVEN, rest
@@ -54,9 +54,9 @@ def solve_cases(job: Job, run: Run) -> Outcome:
     worst = max(cases, key=lambda case: case.loss_share)
     more = f" The share is largest in the case “{worst.name}”, at {worst.loss_share:.2%}."
     lead: list[Block] = [
-        _figures(goal, cases[0]),
-        _finding(goal, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
-        _cases_table(goal, cases),
+        _figures(job, cases[0]),
+        _finding(job, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
+        _cases_table(job, cases),
     ]
     loss = Series("Loss", [case.loss_share for case in cases], mark="bar")
     axis = Axis(f"Share of {GOAL_NAME[goal]} lost", format=_LOSS_SHARE, low=0)
@@ -88,21 +88,23 @@ def _case_json(case: Case) -> dict[str, Any]:
     }
 
 
-def _figures(goal: Goal, case: Case) -> Facts:
+def _figures(job: Job, case: Case) -> Facts:
+    goal = job.goal
     facts = [
-        Fact("NPV, all years together", case.together.npv, "$", WHOLE),
-        Fact("NPV, myopic", case.myopic.npv, "$", WHOLE),
-        Fact(f"Myopic loss of {GOAL_NAME[goal]}", case.loss, GOAL_UNIT[goal], WHOLE),
-        Fact("Total oil, all years together", case.together.oil, "stb", WHOLE),
-        Fact("Total oil, myopic", case.myopic.oil, "stb", WHOLE),
+        Fact("NPV, all years together", case.together.npv, job.units.money, WHOLE),
+        Fact("NPV, myopic", case.myopic.npv, job.units.money, WHOLE),
+        Fact(f"Myopic loss of {GOAL_NAME[goal]}", case.loss, goal_unit(goal, job.units), WHOLE),
+        Fact("Total oil, all years together", case.together.oil, job.units.oil, WHOLE),
+        Fact("Total oil, myopic", case.myopic.oil, job.units.oil, WHOLE),
         Fact(f"Share of {GOAL_NAME[goal]} lost", case.loss_share, format=_LOSS_SHARE),
     ]
     return Facts("figures", "With the discount rate and prices as given", facts)
 
 
-def _finding(goal: Goal, case: Case, more: str = "") -> Text:
+def _finding(job: Job, case: Case, more: str = "") -> Text:
+    goal = job.goal
     aim = "cash" if goal == Goal.NPV else "oil"
-    loses = f"{amount(goal, case.loss)} of {GOAL_NAME[goal]} ({case.loss_share:.2%})"
+    loses = f"{amount(goal, case.loss, job.units)} of {GOAL_NAME[goal]} ({case.loss_share:.2%})"
     text = (
         f"The myopic plan takes the most {aim} in each year, with no thought for the next. Against planning all "
         f"years together it loses {loses if case.loss >= 0.5 else 'nothing'}.{more} Both plans are on the Plans sheet."
@@ -110,8 +112,9 @@ def _finding(goal: Goal, case: Case, more: str = "") -> Text:
     return Text("why", "What it shows", text)
 
 
-def _cases_table(goal: Goal, cases: Sequence[Case]) -> Table:
-    unit = GOAL_UNIT[goal]
+def _cases_table(job: Job, cases: Sequence[Case]) -> Table:
+    goal = job.goal
+    unit = goal_unit(goal, job.units)
     columns = [
         Column("Case"),
         Column("Discount rate", format=PERCENT),
@@ -126,13 +129,13 @@ def _cases_table(goal: Goal, cases: Sequence[Case]) -> Table:
 
 
 def _comparison_page(job: Job, cases: Sequence[Case]) -> Page:
-    blocks: list[Block] = [_cases_table(job.goal, cases)]
+    blocks: list[Block] = [_cases_table(job, cases)]
     for number, case in enumerate(cases, start=1):
         series = [
             Series(plan.name, plan.oil_rates.sum(axis=0), mark="line+points")
             for plan in (case.together, case.myopic)
         ]
-        rate = Axis("Oil rate of the field", "stb/day", low=0)
+        rate = Axis("Oil rate of the field", f"{job.units.oil}/day", low=0)
         blocks.append(
             Chart(
                 f"case_{number}",
@@ -156,7 +159,7 @@ def _lead_chart(job: Job, case: Case, key: str = "lead_chart") -> Chart:
     else:
         ahead = DAYS_PER_YEAR * (case.myopic.oil_rates - case.together.oil_rates).sum(axis=0)
     series = [Series("Myopic plan ahead by", np.cumsum(ahead).round(), mark="bar")]
-    axis = Axis(f"Lead in {GOAL_NAME[job.goal]} so far", GOAL_UNIT[job.goal])
+    axis = Axis(f"Lead in {GOAL_NAME[job.goal]} so far", goal_unit(job.goal, job.units))
     return Chart(
         key,
         f"{case.name}: the myopic plan's lead",

@@ -1,9 +1,12 @@
 """The settings and input tables of the wells study."""
 
+from dataclasses import replace
+
 from fieldplan.wells import problem as limits
 from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS
 from fieldplan_excel.sheets.declare import Field, InputTable
 from fieldplan_excel.sheets.kinds import YEAR, Choice, Name, Number, Reference
+from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY, UNITS
 
 _AMOUNT = Number(low=0, high=limits.LARGEST_NUMBER)
 _SHARE = Number(low=0, high=1, percent=True, format="0.00%")
@@ -25,7 +28,7 @@ SETTINGS = (
         "Separator capacity",
         Number(above=0, high=limits.LARGEST_NUMBER),
         "The most liquid, oil plus water, that all wells together may deliver.",
-        unit="stb/day",
+        unit="{liquid}/day",
     ),
     Field(
         "Goal",
@@ -51,6 +54,9 @@ SETTINGS = (
         "The degree of the polynomials fitted to Curves: 3 is a cubic. A well with too few points gets a lower one.",
         default=3,
     ),
+    UNITS,
+    replace(CURRENCY, default="$"),
+    OIL_DENSITY,
     *COMMON_SETTINGS,
 )
 
@@ -60,17 +66,24 @@ WELLS = InputTable(
     (
         Field("Well", Name(), "The well's name."),
         Field(
-            "Productivity index", _AMOUNT, "Liquid, oil plus water, for each psi of drawdown.", "stb/day/psi"
+            "Productivity index",
+            _AMOUNT,
+            "Liquid, oil plus water, for each unit of drawdown.",
+            "{liquid}/day/{pressure}",
         ),
-        Field("Max oil rate", _AMOUNT, "The most oil that the well may deliver.", "stb/day"),
+        Field("Max oil rate", _AMOUNT, "The most oil that the well may deliver.", "{oil}/day"),
         Field(
-            "Well cost", _AMOUNT, "Paid at once if the stochastic method chooses this well.", "$", default=0
+            "Well cost",
+            _AMOUNT,
+            "Paid at once if the stochastic method chooses this well.",
+            "{money}",
+            default=0,
         ),
         Field(
             "Bottom-hole pressure",
             _AMOUNT,
             "The lowest flowing pressure. Drawdown is the pressure in Curves less this.",
-            "psi",
+            "{pressure}",
             default=0,
         ),
     ),
@@ -84,10 +97,10 @@ CURVES = InputTable(
     "No plan takes a well past its last row.",
     (
         Field("Well", Reference(table="Wells", column="Well"), "A well from the Wells sheet."),
-        Field("Cumulative oil", _AMOUNT, "Oil produced by this well since the start of the plan.", "stb"),
-        Field("Pressure", _AMOUNT, "Reservoir pressure at the well, at this cumulative oil.", "psi"),
+        Field("Cumulative oil", _AMOUNT, "Oil produced by this well since the start of the plan.", "{oil}"),
+        Field("Pressure", _AMOUNT, "Reservoir pressure at the well, at this cumulative oil.", "{pressure}"),
         Field("Water cut", _SHARE, "Water's share of the liquid, at this cumulative oil."),
-        Field("GOR", _AMOUNT, "Gas-oil ratio at this cumulative oil. 1 Mscf is 1,000 scf.", "Mscf/stb"),
+        Field("GOR", _AMOUNT, "Gas-oil ratio at this cumulative oil. 1 Mscf is 1,000 scf.", "{gas}/{oil}"),
     ),
     key=("Well", "Cumulative oil"),
     max_rows=20_000,
@@ -98,10 +111,10 @@ PRICES = InputTable(
     "One row for each year of the plan, with no gaps. A year has 365 days.",
     (
         Field("Year", YEAR, "1, 2, 3 or 2027, 2028, 2029."),
-        Field("Oil price", _AMOUNT, "Received for each barrel of oil.", "$/stb"),
-        Field("Gas price", _AMOUNT, "Received for the gas.", "$/Mscf"),
-        Field("Gas cost", _AMOUNT, "Paid to compress and treat the gas.", "$/Mscf"),
-        Field("Water cost", _AMOUNT, "Paid to treat and dispose of each barrel of water.", "$/stb"),
+        Field("Oil price", _AMOUNT, "Received for the oil.", "{money}/{oil}"),
+        Field("Gas price", _AMOUNT, "Received for the gas.", "{money}/{gas}"),
+        Field("Gas cost", _AMOUNT, "Paid to compress and treat the gas.", "{money}/{gas}"),
+        Field("Water cost", _AMOUNT, "Paid to treat and dispose of the water.", "{money}/{liquid}"),
     ),
     key=("Year",),
     consecutive="Year",

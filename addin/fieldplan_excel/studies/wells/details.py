@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.wells import Plan
+from fieldplan.wells import Goal, Plan
 from fieldplan_excel.report.formats import number_format
 from fieldplan_excel.report.model import (
     PERCENT,
@@ -22,6 +22,7 @@ from fieldplan_excel.report.model import (
     Table,
     Values,
 )
+from fieldplan_excel.studies.wells.figures import amount
 from fieldplan_excel.studies.wells.inputs import Job
 from fieldplan_excel.studies.wells.limits import limit_pages
 
@@ -30,7 +31,6 @@ T = TypeVar("T")
 _WELLS_ON_A_CHART = 8
 _SUMMARY_LETTERS = 96
 _YEAR = Axis("Year", format="0")
-_OIL_RATE = Axis("Oil rate", "stb/day", low=0)
 
 
 class Details:
@@ -38,6 +38,8 @@ class Details:
 
     def __init__(self, job: Job, plans: Sequence[Plan], wells: Sequence[int] | None = None) -> None:
         self._job, self._plans, self._years = job, plans, job.years
+        self._units = job.units
+        self._oil_rate = Axis("Oil rate", f"{job.units.oil}/day", low=0)
         self._names = {well: job.well_names[well] for well in wells or range(len(job.well_names))}
         peak = max(float(plan.oil_rates.max()) for plan in plans)
         self._rate_format = WHOLE if peak >= 100 or peak == 0 else number_format([peak * 1.0001])
@@ -47,7 +49,7 @@ class Details:
         names = ("All wells", *self._names.values())
         columns = [Column("Year"), *(Column(name, format=self._rate_format) for name in names)]
         rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), *plan.oil_rates[list(self._names)]])
-        return Table("plan", f"{title} (stb/day)", columns, rows)
+        return Table("plan", f"{title} ({self._units.oil}/day)", columns, rows)
 
     def summary_table(self, title: str = "Oil rates") -> Table:
         """``rates_table``, or the field's totals where a column for each well would not fit one page."""
@@ -55,7 +57,13 @@ class Details:
             return self.rates_table(title)
         columns = [Column("Year"), Column("All wells", format=self._rate_format), Column("Wells flowing")]
         rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), (plan.oil_rates > 0).sum(axis=0)])
-        return Table("plan", f"{title} (stb/day)", columns, rows, "Each well's rates are on the Plans sheet.")
+        return Table(
+            "plan",
+            f"{title} ({self._units.oil}/day)",
+            columns,
+            rows,
+            "Each well's rates are on the Plans sheet.",
+        )
 
     def rates_chart(self) -> Chart:
         """The wells' rates, stacked. Of many wells, the smaller ones are one series."""
@@ -71,7 +79,9 @@ class Details:
             series.append(
                 Series(f"{len(others)} other wells", self._rates(others), mark="bar", colour="grey")
             )
-        return Chart("plan_chart", "Oil rate of each well", "stacked", _YEAR, _OIL_RATE, series, self._years)
+        return Chart(
+            "plan_chart", "Oil rate of each well", "stacked", _YEAR, self._oil_rate, series, self._years
+        )
 
     def pages(self) -> list[Page]:
         """The pages that follow Plans."""
@@ -79,7 +89,7 @@ class Details:
         return [
             Page("Well rates", "Each well's oil rate by year", self._well_charts()),
             Page("Separator and cash", "Separator use and cash flow", flows),
-            *limit_pages(self._years, self._names, self._plans),
+            *limit_pages(self._years, self._names, self._plans, self._units),
         ]
 
     def _well_charts(self) -> list[Chart]:
@@ -93,7 +103,7 @@ class Details:
                 f"Oil rate: {span_of([one.name for one in group])}",
                 "columns",
                 _YEAR,
-                _OIL_RATE,
+                self._oil_rate,
                 group,
                 self._years,
                 wide=True,
@@ -110,7 +120,7 @@ class Details:
         # A capacity far out of reach would flatten the bars.
         if capacity <= 5 * max(_liquid(plan).max() for plan in self._plans):
             series.append(Series("Capacity", [capacity] * len(self._years), mark="dashed", colour="red"))
-        liquid = Axis("Liquid rate", "stb/day", low=0)
+        liquid = Axis("Liquid rate", f"{self._units.oil}/day", low=0)
         return Chart("separator_chart", "Separator use", "stacked", _YEAR, liquid, series, self._years)
 
     def _cash_chart(self) -> Chart:
@@ -118,16 +128,27 @@ class Details:
             Series("Cash flow", self._each(lambda plan: plan.cash_flow), mark="bar", colour=0),
             Series("Discounted", self._each(self._discounted), mark="line+points", colour=1),
         ]
-        return Chart("cash_chart", "Cash flow", "columns", _YEAR, Axis("Cash flow", "$"), series, self._years)
+        return Chart(
+            "cash_chart",
+            "Cash flow",
+            "columns",
+            _YEAR,
+            Axis("Cash flow", self._units.money),
+            series,
+            self._years,
+        )
 
     def _flows_table(self) -> Table:
         columns = [
             Column("Year"),
-            *(Column(name, "stb/day", self._rate_format) for name in ("Oil", "Water", "Liquid")),
+            *(
+                Column(name, f"{self._units.oil}/day", self._rate_format)
+                for name in ("Oil", "Water", "Liquid")
+            ),
             Column("Separator use", format=PERCENT),
-            Column("Gas", "Mscf/day", self._rate_format),
-            Column("Cash flow", "$", WHOLE),
-            Column("Discounted cash flow", "$", WHOLE),
+            Column("Gas", f"{self._units.gas}/day", self._rate_format),
+            Column("Cash flow", self._units.money, WHOLE),
+            Column("Discounted cash flow", self._units.money, WHOLE),
         ]
 
         def values(plan: Plan) -> list[Floats]:
@@ -139,7 +160,7 @@ class Details:
 
         cost = self._plans[0].well_cost
         note = "The discounted cash flows sum to the NPV" + (
-            f", before the wells' cost of ${cost:,.0f}." if cost else "."
+            f", before the wells' cost of {amount(Goal.NPV, cost, self._units)}." if cost else "."
         )
         return Table("flows", "The field by year", columns, self._by_year(values), note)
 

@@ -1,6 +1,7 @@
 """The page that sets the fitted curves beside the tables that they were fitted to."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,34 +19,35 @@ from fieldplan_excel.report.model import (
     Table,
     Value,
 )
+from fieldplan_excel.sheets.unit_systems import Units
 from fieldplan_excel.studies.wells.details import span_of
 
 _WELLS_ON_A_CHART = 6
 _LINE_POINTS = 31
 _MOST_DOTS = 60
 _CURVES = {
-    "pressure": Axis("Pressure", "psi"),
+    "pressure": Axis("Pressure", "{pressure}"),
     "water_cut": Axis("Water cut", format="0%"),
-    "gor": Axis("GOR", "Mscf/stb"),
+    "gor": Axis("GOR", "{gas}/{oil}"),
 }
 
 
-def fits_page(wells: Sequence[Well], fits: Sequence[WellFit]) -> Page:
+def fits_page(wells: Sequence[Well], fits: Sequence[WellFit], units: Units) -> Page:
     """A table of how well each curve fits, then the charts, a few wells at a time."""
     pairs = list(zip(wells, fits, strict=True))
-    blocks: list[Block] = [_quality_table(pairs)]
+    blocks: list[Block] = [_quality_table(pairs, units)]
     for first in range(0, len(pairs), _WELLS_ON_A_CHART):
-        blocks += [_chart(curve, pairs[first : first + _WELLS_ON_A_CHART], first) for curve in _CURVES]
+        blocks += [_chart(curve, pairs[first : first + _WELLS_ON_A_CHART], first, units) for curve in _CURVES]
     return Page("Curve fits", "The fitted curves", blocks)
 
 
-def _quality_table(pairs: Sequence[tuple[Well, WellFit]]) -> Table:
+def _quality_table(pairs: Sequence[tuple[Well, WellFit]], units: Units) -> Table:
     columns = [
         Column("Well"),
         Column("Points"),
         Column("Degree"),
         *(Column(f"Worst miss: {name}", format=PERCENT) for name in ("pressure", "water cut", "GOR")),
-        Column("Oil within reach", "stb", WHOLE),
+        Column("Oil within reach", units.oil, WHOLE),
         Column("Verdict"),
     ]
     rows: list[list[Value]] = [
@@ -67,7 +69,7 @@ def _quality_table(pairs: Sequence[tuple[Well, WellFit]]) -> Table:
     return Table("fits", "", columns, rows, note)
 
 
-def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int) -> Chart:
+def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int, units: Units) -> Chart:
     series = []
     for colour, (well, fit) in enumerate(pairs):
         oil, values = np.array(well.curves.cumulative_oil), np.array(getattr(well.curves, curve))
@@ -78,9 +80,9 @@ def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int) -> Cha
         series.append(
             Series(f"{well.name}, table", values[dots], oil[dots], "points", colour, in_legend=False)
         )
-    axis = _CURVES[curve]
+    axis = replace(_CURVES[curve], unit=units.label(_CURVES[curve].unit))
     title = f"{axis.title}: {span_of([well.name for well, _ in pairs])}"
-    across = Axis("Cumulative oil", "stb", low=0)
+    across = Axis("Cumulative oil", units.oil, low=0)
     return Chart(f"{curve}_{first + 1}", title, "scatter", across, axis, series, wide=curve == "gor")
 
 

@@ -41,14 +41,14 @@ def solve_one_goal(job: Job, run: Run) -> Outcome:
         why += f" Every well stays shut, since none {'pays' if goal == Goal.NPV else 'can flow'}."
     proven = LOCAL
     if result.bound is not None:
-        gap = gap_to_bound(goal, getattr(result.plans[0], goal), result.bound)
+        gap = gap_to_bound(goal, getattr(result.plans[0], goal), result.bound, job.units)
         proven += f" It is proven that no plan's {GOAL_NAME[goal]} {gap}."
     return _outcome(job, result, f"Well rates for the {best}", proven, why)
 
 
 def _outcome(job: Job, result: WellsResult, title: str, proven: str, why: str | None) -> Outcome:
     plans = result.plans
-    npv, oil, *others = measures(plans)
+    npv, oil, *others = measures(plans, job.units)
     front = Front(oil, npv, others, labels=[plan.name for plan in plans])
     utopia = Series("Utopia point", [npv.array.max()], [oil.array.max()], "points", colour="red")
     details = Details(job, plans)
@@ -60,7 +60,7 @@ def _outcome(job: Job, result: WellsResult, title: str, proven: str, why: str | 
         details.rates_table(),
         details.rates_chart(),
         front_series=[utopia] if len(plans) > 1 else [],
-        pages=[*details.pages(), fits_page(job.problem.wells, result.fits)],
+        pages=[*details.pages(), fits_page(job.problem.wells, result.fits, job.units)],
         warnings=solver_warnings(result),
     )
     chosen = choose(front, job.preferences, default=(0, why) if why else None)

@@ -11,7 +11,8 @@ from fieldplan_excel.planning import Preferences, read_preferences
 from fieldplan_excel.sheets.inputs import Inputs
 from fieldplan_excel.sheets.names import quoted
 from fieldplan_excel.sheets.rows import Row
-from fieldplan_excel.studies.wells.figures import MEASURES
+from fieldplan_excel.sheets.unit_systems import Units
+from fieldplan_excel.studies.wells.figures import measure_names
 
 # Even a lean gas condensate stays below this (Mscf/stb), while black oil in scf/stb lies above it.
 _SUSPECT_GOR = 100
@@ -30,6 +31,7 @@ class Job:
     wells_to_select: int
     seed: int
     preferences: Preferences
+    units: Units
 
     @property
     def well_names(self) -> list[str]:
@@ -47,12 +49,14 @@ def read(inputs: Inputs) -> Job:
     _check_size(inputs)
     if settings["Method"] == "stochastic":
         _check_selection(inputs)
-    preferences = read_preferences(inputs, MEASURES, {"Oil": "Total oil", "Net present value": "NPV"})
+    preferences = read_preferences(
+        inputs, measure_names(inputs.units), {"Oil": "Total oil", "Net present value": "NPV"}
+    )
     inputs.raise_faults()
 
     wells = tuple(_well(row, points[row["Well"]]) for row in inputs["Wells"])
     for well in wells:
-        _warn_of_curves(well, points[well.name][0], settings["Curve degree"])
+        _warn_of_curves(well, points[well.name][0], settings["Curve degree"], inputs.units)
     if preferences.criteria and settings["Method"] in ("myopic", "cases", "stochastic"):
         settings.warn("Method", "the criteria are not used, since this method gives no front to choose from.")
     prices = tuple(
@@ -75,6 +79,7 @@ def read(inputs: Inputs) -> Job:
         wells_to_select=settings["Wells to select"] or len(wells),
         seed=settings["Seed"],
         preferences=preferences,
+        units=inputs.units,
     )
 
 
@@ -91,10 +96,10 @@ def _well(row: Row, points: Sequence[Row]) -> Well:
     )
 
 
-def _warn_of_curves(well: Well, first_row: Row, degree: int) -> None:
+def _warn_of_curves(well: Well, first_row: Row, degree: int, units: Units) -> None:
     for warning in fit_curves(well, degree).warnings:
         first_row.warn("Well", warning)
-    if min(well.curves.gor) > _SUSPECT_GOR:
+    if units.gas == "Mscf" and min(well.curves.gor) > _SUSPECT_GOR:
         first_row.warn("GOR", f"{well.name}: the GOR is very high. It is read as Mscf/stb: is it in scf/stb?")
 
 

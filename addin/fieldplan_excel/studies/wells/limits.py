@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from fieldplan.wells import Limit, Plan
 from fieldplan_excel.report.model import WHOLE, ByPlan, Column, Grid, Page, Table, Value
-from fieldplan_excel.studies.wells.figures import GOAL_UNIT, WORTH, goals_of, separator_worth
+from fieldplan_excel.sheets.unit_systems import Units
+from fieldplan_excel.studies.wells.figures import goal_unit, goals_of, separator_worth, worth_name
 
 _WELLS_NAMED = 5
 _LONGEST_LIST = 60
@@ -21,17 +22,24 @@ _WORTH_NOTE = (
 )
 
 
-def limit_pages(years: Sequence[int], names: Mapping[int, str], plans: Sequence[Plan]) -> list[Page]:
+def limit_pages(
+    years: Sequence[int], names: Mapping[int, str], plans: Sequence[Plan], units: Units
+) -> list[Page]:
     """``names`` holds the wells to show, by index."""
     goal, *other_goals = goals_of(plans)
-    worth = [Column(WORTH[goal], GOAL_UNIT[goal], WHOLE)]
+    worth = [Column(worth_name(goal, units), goal_unit(goal, units), WHOLE)]
     if other_goals:
-        worth = [Column("Gain from 1 stb/day more capacity", format=WHOLE), Column("Unit")]
+        worth = [Column(f"Gain from 1 {units.liquid}/day more capacity", format=WHOLE), Column("Unit")]
     binding = Table(
         "binding",
         "The limits that bind, and the worth of separator capacity",
         [Column("Year"), *worth, Column("What binds")],
-        ByPlan([_binding_rows(plan, bool(other_goals), years, names) for plan in plans]),
+        ByPlan(
+            [
+                _binding_rows(plan, [goal_unit(plan.goal, units)] if other_goals else [], years, names)
+                for plan in plans
+            ]
+        ),
         _WORTH_NOTE,
         total=True,
     )
@@ -49,8 +57,7 @@ def _well_rows(plan: Plan, years: Sequence[int], names: Mapping[int, str]) -> Gr
     return [(label, *(plan.limits[well][year].value for well in names)) for year, label in enumerate(years)]
 
 
-def _binding_rows(plan: Plan, with_unit: bool, years: Sequence[int], names: Mapping[int, str]) -> Grid:
-    unit = [GOAL_UNIT[plan.goal]] if with_unit else []
+def _binding_rows(plan: Plan, unit: list[str], years: Sequence[int], names: Mapping[int, str]) -> Grid:
     rows: list[list[Value]] = [
         [label, plan.separator_value[year], *unit, _what_binds(plan, year, names)]
         for year, label in enumerate(years)

@@ -10,19 +10,19 @@ from fieldplan_excel.report.model import (
     Table,
     Value,
 )
-from fieldplan_excel.studies.wells.figures import GOAL_UNIT
+from fieldplan_excel.studies.wells.figures import goal_unit
 from fieldplan_excel.studies.wells.inputs import Job
 
 
 def scenario_table(job: Job, result: StochasticResult) -> Table:
     """Each scenario's result for the chosen wells, the mean-factor wells, and with foresight."""
-    goal, unit = job.goal, GOAL_UNIT[job.goal]
+    goal, unit = job.goal, goal_unit(job.goal, job.units)
     name = "NPV" if goal == Goal.NPV else "Oil"
     columns = [
         Column("Scenario"),
         Column("Probability", format="0.00%"),
-        Column("NPV", "$", WHOLE),
-        Column("Total oil", "stb", WHOLE),
+        Column("NPV", job.units.money, WHOLE),
+        Column("Total oil", job.units.oil, WHOLE),
         Column(f"{name} of the mean-factor wells", unit, WHOLE),
     ]
     rows: list[list[Value]] = [
@@ -60,7 +60,7 @@ def scenario_chart(job: Job, result: StochasticResult) -> Chart:
         f"{name} in each scenario",
         "bars",
         Axis("Scenario"),
-        Axis(name, GOAL_UNIT[goal]),
+        Axis(name, goal_unit(goal, job.units)),
         series,
         names,
         wide=True,
@@ -71,9 +71,9 @@ def choices_table(job: Job, result: StochasticResult) -> Table:
     """Every choice that was valued in all scenarios, best first."""
     columns = [
         Column("Rank"),
-        Column("Expected NPV", "$", WHOLE),
-        Column("Expected oil", "stb", WHOLE),
-        Column("Short of the best by", GOAL_UNIT[job.goal], WHOLE),
+        Column("Expected NPV", job.units.money, WHOLE),
+        Column("Expected oil", job.units.oil, WHOLE),
+        Column("Short of the best by", goal_unit(job.goal, job.units), WHOLE),
         Column("Wells"),
     ]
     ordered = sorted(result.tried, key=lambda choice: choice.wells != result.chosen.wells)

@@ -22,7 +22,7 @@ from fieldplan_excel.report.model import (
 )
 from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.details import Details
-from fieldplan_excel.studies.wells.figures import GOAL_NAME, GOAL_UNIT, WORTH, amount, gap_to_bound
+from fieldplan_excel.studies.wells.figures import GOAL_NAME, amount, gap_to_bound, goal_unit, worth_name
 from fieldplan_excel.studies.wells.inputs import Job
 from fieldplan_excel.studies.wells.scenarios import choices_table, scenario_chart, scenario_table
 from fieldplan_excel.study import Outcome, Run
@@ -68,17 +68,17 @@ def _expected(job: Job, by_scenario: ArrayLike) -> Floats:
 
 
 def _figures(job: Job, result: StochasticResult) -> Facts:
-    unit = GOAL_UNIT[job.goal]
+    unit = goal_unit(job.goal, job.units)
     worth = _expected(job, [plan.separator_value.sum() for plan in result.plans])
     facts = [
-        Fact("Expected NPV", result.chosen.npv, "$", WHOLE),
-        Fact("Expected oil", result.chosen.oil, "stb", WHOLE),
-        Fact(WORTH[job.goal], float(worth), unit, WHOLE),
+        Fact("Expected NPV", result.chosen.npv, job.units.money, WHOLE),
+        Fact("Expected oil", result.chosen.oil, job.units.oil, WHOLE),
+        Fact(worth_name(job.goal, job.units), float(worth), unit, WHOLE),
         Fact("Value of the stochastic solution", result.vss, unit, WHOLE),
         Fact(
             "Value of perfect information", "not reached" if result.evpi is None else result.evpi, unit, WHOLE
         ),
-        Fact("Lowest NPV of any scenario", min(plan.npv for plan in result.plans), "$", WHOLE),
+        Fact("Lowest NPV of any scenario", min(plan.npv for plan in result.plans), job.units.money, WHOLE),
     ]
     return Facts("figures", f"Recommended: {', '.join(result.chosen.wells)}", facts)
 
@@ -98,10 +98,10 @@ def _why(job: Job, result: StochasticResult) -> Text:
             ", ".join(well for well in one if well not in other)
             for one, other in ((naive, chosen), (chosen, naive))
         )
-        lost = amount(goal, result.vss)
+        lost = amount(goal, result.vss, job.units)
         text += f"Planning on the mean factors would take {added} in place of {dropped}, and lose {lost} on average."
     if result.evpi is not None:
-        text += f" Knowing the scenario before choosing would add {amount(goal, result.evpi)}."
+        text += f" Knowing the scenario before choosing would add {amount(goal, result.evpi, job.units)}."
     if goal == Goal.NPV and result.chosen.npv < 0:
         text += " The expected NPV is below 0: these wells do not repay their cost."
     return Text("why", "Why these wells", text)
@@ -116,7 +116,7 @@ def _proven(job: Job, result: StochasticResult) -> str:
     search = f"Of {among} choices, a search valued the most promising ({len(result.tried)}) in every scenario. {rates}"
     if result.bound is None:
         return f"{search} There is no bound, so the choice is heuristic."
-    gap = gap_to_bound(job.goal, getattr(result.chosen, job.goal), result.bound)
+    gap = gap_to_bound(job.goal, getattr(result.chosen, job.goal), result.bound, job.units)
     return (
         f"{search} It is proven that no choice's expected {GOAL_NAME[job.goal]} {gap}. The two values of "
         "information come from the same search, and have no bound of their own."
@@ -126,8 +126,8 @@ def _proven(job: Job, result: StochasticResult) -> str:
 def _wells_table(job: Job, result: StochasticResult) -> Table:
     columns = [
         Column("Well"),
-        Column("Well cost", "$", WHOLE),
-        Column("Expected oil", "stb", WHOLE),
+        Column("Well cost", job.units.money, WHOLE),
+        Column("Expected oil", job.units.oil, WHOLE),
         Column("Also chosen on mean factors"),
     ]
     oil = DAYS_PER_YEAR * _expected(job, [plan.oil_rates.sum(axis=1) for plan in result.plans])
