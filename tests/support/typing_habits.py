@@ -1,5 +1,7 @@
 """The ways in which people type and arrange the same tables. Each takes and gives {sheet: rows}."""
 
+from fieldplan_excel.studies import all_studies
+
 
 def _is_number(value):
     return isinstance(value, int | float) and not isinstance(value, bool)
@@ -41,12 +43,20 @@ def _grouped(value):
     return f"{value:,}".replace(",", "\u00a0") if isinstance(value, int) else value
 
 
-def _with_units(name, rows):
-    return (
-        rows
-        if name == "Settings"
-        else [rows[0], ["t/d" if _is_number(v) else "-" for v in rows[1]], *rows[1:]]
-    )
+def _with_units(place):
+    """Each column's own unit, put by ``place(header, units)`` in the rows that stand for the header."""
+
+    def retyped(sheets):
+        study = all_studies()[dict(map(tuple, sheets["Settings"]))["Study"]]
+        units = {one.name: one.unit for one in study.units.fields(study.fields)}
+
+        def with_units(_, rows):
+            stated = [units.get(header) or "-" for header in rows[0]]
+            return rows if set(stated) == {"-"} else [*place(rows[0], stated), *rows[1:]]
+
+        return _each(with_units)(sheets)
+
+    return retyped
 
 
 def _with_total(name, rows):
@@ -55,14 +65,14 @@ def _with_total(name, rows):
 
 
 HABITS = {
-    "a row of units": _each(_with_units),
+    "a row of units": _with_units(lambda header, units: [header, units]),
     "a row of totals": _each(_with_total),
     "upper case": _labels_as(str.upper),
     "lower case": _labels_as(str.lower),
     "spaces in labels": _labels_as(lambda text: f" {text.replace(' ', chr(0xA0))} "),
     "spaces in names": lambda sheets: _cells(sheets, lambda v: f"\u00a0{v}  " if isinstance(v, str) else v),
     "units in headers": _each(lambda _, rows: [[f"{header} (per well)" for header in rows[0]], *rows[1:]]),
-    "units in square brackets": _each(lambda _, rows: [[f"{header}\n[t]" for header in rows[0]], *rows[1:]]),
+    "units in square brackets": _with_units(lambda *row: [list(map("{}\n[{}]".format, *row))]),
     "columns reversed": _each(lambda _, rows: [row[::-1] for row in rows]),
     "a column of notes": _each(
         lambda _, rows: [["Notes", *rows[0]], *(["see the memo", *row] for row in rows[1:])]

@@ -76,7 +76,11 @@ def test_a_new_study_appears_with_no_vba_of_its_own(addin, tmp_path, monkeypatch
     monkeypatch.setattr(ribbon, "all_studies", lambda: {**all_studies(), "gaslift": later})
     (tmp_path / "later.xlam").write_bytes(build_addin())
     menu = vba.ribbon_of(tmp_path / "later.xlam").find(".//*[@id='fieldplanNew']")
-    assert [item.get("tag") for item in menu] == [f"new:{name}" for name in (*all_studies(), "gaslift")]
+    tags = [item.get("tag") for item in menu]
+    assert "new:wells:metric" in tags
+    assert [tag for tag in tags if not tag.endswith(":metric")] == [
+        f"new:{name}" for name in (*all_studies(), "gaslift")
+    ]
     assert vba.modules_of(tmp_path / "later.xlam") == vba.modules_of(addin)
 
 
