@@ -50,9 +50,11 @@ def _with_units(place):
         study = all_studies()[dict(map(tuple, sheets["Settings"]))["Study"]]
         units = {one.name: one.unit for one in study.units.fields(study.fields)}
 
-        def with_units(_, rows):
+        def with_units(name, rows):
             stated = [units.get(header) or "-" for header in rows[0]]
-            return rows if set(stated) == {"-"} else [*place(rows[0], stated), *rows[1:]]
+            return (
+                rows if name == "Settings" or set(stated) == {"-"} else [*place(rows[0], stated), *rows[1:]]
+            )
 
         return _each(with_units)(sheets)
 
