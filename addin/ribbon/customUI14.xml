@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- A control's tag is its action in fieldplan_excel/live/entry.py. The build fills the New menu. -->
+<!-- A control's tag is its action in fieldplan_excel/excel/ribbon/entry.py. The build fills the New menu. -->
 <customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui">
   <ribbon>
     <tabs>

@@ -37,7 +37,7 @@ Public Function Answer(ByVal functionName As String, ByVal given As Variant) As 
     If mCommandLine = "" Then LoadDll
     If XLPyDLLActivateAuto(server, mCommandLine, 1) <> 0 Then Err.Raise FAILURE, , CStr(server)
     ' No workbook is passed: given one, xlwings would look in it for code.
-    Answer = server.CallUDF("fieldplan_excel.functions.server", "evaluate", passed)
+    Answer = server.CallUDF("fieldplan_excel.excel.functions.server", "evaluate", passed)
     Exit Function
 Failed:
     Answer = Left$("#FP: " & Err.Description, 255)
@@ -63,7 +63,7 @@ Private Sub LoadDll()
         End If
     End If
     mCommandLine = """" & executable & """ -E -P -c " & _
-        """from fieldplan_excel.functions.server import serve;serve('$(CLSID)')"""
+        """from fieldplan_excel.excel.functions.server import serve;serve('$(CLSID)')"""
 End Sub
 
 #End If

@@ -1,5 +1,5 @@
 Attribute VB_Name = "FieldplanPython"
-' Starts Python and reads what it writes. The formats are described in fieldplan_excel/live/wire.py.
+' Starts Python and reads what it writes. The formats are described in fieldplan_excel/excel/ribbon/wire.py.
 '
 ' A workbook has no say here. The interpreter comes from the user's own fieldplan.conf alone, names
 ' travel as bare letters and digits, and -E -P keeps the current folder and PYTHONPATH off sys.path.
@@ -21,7 +21,7 @@ Public Function Launch(ByVal action As String, ByVal book As Workbook, ByVal run
         bookName = book.Name
         bookFolder = book.Path
     End If
-    code = "from fieldplan_excel.live.entry import main;main(" & Argument(Home()) & Argument(request) & _
+    code = "from fieldplan_excel.excel.ribbon.entry import main;main(" & Argument(Home()) & Argument(request) & _
         Argument(action) & Argument(bookName) & Argument(bookFolder) & Argument(runId)
 #If Mac Then
     StartOnMac Interpreter(), code & Argument("") & ")"

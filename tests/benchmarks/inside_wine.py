@@ -13,12 +13,12 @@ import time
 from importlib import metadata
 from pathlib import Path
 
-from fieldplan_excel.live import wire
-from fieldplan_excel.live.config import addin_home, read_interpreter
-from fieldplan_excel.live.processes import ProcessId, spawn
-from fieldplan_excel.live.running import WORKER
-from fieldplan_excel.live.runs import Job, RunFolder
-from fieldplan_excel.resources import resource
+from fieldplan_excel.excel.ribbon import wire
+from fieldplan_excel.excel.ribbon.config import read_interpreter
+from fieldplan_excel.excel.ribbon.processes import ProcessId, spawn
+from fieldplan_excel.excel.ribbon.running import WORKER
+from fieldplan_excel.excel.ribbon.runs import Job, RunFolder
+from fieldplan_excel.files.resources import addin_home, resource
 
 PYTHON = read_interpreter(addin_home())
 LEFT_OUT, NOT_AVAILABLE = -2147352572, -2146826246
@@ -40,7 +40,7 @@ def functions():
 
     def call(*passed):
         each = [one if isinstance(one, VARIANT) else VARIANT(_kind(one), one) for one in passed]
-        return server.CallUDF("fieldplan_excel.functions.server", "evaluate", each)
+        return server.CallUDF("fieldplan_excel.excel.functions.server", "evaluate", each)
 
     def _kind(value):
         if isinstance(value, list):
@@ -64,7 +64,7 @@ def buttons():
     def press(action, book=""):
         fields = (str(addin_home()), "trial", action, book, "", "", "1")
         escaped = [re.sub("[^A-Za-z0-9]", lambda sign: f"_{ord(sign[0]):04X}", field) for field in fields]
-        code = f"from fieldplan_excel.live.entry import main;main{tuple(escaped)}"
+        code = f"from fieldplan_excel.excel.ribbon.entry import main;main{tuple(escaped)}"
         assert dynamic.Dispatch("WScript.Shell").Run(f'"{PYTHON}" -E -P -c "{code}"', 0, True) == 0
         return wire.from_line((addin_home() / "replies" / "trial.txt").read_text(encoding="ascii"))[1:]
 
@@ -76,8 +76,8 @@ def buttons():
 
 def work(book, cancel=False):
     """A worker solves the book, while this process keeps opening and so locking its status file."""
+    from fieldplan_excel.inputs.file import read_file
     from fieldplan_excel.pipeline import is_input_sheet
-    from fieldplan_excel.sheets.file import read_file
 
     job = Job(book, "", 1, time.time(), ProcessId.of(os.getpid()))
     run = RunFolder.create(addin_home(), job, read_file(Path(book), is_input_sheet).to_json())

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from fieldplan_excel.install.machine import Machine
+from fieldplan_excel.excel.install.machine import Machine
 from installer import macos_bundle
 from tests.support.needs import program
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fieldplan_excel.pipeline import prepare_file
 from fieldplan_excel.studies import FORMAT_VERSION, all_studies
-from fieldplan_excel.templates import build_template
+from fieldplan_excel.studies.templates import build_template
 from tests.released import interface
 from tests.support.books import run_json, write_book
 from tests.support.full_books import full_sheets

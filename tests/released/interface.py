@@ -9,7 +9,7 @@ import click
 
 import fieldplan
 from fieldplan_excel.cli import cli
-from fieldplan_excel.functions import FUNCTIONS
+from fieldplan_excel.excel.functions import FUNCTIONS
 
 
 def public_packages():

@@ -1,5 +1,6 @@
 """Programs, workbooks and saved runs made for a released version still work. Never edit the frozen files."""
 
+import importlib
 import json
 
 import openpyxl
@@ -96,3 +97,11 @@ def test_a_released_run_is_reported_with_the_figures_on_its_summary(record, tmp_
     tiles = [cell.value for cell in summary[6] if isinstance(cell.value, int | float)]
     reported = numbers(openpyxl.load_workbook(tmp_path / "report.xlsx").worksheets[0])
     assert tiles and all(any(tile == pytest.approx(value) for value in reported) for tile in tiles)
+
+
+def test_the_macros_of_a_released_add_in_find_their_modules():
+    from fieldplan_excel.excel.functions import server
+    from fieldplan_excel.excel.ribbon import entry
+
+    assert importlib.import_module("fieldplan_excel.live.entry") is entry
+    assert importlib.import_module("fieldplan_excel.functions.server") is server

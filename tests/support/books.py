@@ -6,7 +6,7 @@ import openpyxl
 from click.testing import CliRunner
 
 from fieldplan_excel.cli import cli
-from fieldplan_excel.sheets.cells import Book, Sheet
+from fieldplan_excel.inputs.cells import Book, Sheet
 from fieldplan_excel.studies import all_studies
 
 

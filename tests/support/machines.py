@@ -2,8 +2,8 @@
 
 from importlib import metadata
 
-from fieldplan_excel.install.machine import Machine
-from fieldplan_excel.install.windows import EXCEL_PATH
+from fieldplan_excel.excel.install.machine import Machine
+from fieldplan_excel.excel.install.windows import EXCEL_PATH
 
 XLWINGS = metadata.version("xlwings")
 

@@ -6,8 +6,8 @@ import openpyxl
 import xlsxwriter
 from PIL import Image
 
-from fieldplan_excel.printout.file import fill_file
-from fieldplan_excel.report.model import (
+from fieldplan_excel.report.file import fill_file
+from fieldplan_excel.results.model import (
     Axis,
     ByPlan,
     Chart,

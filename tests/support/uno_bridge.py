@@ -10,7 +10,7 @@ import uuid
 
 import pytest
 
-from fieldplan_excel.live.processes import ProcessId
+from fieldplan_excel.excel.ribbon.processes import ProcessId
 from tests.support.needs import program
 
 

@@ -31,7 +31,7 @@ from pyopenvba.interpreter._preprocess import strip_directives
 from pyopenvba.interpreter._runtime import UNRESOLVED
 from pyopenvba.interpreter._values import error
 
-from fieldplan_excel.xlam import build_addin
+from fieldplan_excel.excel.xlam import build_addin
 
 YES, NO = 6, 7
 _XL_DISABLED = 0

@@ -1,1 +1,21 @@
-"""The description of a result (``model``), and the one renderer that turns it into sheets."""
+"""Fills a copy of a company's report template for one plan.
+
+``template`` reads the template and ``contents`` says what each placeholder stands for. ``layout`` turns the
+two into ``edits``, which ``file`` makes with openpyxl and ``excel`` through xlwings. ``job`` holds what they share.
+"""
+
+from pathlib import Path
+
+from fieldplan_excel.files.resources import addin_home, resource
+
+TEMPLATE_NAME = "report.xlsx"
+
+
+def shipped_template() -> Path:
+    return resource("workbook_templates") / TEMPLATE_NAME
+
+
+def default_template() -> Path:
+    """The user's own template if they have put one in the add-in's folder, and else the shipped one."""
+    own = addin_home() / TEMPLATE_NAME
+    return own if own.is_file() else shipped_template()

@@ -5,9 +5,9 @@ import importlib
 import pkgutil
 from typing import Any
 
-from fieldplan_excel.sheets.declare import Field
-from fieldplan_excel.sheets.kinds import Choice, Number
-from fieldplan_excel.study import Study
+from fieldplan_excel.inputs.declare import Field
+from fieldplan_excel.inputs.kinds import Choice, Number
+from fieldplan_excel.studies.study import Study
 
 FORMAT_VERSION = 1
 
@@ -16,7 +16,8 @@ FORMAT_VERSION = 1
 def all_studies() -> dict[str, Study[Any]]:
     """Every study by name, in menu order."""
     packages = [found.name for found in pkgutil.iter_modules(__path__) if found.ispkg]
-    studies = [importlib.import_module(f"{__name__}.{package}").STUDY for package in packages]
+    modules = [importlib.import_module(f"{__name__}.{package}") for package in packages]
+    studies = [module.STUDY for module in modules if hasattr(module, "STUDY")]
     return {study.name: study for study in sorted(studies, key=lambda study: study.order)}
 
 

@@ -1,8 +1,8 @@
 """The Treatments sheet, which the annual and multi-year studies share."""
 
 from fieldplan.treatments.amounts import MAX_WELLS
-from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.kinds import YEAR, Choice, Name, Number
+from fieldplan_excel.inputs.declare import Field, InputTable
+from fieldplan_excel.inputs.kinds import YEAR, Choice, Name, Number
 
 WELLS = Number(low=0, high=MAX_WELLS, whole=True)
 AMOUNT = Number(low=0)

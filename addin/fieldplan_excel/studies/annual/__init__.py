@@ -4,7 +4,7 @@ from fieldplan_excel.studies.annual.example import example
 from fieldplan_excel.studies.annual.inputs import read
 from fieldplan_excel.studies.annual.run import TITLE, solve
 from fieldplan_excel.studies.annual.tables import SETTINGS, TABLES
-from fieldplan_excel.study import Study
+from fieldplan_excel.studies.study import Study
 
 STUDY = Study(
     name="annual",

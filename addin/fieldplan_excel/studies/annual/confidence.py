@@ -9,8 +9,8 @@ from fieldplan import Progress
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep, confidence_costs
 from fieldplan.treatments.annual.reach import confidence_reached
-from fieldplan_excel.report.formats import number_format, shown
-from fieldplan_excel.report.model import Axis, Block, Chart, Column, Page, Series, Table, Text, Value
+from fieldplan_excel.results.formats import number_format, shown
+from fieldplan_excel.results.model import Axis, Block, Chart, Column, Page, Series, Table, Text, Value
 from fieldplan_excel.studies.annual.inputs import Job
 
 _AT_RESERVES = "With the recommended reserves"

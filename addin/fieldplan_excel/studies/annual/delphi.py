@@ -6,7 +6,7 @@ from typing import Any
 
 from fieldplan.treatments.amounts import percent
 from fieldplan.uncertainty import Agreement, Distribution, Opinion, delphi_check, pool
-from fieldplan_excel.report.model import PERCENT, Axis, Block, Chart, Column, Page, Series, Table, Text
+from fieldplan_excel.results.model import PERCENT, Axis, Block, Chart, Column, Page, Series, Table, Text
 from fieldplan_excel.studies.annual.inputs import Job
 
 _MOST_CHARTS = 24

@@ -1,6 +1,6 @@
 """The published example of Ji, Yan and Feng (2017), in tonnes and yuan."""
 
-from fieldplan_excel.sheets.declare import BookData, TableData
+from fieldplan_excel.inputs.declare import BookData, TableData
 
 _TREATMENTS = TableData(
     (

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from fieldplan.uncertainty import Opinion
-from fieldplan_excel.sheets.names import quoted
-from fieldplan_excel.sheets.rows import Row, Rows
+from fieldplan_excel.inputs.names import quoted
+from fieldplan_excel.inputs.rows import Row, Rows
 
 MAX_PANEL = 100
 

@@ -7,13 +7,13 @@ from fieldplan.pareto import Nsga2Settings
 from fieldplan.treatments.annual import AnnualProblem, Treatment
 from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS
 from fieldplan.uncertainty import Distribution, Opinion, linear, pool, zigzag
-from fieldplan_excel.planning import Preferences, read_preferences
-from fieldplan_excel.sheets.faults import Place
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.rows import Row, Rows
+from fieldplan_excel.inputs.faults import Place
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.rows import Row, Rows
 from fieldplan_excel.studies.annual.experts import PanelRows, Topic, check_panels, opinions
 from fieldplan_excel.studies.annual.shortlist import Listed, read_listed, workload_headers
 from fieldplan_excel.studies.annual.tables import QUANTITIES
+from fieldplan_excel.studies.planning import Preferences, read_preferences
 
 MEASURES = ("Cost", "Reserves", "Expected oil", "Assured oil", "Cost per tonne", "Wells treated")
 MAX_WORKLOADS = 1_000_000

@@ -1,14 +1,14 @@
 """The Your plans page: how the engineer's own plans stand against the front."""
 
 from fieldplan.treatments.annual import AnnualPlan
-from fieldplan_excel.planning import Front
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     Column,
     Page,
     Table,
 )
 from fieldplan_excel.studies.annual.inputs import Job
 from fieldplan_excel.studies.annual.shortlist import Placed
+from fieldplan_excel.studies.planning import Front
 
 
 def listed_pages(job: Job, front: Front, placed: Placed) -> list[Page]:

@@ -2,7 +2,7 @@
 
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.annual import Treatment
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     Column,
     Page,
     Table,

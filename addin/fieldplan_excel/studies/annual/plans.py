@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from fieldplan.treatments.annual import AnnualPlan, Treatment
 from fieldplan.treatments.annual.plans import PerWell
-from fieldplan_excel.planning import Front, Measure
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     WHOLE,
     Axis,
     ByPlan,
@@ -20,6 +19,7 @@ from fieldplan_excel.report.model import (
     variants,
 )
 from fieldplan_excel.studies.annual.inputs import MEASURES, Job
+from fieldplan_excel.studies.planning import Front, Measure
 
 _MOST_DETAILED = 60_000
 """Beyond this many plans times treatments, a plan's table gives only its wells, to keep the file small."""

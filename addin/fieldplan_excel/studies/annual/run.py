@@ -6,7 +6,6 @@ from typing import Any
 from fieldplan import InfeasibleError, Progress
 from fieldplan.treatments import annual
 from fieldplan.treatments.annual import AnnualPlan, AnnualResult
-from fieldplan_excel.planning import Presentation, choose, planning_outcome
 from fieldplan_excel.studies.annual import confidence, delphi
 from fieldplan_excel.studies.annual.inputs import Job
 from fieldplan_excel.studies.annual.own_plans import listed_pages
@@ -14,7 +13,8 @@ from fieldplan_excel.studies.annual.per_well import per_well_page
 from fieldplan_excel.studies.annual.plans import front_of, plan_chart, plan_table, short_plan_table
 from fieldplan_excel.studies.annual.proof import proof
 from fieldplan_excel.studies.annual.shortlist import place
-from fieldplan_excel.study import Outcome, Run
+from fieldplan_excel.studies.planning import Presentation, choose, planning_outcome
+from fieldplan_excel.studies.study import Outcome, Run
 
 TITLE = "Annual treatment plan"
 

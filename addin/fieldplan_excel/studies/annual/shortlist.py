@@ -7,13 +7,13 @@ from fieldplan import Check
 from fieldplan.audit import require_passed
 from fieldplan.treatments.annual import AnnualPlan, AnnualProblem, evaluate_plan
 from fieldplan.treatments.annual.audit import audit_plans
-from fieldplan_excel.planning import Preferences
-from fieldplan_excel.planning.criteria import leaf_names
-from fieldplan_excel.planning.preferences import FROM_FRONT
-from fieldplan_excel.sheets.declare import Field
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.names import fold, fold_header, quoted
-from fieldplan_excel.sheets.rows import Row, further_key
+from fieldplan_excel.inputs.declare import Field
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.names import fold, fold_header, quoted
+from fieldplan_excel.inputs.rows import Row, further_key
+from fieldplan_excel.studies.planning import Preferences
+from fieldplan_excel.studies.planning.criteria import leaf_names
+from fieldplan_excel.studies.planning.preferences import FROM_FRONT
 from fieldplan_excel.studies.treatment_table import WELLS
 
 

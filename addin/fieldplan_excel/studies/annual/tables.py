@@ -4,10 +4,10 @@ from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS
 from fieldplan.treatments.annual.problem import MAX_FRONT_POINTS, MAX_TREATMENTS
 from fieldplan.treatments.annual.solver import FRONT_POINTS
 from fieldplan.uncertainty.experts import DELPHI_TOLERANCE
-from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS
-from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.kinds import Choice, Name, Number, Reference
-from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
+from fieldplan_excel.inputs.declare import Field, InputTable
+from fieldplan_excel.inputs.kinds import Choice, Name, Number, Reference
+from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
+from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 from fieldplan_excel.studies.treatment_table import (
     AMOUNT,
     EXACT_OR_NSGA2,

@@ -4,7 +4,7 @@ from fieldplan_excel.studies.multiyear.example import example
 from fieldplan_excel.studies.multiyear.inputs import read
 from fieldplan_excel.studies.multiyear.run import solve
 from fieldplan_excel.studies.multiyear.tables import SETTINGS, TABLES
-from fieldplan_excel.study import Study
+from fieldplan_excel.studies.study import Study
 
 STUDY = Study(
     name="multiyear",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 
 from fieldplan.treatments.multiyear import Condition, MultiyearProblem, Policy
-from fieldplan_excel.report.model import Value
+from fieldplan_excel.results.model import Value
 
 History = tuple[Condition, ...]
 # A year, its weights on effects, and its weights on reserves.

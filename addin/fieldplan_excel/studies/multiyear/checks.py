@@ -4,9 +4,9 @@ from collections import Counter
 
 from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.multiyear.problem import MAX_TREATMENTS
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.names import nearest, quoted
-from fieldplan_excel.sheets.rows import Row, Rows
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.names import nearest, quoted
+from fieldplan_excel.inputs.rows import Row, Rows
 
 
 def check_cells(inputs: Inputs) -> None:

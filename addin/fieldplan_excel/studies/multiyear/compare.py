@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from fieldplan.treatments.multiyear import Performance
-from fieldplan_excel.report.model import PERCENT, Axis, Chart, Column, Page, Series, Table
+from fieldplan_excel.results.model import PERCENT, Axis, Chart, Column, Page, Series, Table
 from fieldplan_excel.studies.multiyear.inputs import Job
 from fieldplan_excel.studies.multiyear.plans import points_series
 

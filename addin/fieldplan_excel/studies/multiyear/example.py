@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fieldplan_excel.sheets.declare import BookData, InputTable, TableData
-from fieldplan_excel.sheets.kinds import Value
+from fieldplan_excel.inputs.declare import BookData, InputTable, TableData
+from fieldplan_excel.inputs.kinds import Value
 from fieldplan_excel.studies.multiyear.tables import AFTER_EFFECT, OIL_COSTS, TREATMENTS, YEARS
 
 _NAMES = ("New wells", "Fracturing", "Triple replacement", "Perforation adding")

@@ -11,10 +11,10 @@ from fieldplan.treatments.multiyear import (
     OilCost,
     Treatment,
 )
-from fieldplan_excel import planning
-from fieldplan_excel.sheets.faults import Place
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.rows import Row
+from fieldplan_excel.inputs.faults import Place
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.rows import Row
+from fieldplan_excel.studies import planning
 from fieldplan_excel.studies.multiyear.checks import check_cells
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from fieldplan.treatments.multiyear import Performance
-from fieldplan_excel.report.model import Axis, Block, ByPlan, Chart, Column, Series, Table
+from fieldplan_excel.results.model import Axis, Block, ByPlan, Chart, Column, Series, Table
 from fieldplan_excel.studies.multiyear.inputs import Job
 
 

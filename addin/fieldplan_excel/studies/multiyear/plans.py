@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fieldplan.treatments.multiyear import MultiyearFront, Policy
-from fieldplan_excel.planning import Front, Measure
-from fieldplan_excel.report.model import WHOLE, Mark, Series
+from fieldplan_excel.results.model import WHOLE, Mark, Series
 from fieldplan_excel.studies.multiyear.inputs import Job, goal_names
+from fieldplan_excel.studies.planning import Front, Measure
 
 GAP = "0.00%"
 

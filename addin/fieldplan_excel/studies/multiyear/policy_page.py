@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fieldplan.treatments.multiyear import Policy
-from fieldplan_excel.report.model import PLAIN, WHOLE, Block, ByPlan, Column, Page, Table, Text
+from fieldplan_excel.results.model import PLAIN, WHOLE, Block, ByPlan, Column, Page, Table, Text
 from fieldplan_excel.studies.multiyear.cases import band_rules, cell_rules
 from fieldplan_excel.studies.multiyear.inputs import Job
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.multiyear import MultiyearFront
-from fieldplan_excel.planning import Front
-from fieldplan_excel.report.model import WHOLE, Axis, Chart, Column, Page, Series, Table
+from fieldplan_excel.results.model import WHOLE, Axis, Chart, Column, Page, Series, Table
 from fieldplan_excel.studies.multiyear.inputs import Job
 from fieldplan_excel.studies.multiyear.plans import GAP, points_series
+from fieldplan_excel.studies.planning import Front
 
 _ROUND_COLOURS = (11, 1, 3, 7, 4, 5, 6, 8)
 

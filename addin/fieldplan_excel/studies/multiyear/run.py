@@ -14,8 +14,8 @@ from fieldplan.treatments.multiyear import (
 )
 from fieldplan.treatments.multiyear.compare import mean_workload
 from fieldplan.treatments.multiyear.reach import OutOfReachError
-from fieldplan_excel import planning
-from fieldplan_excel.report.model import Page
+from fieldplan_excel.results.model import Page
+from fieldplan_excel.studies import planning
 from fieldplan_excel.studies.multiyear import plans, workloads
 from fieldplan_excel.studies.multiyear.compare import compare_page
 from fieldplan_excel.studies.multiyear.data import comparison_data, front_data, sensitivity_data
@@ -25,7 +25,7 @@ from fieldplan_excel.studies.multiyear.policy_page import policy_page
 from fieldplan_excel.studies.multiyear.proof import merged_checks, proof
 from fieldplan_excel.studies.multiyear.rounds import rounds_page
 from fieldplan_excel.studies.multiyear.sensitivity import sensitivity_page
-from fieldplan_excel.study import Outcome, Run
+from fieldplan_excel.studies.study import Outcome, Run
 
 _TITLES = {
     "adaptive": "Multi-year treatment plan that adapts to results",

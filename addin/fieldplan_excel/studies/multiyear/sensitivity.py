@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fieldplan.treatments.multiyear import ScaledTargets
-from fieldplan_excel.planning import Front
-from fieldplan_excel.report.model import WHOLE, Axis, Block, Chart, Column, Page, Series, Table, Text
+from fieldplan_excel.results.model import WHOLE, Axis, Block, Chart, Column, Page, Series, Table, Text
 from fieldplan_excel.studies.multiyear.inputs import Job
 from fieldplan_excel.studies.multiyear.plans import points_series
+from fieldplan_excel.studies.planning import Front
 
 _MOST_BARS = 8
 

@@ -6,10 +6,10 @@ from fieldplan.treatments.multiyear.problem import (
     MAX_WORKLOADS,
     MAX_YEARS,
 )
-from fieldplan_excel import planning
-from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.kinds import YEAR, Choice, Number, Reference
-from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
+from fieldplan_excel.inputs.declare import Field, InputTable
+from fieldplan_excel.inputs.kinds import YEAR, Choice, Number, Reference
+from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
+from fieldplan_excel.studies import planning
 from fieldplan_excel.studies.treatment_table import (
     AMOUNT,
     EXACT_OR_NSGA2,

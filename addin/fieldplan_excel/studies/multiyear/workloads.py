@@ -7,7 +7,7 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.treatments.multiyear import Policy
 from fieldplan.treatments.multiyear.compare import mean_workload
-from fieldplan_excel.report.model import WHOLE, Axis, ByPlan, Chart, Column, Grid, Series, Table, Value
+from fieldplan_excel.results.model import WHOLE, Axis, ByPlan, Chart, Column, Grid, Series, Table, Value
 from fieldplan_excel.studies.multiyear.inputs import Job
 
 _SUMMARY_TREATMENTS = 12

@@ -3,7 +3,7 @@
 from fieldplan_excel.studies.ranking.example import example
 from fieldplan_excel.studies.ranking.inputs import TABLES, read
 from fieldplan_excel.studies.ranking.pages import solve
-from fieldplan_excel.study import Study
+from fieldplan_excel.studies.study import Study
 
 STUDY = Study(
     name="ranking",

@@ -5,10 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan_excel.planning.criteria import CRITERIA, JUDGEMENTS, Criteria, leaf_names, read_criteria
-from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.kinds import Name, Number
+from fieldplan_excel.inputs.declare import Field, InputTable
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.kinds import Name, Number
+from fieldplan_excel.studies.planning.criteria import (
+    CRITERIA,
+    JUDGEMENTS,
+    Criteria,
+    leaf_names,
+    read_criteria,
+)
 
 ALTERNATIVES = InputTable(
     "Alternatives",

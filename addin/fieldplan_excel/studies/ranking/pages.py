@@ -7,19 +7,8 @@ import numpy as np
 from fieldplan import Status
 from fieldplan.arrays import Floats
 from fieldplan.audit import require_passed
-from fieldplan_excel.planning import checks_table
-from fieldplan_excel.planning.ranked import (
-    SCORE,
-    Ranked,
-    closeness_chart,
-    rank,
-    ranking_table,
-    weights_chart,
-    weights_page,
-    why_it_wins,
-)
-from fieldplan_excel.report.formats import number_format
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.formats import number_format
+from fieldplan_excel.results.model import (
     PERCENT,
     Axis,
     Block,
@@ -34,9 +23,20 @@ from fieldplan_excel.report.model import (
     Table,
     Text,
 )
+from fieldplan_excel.studies.planning import checks_table
+from fieldplan_excel.studies.planning.ranked import (
+    SCORE,
+    Ranked,
+    closeness_chart,
+    rank,
+    ranking_table,
+    weights_chart,
+    weights_page,
+    why_it_wins,
+)
 from fieldplan_excel.studies.ranking.audit import audit
 from fieldplan_excel.studies.ranking.inputs import Job
-from fieldplan_excel.study import Outcome, Run
+from fieldplan_excel.studies.study import Outcome, Run
 
 _TITLE = "Plan ranking"
 _PROOF = (

@@ -1,11 +1,11 @@
 """The waterflood study: injection rates when the rock and the oil price are uncertain."""
 
-from fieldplan_excel.sheets.unit_systems import FROM_DECK
+from fieldplan_excel.inputs.unit_systems import FROM_DECK
+from fieldplan_excel.studies.study import Study
 from fieldplan_excel.studies.waterflood.declarations import SETTINGS, TABLES
 from fieldplan_excel.studies.waterflood.example import example
 from fieldplan_excel.studies.waterflood.inputs import read
 from fieldplan_excel.studies.waterflood.outcome import solve
-from fieldplan_excel.study import Study
 
 STUDY = Study(
     name="waterflood",

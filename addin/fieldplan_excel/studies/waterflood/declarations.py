@@ -7,10 +7,10 @@ from fieldplan.waterflood import Method
 from fieldplan.waterflood.limits import MAX_PERIODS
 from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, SYNTHETIC_REALIZATIONS, Engine
 from fieldplan.waterflood.strategy import MAX_BUDGET, MAX_FRONT_POINTS, ClusterBy
-from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS
-from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.kinds import YEAR, Choice, FilePath, Name, Number, YesNo
-from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY
+from fieldplan_excel.inputs.declare import Field, InputTable
+from fieldplan_excel.inputs.kinds import YEAR, Choice, FilePath, Name, Number, YesNo
+from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY
+from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 
 _RATE = Number(low=0, high=1e9)
 _SHARE = Number(low=0, high=1, percent=True)

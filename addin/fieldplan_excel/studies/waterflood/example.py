@@ -1,6 +1,6 @@
 """The template's example: the built-in synthetic field, at the prices that Siraj et al. used for Egg."""
 
-from fieldplan_excel.sheets.declare import BookData, TableData
+from fieldplan_excel.inputs.declare import BookData, TableData
 
 
 def example() -> BookData:

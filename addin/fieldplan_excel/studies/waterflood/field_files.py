@@ -10,8 +10,8 @@ from pathlib import Path
 from fieldplan import InputError
 from fieldplan.waterflood import Reservoir
 from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, Engine, RealizationError
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.names import quoted
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.names import quoted
 
 # It depends on no file. On the external engine it depends on the user's configuration, which may change.
 _built_in_field = lru_cache(maxsize=2)(Reservoir.synthetic)

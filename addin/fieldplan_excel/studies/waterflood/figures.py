@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fieldplan.waterflood import Plan, WaterfloodProblem, WaterfloodResult
-from fieldplan_excel.planning import Front, Measure
-from fieldplan_excel.report.model import Axis, Column
+from fieldplan_excel.results.model import Axis, Column
+from fieldplan_excel.studies.planning import Front, Measure
 
 LONG_NPV, SHORT_NPV = "Long-term NPV", "Short-term NPV"
 _RISKS = ("P10", "P50", "P90", "Spread")

@@ -13,11 +13,11 @@ from fieldplan.waterflood.budget import BudgetError, reserve
 from fieldplan.waterflood.economics import LEAP_ALLOWANCE_DAYS, YEAR_DAYS
 from fieldplan.waterflood.limits import MAX_RATES
 from fieldplan.waterflood.reservoir import Engine
-from fieldplan_excel.planning import Preferences, read_preferences
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.names import fold, quoted, suggestion
-from fieldplan_excel.sheets.rows import Row, further_key
-from fieldplan_excel.sheets.unit_systems import SYSTEMS, Units
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.names import fold, quoted, suggestion
+from fieldplan_excel.inputs.rows import Row, further_key
+from fieldplan_excel.inputs.unit_systems import SYSTEMS, Units
+from fieldplan_excel.studies.planning import Preferences, read_preferences
 from fieldplan_excel.studies.waterflood.field_files import read_reservoir
 from fieldplan_excel.studies.waterflood.figures import MEASURES, SYNONYMS
 

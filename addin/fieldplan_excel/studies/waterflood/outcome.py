@@ -7,12 +7,12 @@ from typing import Any
 from fieldplan import waterflood
 from fieldplan.waterflood import Execution, Plan
 from fieldplan.waterflood.maps import FieldMaps
-from fieldplan_excel.planning import Chosen, Presentation, choose, planning_outcome
-from fieldplan_excel.report.model import Block, Heatmap, Page, Series, Text
+from fieldplan_excel.results.model import Block, Heatmap, Page, Series, Text
+from fieldplan_excel.studies.planning import Chosen, Presentation, choose, planning_outcome
+from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.waterflood import plan_blocks, risk_pages, search_pages, wording
 from fieldplan_excel.studies.waterflood.figures import View, front_of
 from fieldplan_excel.studies.waterflood.inputs import Job
-from fieldplan_excel.study import Outcome, Run
 
 SCHEDULE_FILE = " schedule.INC"
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.waterflood import Plan
-from fieldplan_excel.report.formats import number_format
-from fieldplan_excel.report.model import PLAIN, WHOLE, Axis, ByPlan, Chart, Column, Series, Table
+from fieldplan_excel.results.formats import number_format
+from fieldplan_excel.results.model import PLAIN, WHOLE, Axis, ByPlan, Chart, Column, Series, Table
 from fieldplan_excel.studies.waterflood.figures import LONG_NPV, View
 
 _INJECTORS_CHARTED = 10

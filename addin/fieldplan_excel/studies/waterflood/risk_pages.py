@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fieldplan.waterflood import Plan
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     WHOLE,
     Axis,
     Block,

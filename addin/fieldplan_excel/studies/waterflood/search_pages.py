@@ -9,7 +9,7 @@ from fieldplan.arrays import Floats
 from fieldplan.pareto import hypervolume
 from fieldplan.waterflood.result import Trace
 from fieldplan.waterflood.search.freedom import SPARE_SHARE, SpareFreedom
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     PLAIN,
     WHOLE,
     Axis,

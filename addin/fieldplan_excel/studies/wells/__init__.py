@@ -1,13 +1,13 @@
 """The wells study: each well's rate in each year, trading NPV against total oil."""
 
-from fieldplan_excel.sheets.unit_systems import SYSTEMS
+from fieldplan_excel.inputs.unit_systems import SYSTEMS
+from fieldplan_excel.studies.study import Outcome, Run, Study
 from fieldplan_excel.studies.wells.comparison import solve_cases, solve_myopic
 from fieldplan_excel.studies.wells.declarations import SETTINGS, TABLES
 from fieldplan_excel.studies.wells.example import example
 from fieldplan_excel.studies.wells.front import solve_front, solve_one_goal
 from fieldplan_excel.studies.wells.inputs import Job, read
 from fieldplan_excel.studies.wells.stochastic import solve_stochastic
-from fieldplan_excel.study import Outcome, Run, Study
 
 _METHODS = {
     "front": solve_front,

@@ -6,8 +6,7 @@ from typing import Any
 from fieldplan import Status
 from fieldplan.wells import Plan, WellsResult
 from fieldplan.wells.curves import fit_warnings
-from fieldplan_excel.planning import Measure, checks_table
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     Block,
     ByPlan,
     Chart,
@@ -20,11 +19,12 @@ from fieldplan_excel.report.model import (
     Table,
     Text,
 )
+from fieldplan_excel.studies.planning import Measure, checks_table
+from fieldplan_excel.studies.study import Outcome
 from fieldplan_excel.studies.wells.details import Details
 from fieldplan_excel.studies.wells.figures import measures, proof
 from fieldplan_excel.studies.wells.fits import fits_page
 from fieldplan_excel.studies.wells.inputs import Job
-from fieldplan_excel.study import Outcome
 
 
 def result_json(job: Job, result: WellsResult) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldplan.wells import Case, ComparisonResult, Goal, compare_cases, plan_myopic
 from fieldplan.wells.problem import DAYS_PER_YEAR
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     PERCENT,
     WHOLE,
     Axis,
@@ -22,11 +22,11 @@ from fieldplan_excel.report.model import (
     Text,
     Value,
 )
+from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.details import Details
 from fieldplan_excel.studies.wells.figures import GOAL_NAME, amount, goal_unit
 from fieldplan_excel.studies.wells.inputs import Job
-from fieldplan_excel.study import Outcome, Run
 
 _PROVEN = (
     "The model is not convex, so each plan is a local optimum, the best found from several starts. The myopic plan "

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from fieldplan.wells import problem as limits
-from fieldplan_excel.planning import CHOICE_TABLES, COMMON_SETTINGS
-from fieldplan_excel.sheets.declare import Field, InputTable
-from fieldplan_excel.sheets.kinds import YEAR, Choice, Name, Number, Reference
-from fieldplan_excel.sheets.unit_systems import CURRENCY, OIL_DENSITY, UNITS
+from fieldplan_excel.inputs.declare import Field, InputTable
+from fieldplan_excel.inputs.kinds import YEAR, Choice, Name, Number, Reference
+from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, UNITS
+from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 
 _AMOUNT = Number(low=0, high=limits.LARGEST_NUMBER)
 _SHARE = Number(low=0, high=1, percent=True, format="0.00%")

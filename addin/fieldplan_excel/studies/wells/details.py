@@ -7,8 +7,8 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.wells import Goal, Plan
-from fieldplan_excel.report.formats import number_format
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.formats import number_format
+from fieldplan_excel.results.model import (
     PERCENT,
     WHOLE,
     Axis,

@@ -5,8 +5,8 @@ from dataclasses import astuple
 
 from fieldplan.wells import Scenario, WellsProblem
 from fieldplan.wells.synthetic import example_problem, example_scenarios
-from fieldplan_excel.sheets.declare import BookData, InputTable, TableData
-from fieldplan_excel.sheets.kinds import Value
+from fieldplan_excel.inputs.declare import BookData, InputTable, TableData
+from fieldplan_excel.inputs.kinds import Value
 from fieldplan_excel.studies.wells.declarations import CURVES, PRICES, SCENARIOS, WELLS
 
 

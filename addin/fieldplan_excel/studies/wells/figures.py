@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from fieldplan import Status
 from fieldplan.wells import Goal, Plan
 from fieldplan.wells.problem import DAYS_PER_YEAR
-from fieldplan_excel.planning import Measure
-from fieldplan_excel.report.model import WHOLE
-from fieldplan_excel.sheets.unit_systems import Units
+from fieldplan_excel.inputs.unit_systems import Units
+from fieldplan_excel.results.model import WHOLE
+from fieldplan_excel.studies.planning import Measure
 
 GOAL_NAME = {Goal.NPV: "NPV", Goal.OIL: "total oil"}
 

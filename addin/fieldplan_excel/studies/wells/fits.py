@@ -7,7 +7,8 @@ import numpy as np
 
 from fieldplan.wells import Well, WellFit
 from fieldplan.wells.curves import POOR_FIT
-from fieldplan_excel.report.model import (
+from fieldplan_excel.inputs.unit_systems import Units
+from fieldplan_excel.results.model import (
     PERCENT,
     WHOLE,
     Axis,
@@ -19,7 +20,6 @@ from fieldplan_excel.report.model import (
     Table,
     Value,
 )
-from fieldplan_excel.sheets.unit_systems import Units
 from fieldplan_excel.studies.wells.details import span_of
 
 _WELLS_ON_A_CHART = 6

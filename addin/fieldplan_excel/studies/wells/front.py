@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from fieldplan.wells import Goal, WellsResult, plan_front, plan_rates
 from fieldplan.wells.front import NO_CONFLICT
-from fieldplan_excel.planning import Front, Presentation, choose, planning_outcome
-from fieldplan_excel.report.model import Series, for_plan
+from fieldplan_excel.results.model import Series, for_plan
+from fieldplan_excel.studies.planning import Front, Presentation, choose, planning_outcome
+from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.wells.common import result_json, solver_warnings
 from fieldplan_excel.studies.wells.details import Details
 from fieldplan_excel.studies.wells.figures import GOAL_NAME, LOCAL, gap_to_bound, measures, proof
 from fieldplan_excel.studies.wells.fits import fits_page
 from fieldplan_excel.studies.wells.inputs import Job
-from fieldplan_excel.study import Outcome, Run
 
 
 def solve_front(job: Job, run: Run) -> Outcome:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from fieldplan.wells import CurveTable, Goal, Scenario, Well, WellsProblem, YearPrices, fit_curves
 from fieldplan.wells.problem import MAX_CURVE_POINTS, MAX_RATES, MAX_WELL_YEARS, PROBABILITY_TOLERANCE
-from fieldplan_excel.planning import Preferences, read_preferences
-from fieldplan_excel.sheets.inputs import Inputs
-from fieldplan_excel.sheets.names import quoted
-from fieldplan_excel.sheets.rows import Row
-from fieldplan_excel.sheets.unit_systems import Units
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.names import quoted
+from fieldplan_excel.inputs.rows import Row
+from fieldplan_excel.inputs.unit_systems import Units
+from fieldplan_excel.studies.planning import Preferences, read_preferences
 from fieldplan_excel.studies.wells.figures import measure_names
 
 # Even a lean gas condensate stays below this (Mscf/stb), while black oil in scf/stb lies above it.

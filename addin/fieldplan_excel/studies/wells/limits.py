@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from fieldplan.wells import Limit, Plan
-from fieldplan_excel.report.model import WHOLE, ByPlan, Column, Grid, Page, Table, Value
-from fieldplan_excel.sheets.unit_systems import Units
+from fieldplan_excel.inputs.unit_systems import Units
+from fieldplan_excel.results.model import WHOLE, ByPlan, Column, Grid, Page, Table, Value
 from fieldplan_excel.studies.wells.figures import goal_unit, goals_of, separator_worth, worth_name
 
 _WELLS_NAMED = 5

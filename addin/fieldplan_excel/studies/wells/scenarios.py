@@ -1,7 +1,7 @@
 """The stochastic method's evidence: results by scenario, and the choices that were tried."""
 
 from fieldplan.wells import Goal, StochasticResult
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     WHOLE,
     Axis,
     Chart,

@@ -9,7 +9,7 @@ from fieldplan import Status
 from fieldplan.arrays import Floats
 from fieldplan.wells import Goal, StochasticResult, select_wells
 from fieldplan.wells.problem import DAYS_PER_YEAR
-from fieldplan_excel.report.model import (
+from fieldplan_excel.results.model import (
     WHOLE,
     Block,
     Column,
@@ -20,12 +20,12 @@ from fieldplan_excel.report.model import (
     Text,
     Value,
 )
+from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.details import Details
 from fieldplan_excel.studies.wells.figures import GOAL_NAME, amount, gap_to_bound, goal_unit, worth_name
 from fieldplan_excel.studies.wells.inputs import Job
 from fieldplan_excel.studies.wells.scenarios import choices_table, scenario_chart, scenario_table
-from fieldplan_excel.study import Outcome, Run
 
 _SCENARIOS_ON_SUMMARY = 12
 

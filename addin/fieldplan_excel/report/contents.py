@@ -1,0 +1,127 @@
+"""What each placeholder stands for, in the report of one plan."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from fieldplan import InputError
+from fieldplan_excel.inputs.names import fold, nearest, suggestion
+from fieldplan_excel.report.placeholders import EVERY_OTHER, Placeholder
+from fieldplan_excel.results.formats import number_format, shown
+from fieldplan_excel.results.model import Block, Chart, Facts, Report, Table, Text, Value, follows_plan, plain
+
+KINDS: dict[str, type] = {"table": Table, "chart": Chart, "facts": Facts, "text": Text}
+_STANDARD = ("figures", "plan", "why", "proof", "front_chart", "checks", "warnings")
+_WHERE_LISTED = "For a list, use Report > List the placeholders, or `fieldplan report BOOK --list`."
+
+
+class PlaceholderError(InputError):
+    """A placeholder cannot be filled. Whoever knows its cell adds that to the message."""
+
+
+class Contents:
+    """The values and blocks of a report, as they stand for the plan at index ``plan``."""
+
+    def __init__(self, report: Report, plan: int) -> None:
+        self._report, self._plan = report, plan
+        blocks = {**report.blocks(plan), "warnings": Text("warnings", "Warnings", "\n".join(report.warnings))}
+        self._blocks = {
+            key: block for key, block in blocks.items() if isinstance(block, tuple(KINDS.values()))
+        }
+        for page in report.pages[1:]:
+            # On its own sheet, a lone table goes by the sheet's title.
+            for key in (one.key for one in page.blocks if isinstance(one, Table) and not one.title):
+                self._blocks[key] = replace(self._blocks[key], title=page.title)
+        self._values = self._list_values()
+
+    def value(self, placeholder: Placeholder) -> tuple[Value, str]:
+        """The value, and its number format."""
+        for name, found in self._values.items():
+            if fold(name) == fold(placeholder.name):
+                return found
+        if placeholder.optional:
+            return None, ""
+        raise self._unknown(placeholder)
+
+    def blocks(self, placeholder: Placeholder, placed: Collection[str]) -> list[Block]:
+        """The blocks to show. ``placed`` holds the keys that the template names, which ``*`` leaves out."""
+        kind = KINDS.get(placeholder.kind)
+        if kind is None:
+            raise self._unknown(placeholder)
+        if placeholder.name == EVERY_OTHER:
+            found = [block for block in self._of_the_plan() if fold(block.key) not in placed]
+        else:
+            found = [block for key, block in self._blocks.items() if fold(key) == fold(placeholder.name)]
+        found = [block for block in found if isinstance(block, kind)]
+        if not found and not placeholder.optional and placeholder.name != EVERY_OTHER:
+            raise self._unknown(placeholder)
+        return [block for block in found if not _is_empty(block)]
+
+    def listing(self) -> dict[str, str]:
+        """Every placeholder that this report can fill, with its title or value."""
+        listed = {str(Placeholder("", name, False)): shown(*found) for name, found in self._values.items()}
+        for kind, block_type in KINDS.items():
+            for key, block in self._blocks.items():
+                if isinstance(block, block_type):
+                    listed[str(Placeholder(kind, key, False))] = block.title
+        return listed
+
+    def _of_the_plan(self) -> list[Block]:
+        """The blocks of the pages that have a drop-down, and then what only the Summary has."""
+        summary, *pages = self._report.pages
+        keys = [one.key for page in pages if any(map(follows_plan, page.blocks)) for one in page.blocks]
+        keys += [one.key for one in summary.blocks]
+        elsewhere = {one.key for page in pages for one in page.blocks}
+        blocks = [self._blocks[key] for key in dict.fromkeys(keys) if key in self._blocks]
+        if self._plan == self._report.selected:
+            return blocks
+        # The Summary's own blocks do not follow the drop-down, and must not pass for this plan's.
+        return [
+            block
+            if block.key in elsewhere or block.key in _STANDARD
+            else replace(block, title=f"{block.title} (for {self._values['recommended'][0]})".lstrip())
+            for block in blocks
+        ]
+
+    def _list_values(self) -> dict[str, tuple[Value, str]]:
+        report = self._report
+        plan, recommended = (report.plans[i] if report.plans else "" for i in (self._plan, report.selected))
+        is_recommended = self._plan == report.selected
+        texts = {
+            "title": report.title,
+            "plan": plan,
+            "recommended": recommended,
+            "choice": "the recommended plan" if is_recommended else f"chosen instead of {recommended}",
+            **report.details,
+        }
+        values: dict[str, tuple[Value, str]] = {name: (text, "") for name, text in texts.items()}
+        for key, block in self._blocks.items():
+            if isinstance(block, Text):
+                values.setdefault(key, (block.text, ""))
+            for fact in block.facts if isinstance(block, Facts) else ():
+                value = plain(fact.value)
+                values[f"{key}.{fact.label}"] = value, fact.format or number_format([value])
+                if fact.unit:
+                    values[f"{key}.{fact.label}.unit"] = fact.unit, ""
+        return values
+
+    def _unknown(self, placeholder: Placeholder) -> PlaceholderError:
+        known = {name.strip("{}"): name for name in self.listing()}
+        same_key = [name for name in known if name.partition(":")[2] == fold(placeholder.name)]
+        meant = same_key[0] if same_key else nearest(str(placeholder).strip("{}"), known, cutoff=0.7)
+        hint = f"Did you mean {known[meant]}?" if meant else _WHERE_LISTED
+        return PlaceholderError(f"{placeholder} is not a placeholder of this report. {hint}")
+
+
+def find_plan(report: Report, name: str) -> int:
+    """The index of the plan with this name. A bare number stands for ``Plan NUMBER``."""
+    folded = [fold(plan) for plan in report.plans]
+    for candidate in (fold(name), f"plan {fold(name)}"):
+        if candidate in folded:
+            return folded.index(candidate)
+    raise InputError(f'These results have no plan "{name}". {suggestion(name, report.plans)}')
+
+
+def _is_empty(block: Block) -> bool:
+    if isinstance(block, Text):
+        return not block.text
+    return (isinstance(block, Chart) and not block.series) or (isinstance(block, Facts) and not block.facts)

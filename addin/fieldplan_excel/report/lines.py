@@ -1,0 +1,170 @@
+"""Turns the blocks of one slot into lines: the rows that they take in the report."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from fieldplan_excel.report.columns import Band, bands
+from fieldplan_excel.report.edits import Piece, Style
+from fieldplan_excel.report.placeholders import HEADING, MAIN, NOTE, ROWS
+from fieldplan_excel.report.slots import Slot
+from fieldplan_excel.report.template import Box, TemplateSheet
+from fieldplan_excel.results.charts import chart_height
+from fieldplan_excel.results.formats import PADDING, height_for, lines_needed, number_format, widest
+from fieldplan_excel.results.layout import Measured, measure
+from fieldplan_excel.results.model import Block, Chart, Facts, Table, Text, plain, with_unit
+from fieldplan_excel.results.style import MARK_FILL
+
+TALLEST_ROW = 545
+_LONE_CHART_WIDTH = 640
+_WIDTH_FOR_TWO_CHARTS = 760
+_NARROWEST_TEXT = 150
+_NARROWEST_TILE = 165
+
+
+@dataclass(frozen=True)
+class Line:
+    """One row, which looks like the slot's box ``role`` and is at least ``pixels`` high."""
+
+    role: str
+    pieces: Sequence[Piece] = ()
+    pixels: float = 0
+    charts: Sequence[Chart] = ()
+    """Charts that start on this row, side by side."""
+    chart_rows: int = 1
+    starts: bool = False
+    """Whether a block, or a band of one, starts here."""
+    header: "Line | None" = None
+    """What to repeat above a table's row that comes first on a page."""
+
+
+@dataclass
+class Typesetter:
+    """Sets blocks in one slot. ``widths`` gathers the sheet's columns that must be widened, in pixels."""
+
+    sheet: TemplateSheet
+    slot: Slot
+    widths: dict[int, float] = field(default_factory=dict)
+
+    @property
+    def chart_width(self) -> int:
+        columns = self.slot.main.columns
+        return self.sheet.width(columns) if len(columns) > 1 else _LONE_CHART_WIDTH
+
+    def lines(self, blocks: Sequence[Block]) -> list[Line]:
+        charts = [block for block in blocks if isinstance(block, Chart)]
+        if charts:
+            return list(self._charts(charts))
+        lines: list[Line] = []
+        for block in blocks:
+            if isinstance(block, Table):
+                lines += self._table(block)
+            elif isinstance(block, Facts):
+                lines += self._headed(block.title, list(self._facts(block)))
+            elif isinstance(block, Text):
+                paragraphs = [block.text] if self.slot.is_fixed else block.text.split("\n")
+                lines += self._headed(block.title, [self._paragraph(MAIN, text) for text in paragraphs])
+        return lines
+
+    def _headed(self, title: str, lines: Sequence[Line]) -> list[Line]:
+        first, *rest = [self._paragraph(HEADING, title), *lines] if HEADING in self.slot.boxes else lines
+        return [replace(first, starts=True), *rest]
+
+    def _paragraph(self, role: str, text: str) -> Line:
+        box = self.slot.boxes[role]
+        wrap = box.wraps or len(box.columns) > 1
+        return self._line(role, [Piece(box.columns, text or None, Style(wrap=wrap), merge=True)])
+
+    def _line(self, role: str, pieces: Sequence[Piece]) -> Line:
+        role = role if role in self.slot.boxes else MAIN
+        box = self.slot.boxes[role]
+        texts = [(piece.value, piece.columns) for piece in pieces if piece.style.wrap]
+        heights = [text_height(text, self._width(span), box) for text, span in texts if isinstance(text, str)]
+        return Line(role, pieces, max(heights, default=0))
+
+    def _width(self, columns: range) -> float:
+        return self.widths.get(columns.start) or self.sheet.width(columns)
+
+    def _bands(self, least: Sequence[float], wish: Sequence[float], repeat_first: bool) -> list[Band]:
+        room = self.slot.main.columns
+        if len(room) > 1:
+            return bands(self.sheet, room, least, wish, repeat_first)
+        spans = [range(column, column + 1) for column in range(room.start, room.start + len(least))]
+        for span, pixels in zip(spans, least, strict=True):
+            if self._width(span) < pixels:
+                self.widths[span.start] = math.ceil(pixels)
+        return [dict(enumerate(spans))]
+
+    def _table(self, table: Table) -> Iterator[Line]:
+        columns, scale = measure(table), self.slot.body.scale
+        least = [scale * (min(one.width, _NARROWEST_TEXT) if one.is_text else one.width) for one in columns]
+        wish = [max(one.width, min(widest(one.by_plan[0], one.format), 700) + PADDING) for one in columns]
+        for number, band in enumerate(self._bands(least, wish, repeat_first=True)):
+            header = self._line(MAIN, [_header(columns[i], span) for i, span in band.items()])
+            rows = [
+                self._line(ROWS, [self._cell(table, columns[i], row, span) for i, span in band.items()])
+                for row in range(len(columns[0].by_plan[0]))
+            ]
+            if not rows and ROWS in self.slot.boxes:
+                rows = [self._paragraph(ROWS, "None.")]
+            title = f"{table.title} (continued)".lstrip() if number else table.title
+            yield from self._headed(title, [header, *(replace(row, header=header) for row in rows)])
+        if table.note and NOTE in self.slot.boxes:
+            yield self._paragraph(NOTE, table.note)
+
+    def _cell(self, table: Table, column: Measured, row: int, span: range) -> Piece:
+        values = column.by_plan[0]
+        format = table.row_formats[row] if table.row_formats and not column.column.format else column.format
+        is_marked = row == table.marked
+        style = Style(
+            "" if self.slot.body.has_format or column.is_text else format,
+            _side(column),
+            wrap=isinstance(values[row], str),
+            bold=is_marked or (table.total and row == len(values) - 1),
+            fill=MARK_FILL if is_marked else "",
+        )
+        return Piece(span, values[row], style, merge=True)
+
+    def _facts(self, block: Facts) -> Iterator[Line]:
+        values = [plain(fact.value) for fact in block.facts]
+        formats = [fact.format or number_format([one]) for fact, one in zip(block.facts, values, strict=True)]
+        need = max(widest([one], format) for one, format in zip(values, formats, strict=True))
+        least = [max(min(need, 260) * self.slot.body.scale + PADDING, _NARROWEST_TILE)] * len(values)
+        first, *others = self._bands(least, least, repeat_first=False)
+        for band in (first, *others):
+            # A short last band keeps to the first one's columns, so that the tiles line up.
+            tiles = list(zip(band, first.values(), strict=False))
+            labels = {index: with_unit(block.facts[index].label, block.facts[index].unit) for index in band}
+            styles = {
+                i: Style("" if self.slot.body.has_format else formats[i], wrap=isinstance(values[i], str))
+                for i in band
+            }
+            yield self._line(
+                MAIN, [Piece(span, labels[i], Style(wrap=True), merge=True) for i, span in tiles]
+            )
+            yield self._line(ROWS, [Piece(span, values[i], styles[i], merge=True) for i, span in tiles])
+
+    def _charts(self, charts: list[Chart]) -> Iterator[Line]:
+        while charts:
+            paired = self.chart_width >= _WIDTH_FOR_TWO_CHARTS and not any(one.wide for one in charts[:2])
+            group, charts = (charts[:2], charts[2:]) if paired else (charts[:1], charts[1:])
+            pixels = max(chart_height(chart, self.chart_width // len(group)) for chart in group)
+            # One tall row, where it can be, since a page never breaks inside a row.
+            rows = 1 if self.slot.is_fixed else math.ceil(pixels / TALLEST_ROW)
+            line = Line(MAIN, pixels=math.ceil(pixels / rows))
+            first = replace(line, charts=group, chart_rows=rows)
+            yield from self._headed(" and ".join(one.title for one in group), [first, *[line] * (rows - 1)])
+
+
+def text_height(text: str, width: float, box: Box) -> float:
+    """Pixels that wrapped text needs, or 0 for one line. Excel never fits a row to a merged cell by itself."""
+    lines = lines_needed(text, width / box.scale)
+    return 0 if lines == 1 else min(math.ceil(height_for(lines) * max(box.scale, 0.95)), TALLEST_ROW)
+
+
+def _header(column: Measured, span: range) -> Piece:
+    return Piece(span, column.column.header, Style("", _side(column), wrap=True, bold=True), merge=True)
+
+
+def _side(column: Measured) -> str:
+    return "left" if column.is_text else "right"

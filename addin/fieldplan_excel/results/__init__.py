@@ -1,0 +1,1 @@
+"""The description of a result (``model``), and the one renderer that turns it into sheets."""

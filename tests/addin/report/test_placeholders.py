@@ -1,0 +1,248 @@
+import openpyxl
+import pytest
+
+from fieldplan import InputError
+from fieldplan_excel.report import layout, shipped_template
+from fieldplan_excel.report.pages import choose_breaks
+from fieldplan_excel.results.model import Axis, Chart, Column, Fact, Facts, Series, Table, Text
+from tests.support.office import assert_valid, chart_count
+from tests.support.printouts import FULL, LEAN, filled, logo, rows_of, small_report, template
+
+HEADER = ["Treatment", "Wells", "Cost ($)"]
+
+
+@pytest.fixture
+def fill(tmp_path):
+    def fill(cells, report=None, plan=0, adorn=None):
+        out, fill.warnings = filled(template(tmp_path / "template.xlsx", cells, adorn), report, plan)
+        return out
+
+    return fill
+
+
+def bars(key, categories=3):
+    names = [f"W{number}" for number in range(categories)]
+    return Chart(
+        key, key, "bars", Axis("Well"), Axis("Rate"), [Series("Rate", range(categories), mark="bar")], names
+    )
+
+
+def test_a_bare_table_pushes_down_what_is_straight_under_it(fill):
+    assert rows_of(fill({"A1": "{{table:plan}}", "A2": "The end"})) == [HEADER, *LEAN, ["The end"]]
+
+
+def test_markers_add_the_heading_and_the_note(fill):
+    cells = {
+        "A1": "{{heading}}",
+        "A2": "{{table:plan}}",
+        "A3": "{{rows}}",
+        "A4": "{{note}}",
+        "A5": "{{plan}}",
+    }
+    assert rows_of(fill(cells, plan=1)) == [["Workloads"], HEADER, *FULL, ["Synthetic data."], ["Full"]]
+
+
+def test_text_takes_a_row_for_each_paragraph_unless_its_area_is_fixed(fill):
+    rows = rows_of(fill({"A1:D1": "{{text:why}}", "A2:D4": "{{text:why}}"}))
+    assert rows == [["It is cheap."], ["It is enough."], ["It is cheap.\nIt is enough."]]
+
+
+def test_facts_are_labels_over_values(fill):
+    assert rows_of(fill({"A1:H1": "{{facts:figures}}", "A2:H2": "{{rows}}"})) == [
+        ["Cost ($)", "Risk"],
+        [8000, 0.125],
+    ]
+
+
+def test_what_is_optional_and_absent_leaves_no_trace(fill):
+    out = fill(
+        {"A1": "{{heading}}", "A2": "{{table:rates?}}", "A3": "{{rows}}", "A4": "NPV: {{figures.NPV?}}"}
+    )
+    assert rows_of(out) == [["NPV: "]]
+    assert openpyxl.load_workbook(out).active.row_dimensions[2].hidden
+
+
+def test_a_star_takes_what_is_not_placed_and_says_whose_the_summarys_blocks_are(fill):
+    report = small_report(
+        Table("years", "By year", [Column("Year")], [[2027]]),
+        summary=[Table("odds", "Odds", [Column("P")], [[0.9]])],
+    )
+    cells = {"A1": "{{table:plan}}", "A2": "{{table:checks}}", "A3": "{{heading}}", "A4": "{{table:*}}"}
+    assert rows_of(fill(cells, report, plan=1))[8:] == [
+        ["By year"],
+        ["Year"],
+        [2027],
+        ["Odds (for Lean)"],
+        ["P"],
+        [0.9],
+    ]
+
+
+def test_a_table_too_wide_for_its_merged_cell_goes_on_in_bands(fill):
+    wide = Table(
+        "wide", "", [Column("Well"), *(Column(str(y)) for y in range(10))], [["P1", *range(100, 110)]]
+    )
+    rows = rows_of(fill({"A1:E1": "{{table:wide}}", "A2:E2": "{{rows}}"}, small_report(wide)))
+    assert rows[1::2] == [["P1", 100, 101, 102, 103], ["P1", 104, 105, 106, 107], ["P1", 108, 109]]
+    assert rows[4] == ["Well", "8", "9"]
+
+
+def test_columns_widen_for_numbers_and_rows_rise_for_text(fill):
+    long = Table("long", "", [Column("Name"), Column("Cost")], [["word " * 40, 1_234_567_890_123.0]])
+    out = fill(
+        {"B1": "{{table:long}}"}, small_report(long), adorn=lambda _, sheet: sheet.set_column("A:F", 5)
+    )
+    sheet = openpyxl.load_workbook(out).active
+    widths = {
+        c: group.width for group in sheet.column_dimensions.values() for c in range(group.min, group.max + 1)
+    }
+    assert widths[3] > len("1,234,567,890,123")
+    assert widths[1] == widths[4] == widths[6] < 6
+    assert sheet.row_dimensions[2].height > 8 * 12
+    assert_valid(out)
+
+
+def test_tables_side_by_side_share_their_new_rows(fill):
+    rows = rows_of(fill({"A1": "{{table:plan}}", "E1": "{{table:checks}}", "A2": "The end"}))
+    assert rows == [[*HEADER, "Check"], [*LEAN[0], "Bounds"], *LEAN[1:], ["The end"]]
+
+
+def test_an_empty_table_says_so_and_the_templates_format_wins(fill):
+    def adorn(book, sheet):
+        sheet.write("A3", "{{figures.Cost}}", book.add_format({"num_format": '0.0,"k"'}))
+
+    out = fill(
+        {"A1": "{{table:no}}", "A2": "{{rows}}"},
+        small_report(Table("no", "", [Column("A")], [])),
+        adorn=adorn,
+    )
+    assert rows_of(out) == [["A"], ["None."], [8000]]
+    assert openpyxl.load_workbook(out).active["A3"].number_format == '0.0,"k"'
+
+
+def test_a_users_text_is_never_read_as_a_placeholder(fill):
+    report = small_report(Text("odd", "", "{{title}} \x07<&>"), Facts("more", "", [Fact("Name", "#N/A")]))
+    out = fill({"A1": "See {{odd}}", "A2": "{{more.Name}}"}, report)
+    assert rows_of(out) == [["See {{title}}  <&>"], ["#N/A"]]
+    assert openpyxl.load_workbook(out).active["A2"].data_type == "s"
+
+
+def test_charts_make_their_own_room(fill):
+    out = fill({"A1:M1": "{{chart:*}}", "A2": "The end"}, small_report(bars("short"), bars("tall", 60)))
+    sheet = openpyxl.load_workbook(out).active
+    front, short, tall = (chart.anchor for chart in sheet._charts)
+    assert front._from.row == short._from.row == 0
+    assert front.to.col <= short._from.col
+    assert tall._from.row == front.to.row
+    assert sheet.cell(tall.to.row + 1, 1).value == "The end"
+    assert max(row.height for row in sheet.row_dimensions.values() if row.height) <= 409
+    assert_valid(out)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (
+            {"B2": "{{titel}}"},
+            r"Board paper!B2: \{\{titel\}\} is not a placeholder.*Did you mean \{\{title\}\}",
+        ),
+        ({"A1": "{{chart:plan}}"}, r"Did you mean \{\{table:plan\}\}"),
+        ({"A1": "{{tabel:plan}}"}, r"Did you mean \{\{table:plan\}\}"),
+        (
+            {"A1": "{{zzz}} {{}}", "C9": "{{table:qqqqqq}}"},
+            r"(?s)(?=.*\{\{zzz\}\})(?=.*C9: \{\{table:q+\}\})",
+        ),
+        ({"A1": "See {{table:plan}}"}, "shares its cell"),
+        ({"A1": "{{title}"}, "never closed"),
+        ({"A1": "{{table:plan}}", "A3": "{{rows}}"}, r"A3: \{\{rows\}\} belongs to nothing"),
+        ({"A1": "{{table:plan}}", "C1": "Mine"}, "runs to column C, over C1"),
+        ({"A1": "{{table:plan}}", "B1:C1": ""}, "runs to column C, over B1"),
+        ({"A1:D3": "{{table:plan}}"}, "merged along one row"),
+        ({"A1:B1": "{{table:plan}}"}, "too narrow"),
+        ({"A1": "{{text:why}}", "A2": "{{rows}}"}, "has no rows"),
+        ({"A1": "{{table:plan}}", "E1": "{{table:plan}}", "E2": "{{rows}}"}, "would be split"),
+        ({"A1": "Nothing here"}, "no placeholders"),
+    ],
+)
+def test_faults_name_the_cell_and_the_placeholder(fill, cells, message):
+    with pytest.raises(InputError, match=message):
+        fill(cells)
+
+
+def test_a_table_past_the_limit_is_refused(fill, monkeypatch):
+    monkeypatch.setattr(layout, "MAX_ROWS", 3)
+    with pytest.raises(InputError, match="4 rows, and the limit is 3"):
+        fill({"A1": "{{table:plan}}"})
+
+
+def test_each_thing_that_openpyxl_loses_is_named(fill):
+    def adorn(book, sheet):
+        sheet.insert_textbox("D2", "Draft of {{date}}")
+        sheet.add_sparkline("A3", {"range": "B3:C3"})
+        sheet.set_header(
+            "&L&G&R{{plan}}", {"image_left": "logo.png", "image_data_left": logo()["image_data"]}
+        )
+        sheet.conditional_format("B3:C3", {"type": "data_bar", "data_bar_2010": True})
+        sheet.insert_image("H1", "logo.png", logo())
+        sheet.print_area("A1:B9")
+        own = book.add_chart({"type": "line"})
+        own.add_series({"values": "='Board paper'!$B$7:$C$7"})
+        sheet.insert_chart("A12", own)
+
+    out = fill({"A1": "{{chart:front_chart}}", "A5": "{{table:plan}}", "A7": "=1+1"}, adorn=adorn)
+    expected = [
+        "print area",
+        "header or footer is not filled",
+        "text box is not filled",
+        "text boxes",
+        "pictures in a page header",
+        "sparklines",
+        "conditional",
+        "stored results",
+        "its own charts",
+    ]
+    assert len(fill.warnings) == len(expected)
+    assert all(words in warning for words, warning in zip(expected, fill.warnings, strict=True))
+    assert chart_count(out) == 2
+    assert openpyxl.load_workbook(out).active._charts[0].series[0].val.numRef.f.endswith("$B$10:$C$10")
+
+
+def test_a_page_breaks_before_a_short_block_and_inside_a_long_one():
+    blocks = [range(8, 13), range(13, 40)]
+    assert choose_breaks(45, lambda row: 10, 100, blocks, own={40}, headers={}) == [7, 17, 27, 37, 40]
+    headers = dict.fromkeys(range(14, 40), 20)
+    assert choose_breaks(45, lambda row: 10, 100, blocks, {40}, headers) == [7, 17, 25, 33, 40]
+
+
+def test_a_table_that_runs_over_pages_has_its_header_at_the_top_of_each(tmp_path):
+    years = Table("years", "By year", [Column("Year")], [[year] for year in range(150)])
+    (copy := tmp_path / "template.xlsx").write_bytes(shipped_template().read_bytes())
+    sheet = openpyxl.load_workbook(filled(copy, small_report(years))[0])["Report"]
+    column = [cell.value for cell in sheet["A"]]
+    first, last = column.index("Year"), column.index(149)
+    tops = [one.id for one in sheet.row_breaks.brk if first < one.id <= last]
+    assert len(tops) >= 2
+    assert [at for at in range(first + 1, last) if column[at] == "Year"] == tops
+    assert [value for value in column[first : last + 1] if value != "Year"] == list(range(150))
+    assert {sheet.cell(top + 1, 1).fill.fgColor.rgb for top in tops} == {
+        sheet.cell(first + 1, 1).fill.fgColor.rgb
+    }
+
+
+def test_a_table_that_a_formula_may_read_stays_in_one_piece(fill):
+    years = Table("years", "", [Column("Year")], [[year] for year in range(150)])
+    cells = {"A1": "{{table:years}}", "A2": "{{rows}}", "A3": "=ROWS(A2:A2)"}
+    out = fill(cells, small_report(years), adorn=lambda _, sheet: sheet.set_paper(9))
+    assert openpyxl.load_workbook(out).active.row_breaks.brk
+    assert rows_of(out) == [["Year"], *([year] for year in range(150)), ["=ROWS(A2:A151)"]]
+
+
+def test_the_shipped_template_never_ends_a_page_on_a_heading(tmp_path):
+    tables = [
+        Table(f"t{n}", f"Heading {n}", [Column("Year")], [[y] for y in range(n)]) for n in range(1, 30, 2)
+    ]
+    (copy := tmp_path / "template.xlsx").write_bytes(shipped_template().read_bytes())
+    sheet = openpyxl.load_workbook(filled(copy, small_report(*tables))[0])["Report"]
+    tops = [str(sheet.cell(page_break.id + 1, 1).value) for page_break in sheet.row_breaks.brk]
+    assert len(tops) > 4
+    assert all(top.startswith(("Heading", "Checks")) for top in tops), tops
