@@ -7,17 +7,23 @@ import secrets
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from itertools import count
 from pathlib import Path
+from typing import TypeVar
 
 from fieldplan import FieldplanError
 
 _PARTIAL = ".fieldplan-{}.tmp"
 _ABANDONED_AFTER = 600.0
 """Seconds after which a partial file cannot belong to a run that is still writing it."""
+_PATIENCE = 5.0
+"""Seconds to wait for a file: on Windows, a reader or a virus scanner locks the one that it has open."""
+
+T = TypeVar("T")
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file so that nobody ever sees part of it. Raises ``OSError``."""
+def write_whole(path: Path, content: str | bytes, patience: float = _PATIENCE) -> None:
+    """Write a file so that nobody ever sees part of it, waiting ``patience`` seconds on a lock. Raises ``OSError``."""
     if _is_open_in_office(path):
         raise PermissionError(errno.EBUSY, "it is open in Excel or LibreOffice")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -25,10 +31,10 @@ def write_whole(path: Path, content: bytes) -> None:
     partial = path.with_name(_PARTIAL.format(secrets.token_hex(6)))
     try:
         with partial.open("xb") as stream:
-            stream.write(content)
+            stream.write(content.encode() if isinstance(content, str) else content)
             stream.flush()
             os.fsync(stream.fileno())
-        partial.replace(path)
+        _when_unlocked(lambda: partial.replace(path), patience)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
@@ -56,6 +62,31 @@ def save_or_divert(path: Path, content_for: Callable[[Path], bytes]) -> tuple[Pa
         else:
             return place, reason
     raise FieldplanError(f"{reason} No other folder would take it either.")
+
+
+def read_if_there(path: Path) -> str | None:
+    """The file's text, or None if there is no such file. Waits out a lock."""
+    try:
+        return _when_unlocked(lambda: path.read_text(encoding="utf-8"), _PATIENCE)
+    except FileNotFoundError:
+        return None
+
+
+def free_path(path: Path) -> Path:
+    """``path``, or else ``name (2).xlsx`` and so on: nothing of the user's is ever overwritten."""
+    numbered = (path.with_stem(f"{path.stem} ({number})") for number in count(2))
+    return next(other for other in numbered if not other.exists()) if path.exists() else path
+
+
+def _when_unlocked(action: Callable[[], T], patience: float) -> T:
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.05)
 
 
 def why_not(path: Path, error: OSError) -> str:

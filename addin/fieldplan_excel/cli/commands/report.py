@@ -82,7 +82,7 @@ def _results_of(book: Path) -> Iterator["SavedRun"]:
     """The saved run, or a new one. A long solve is saved if the report then cannot be made."""
     from fieldplan_excel import pipeline
     from fieldplan_excel.cli import terminal
-    from fieldplan_excel.excel.ribbon.files import free_path
+    from fieldplan_excel.files.saving import free_path
     from fieldplan_excel.pipeline.workbook import finished_report
     from fieldplan_excel.results.saved import SavedRun
 

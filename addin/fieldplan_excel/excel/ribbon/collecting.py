@@ -5,11 +5,10 @@ import traceback
 from pathlib import Path
 
 from fieldplan_excel.excel.ribbon.delivery import deliver, name_of_front
-from fieldplan_excel.excel.ribbon.files import free_path
 from fieldplan_excel.excel.ribbon.request import Request
 from fieldplan_excel.excel.ribbon.run_sheets import read_record, runs_in
 from fieldplan_excel.excel.ribbon.runs import Ending, RunFolder, all_runs, find_run, runs_of
-from fieldplan_excel.files.saving import save_or_divert
+from fieldplan_excel.files.saving import free_path, save_or_divert
 
 
 def collect(request: Request) -> None:

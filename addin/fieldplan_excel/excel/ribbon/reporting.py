@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from fieldplan import FieldplanError
-from fieldplan_excel.excel.ribbon.files import free_path
 from fieldplan_excel.excel.ribbon.guides import placeholder_workbook
 from fieldplan_excel.excel.ribbon.reading import read_book
 from fieldplan_excel.excel.ribbon.request import Request
 from fieldplan_excel.excel.ribbon.run_sheets import prefix_of, runs_in
-from fieldplan_excel.files.saving import save_or_divert
+from fieldplan_excel.files.saving import free_path, save_or_divert
 from fieldplan_excel.inputs.cells import Cell
 from fieldplan_excel.report import default_template
 from fieldplan_excel.report.contents import Contents

@@ -11,7 +11,7 @@ import platformdirs
 from fieldplan import FieldplanError
 from fieldplan_excel.excel import com
 from fieldplan_excel.excel.ribbon import wire
-from fieldplan_excel.excel.ribbon.files import write_whole
+from fieldplan_excel.files.saving import write_whole
 
 MESSAGE_LIMIT = 1_000
 """MsgBox cuts off a text of more than about 1,024 characters."""

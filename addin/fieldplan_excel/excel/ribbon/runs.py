@@ -25,9 +25,9 @@ from pathlib import Path
 
 from fieldplan import FieldplanError
 from fieldplan_excel.excel.ribbon import wire
-from fieldplan_excel.excel.ribbon.files import read_if_there, write_whole
 from fieldplan_excel.excel.ribbon.processes import ProcessId
 from fieldplan_excel.excel.ribbon.request import Request
+from fieldplan_excel.files.saving import read_if_there, write_whole
 
 ENDED = "ended"
 _DAY = 86_400

@@ -5,10 +5,10 @@ import traceback
 from pathlib import Path
 
 from fieldplan import FieldplanError, Status, Update
-from fieldplan_excel.excel.ribbon.files import write_whole
 from fieldplan_excel.excel.ribbon.run_sheets import prefix_of
 from fieldplan_excel.excel.ribbon.runs import Ending, RunFolder
 from fieldplan_excel.excel.ribbon.status import Heartbeat
+from fieldplan_excel.files.saving import write_whole
 
 
 def work(run: RunFolder) -> None:
