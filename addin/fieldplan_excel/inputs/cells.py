@@ -2,13 +2,18 @@
 
 import datetime as dt
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fieldplan_excel.inputs.names import fold_label
+
 MAX_CELLS = 250_000
 """The most filled cells that one input sheet may hold."""
+MAX_HISTORY_CELLS = 8_000_000
+"""The same for a production history: a full sheet of eight columns, which takes under 1 GB to read."""
 
 ERROR_VALUES = frozenset(
     {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#GETTING_DATA"}
@@ -28,6 +33,30 @@ class Uncalculated:
 
 
 Cell = str | float | bool | dt.datetime | CellError | Uncalculated
+Lines = dict[int, dict[int, Cell]]
+"""Filled cells by row, and then by column."""
+
+
+class Percentage(float):
+    """A number in a cell that is formatted as a percentage: 0.35 where Excel shows 35%."""
+
+    __slots__ = ()
+
+
+class CellsByRow(Mapping[tuple[int, int], Cell]):
+    """Cells by (row, column), kept row by row, which takes a third of the memory of one dictionary."""
+
+    def __init__(self, rows: Lines) -> None:
+        self.rows = rows
+
+    def __getitem__(self, at: tuple[int, int]) -> Cell:
+        return self.rows[at[0]][at[1]]
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        return ((row, column) for row, cells in self.rows.items() for column in cells)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.rows.values()))
 
 
 @dataclass(frozen=True)
@@ -37,6 +66,18 @@ class Sheet:
     name: str
     cells: Mapping[tuple[int, int], Cell]
     merged: tuple[tuple[int, int, int, int], ...] = ()
+    hidden_rows: tuple[int, ...] = ()
+    """The filled rows that are hidden, by hand or by a filter."""
+    hidden_columns: tuple[int, ...] = ()
+
+    def rows(self) -> Lines:
+        """The cells row by row. Do not change them."""
+        if isinstance(self.cells, CellsByRow):
+            return self.cells.rows
+        rows: Lines = {}
+        for (row, column), cell in self.cells.items():
+            rows.setdefault(row, {})[column] = cell
+        return rows
 
 
 @dataclass(frozen=True)
@@ -50,8 +91,13 @@ class Book:
     def to_json(self) -> str:
         """The book as text, for handing to a worker process."""
         sheets = [
-            {"name": s.name, "merged": s.merged, "cells": [[*at, _encode(v)] for at, v in s.cells.items()]}
-            for s in self.sheets
+            {
+                "name": sheet.name,
+                "rows": [[n, list(row), *map(_encode, row.values())] for n, row in sheet.rows().items()],
+                "merged": sheet.merged,
+                "hidden": [sheet.hidden_rows, sheet.hidden_columns],
+            }
+            for sheet in self.sheets
         ]
         return json.dumps({"name": self.name, "folder": self.folder and str(self.folder), "sheets": sheets})
 
@@ -60,10 +106,27 @@ class Book:
         """The inverse of ``to_json``."""
         data = json.loads(text)
         sheets = tuple(
-            Sheet(s["name"], {(r, c): _decode(v) for r, c, v in s["cells"]}, tuple(map(tuple, s["merged"])))
-            for s in data["sheets"]
+            Sheet(
+                sheet["name"],
+                CellsByRow(
+                    {n: dict(zip(at, map(_decode, row), strict=True)) for n, at, *row in sheet["rows"]}
+                ),
+                tuple(map(tuple, sheet["merged"])),
+                *map(tuple, sheet["hidden"]),
+            )
+            for sheet in data["sheets"]
         )
         return cls(data["name"], Path(data["folder"]) if data["folder"] else None, sheets)
+
+
+def max_cells(sheet: str) -> int:
+    """The most filled cells that a sheet of this name may hold."""
+    return MAX_HISTORY_CELLS if fold_label(sheet) == "history" else MAX_CELLS
+
+
+def format_codes(number_format: str) -> str:
+    """The codes of a number format's first section, without its literal text, colours and locale."""
+    return re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format).partition(";")[0]
 
 
 def address(row: int, column: int) -> str:
@@ -78,6 +141,8 @@ def address(row: int, column: int) -> str:
 def _encode(cell: Cell) -> Any:
     if isinstance(cell, dt.datetime):
         return {"date": cell.isoformat()}
+    if isinstance(cell, Percentage):
+        return {"percentage": float(cell)}
     if isinstance(cell, CellError):
         return {"error": cell.text}
     return {} if isinstance(cell, Uncalculated) else cell
@@ -88,4 +153,6 @@ def _decode(value: Any) -> Cell:
         return value
     if "date" in value:
         return dt.datetime.fromisoformat(value["date"])
+    if "percentage" in value:
+        return Percentage(value["percentage"])
     return CellError(value["error"]) if "error" in value else Uncalculated()

@@ -1,25 +1,32 @@
-"""Reads cells from a workbook file. Only the wanted sheets are unpacked, and only within limits."""
+"""Reads cells from a workbook file. Only the wanted sheets are unpacked, and only within limits.
 
-import datetime as dt
+openpyxl is not used here: it refuses Strict Open XML and styles that Excel accepts, misses East Asian date formats,
+and takes a minute over a long production history. Tags are matched without their namespaces, which vary by writer.
+"""
+
+import posixpath
 import re
-import warnings
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, BinaryIO
+from xml.etree.ElementTree import Element
 
-from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.utils.cell import range_boundaries
-from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+from defusedxml.ElementTree import parse
 
 from fieldplan import InputError
-from fieldplan_excel.inputs.cells import MAX_CELLS, Book, Cell, CellError, Sheet, Uncalculated
+from fieldplan_excel.inputs.cells import MAX_CELLS, Book, Sheet, format_codes, max_cells
+from fieldplan_excel.inputs.sheet_xml import SharedParts, read_sheet, read_strings
 
 MAX_UNPACKED = 1_000_000_000
 """Bytes in the whole file, unpacked."""
 MAX_PART = 20_000_000
-"""Bytes in one part that has to be read: an input sheet, the workbook's text, or its styles."""
+"""Bytes in one part that has to be read: an input sheet, the workbook's text, or its styles. A sheet that may
+hold more cells than others may be larger in proportion, and so may the text."""
+
+# The number formats that a file need not spell out (ECMA-376, part 1, 18.8.30), with East Asian and Thai dates.
+_DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82)}
+_PERCENT_FORMATS = {9, 10, 67, 68}
 
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "Open it in Excel and save it as an Excel Workbook (.xlsx)"
@@ -28,8 +35,7 @@ _SAVE_AS = "Open it in Excel and save it as an Excel Workbook (.xlsx)"
 def read_file(path: Path, wanted: Callable[[str], bool], last_row: int | None = None) -> Book:
     """The sheets whose names are ``wanted``, whole or down to ``last_row``. Raises ``InputError``."""
     try:
-        with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of each feature that it would lose on saving.
+        with path.open("rb") as stream:
             sheets = _read_stream(path.name, stream, wanted, last_row)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
@@ -51,51 +57,46 @@ def _read_stream(
     if not start.startswith(b"PK"):
         raise InputError(f"{name} is not an .xlsx or .xlsm workbook. {_SAVE_AS}.")
     try:
-        return _read_archive(name, stream, wanted, last_row)
+        return _read_archive(_Archive(name, stream), wanted, last_row)
     except InputError:
         raise
-    except Exception as error:  # A damaged file can fail anywhere in zipfile, the XML parser or openpyxl.
+    except Exception as error:  # A damaged file can fail anywhere in zipfile or the XML parser.
         raise InputError(
             f"{name} is damaged, cut off, or not an .xlsx or .xlsm workbook. {_SAVE_AS}, or restore a copy."
         ) from error
 
 
-def _read_archive(
-    name: str, stream: BinaryIO, wanted: Callable[[str], bool], last_row: int | None
-) -> tuple[Sheet, ...]:
-    reader = ExcelReader(stream, read_only=True, data_only=True, keep_links=False)
-    reader.archive = archive = _LimitedArchive(name, stream)
-    reader.read_manifest()
-    reader.read_strings()
-    reader.read_workbook()
-    apply_stylesheet(archive, reader.wb)
-    # Libraries that cannot calculate store 0 with each formula, and ask Excel to recalculate on opening.
-    placeholders = bool(
-        re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(reader.parser.workbook_part_name))
-    )
-    sheets = []
-    for sheet, link in reader.parser.find_sheets():
-        if wanted(sheet.name) and "chartsheet" not in link.Type:
-            archive.limited = last_row is None
-            with archive.open(link.target) as source:
-                sheets.append(_read_sheet(sheet.name, _Parser(source, reader, placeholders), last_row))
-    return tuple(sheets)
-
-
-class _LimitedArchive(zipfile.ZipFile):
-    """Refuses parts by their stated size, which zipfile never reads past."""
+class _Archive:
+    """A workbook's parts. Each is refused by its stated size, which zipfile never reads past."""
 
     def __init__(self, name: str, stream: BinaryIO) -> None:
-        super().__init__(stream)
-        self.limited = True
-        self._name = name
-        self._refuse_above(MAX_UNPACKED, sum(part.file_size for part in self.infolist()), "it")
+        self._name, self._zip = name, zipfile.ZipFile(stream)
+        self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
+        self._refuse_above(MAX_UNPACKED, sum(part.file_size for part in self._zip.infolist()), "it")
 
-    def open(self, name: Any, *args: Any, **kwargs: Any) -> Any:
-        part = name if isinstance(name, zipfile.ZipInfo) else self.getinfo(name)
-        if self.limited:
-            self._refuse_above(MAX_PART, part.file_size, f"its part {part.filename}")
-        return super().open(name, *args, **kwargs)
+    def __contains__(self, path: str) -> bool:
+        return path.lower() in self._parts
+
+    def open(self, path: str, limit: int = MAX_PART) -> IO[bytes]:
+        part = self._parts[path.lower()]
+        self._refuse_above(limit, part.file_size, f"its part {part.filename}")
+        return self._zip.open(part)
+
+    def tree(self, path: str) -> Element:
+        with self.open(path) as source:
+            root: Element = parse(source).getroot()
+        return root
+
+    def links(self, path: str) -> dict[str, tuple[str, str]]:
+        """The kind and path of each part that this one links to, by the link's id."""
+        folder, name = posixpath.split(path)
+        return {
+            link.attrib["Id"]: (
+                posixpath.basename(link.attrib["Type"]),
+                posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/"),
+            )
+            for link in self.tree(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
 
     def _refuse_above(self, limit: int, size: int, what: str) -> None:
         if size > limit:
@@ -105,48 +106,52 @@ class _LimitedArchive(zipfile.ZipFile):
             )
 
 
-class _Parser(WorkSheetParser):
-    """openpyxl's parser, also telling a formula with no stored value from a blank."""
+def _read_archive(
+    archive: _Archive, wanted: Callable[[str], bool], last_row: int | None
+) -> tuple[Sheet, ...]:
+    main = dict(archive.links("").values())["officeDocument"]
+    workbook, links = archive.tree(main), archive.links(main)
+    if not workbook.tag.endswith("workbook"):
+        raise ValueError("another kind of Office document")
+    paths = {}
+    for sheet in workbook.findall("{*}sheets/{*}sheet"):
+        kind, path = links.get(next((v for k, v in sheet.items() if k.endswith("}id")), ""), ("", ""))
+        if kind == "worksheet" and wanted(sheet.attrib["name"]):
+            paths[sheet.attrib["name"]] = path
+    limits = {name: MAX_PART * max_cells(name) // MAX_CELLS for name in paths}
 
-    def __init__(self, source: Any, reader: ExcelReader, placeholders: bool) -> None:
-        book = reader.wb
-        super().__init__(source, reader.shared_strings, True, book.epoch, book._date_formats)
-        self._placeholders = placeholders
-
-    def parse_cell(self, element: Any) -> dict[str, Any]:
-        cell = super().parse_cell(element)
-        if element.find(FORMULA_TAG) is not None:
-            stored, kind = element.findtext(VALUE_TAG), element.get("t", "n")
-            empty_text = kind in ("str", "inlineStr") and (stored is not None or cell["value"] is not None)
-            if not (stored or empty_text) or (self._placeholders and kind == "n" and stored == "0"):
-                cell["value"] = Uncalculated()
-        return cell
-
-
-def _read_sheet(name: str, parser: _Parser, last_row: int | None) -> Sheet:
-    cells: dict[tuple[int, int], Cell] = {}
-    for number, row in parser.parse():
-        if last_row is not None and number > last_row:
-            break
-        for cell in row:
-            if cell["value"] is not None:
-                cells[cell["row"], cell["column"]] = _as_cell(cell["value"], cell["data_type"])
-        if len(cells) > MAX_CELLS:
-            raise InputError(f"{name}!A{number}: the sheet is past the limit of {MAX_CELLS:,} filled cells.")
-    ranges = [range_boundaries(m.ref) for m in parser.merged_cells.mergeCell] if parser.merged_cells else []
-    return Sheet(name, cells, tuple((top, left, bottom, right) for left, top, right, bottom in ranges))
+    parts = {kind: path for kind, path in links.values() if path in archive}
+    strings: list[str] = []
+    if "sharedStrings" in parts:
+        with archive.open(parts["sharedStrings"], max(limits.values(), default=MAX_PART)) as source:
+            strings = read_strings(source)
+    shared = SharedParts(
+        strings,
+        dict(_number_styles(archive.tree(parts["styles"]))) if "styles" in parts else {},
+        from_1904=_is_set(workbook, "workbookPr", "date1904"),
+        # Libraries that cannot calculate store 0 with each formula, and ask Excel to recalculate on opening.
+        placeholders=_is_set(workbook, "calcPr", "fullCalcOnLoad"),
+    )
+    sheets = []
+    for name, path in paths.items():
+        with archive.open(path, limits[name] if last_row is None else MAX_UNPACKED) as source:
+            sheets.append(read_sheet(name, source, shared, last_row))
+    return tuple(sheets)
 
 
-def _as_cell(value: Any, data_type: str) -> Cell:
-    if isinstance(value, Uncalculated | bool | dt.datetime):
-        return value
-    if data_type == "e":
-        return CellError(value)
-    if isinstance(value, str):
-        # The file format spells control characters as _x000D_.
-        return re.sub("_x00([01][0-9A-F])_", lambda escape: chr(int(escape[1], 16)), value)
-    if isinstance(value, dt.date):
-        return dt.datetime.combine(value, dt.time())
-    if isinstance(value, dt.time):
-        return dt.datetime.combine(dt.date(1899, 12, 30), value)
-    return float(value)
+def _is_set(workbook: Element, tag: str, flag: str) -> bool:
+    return any(element.get(flag) in ("1", "true") for element in workbook.findall("{*}" + tag))
+
+
+def _number_styles(styles: Element) -> Iterator[tuple[str, str]]:
+    """The index of each cell style that shows a number as a "date" or a "percentage", and which."""
+    spelt = {
+        int(one.attrib["numFmtId"]): format_codes(one.get("formatCode", ""))
+        for one in styles.findall("{*}numFmts/{*}numFmt")
+    }
+    for index, style in enumerate(styles.findall("{*}cellXfs/{*}xf")):
+        number = int(style.get("numFmtId", 0))
+        if re.search("[dmyhs]", spelt[number], re.IGNORECASE) if number in spelt else number in _DATE_FORMATS:
+            yield str(index), "date"
+        elif "%" in spelt[number] if number in spelt else number in _PERCENT_FORMATS:
+            yield str(index), "percentage"

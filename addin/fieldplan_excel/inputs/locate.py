@@ -1,129 +1,232 @@
-"""Finds a table on a sheet by its header row, wherever it starts and whatever stands around it."""
+"""Finds a table on a sheet by its header, wherever it starts, whichever way it runs and whatever stands around it."""
 
-from collections import defaultdict
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
-from fieldplan_excel.inputs.cells import Cell, Sheet, address
+from fieldplan_excel.inputs.cells import ERROR_VALUES, Cell, Lines, Percentage, Sheet, address
 from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import Findings, Place
-from fieldplan_excel.inputs.kinds import as_text
-from fieldplan_excel.inputs.names import fold_label, is_slip, nearest, quoted
+from fieldplan_excel.inputs.headers import ROWS_SEARCHED, Header, HeaderFinder
+from fieldplan_excel.inputs.kinds import Number, as_text
+from fieldplan_excel.inputs.names import fold_label, is_slip, listed, nearest, quoted, tidy
 
 MAX_COLUMNS = 2_000
-_ROWS_SEARCHED = 200
+
+_NO_UNIT = frozenset({"", "unit", "units", "uom", "text", "name"})
 
 
 @dataclass
 class Located:
-    """Where a table stands. ``body`` holds its filled rows, with cells merged down them repeated."""
+    """Where a table stands. In a transposed table, "row" means a column of the sheet, and the reverse."""
 
     sheet: str
     header_row: int
     columns: dict[str, int]
     """The declared columns that are present."""
-    others: dict[int, str]
-    """The headers of all other columns."""
-    body: dict[int, dict[int, Cell]]
-    headers: dict[int, str] = field(default_factory=dict)
+    headers: dict[int, str]
+    """Every column's header as typed. The two rows of a double header are joined."""
+    body: Lines
+    """The filled rows, with cells merged down them repeated."""
+    transposed: bool = False
     units: dict[int, str] = field(default_factory=dict)
+    """The row of units under the header, if there is one."""
     units_row: int | None = None
     read: set[int] = field(default_factory=set)
+    """The undeclared columns that a study has used. The rest are named in a warning."""
+    origins: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    """For a table rearranged from another shape, the sheet's cell that each value came from."""
 
-    def percent(self, row: int, column: int) -> bool:
-        return False
-
-    def place(self, row: int, column: int) -> Place:
-        return Place(self.sheet, address(row, column))
+    @property
+    def others(self) -> dict[int, str]:
+        """The headers of the undeclared columns."""
+        return {column: text for column, text in self.headers.items() if column not in self.columns.values()}
 
     @property
     def corner(self) -> Place:
-        return self.place(self.header_row, min(self.columns.values()))
+        return self.place(self.header_row, min(self.columns.values(), default=min(self.headers)))
+
+    @property
+    def line(self) -> str:
+        """What the user would call one of its rows."""
+        return "column" if self.transposed else "row"
+
+    def place(self, row: int, column: int) -> Place:
+        row, column = self.origins.get((row, column), (row, column))
+        return Place(self.sheet, address(column, row) if self.transposed else address(row, column))
+
+    def line_name(self, row: int) -> str:
+        """``row 7``, or ``column G`` in a transposed table."""
+        return f"column {address(1, row)[:-1]}" if self.transposed else f"row {row}"
+
+    def percent(self, row: int, column: int) -> bool:
+        """Whether the cell holds a number formatted as a percentage."""
+        return isinstance(self.body[row].get(column), Percentage)
 
 
 def has_header(sheet: Sheet, table: InputTable) -> bool:
     """Whether one row of the sheet names all the table's required columns."""
-    required = {fold_label(field.name) for field in table.fields if field.required}
-    return any(required <= _labels(row) for row in list(_filled_rows(sheet).values())[:_ROWS_SEARCHED])
+    header = HeaderFinder(table).best(filled_rows(sheet))
+    return header is not None and all(one.name in header.columns for one in table.fields if one.required)
 
 
-def locate(sheet: Sheet, table: InputTable, findings: Findings) -> Located | None:
-    """The table on its sheet, or None after a fault if the sheet has no usable header row."""
-    rows = _filled_rows(sheet)
-    declared = {fold_label(field.name): field.name for field in table.fields}
-    # A title may repeat a column's name, but it stands alone in its row.
-    score = {
-        n: (len(_labels(rows[n]) & set(declared)), len(rows[n]) > 1) for n in list(rows)[:_ROWS_SEARCHED]
-    }
-    header_row = max(score, key=score.__getitem__, default=0)
-    if not header_row or not score[header_row][0]:
-        expected = ", ".join(field.name for field in table.fields if field.required)
-        findings.fault(Place(sheet.name, "A1"), f"no header row was found. Expected the columns {expected}.")
+def locate(
+    sheet: Sheet, table: InputTable, findings: Findings, expected: Sequence[str] = ()
+) -> Located | None:
+    """The table on its sheet, or None after a fault. ``expected`` names its further columns, if known."""
+    finder, lines = HeaderFinder(table, expected), filled_rows(sheet)
+    header = finder.best(lines)
+    sideways = finder.best(_transposed(islice(lines.items(), ROWS_SEARCHED)))
+    transposed = sideways is not None and _runs_across(sideways, header, lines, table)
+    if transposed:
+        lines = _transposed(lines.items())
+        header = finder.best(lines)
+    if header is None:
+        required = ", ".join(one.name for one in table.fields if one.required)
+        findings.fault(Place(sheet.name, "A1"), f"no header row was found. Expected the columns {required}.")
         return None
-    if len(rows[header_row]) > MAX_COLUMNS:
-        findings.fault(Place(sheet.name, address(header_row, 1)), f"the limit is {MAX_COLUMNS:,} columns.")
+    body = {number: cells for number, cells in lines.items() if number > header.row}
+    located = Located(sheet.name, header.row, dict(header.columns), dict(header.texts), body, transposed)
+    if len(header.texts) > MAX_COLUMNS:
+        findings.fault(located.corner, f"the limit is {MAX_COLUMNS:,} columns.")
         return None
 
-    located = Located(sheet.name, header_row, {}, {}, {n: row for n, row in rows.items() if n > header_row})
-    for column, cell in sorted(rows[header_row].items()):
-        located.headers[column] = as_text(cell)
-        name = declared.get(fold_label(as_text(cell)))
-        if name is None:
-            located.others[column] = as_text(cell)
-        elif name in located.columns:
-            first = address(header_row, located.columns[name])
-            findings.fault(
-                located.place(header_row, column),
-                f"the column {name} is already at {first}. Rename or remove one of them.",
-            )
-        else:
-            located.columns[name] = column
+    _check_names(located, finder, findings)
+    if expected:
+        _take_unheaded_names(located, table, expected)
     _check_absent_columns(located, table, findings)
+    _take_units(located, table)
     _repeat_merged(located, sheet)
+    above = (
+        (n, c) for n in lines if n < header.top for c, cell in lines[n].items() if isinstance(cell, float)
+    )
+    if figure := next(above, None):
+        findings.warn(located.place(*figure), f"figures before the header of {table.name} are not read.")
     return located
 
 
-def _filled_rows(sheet: Sheet) -> dict[int, dict[int, Cell]]:
-    rows: dict[int, dict[int, Cell]] = defaultdict(dict)
-    for (row, column), cell in sheet.cells.items():
-        if not isinstance(cell, str) or as_text(cell):
-            rows[row][column] = cell
-    return dict(sorted(rows.items()))
+def filled_rows(sheet: Sheet) -> Lines:
+    """The sheet's rows in order, without cells that hold only spaces."""
+    rows = sheet.rows()
+    texts = {cell for cells in rows.values() for cell in cells.values() if type(cell) is str}
+    blanks = {text for text in texts if not tidy(text)}
+    if blanks:
+        rows = {
+            n: cells
+            if blanks.isdisjoint(cells.values())
+            else {c: v for c, v in cells.items() if v not in blanks}
+            for n, cells in rows.items()
+        }
+    return {number: rows[number] for number in sorted(rows) if rows[number]}
 
 
-def _labels(row: dict[int, Cell]) -> set[str]:
-    return {fold_label(cell) for cell in row.values() if isinstance(cell, str)}
+def is_word(cell: Cell) -> bool:
+    """Whether a cell holds text that is no attempt at a figure."""
+    return isinstance(cell, str) and tidy(cell) not in ERROR_VALUES and not re.match(r"\W*\d", cell)
+
+
+def _transposed(rows: Iterable[tuple[int, Mapping[int, Cell]]]) -> Lines:
+    columns: Lines = {}
+    for row, cells in rows:
+        for column, cell in cells.items():
+            columns.setdefault(column, {})[row] = cell
+    return dict(sorted(columns.items()))
+
+
+def _runs_across(sideways: Header, upright: Header | None, lines: Lines, table: InputTable) -> bool:
+    if upright is None:
+        return sideways.score > 2
+    if sideways.score != upright.score:
+        return sideways.score > upright.score and len(upright.columns) < len(table.fields) + bool(
+            table.further
+        )
+    # Only the corner is named, as in Year | 2027 | 2028: the header is the side that holds words.
+    beside = [cell for column, cell in lines[upright.row].items() if column not in upright.columns.values()]
+    return (
+        isinstance(table.fields[0].kind, Number)
+        and bool(beside)
+        and not any(map(is_word, beside))
+        and len(sideways.texts) > 1
+        and all(map(is_word, sideways.texts.values()))
+    )
+
+
+def _check_names(located: Located, finder: HeaderFinder, findings: Findings) -> None:
+    """Refuse a column that stands twice, and say which were known by another name."""
+    for column, text in located.others.items():
+        if name := finder.declared_name(text):
+            first = located.place(located.header_row, located.columns[name]).cell
+            findings.fault(
+                located.place(located.header_row, column),
+                f"the column {name} is already at {first}. Rename or remove one of them.",
+            )
+    renamed = {c: name for name, c in located.columns.items() if not finder.declared_name(located.headers[c])}
+    if renamed:
+        readings = [f"{quoted(located.headers[c])} is read as {renamed[c]}" for c in sorted(renamed)]
+        findings.warn(located.place(located.header_row, min(renamed)), f"{listed(readings)}.")
+
+
+def _take_unheaded_names(located: Located, table: InputTable, expected: Sequence[str]) -> None:
+    """In a grid of plans against criteria, the corner is often blank, or names the criteria."""
+    name, known = table.fields[0].name, set(map(fold_label, expected))
+    figures = [column for column, text in located.headers.items() if fold_label(text) in known]
+    first = min((column for cells in located.body.values() for column in cells), default=0)
+    if name not in located.columns and figures and 0 < first < min(figures):
+        if all(isinstance(cells.get(first, ""), str) for cells in located.body.values()):
+            located.columns[name], located.headers[first] = first, name
 
 
 def _check_absent_columns(located: Located, table: InputTable, findings: Findings) -> None:
-    """A misspelt optional header would silently drop its column, so a near miss is a fault too."""
+    """A misspelt optional header would drop its column, so a near miss is a fault too."""
     column_of = {header: column for column, header in located.others.items()}
-    for field in table.fields:  # noqa: F402
-        if field.name in located.columns:
+    for absent in table.fields:
+        if absent.name in located.columns:
             continue
-        typed = next((header for header in column_of if is_slip(header, field.name)), None)
-        if typed is None and field.required:
-            typed = nearest(field.name, column_of)
+        typed = next((header for header in column_of if is_slip(header, absent.name)), None)
+        if typed is None and absent.required:
+            typed = nearest(absent.name, column_of)
         if typed is not None:
             findings.fault(
                 located.place(located.header_row, column_of[typed]),
-                f'{quoted(typed)} is not a column of {table.name}. Did you mean "{field.name}"?',
+                f'{quoted(typed)} is not a column of {table.name}. Did you mean "{absent.name}"?',
             )
-        elif field.required:
-            findings.fault(located.corner, f"the column {field.name} is missing from this header row.")
-        elif table.further is None and (typed := nearest(field.name, column_of, cutoff=0.8)):
-            findings.warn(
-                located.place(located.header_row, column_of[typed]),
-                f'the column {quoted(typed)} is not read. If it is meant as "{field.name}", rename it.',
-            )
+        elif absent.required:
+            findings.fault(located.corner, f"the column {absent.name} is missing from this header row.")
+
+
+def _take_units(located: Located, table: InputTable) -> None:
+    """A first row of units has only text, with no name where one is due and nothing that starts like a number."""
+    if len(located.body) < 2:
+        return
+    number, cells = next(iter(located.body.items()))
+    kinds = {located.columns[one.name]: one.kind for one in table.fields if one.name in located.columns}
+    names = {column for column, kind in kinds.items() if not isinstance(kind, Number)}
+    texts = {column: as_text(cell) for column, cell in cells.items()}
+    if (
+        all(
+            is_word(cell) or (isinstance(cell, str) and re.match(r"\W*10\S* ?\D", cell))
+            for cell in cells.values()
+        )
+        and all(fold_label(texts[column].strip("()[]")) in _NO_UNIT for column in names & texts.keys())
+        and (texts.keys() - names or not any(map(fold_label, texts.values())))
+        and (table.further or kinds.keys() - names)
+    ):
+        located.units = {
+            c: text for c, text in texts.items() if fold_label(text.strip("()[]")) not in _NO_UNIT
+        }
+        located.units_row = number
+        del located.body[number]
 
 
 def _repeat_merged(located: Located, sheet: Sheet) -> None:
-    used = {*located.columns.values(), *located.others}
-    filled = list(located.body)
-    position = {row: index for index, row in enumerate(filled)}
-    for top, left, bottom, _ in sheet.merged:
-        if left in used and left in located.body.get(top, ()):
-            index = position[top] + 1
-            while index < len(filled) and filled[index] <= bottom and left not in located.body[filled[index]]:
-                located.body[filled[index]][left] = located.body[top][left]
-                index += 1
+    body = located.body
+    for top, left, bottom, right in sheet.merged:
+        if located.transposed:
+            top, left, bottom = left, top, right
+        if left in located.headers and left in body.get(top, ()):
+            for row in range(top + 1, min(bottom, next(reversed(body))) + 1):
+                if row in body and left in body[row]:
+                    break
+                if row in body:
+                    body[row] = {**body[row], left: body[top][left]}
