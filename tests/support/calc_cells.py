@@ -82,6 +82,8 @@ class Range:
 
     @property
     def number_format(self):
+        if self.calc.getPropertyState("NumberFormat").value == "AMBIGUOUS_VALUE":
+            return None
         format = self.sheet.book.doc.NumberFormats.getByKey(self.calc.NumberFormat).FormatString
         return format.translate(_GERMAN)
 
@@ -91,6 +93,14 @@ class Range:
         locale = struct("com.sun.star.lang.Locale", Language="en", Country="US", Variant="")
         key = formats.queryKey(english, locale, True)
         self.calc.NumberFormat = formats.addNew(english, locale) if key == -1 else key
+
+    @property
+    def height(self):
+        return self.calc.Size.Height / _HUNDREDTHS_MM_A_POINT
+
+    @property
+    def width(self):
+        return self.calc.Size.Width / _HUNDREDTHS_MM_A_POINT
 
     @_write_only
     def row_height(self, points):

@@ -49,6 +49,10 @@ class InputTable:
     may_be_empty: bool = False
     """Whether a table that must be there may have no rows."""
     max_rows: int = 10_000
+    further_from: str = ""
+    """An earlier table whose first column names the further columns. It tells which way this one was typed."""
+    pairwise: bool = False
+    """Whether its columns are two names and a ratio, which may be typed as a square matrix instead."""
 
 
 @dataclass(frozen=True)

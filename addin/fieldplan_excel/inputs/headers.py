@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 from fieldplan_excel.inputs.cells import Cell, Lines
@@ -9,6 +10,7 @@ from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.kinds import as_text
 from fieldplan_excel.inputs.names import fold_header, fold_label, without_unit
 from fieldplan_excel.inputs.synonyms import usual_names, word_set
+from fieldplan_excel.inputs.units import split_label
 
 ROWS_SEARCHED = 200
 
@@ -65,19 +67,23 @@ class HeaderFinder:
 
     def _match(self, top: int, row: int, texts: dict[int, str]) -> Header:
         columns: dict[str, int] = {}
-        spare: dict[str, int] = {}
+        spare: dict[int, str] = {}
         expected = set()
         for column, text in texts.items():
             if name := self.declared_name(text):
                 columns.setdefault(name, column)
             elif self._expected and fold_header(text)[1] in self._expected:
                 expected.add(fold_header(text)[1])
-            else:
-                spare.setdefault(word_set(text), column)
+            elif text[:1].isalpha():
+                spare[column] = text
         spelt = len(columns)
-        for name, usual in self._usual.items():
-            if name not in columns and (words := next((one for one in usual if one in spare), None)):
-                columns[name] = spare.pop(words)
+        # As typed first, since a name may end in a word that is also a unit. Then as in "Capex, kUSD".
+        for form in (str, without_bare_unit):
+            by_words = {word_set(form(text)): column for column, text in reversed(spare.items())}
+            for name, usual in self._usual.items():
+                if name not in columns and (words := next((one for one in usual if one in by_words), None)):
+                    columns[name] = by_words.pop(words)
+                    del spare[columns[name]]
         return Header(top, row, texts, columns, len(columns) + spelt + 2 * len(expected))
 
     def _joined(self, upper: Mapping[int, str], lower: Mapping[int, str]) -> dict[int, str]:
@@ -99,6 +105,12 @@ class HeaderFinder:
 
     def _is_known(self, text: str) -> bool:
         return bool(self._match(0, 0, {0: text}).score)
+
+
+@lru_cache(maxsize=4096)
+def without_bare_unit(header: str) -> str:
+    """A header's name, also where its unit has no brackets."""
+    return split_label(header)[0]
 
 
 def _texts(cells: Mapping[int, Cell]) -> dict[int, str]:

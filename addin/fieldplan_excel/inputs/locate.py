@@ -8,9 +8,10 @@ from itertools import islice
 from fieldplan_excel.inputs.cells import ERROR_VALUES, Cell, Lines, Percentage, Sheet, address
 from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import Findings, Place
-from fieldplan_excel.inputs.headers import ROWS_SEARCHED, Header, HeaderFinder
+from fieldplan_excel.inputs.headers import ROWS_SEARCHED, Header, HeaderFinder, without_bare_unit
 from fieldplan_excel.inputs.kinds import Number, as_text
 from fieldplan_excel.inputs.names import fold_label, is_slip, listed, nearest, quoted, tidy
+from fieldplan_excel.inputs.units import is_unit
 
 MAX_COLUMNS = 2_000
 
@@ -161,7 +162,11 @@ def _check_names(located: Located, finder: HeaderFinder, findings: Findings) -> 
                 located.place(located.header_row, column),
                 f"the column {name} is already at {first}. Rename or remove one of them.",
             )
-    renamed = {c: name for name, c in located.columns.items() if not finder.declared_name(located.headers[c])}
+    renamed = {
+        column: name
+        for name, column in located.columns.items()
+        if name not in map(finder.declared_name, (text := located.headers[column], without_bare_unit(text)))
+    }
     if renamed:
         readings = [f"{quoted(located.headers[c])} is read as {renamed[c]}" for c in sorted(renamed)]
         findings.warn(located.place(located.header_row, min(renamed)), f"{listed(readings)}.")
@@ -172,9 +177,9 @@ def _take_unheaded_names(located: Located, table: InputTable, expected: Sequence
     name, known = table.fields[0].name, set(map(fold_label, expected))
     figures = [column for column, text in located.headers.items() if fold_label(text) in known]
     first = min((column for cells in located.body.values() for column in cells), default=0)
-    if name not in located.columns and figures and 0 < first < min(figures):
-        if all(isinstance(cells.get(first, ""), str) for cells in located.body.values()):
-            located.columns[name], located.headers[first] = first, name
+    holds_names = all(isinstance(cells.get(first, ""), str) for cells in located.body.values())
+    if name not in located.columns and figures and 0 < first < min(figures) and holds_names:
+        located.columns[name], located.headers[first] = first, name
 
 
 def _check_absent_columns(located: Located, table: InputTable, findings: Findings) -> None:
@@ -204,10 +209,7 @@ def _take_units(located: Located, table: InputTable) -> None:
     names = {column for column, kind in kinds.items() if not isinstance(kind, Number)}
     texts = {column: as_text(cell) for column, cell in cells.items()}
     if (
-        all(
-            is_word(cell) or (isinstance(cell, str) and re.match(r"\W*10\S* ?\D", cell))
-            for cell in cells.values()
-        )
+        all(is_word(cell) or (isinstance(cell, str) and is_unit(cell)) for cell in cells.values())
         and all(fold_label(texts[column].strip("()[]")) in _NO_UNIT for column in names & texts.keys())
         and (texts.keys() - names or not any(map(fold_label, texts.values())))
         and (table.further or kinds.keys() - names)

@@ -26,6 +26,11 @@ def fold_label(label: str) -> str:
     return re.sub(r"[\s_\-\u2010-\u2015]", "", _UNIT.sub("", plain) or plain).casefold()
 
 
+def without_unit(header: str) -> str:
+    """A header without the brackets at its end."""
+    return _UNIT.sub("", header[:_LONGEST_COMPARED]) or header
+
+
 def fold_header(header: str) -> tuple[str, str]:
     """A header that is a user's own name, folded as it stands and without its unit in brackets."""
     return fold(header), fold(_UNIT.sub("", header[:_LONGEST_COMPARED]))
@@ -56,8 +61,14 @@ def suggestion(typed: str, valid: Sequence[str]) -> str:
     meant = nearest(typed, valid[:2000])
     if meant is not None:
         return f'Did you mean "{meant}"?'
-    listed = ", ".join(valid[:12]) + (", ..." if len(valid) > 12 else "")
-    return f"Expected one of: {listed}." if valid else "None is listed."
+    some = ", ".join(valid[:12]) + (", ..." if len(valid) > 12 else "")
+    return f"Expected one of: {some}." if valid else "None is listed."
+
+
+def listed(items: Sequence[str], most: int = 40) -> str:
+    """``a, b and c``, or the first few and a count of the rest."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def quoted(text: str) -> str:

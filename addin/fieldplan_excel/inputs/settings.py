@@ -20,6 +20,7 @@ SETTINGS = InputTable(
     (Field("Setting", Name(), "The setting's name."), Field("Value", Name(), "Its value.")),
     max_rows=500,
 )
+HELP_HEADER = "What it means"
 _UNIT_HEADERS = ("unit", "units", "uom")
 
 
@@ -48,7 +49,8 @@ class SettingsSheet:
         self._home = located.corner
         columns = located.columns["Setting"], located.columns["Value"]
         units = next((c for c, header in located.others.items() if fold_label(header) in _UNIT_HEADERS), 0)
-        located.read.update((*columns, units))
+        located.read.update(c for c, header in located.others.items() if c == units or header == HELP_HEADER)
+        self.rows = rows
         for row in rows:
             name, cell, unit = (located.body[row.number].get(column) for column in (*columns, units))
             name_place, value_place = (located.place(row.number, column) for column in columns)

@@ -1,16 +1,17 @@
 """Reads declared tables, and applies the checks that their declarations state."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from fieldplan_excel.inputs.cells import Book, Sheet
+from fieldplan_excel.inputs.data_rows import data_rows, warn_of_hidden
 from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import Findings, Place
 from fieldplan_excel.inputs.kinds import Name, Reference
-from fieldplan_excel.inputs.locate import has_header, locate
-from fieldplan_excel.inputs.names import fold, fold_label, is_slip, quoted, suggestion
+from fieldplan_excel.inputs.locate import Located, has_header, locate
+from fieldplan_excel.inputs.matrix import locate_matrices
+from fieldplan_excel.inputs.names import fold, fold_label, is_slip, listed, nearest, quoted, suggestion
 from fieldplan_excel.inputs.rows import Row, Rows
-from fieldplan_excel.inputs.trimmings import without_trimmings
 
 _MOST_SUGGESTIONS = 200
 
@@ -19,7 +20,13 @@ def read_tables(
     book: Book, tables: Sequence[InputTable], findings: Findings, convert: Callable[[dict[str, Rows]], None]
 ) -> dict[str, Rows]:
     """Every table, by name. Faults go to ``findings``."""
-    read = {table.name: read_table(book, table, findings) for table in tables}
+    read: dict[str, Rows] = {}
+    for table in tables:
+        source = read.get(table.further_from)
+        expected = source.distinct(source.table.fields[0].name) if source else []
+        rows = read[table.name] = find_rows(book, table, findings, expected)
+        for field in table.fields:
+            rows.read_column(field, rows.located.columns.get(field.name) if rows.located else None)
     convert(read)
     for rows in read.values():
         _unify_spellings(rows)
@@ -31,39 +38,58 @@ def read_tables(
     return read
 
 
-def find_rows(book: Book, table: InputTable, findings: Findings) -> Rows:
-    """The table's filled rows, with no cell read yet."""
+def find_rows(book: Book, table: InputTable, findings: Findings, expected: Sequence[str] = ()) -> Rows:
+    """The table's rows of data, with no cell read yet. ``expected`` names its further columns, if known."""
     sheet = _find_sheet(book, table, findings)
     if sheet is None or (table.optional and not sheet.cells):
         return Rows(table, findings)
-    located = locate(sheet, table, findings)
+    located = None
+    if table.pairwise and not has_header(sheet, table):
+        located = locate_matrices(sheet, table, findings)
+    if located is not None:
+        numbers = list(located.body)
+    elif located := locate(sheet, table, findings, expected):
+        numbers = data_rows(located, table, findings)
+        warn_of_hidden(located, sheet, numbers, findings)
+    else:
+        return Rows(table, findings)
     rows = Rows(table, findings, located)
-    if located is None:
-        return rows
-    declared = set(located.columns.values())
-    named = set(located.others) if table.further else set()
-    numbers = [
-        number
-        for number, cells in located.body.items()
-        if not declared.isdisjoint(cells) or any(isinstance(cells[c], float) for c in named & cells.keys())
-    ]
-    numbers = without_trimmings(located, table, numbers, findings)
     if len(numbers) > table.max_rows:
         rows.fault(f"{table.name} has {len(numbers):,} rows. The limit is {table.max_rows:,}.")
     elif not numbers and not (table.optional or table.may_be_empty):
         rows.fault(f"{table.name} has no rows. Expected at least one under this header.")
     else:
-        rows.rows = [Row(findings, located.place(n, min(declared)), n) for n in numbers]
+        rows.rows = [
+            Row(findings, located.place(n, min(located.columns.values(), default=1)), n) for n in numbers
+        ]
     return rows
 
 
-def read_table(book: Book, table: InputTable, findings: Findings) -> Rows:
-    """One table's typed rows, before any check across cells."""
-    rows = find_rows(book, table, findings)
-    if rows.located is not None:
-        for field in table.fields:
-            rows.read_column(field, rows.located.columns.get(field.name))
-    return rows
+def warn_of_unread_columns(tables: Iterable[Rows], findings: Findings) -> None:
+    """Name, in one warning, every filled column that no study has read."""
+    unread = [one for rows in tables if rows.located for one in _unread_columns(rows.located, rows.table)]
+    if len(unread) == 1:
+        findings.warn(unread[0][0], f"the column {unread[0][1]} is not read.{unread[0][2]}")
+    elif unread:
+        names = listed([f"{name} ({place})" for place, name, _ in unread], most=200)
+        findings.warn(
+            unread[0][0], f"these columns are not read: {names}.{''.join(one[2] for one in unread)}"
+        )
+
+
+def _unread_columns(located: Located, table: InputTable) -> list[tuple[Place, str, str]]:
+    """Each one's header cell, its name, and a sentence on what it may be meant for."""
+    filled = set().union(*located.body.values()) - {*located.columns.values(), *located.read}
+    absent = [field.name for field in table.fields if field.name not in located.columns]
+    unread = []
+    for column in sorted(filled):
+        header = located.headers.get(column)
+        meant = header and nearest(header, absent, cutoff=0.75)
+        hint = f' If {quoted(header)} is meant as "{meant}", rename it.' if header and meant else ""
+        unread.append(
+            (located.place(located.header_row, column), quoted(header) if header else "with no header", hint)
+        )
+    return unread
 
 
 def _find_sheet(book: Book, table: InputTable, findings: Findings) -> Sheet | None:
@@ -129,7 +155,8 @@ def _check_key(rows: Rows) -> None:
             earlier = first.setdefault(tuple(row[name] for name in key), row)
             if earlier is not row:
                 what = ", ".join(f"{name} {_show(row[name])}" for name in key if row[name] is not None)
-                row.fault(key[0], f"{what} is a duplicate of row {earlier.number}. Expected it only once.")
+                line = rows.located.line_name(earlier.number) if rows.located else ""
+                row.fault(key[0], f"{what} is a duplicate of {line}. Expected it only once.")
 
 
 def _check_order(rows: Rows) -> None:

@@ -13,7 +13,7 @@ from fieldplan_excel.inputs.faults import BookError, Findings, Place
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.names import fold_label, is_slip
 from fieldplan_excel.inputs.settings import SETTINGS, SettingsSheet
-from fieldplan_excel.inputs.tables import read_tables
+from fieldplan_excel.inputs.tables import read_tables, warn_of_unread_columns
 from fieldplan_excel.studies import FORMAT_VERSION, all_studies, identity_settings
 from fieldplan_excel.studies.study import Outcome, Run, Study
 
@@ -96,6 +96,7 @@ def prepare(book: Book, overrides: Mapping[str, str] | None = None) -> Prepared:
     except InputError as error:
         findings.fault(Place(), str(error))
     findings.raise_faults()
+    warn_of_unread_columns([sheet.rows, *tables.values()], findings)
     return Prepared(study, inputs, job)
 
 

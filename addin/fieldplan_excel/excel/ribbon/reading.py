@@ -1,21 +1,37 @@
 """Reads an open workbook's cells into the form in which the command line reads a file's."""
 
 import datetime as dt
+import re
 import sys
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from fieldplan_excel.excel.com import error_of_code
-from fieldplan_excel.inputs.cells import MAX_CELLS, Book, Cell, CellError, Sheet, address
+from fieldplan_excel.inputs.cells import (
+    Book,
+    Cell,
+    CellError,
+    CellsByRow,
+    Lines,
+    Percentage,
+    Sheet,
+    address,
+    format_codes,
+    max_cells,
+)
 from fieldplan_excel.inputs.faults import BookError, Fault, Place
 
-MAX_USED_CELLS = 5_000_000
+MAX_USED_CELLS = 30_000_000
 """The most cells, filled or not, between an input sheet's first and last used cell."""
 
 _CELLS_A_READ = 100_000
+_MOST_QUESTIONS = 4_000
+"""About one property of a sheet's rows or columns. Each is a call into Excel, of about a millisecond."""
+_PERCENT = re.compile("[%％]|per ?cent|pct", re.IGNORECASE)
 _ON_MAC = sys.platform == "darwin"
 
 
@@ -48,15 +64,60 @@ def flat(values: Any) -> list[Any]:
 
 
 def _read_sheet(sheet: Any) -> Sheet:
-    cells: dict[tuple[int, int], Cell] = {}
+    rows: Lines = {}
+    room = max_cells(sheet.name)
     for top, left, width, block in blocks(sheet):
         for index, cell in enumerate(_cells_on_mac(block) if _ON_MAC else _cells_on_windows(block)):
             if cell is not None:
-                cells[top + index // width, left + index % width] = cell
-        if len(cells) > MAX_CELLS:
-            reason = f"the sheet is past the limit of {MAX_CELLS:,} filled cells."
+                rows.setdefault(top + index // width, {})[left + index % width] = cell
+                room -= 1
+        if room < 0:
+            reason = f"the sheet is past the limit of {max_cells(sheet.name):,} filled cells."
             raise BookError([Fault(Place(sheet.name, address(top, left)), reason)])
-    return Sheet(sheet.name, cells, tuple(sorted(_merged_down(sheet, cells))))
+    columns = sorted(set().union(*rows.values()))
+    # The format matters only under a label such as (%), and asking for it takes time.
+    texts = {cell for row in rows.values() for cell in row.values() if isinstance(cell, str)}
+    for column in columns if any(map(_PERCENT.search, texts)) else ():
+        _mark_percentages(sheet, rows, column)
+    hidden_rows = _hidden(list(rows), lambda first, last: sheet.range((first, 1), (last, 1)).height)
+    hidden_columns = _hidden(columns, lambda first, last: sheet.range((1, first), (1, last)).width)
+    merged = tuple(sorted(_merged_down(sheet, rows)))
+    return Sheet(sheet.name, CellsByRow(rows), merged, tuple(hidden_rows), tuple(hidden_columns))
+
+
+def _hidden(numbers: Sequence[int], size: Callable[[int, int], float]) -> list[int]:
+    """The rows or columns of no size. ``size`` is a span's in all: its RowHeight may be its first row's alone."""
+
+    def common_size(first: int, last: int) -> float | None:
+        whole, one = size(first, last), size(first, first)
+        return one if abs(whole - one * (last - first + 1)) <= one / 4 else None
+
+    return sorted(number for span, answer in _ask(numbers, common_size) if answer == 0 for number in span)
+
+
+def _mark_percentages(sheet: Any, rows: Lines, column: int) -> None:
+    numbers = [number for number, row in rows.items() if type(row.get(column)) is float]
+    for span, format in _ask(numbers, lambda a, b: sheet.range((a, column), (b, column)).number_format):
+        for number in span if "%" in format_codes(format or "") else ():
+            rows[number][column] = Percentage(cast(float, rows[number][column]))
+
+
+def _ask(numbers: Sequence[int], question: Callable[[int, int], Any]) -> Iterator[tuple[Sequence[int], Any]]:
+    """Spans of rows or columns, each with Excel's answer for all from its first to its last.
+
+    Windows answers None for a span that differs within itself, which is then halved. macOS does not say what it
+    answers, so there each is asked for alone, unless there are too many.
+    """
+    spans = deque([numbers] if numbers else [])
+    for _ in range(_MOST_QUESTIONS):
+        if not spans:
+            return
+        span = spans.popleft()
+        answer = question(span[0], span[-1])
+        if len(span) > 1 and (answer is None or (_ON_MAC and len(numbers) <= _MOST_QUESTIONS // 2)):
+            spans += [span[: len(span) // 2], span[len(span) // 2 :]]
+        else:
+            yield span, answer
 
 
 def _cells_on_windows(block: Any) -> Iterator[Cell | None]:
@@ -82,18 +143,17 @@ def _cell(value: Any, exact: Any) -> Cell | None:
     return float(exact) if isinstance(value, int | float | Decimal) else None
 
 
-def _merged_down(sheet: Any, cells: dict[tuple[int, int], Cell]) -> Iterator[tuple[int, int, int, int]]:
+def _merged_down(sheet: Any, cells: Lines) -> Iterator[tuple[int, int, int, int]]:
     """The merges that could reach into a later row of a table. Excel has to be asked cell by cell."""
-    next_row = dict(pairwise(sorted({row for row, _ in cells})))
     suspects: dict[int, list[int]] = {}
-    for row, column in cells:
-        if row in next_row and (next_row[row], column) not in cells:
+    for row, next_row in pairwise(cells):
+        for column in cells[row].keys() - cells[next_row].keys():
             suspects.setdefault(column, []).append(row)
     for column, rows in suspects.items():
         # Windows answers False for a range only if it holds no merge at all. macOS does not say what it answers.
         if not _ON_MAC and sheet.range((rows[0], column), (rows[-1], column)).merge_cells is False:
             continue
-        for row in rows:
+        for row in rows[:_MOST_QUESTIONS]:
             cell = sheet.range((row, column))
             if cell.merge_cells:
                 height, width = cell.merge_area.shape

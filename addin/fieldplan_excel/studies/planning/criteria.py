@@ -46,6 +46,7 @@ JUDGEMENTS = InputTable(
     ),
     optional=True,
     max_rows=20_000,
+    pairwise=True,
 )
 
 

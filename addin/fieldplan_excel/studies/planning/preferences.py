@@ -37,6 +37,7 @@ ALTERNATIVES = InputTable(
     further=Field("Figure", Number(), "The plan's workload, or its figure on this criterion.", optional=True),
     optional=True,
     max_rows=2_000,
+    further_from="Criteria",
 )
 
 CHOICE_TABLES = (
@@ -92,6 +93,10 @@ def read_preferences(
     in_use = started or (has_own and bool(leaves) and not wanted)
     if in_use:
         figures |= {name: rows.column(name) for name in measures}
+    if rows.located and FROM_FRONT in rows.values("Origin"):
+        # A run lays out its plans' decisions and then their measures, which are for the engineer to read.
+        laid_out = [c for c, header in rows.located.others.items() if fold_label(header) in known]
+        rows.located.read.update(range(max(laid_out, default=0) + 1))
     return Preferences(
         norm,
         read_criteria(inputs),

@@ -1,5 +1,6 @@
 """The ranking study: choose among given plans, with AHP weights and TOPSIS."""
 
+from fieldplan_excel.inputs.unit_systems import CURRENCY
 from fieldplan_excel.studies.ranking.example import example
 from fieldplan_excel.studies.ranking.inputs import TABLES, read
 from fieldplan_excel.studies.ranking.pages import solve
@@ -18,7 +19,7 @@ STUDY = Study(
         "The example is from Ji, Yan and Feng (2017). Like the paper, it treats a high recovery percent as bad, "
         "since less oil is left to produce.",
     ),
-    settings=(),
+    settings=(CURRENCY,),
     tables=TABLES,
     example=example,
     read=read,

@@ -23,6 +23,7 @@ ALTERNATIVES = InputTable(
     key=("Plan",),
     further=Field("Criterion", Number(), "The plan's figure on this criterion, in any unit."),
     max_rows=5_000,
+    further_from="Criteria",
 )
 TABLES = (CRITERIA, JUDGEMENTS, ALTERNATIVES)
 
