@@ -208,16 +208,13 @@ def _take_units(located: Located, table: InputTable) -> None:
     kinds = {located.columns[one.name]: one.kind for one in table.fields if one.name in located.columns}
     names = {column for column, kind in kinds.items() if not isinstance(kind, Number)}
     texts = {column: as_text(cell) for column, cell in cells.items()}
+    units = {c: text for c, text in texts.items() if fold_label(text.strip("()[]")) not in _NO_UNIT}
     if (
         all(is_word(cell) or (isinstance(cell, str) and is_unit(cell)) for cell in cells.values())
-        and all(fold_label(texts[column].strip("()[]")) in _NO_UNIT for column in names & texts.keys())
-        and (texts.keys() - names or not any(map(fold_label, texts.values())))
-        and (table.further or kinds.keys() - names)
+        and not any(c in units and (c == min(names) or not is_unit(units[c])) for c in names)
+        and len(cells) + bool(texts.keys() - names) > 1
     ):
-        located.units = {
-            c: text for c, text in texts.items() if fold_label(text.strip("()[]")) not in _NO_UNIT
-        }
-        located.units_row = number
+        located.units, located.units_row = units, number
         del located.body[number]
 
 

@@ -26,7 +26,7 @@ _OTHER_LABEL = re.compile(
     r"|mittelwert|durchschnitt|gjennomsnitt|среднее|平均值?|最[大小优差]值?)\W*"
 )
 _ENOUGH_DIGITS = 5
-"""Among made-up tables of round figures, fewer than one real row in a thousand reaches this."""
+"""Two sums of two rows reach this only if one has more than one digit: 10, 20, 30 may be three real wells."""
 _MOST_AT_AN_END = 6
 """Rows in a block of statistics: total, mean, median, deviation, least and most."""
 
@@ -216,7 +216,8 @@ def _relation(value: float, column: Sequence[float], size: int) -> tuple[str, in
     if value == low == high or (addends < 2 and value == total):
         return "same", 0
     if value in (low, high):
-        return "extreme", digits if len(set(column)) == len(column) else digits - 1
+        # Where figures repeat, as in a grid of cases or on a scale of 1 to 5, a real row often has the extremes.
+        return "extreme", digits if 4 * len(set(column)) >= 3 * len(column) else 0
     if equals(total / len(column)) or equals(total / size):
         return "mean", digits
     if len(column) > 2 and (

@@ -25,8 +25,8 @@ from fieldplan_excel.inputs.cells import (
 )
 from fieldplan_excel.inputs.faults import BookError, Fault, Place
 
-MAX_USED_CELLS = 30_000_000
-"""The most cells, filled or not, between an input sheet's first and last used cell."""
+MAX_USED_CELLS = 5_000_000
+"""The most cells, filled or not, between an input sheet's first and last used cell, unless it may hold more."""
 
 _CELLS_A_READ = 100_000
 _MOST_QUESTIONS = 4_000
@@ -44,9 +44,10 @@ def blocks(sheet: Any) -> Iterator[tuple[int, int, int, Any]]:
     """The used range in bands of rows, small enough for one call: (top, left, width, ``xlwings.Range``)."""
     used = sheet.used_range
     top, left, (height, width) = used.row, used.column, used.shape
-    if height * width > MAX_USED_CELLS:
+    limit = max(MAX_USED_CELLS, 2 * max_cells(sheet.name))
+    if height * width > limit:
         reason = (
-            f"the sheet is in use as far as this cell, and the limit is {MAX_USED_CELLS:,} cells. "
+            f"the sheet is in use as far as this cell, and the limit is {limit:,} cells. "
             "Delete the rows and columns beyond the table, and save."
         )
         raise BookError([Fault(Place(sheet.name, address(top + height - 1, left + width - 1)), reason)])
