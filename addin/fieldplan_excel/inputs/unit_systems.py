@@ -24,7 +24,8 @@ class Units:
 
     def fields(self, fields: Sequence[Field]) -> tuple[Field, ...]:
         """The fields with their units spelt out, for writing."""
-        return tuple(replace(field, unit=self.label(field.unit)) for field in fields)
+        # The reader finds a header's unit only if its brackets pair up.
+        return tuple(replace(field, unit=re.sub(r"[][()]", "", self.label(field.unit))) for field in fields)
 
     def table(self, table: InputTable) -> InputTable:
         """The table with its units spelt out, for writing."""

@@ -12,10 +12,11 @@ from fieldplan_excel.inputs.conversion import Conversion
 from fieldplan_excel.inputs.kinds import FilePath
 from fieldplan_excel.pipeline import Solved
 from fieldplan_excel.results.input_sheets import write_settings, write_table
-from fieldplan_excel.results.model import Column, Page, Report, Table, Text, Value
+from fieldplan_excel.results.model import Column, Page, Report, Table, Text, Value, for_plan
 from fieldplan_excel.results.page import render_page
 from fieldplan_excel.results.saved import SAVED_SHEET, write_saved
 from fieldplan_excel.results.style import Canvas
+from fieldplan_excel.results.summary import rounded, without_lone_points
 from fieldplan_excel.studies import identity_settings
 
 _WARNINGS_ON_SUMMARY = 4
@@ -47,7 +48,13 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
         "date": f"{now or dt.datetime.now():%Y-%m-%d %H:%M}",
         "version": __version__,
     }
-    summary, *pages = report.pages
+    summary, *pages = (
+        replace(page, blocks=list(map(without_lone_points, page.blocks))) for page in report.pages
+    )
+    money = prepared.inputs.units.money
+    summary = replace(
+        summary, blocks=[rounded(for_plan(one, report.selected), money) for one in summary.blocks]
+    )
     record = [[name.capitalize(), value] for name, value in details.items()]
     record += [["Seconds spent solving", f"{solved.seconds:,.2f}"]]
     if (seed := prepared.inputs.settings.values.get("Seed")) is not None:

@@ -96,7 +96,7 @@ class Contents:
         values: dict[str, tuple[Value, str]] = {name: (text, "") for name, text in texts.items()}
         for key, block in self._blocks.items():
             if isinstance(block, Text):
-                values.setdefault(key, (block.text, ""))
+                values.setdefault(key, (str(block.text), ""))
             for fact in block.facts if isinstance(block, Facts) else ():
                 value = plain(fact.value)
                 values[f"{key}.{fact.label}"] = value, fact.format or number_format([value])

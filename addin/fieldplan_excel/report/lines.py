@@ -62,7 +62,7 @@ class Typesetter:
             elif isinstance(block, Facts):
                 lines += self._headed(block.title, list(self._facts(block)))
             elif isinstance(block, Text):
-                paragraphs = [block.text] if self.slot.is_fixed else block.text.split("\n")
+                paragraphs = [str(block.text)] if self.slot.is_fixed else str(block.text).split("\n")
                 lines += self._headed(block.title, [self._paragraph(MAIN, text) for text in paragraphs])
         return lines
 

@@ -14,6 +14,8 @@ ROW = 20
 PADDING = 20
 """Pixels of a cell's width that text cannot use."""
 
+_SCALES = ("thousand", "million", "billion", "trillion")
+
 # Widths of Calibri 11 in pixels, rounded up; all other letters count as 7.4.
 _WIDTHS = (
     dict.fromkeys(" .,:;'!|ijlI", 3.9) | dict.fromkeys("()[]-/ftr", 5.2) | dict.fromkeys("mwMW%@—", 12.5)
@@ -31,6 +33,29 @@ def number_format(values: Iterable[Value]) -> str:
     return "#,##0." + "0" * max(
         1, min(3, 3 - math.floor(math.log10(largest))), 2 - math.floor(math.log10(largest))
     )
+
+
+def magnitude(value: float) -> tuple[str, str]:
+    """A format that shows a large value to four digits, and the word for its scale. Both are empty if it is small."""
+    digits = len(f"{float(f'{abs(value):.4g}'):.0f}")
+    if digits <= 4:
+        return "", ""
+    commas = min((digits - 1) // 3, len(_SCALES))
+    places = max(4 - digits + 3 * commas, 0)
+    return "#,##0" + ("." + "0" * places if places else "") + "," * commas, _SCALES[commas - 1]
+
+
+def brief_format(value: Value) -> str:
+    """A format that shows 524,890,327 as ``524.9 million``. Empty for a small number, or for text."""
+    format, word = magnitude(value) if isinstance(value, int | float) else ("", "")
+    return f'{format}" {word}"' if word else ""
+
+
+def brief(value: float, unit: str = "") -> str:
+    """A figure to about four digits, for a sentence: ``$524.9 million``, ``18.25 thousand t``, ``7.125 bar``."""
+    text = shown(abs(float(value)), brief_format(float(value)) or number_format([float(value)]))
+    text = f"{unit}{text}" if unit in ("$", "€", "£", "¥") else f"{text} {unit}".strip()
+    return f"−{text}" if value < 0 else text
 
 
 def column_format(column: Column, values: Iterable[Value]) -> str:
@@ -54,6 +79,7 @@ def shown(value: Value, format: str) -> str:
         return f"{value:.{places}E}"
     if "%" in pattern:
         return f"{value * 100:{sign},.{places}f}%"
+    value /= 1000 ** (len(pattern) - len(pattern.rstrip(",")))
     return f"{value:{sign}{',' if ',' in pattern else ''}.{places}f}{literal}"
 
 

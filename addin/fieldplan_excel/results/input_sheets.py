@@ -132,7 +132,7 @@ def _begin(
     sheet.freeze_panes(_HEADER_ROW + 1, 0)
     sheet.repeat_rows(_HEADER_ROW)
     sheet.set_landscape()
-    sheet.fit_to_pages(1 + sum(banner) // 2200, 0)
+    sheet.fit_to_pages(1, 0)
 
 
 def _header(field: Field) -> str:

@@ -79,12 +79,12 @@ class Facts:
 
 @dataclass(frozen=True)
 class Text:
-    """Paragraphs, one a line."""
+    """Paragraphs, one a line. Text that follows the drop-down is one paragraph."""
 
     key: str
     title: str
-    text: str
-    tone: Literal["plain", "warning"] = "plain"
+    text: str | ByPlan[str]
+    tone: Literal["plain", "warning", "decision"] = "plain"
 
 
 Mark = Literal[
@@ -178,6 +178,8 @@ class Report:
     warnings: Sequence[str] = ()
     details: Mapping[str, str] = field(default_factory=dict)
     """``study``, ``status``, ``workbook``, ``date`` and ``version``; added when the results are written."""
+    recommendation: str = ""
+    """What is recommended, in a few words, where ``plans`` are only its scenarios."""
 
     def blocks(self, plan: int) -> dict[str, Block]:
         """Every block by key, as it stands for one plan. Later pages win over the Summary."""
@@ -196,7 +198,7 @@ def for_plan(part: T, plan: int) -> T:
         return replace(part, facts=[for_plan(fact, plan) for fact in part.facts])
     if isinstance(part, Chart):
         return replace(part, series=[for_plan(one, plan) for one in part.series])
-    if isinstance(part, Table | Fact | Series):
+    if isinstance(part, Table | Fact | Series | Text):
         return replace(part, **{name: value.items[plan] for name, value in _varying(part)})
     return part
 

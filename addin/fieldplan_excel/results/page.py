@@ -21,6 +21,7 @@ from fieldplan_excel.results.formats import (
 from fieldplan_excel.results.layout import PAGE_WIDTH, Layout, Measured, abridged, measure
 from fieldplan_excel.results.model import (
     Block,
+    ByPlan,
     Chart,
     Facts,
     Heatmap,
@@ -43,6 +44,10 @@ DROP_DOWN = (5, 1)
 _GAP = 10
 _HEADING = 24
 _TILE_FONT = 1.4
+_BLANK_ROWS_PRINTED = 8
+_LONGER = (
+    "This plan's table runs past the print area. To print all of it, select it and choose Print Selection."
+)
 
 
 def render_page(canvas: Canvas, report: Report, page: Page, sheet_name: str, subtitle: str) -> dict[str, str]:
@@ -96,10 +101,14 @@ class _PageWriter:
         tables = list(self._tables.values())
         return Layout.for_summary(tables) if self._is_summary else Layout.for_tables(tables)
 
-    def _paragraph(self, text: str, look: str, scale: float = 1.0, least: int = ROW, **changes: Any) -> None:
-        lines = lines_needed(text, self._layout.pixels(self._layout.body) / scale)
+    def _paragraph(
+        self, text: str | ByPlan[str], look: str, scale: float = 1.0, least: int = ROW, **changes: Any
+    ) -> None:
+        texts = variants(text)
+        lines = max(lines_needed(one, self._layout.pixels(self._layout.body) / scale) for one in set(texts))
         row = self._cursor.take(max(least, round(height_for(lines) * max(scale, 1.0))))
-        put(self._sheet, row, self._layout.body, text, self._look(look, **changes))
+        ((value, formula),) = self._workings.lookups("Text", [[one] for one in texts], "General")
+        put(self._sheet, row, self._layout.body, value, self._look(look, **changes), formula)
 
     def _heading(self, title: str, followed_by: float) -> None:
         self._cursor.keep_together(_HEADING + followed_by)
@@ -108,13 +117,20 @@ class _PageWriter:
 
     def _text(self, block: Text) -> None:
         self._heading(block.title, 3 * ROW)
-        for paragraph in block.text.split("\n"):
-            self._paragraph(paragraph, "warning" if block.tone == "warning" else "text")
+        look, scale = {"plain": ("text", 1.0), "warning": ("warning", 1.0), "decision": ("decision", 1.27)}[
+            block.tone
+        ]
+        if isinstance(block.text, ByPlan):
+            self._paragraph(block.text, look, scale)
+        else:
+            for paragraph in block.text.split("\n"):
+                self._paragraph(paragraph, look, scale)
 
     def _drop_down(self) -> None:
         self._cursor.take(_GAP)
+        noun = "scenario" if self._report.recommendation else "plan"
         self._paragraph(
-            "Pick a plan in the yellow cell. The figures, tables and charts below follow.", "note"
+            f"Pick a {noun} in the yellow cell. The figures, tables and charts below follow.", "note"
         )
         row, plans = self._cursor.take(28), self._report.plans
         span = self._layout.split(4, min(widest(plans, "@") * 1.2 + 40, 600))[0]
@@ -163,13 +179,21 @@ class _PageWriter:
         if block.note:
             self._paragraph(block.note, "note", scale=0.92)
         pixels = [self._layout.pixels(span) for span in spans]
+        lengths = [len(rows) for rows in variants(block.rows)]
+        in_view = lengths[self._report.selected] if len(lengths) > 1 else count
+        # Rows that only a longer plan fills would print as blank pages, so the print area leaves them out.
+        cut = block is self._blocks[-1] and count > in_view + _BLANK_ROWS_PRINTED
+        if cut:
+            self._paragraph(ByPlan([_LONGER if n > in_view else "" for n in lengths]), "note", scale=0.92)
         lines = max(
             lines_needed(c.column.header, room / 1.06) for c, room in zip(columns, pixels, strict=True)
         )
         header = self._cursor.take(height_for(lines) + 2)
         for row in range(count):
+            if row == in_view and block is self._blocks[-1]:
+                self._cursor.end_content(cut)
             self._cursor.take(height_for(_lines_in_row(columns, pixels, row)))
-        ragged = len(set(map(len, variants(block.rows)))) > 1
+        ragged = len(set(lengths)) > 1
         special: dict[int | None, dict[str, Any]] = {block.marked: {"bold": True, "bg_color": MARK_FILL}}
         if block.total and not ragged:
             special[count - 1] = {"bold": True, "top": 1, "top_color": NAVY}

@@ -31,6 +31,9 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "subtitle": {**_LEFT, "font_size": 10, "font_color": MUTED, "bg_color": TINT, "text_wrap": True},
     "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "valign": "bottom", "text_wrap": True},
     "text": {"text_wrap": True, "valign": "top"},
+    "decision": {
+        **_LEFT, "bold": True, "font_size": 13, "font_color": NAVY, "text_wrap": True, "left": 5, "left_color": ORANGE,
+    },
     "note": {"font_size": 10, "font_color": MUTED, "text_wrap": True, "valign": "top"},
     "warning": {**_LEFT, "font_color": WARNING_INK, "bg_color": MARK_FILL, "text_wrap": True},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
@@ -40,7 +43,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "input": {"font_color": INPUT_INK, "bg_color": INPUT_FILL, "border": 1, "border_color": RULE},
     "working": {"font_size": 9, "font_color": MUTED},
     "plain": {},
-}
+}  # fmt: skip
 
 
 class Canvas:

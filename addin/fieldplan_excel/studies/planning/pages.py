@@ -18,6 +18,7 @@ from fieldplan_excel.results.model import (
     Series,
     Table,
     Text,
+    follows_plan,
     for_plan,
 )
 from fieldplan_excel.studies.planning.choice import Chosen, trade_off
@@ -52,6 +53,14 @@ class Presentation:
     files: Mapping[str, str] = field(default_factory=dict)
     short_plan: Table | None = None
     """Stands for ``plan`` on the Summary, where the whole table would not fit on the page."""
+    decision: str | ByPlan[str] = ""
+    """What to do, in a sentence or two. It comes first on the Summary and in the report."""
+    headline: Sequence[Fact] = ()
+    """Up to six tiles for the Summary. By default they are the front's first six figures."""
+    gain: str | ByPlan[str] = ""
+    """What the plan costs and gains against doing nothing new."""
+    risk: str | ByPlan[str] = ""
+    """What could go otherwise, and by how much."""
 
 
 def planning_outcome(front: Front, chosen: Chosen, shown: Presentation, data: Mapping[str, Any]) -> Outcome:
@@ -97,28 +106,40 @@ def front_chart(front: Front, selected: int, extra: Sequence[Series] = (), follo
     return Chart("front_chart", title, "scatter", front.x.axis, front.y.axis, series)
 
 
-def _figures(front: Front, title: str) -> Facts:
-    facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.column.format) for one in front.measures]
-    return Facts("figures", title, facts)
+def _figures(front: Front, shown: Presentation) -> list[Fact]:
+    """The headline, then the front's other figures."""
+    labels = {fact.label for fact in shown.headline}
+    rest = (one for one in front.measures if one.name not in labels)
+    return [
+        *shown.headline,
+        *(Fact(one.name, ByPlan(list(one.values)), one.unit, one.column.format) for one in rest),
+    ]
+
+
+def _verdict(shown: Presentation) -> tuple[list[Block], list[Block]]:
+    """The texts that stand above the figures, and those that stand below."""
+    above = [Text("decision", "", shown.decision, "decision")]
+    below = [Text("gain", "Against doing nothing new", shown.gain), Text("risk", "Risk", shown.risk)]
+    return [one for one in above if one.text], [one for one in below if one.text]
 
 
 def _summary(front: Front, chosen: Chosen, shown: Presentation) -> Page:
     name = front.names[chosen.selected]
-    figures = _figures(front, f"Recommended: {name}")
+    above, below = _verdict(shown)
     blocks: list[Block] = [
-        replace(figures, facts=figures.facts[:_FIGURES_ON_SUMMARY]),
+        *above,
+        Facts(
+            "figures", f"Recommended: {name}", shown.headline or _figures(front, shown)[:_FIGURES_ON_SUMMARY]
+        ),
         shown.short_plan or shown.plan,
+        *below,
         Text("why", "Why this plan", f"{chosen.why} {trade_off(front, chosen.selected)}".strip()),
         Text(
             "proof", "What is proven", shown.proof, "warning" if shown.status is Status.STOPPED else "plain"
         ),
     ]
-    lone = front.size == 1 and not shown.front_series and shown.plan_chart is not None
-    blocks.append(
-        shown.plan_chart
-        if lone and shown.plan_chart
-        else front_chart(front, chosen.selected, shown.front_series)
-    )
+    lone = front.size == 1 and not front.own and not shown.front_series
+    blocks.append((lone and shown.plan_chart) or front_chart(front, chosen.selected, shown.front_series))
     blocks += [*shown.summary, checks_table(shown.checks)]
     return Page("Summary", shown.title, [for_plan(block, chosen.selected) for block in blocks])
 
@@ -126,7 +147,12 @@ def _summary(front: Front, chosen: Chosen, shown: Presentation) -> Page:
 def _plans_page(front: Front, chosen: Chosen, shown: Presentation) -> Page:
     charts = [front_chart(front, chosen.selected, shown.front_series, follow=True)]
     charts += [shown.plan_chart] if shown.plan_chart else []
-    return Page("Plans", "Any plan in detail", [_figures(front, ""), *charts, shown.plan, *shown.plan_blocks])
+    # A text that does not follow the drop-down is true of the recommended plan only.
+    above, below = ([one for one in texts if follows_plan(one)] for texts in _verdict(shown))
+    figures = Facts("figures", "", _figures(front, shown))
+    return Page(
+        "Plans", "Any plan in detail", [*above, figures, *below, *charts, shown.plan, *shown.plan_blocks]
+    )
 
 
 def _front_page(front: Front, chosen: Chosen) -> Page:

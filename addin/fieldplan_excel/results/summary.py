@@ -1,0 +1,51 @@
+"""What makes a page fit for a manager: large figures to four digits, and no chart that shows a single point."""
+
+from dataclasses import replace
+
+from fieldplan_excel.results.formats import brief_format, magnitude
+from fieldplan_excel.results.model import Block, Chart, Facts, Table, plain, variants
+
+
+def rounded(block: Block, money: str = "") -> Block:
+    """The block with its tiles, and any column in ``money``, shown in thousands or millions. Values stay whole."""
+    if isinstance(block, Facts):
+        facts = []
+        for fact in block.facts:
+            format = (
+                brief_format(plain(variants(fact.value)[0])) if fact.unit and "%" not in fact.format else ""
+            )
+            facts.append(replace(fact, format=format or fact.format))
+        return replace(block, facts=facts)
+    if isinstance(block, Table) and money:
+        columns = list(block.columns)
+        for index, column in enumerate(columns):
+            cells = [plain(row[index]) for rows in variants(block.rows) for row in rows]
+            largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
+            format, word = magnitude(largest)
+            if column.unit == money and word:
+                columns[index] = replace(column, unit=f"{word} {money}", format=format)
+        return replace(block, columns=columns)
+    return block
+
+
+def without_lone_points(block: Block) -> Block:
+    """A chart of one point is emptied, so that it is not drawn. Lines over one category become bars."""
+    if not isinstance(block, Chart):
+        return block
+    if block.kind == "scatter":
+        points = {
+            point
+            for series in block.series
+            for x, y in zip(variants(series.x), variants(series.y), strict=False)
+            for point in zip(map(plain, x), map(plain, y), strict=False)
+            if None not in point
+        }
+        return block if len(points) > 1 else replace(block, series=[])
+    if len(block.categories) > 1:
+        return block
+    shown = [series for series in block.series if series.mark not in ("base", "band")]
+    if block.kind == "stacked" and any(series.mark == "bar" for series in shown):
+        bars = [series for series in shown if series.mark == "bar"]
+    else:
+        bars = [replace(series, mark="bar") for series in shown]
+    return replace(block, series=bars if len(bars) > 1 else [])
