@@ -1,0 +1,261 @@
+"""One run through a schedule: backward Euler steps, each solved by Newton's method."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldplan.arrays import Bools, Floats
+from fieldplan.errors import StoppedError
+from fieldplan.progress import Progress
+from fieldplan.reservoir.model import UnsupportedError
+from fieldplan.reservoir.simulator.implicit import cells, saturation
+from fieldplan.reservoir.simulator.implicit.aquifers import Influx
+from fieldplan.reservoir.simulator.implicit.cells import IS_RV, IS_SG, RS, Meanings
+from fieldplan.reservoir.simulator.implicit.closures import PHYSICAL, Closures, nothing_closed
+from fieldplan.reservoir.simulator.implicit.equations import Equations, Imbalance
+from fieldplan.reservoir.simulator.implicit.groups import Binding
+from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.wellbore import BHP, NO_FLOW, SHUT, UNLIMITED, WellSettings
+from fieldplan.reservoir.simulator.settings import Settings
+from fieldplan.reservoir.wells import Step
+
+State = dict[str, np.ndarray]
+
+#: Days. Steps start at the first, and grow by ``_GROWTH`` to the report step. One that fails is cut by as much.
+#: Nothing else sets them, so that a plan's results change smoothly with its controls.
+_FIRST_STEP, _GROWTH, _SHORTEST_STEP = 1.0, 3.0, 1e-5
+_MOST_ITERATIONS = 20
+#: What a step may leave unbalanced: in any cell as a share of its pores, and in all of them as a share of throughput.
+#: The remainder is carried into the next step's balance, so it does not add up.
+_CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 1e-2, 1e-2, 1e-3
+#: What the last step may leave, of each component, as a share of the run's throughput.
+_FINAL_TOLERANCE = 1e-6
+#: A field at rest has no throughput, so this share of its pore volume stands in for a step's.
+_STILL = 1e-7
+_LINEAR_TOLERANCE = 2e-2
+#: Tolerances are this much tighter in a plan's run: what they leave barely moves the totals, but does move their slopes.
+_FOR_A_PLAN = 0.3
+
+
+class Timestep(NamedTuple):
+    """What the adjoint needs of a time step. ``inflowing`` [connection, component] set the wellbores' ``density``."""
+
+    report: int
+    days: float
+    unknowns: Floats
+    meaning: Meanings
+    turning: Floats
+    highest_rs: Floats
+    influx: Influx
+    wells: WellSettings
+    binding: Binding
+    density: Floats
+    inflowing: Bools
+
+
+def initial_state(layout: Layout) -> State:
+    """The state on day 0. ``mass`` is what the fluxes have left in each cell; ``trend`` the unknowns' daily change."""
+    return {
+        "day": np.array(0.0),
+        "next_days": np.array(np.nan),
+        "throughput": np.array(0.0),
+        "unknowns": layout.unknowns,
+        "meaning": layout.meaning,
+        "trend": np.zeros_like(layout.unknowns),
+        "mass": layout.initial.mass[:, :, 0],
+        "turning": layout.turning,
+        "influx": np.zeros(len(layout.model.aquifers)),
+        "bhp": np.full(len(layout.model.wells), np.nan),
+        "connection_rates": np.zeros((layout.well_of.size, layout.n)),
+        **nothing_closed(layout),
+    }
+
+
+class Forward:
+    """Runs ``steps`` from a copy of ``start``, which becomes ``state``. To ``keep`` the run is to fill the ``tape``.
+
+    ``produced`` and ``injected`` are [report step, well, component] in surface m³. ``bhp`` and ``stalled`` are
+    [report step, well]. ``died`` has the first day on which each well could not lift its flow.
+    """
+
+    def __init__(
+        self, layout: Layout, settings: Settings, steps: Sequence[Step], start: State, planned: bool, keep: bool
+    ) -> None:
+        self._layout, self._settings, self._steps, self._keep = layout, settings, steps, keep
+        self._tolerance = settings.tolerance * (_FOR_A_PLAN if planned else 1.0)
+        self.state = {name: np.array(values, order="C") for name, values in start.items()}
+        self.equations = Equations(layout)
+        self._wells, self.closures = self.equations.wells, Closures(layout, self.state)
+        shape = (len(steps), len(layout.model.wells))
+        self.produced, self.injected = np.zeros((*shape, 3)), np.zeros((*shape, 3))
+        self.bhp, self.stalled = np.full(shape, np.nan), np.zeros(shape, np.bool_)
+        self.died: dict[int, float] = {}
+        self.tape: list[Timestep] = []
+        self.longest_days = 0.0
+        self.timesteps = self.iterations = self.failures = 0
+        self._highest_rs = self._any_rs = np.full(layout.size, UNLIMITED)
+        self._change = np.empty_like(layout.unknowns)
+        self._still = _STILL * float(layout.cells.pore_volume.sum())
+        # Each component's typical volume factor.
+        self._factors = np.average(layout.initial.weights[:, 1], axis=0, weights=layout.cells.pore_volume)
+
+    def run(self, progress: Progress) -> None:
+        """Step to the end."""
+        state, settings = self.state, self._settings
+        first, span = float(state["day"]), sum(step.days for step in self._steps)
+        if np.isnan(state["next_days"]):
+            state["next_days"][()] = _FIRST_STEP / settings.refinement
+        self._evaluate(state["unknowns"], state["meaning"])
+        for report, step in enumerate(self._steps):
+            if self._wells.follow(step) and report:
+                state["trend"][:, 0] = 0
+            for well in step.reopened:
+                self.closures.reopen(well)
+            left, longest = step.days, min(settings.longest_step, step.days / settings.refinement)
+            while left > 0:
+                if progress.should_stop:
+                    raise StoppedError("The simulation was stopped before its end.")
+                day = float(state["day"])
+                progress.update((day - first) / span, f"Simulating day {day:,.0f}")
+                allowed = min(float(state["next_days"]), longest)
+                days = left / math.ceil(left / allowed - 1e-6)
+                if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
+                    left -= days
+                    state["next_days"][()] = max(float(state["next_days"]), _GROWTH * days)
+            self.bhp[report] = state["bhp"]
+            self.closures.check_water_cuts(step.controls, self._wells.surface_rates(), float(state["day"]))
+
+    def _evaluate(self, unknowns: Floats, meaning: Meanings) -> None:
+        self.equations.evaluate(unknowns, meaning, self.state["turning"], self._highest_rs)
+
+    def _prepare_wells(self, step: Step) -> Bools:
+        state, closures = self.state, self.closures
+        return self._wells.prepare(
+            state["unknowns"],
+            self.equations.properties,
+            closures.open_wells(step.controls),
+            closures.open_connections,
+            state["bhp"],
+            state["connection_rates"],
+        )
+
+    def _advance(self, report: int, days: float, final: bool) -> bool:
+        """Try a time step. If it fails, or a well turns out to be dead, leave the state ready for another try."""
+        state, equations, wells, step = self.state, self.equations, self._wells, self._steps[report]
+        day = float(state["day"])
+
+        def trial() -> tuple[Floats, Floats, Bools]:
+            self._prepare_wells(step)
+            wells.solve(restart=True)
+            return wells.rates, wells.flow.rates, wells.lifted & (wells.flow.mode < NO_FLOW)
+
+        self.closures.retest(step.controls, day, trial)
+        following = self._prepare_wells(step)
+        highest_before = self._highest_rs
+        self._remember_history(step, days)
+        influx = equations.aquifers.over_step(day, days, state["influx"])
+        unknowns, meaning = state["unknowns"].copy(), state["meaning"].copy()
+        cells.update(self._layout.cells, state["trend"], days, self._highest_rs, unknowns, meaning)
+        imbalance = self._newton(unknowns, meaning, days, influx, final)
+        if imbalance is None or not wells.lifted.all():
+            if imbalance is None:
+                self._cut(days)
+            else:
+                for well in np.flatnonzero(~wells.lifted).tolist():
+                    self.closures.close(well, PHYSICAL, day)
+                    self.died.setdefault(well, day)
+            self._highest_rs = highest_before
+            self._evaluate(state["unknowns"], state["meaning"])
+            return False
+
+        if self._keep:
+            inflowing = (state["connection_rates"] > 0) & following[self._layout.well_of, None]
+            settings = WellSettings(*(each.copy() for each in wells.settings))
+            self.tape.append(
+                Timestep(
+                    report, days, unknowns, meaning, state["turning"], self._highest_rs, influx, settings, wells.binding,
+                    wells.density[:, 0].copy(), inflowing,
+                )
+            )  # fmt: skip
+        state["trend"] = (unknowns - state["unknowns"]) / days
+        state["trend"][meaning != state["meaning"], 2:] = 0
+        state["unknowns"], state["meaning"] = unknowns, meaning
+        state["mass"] = equations.properties.mass[:, :, 0] - days * equations.residual
+        state["day"] += days
+        state["throughput"] += days * imbalance.throughput
+        if equations.aquifers.count:
+            state["influx"] += days * equations.aquifers.summed(equations.aquifers.rates(influx, equations.properties)[:, 0])
+        state["bhp"] = np.where(wells.flow.mode == SHUT, np.nan, wells.flow.outputs[:, BHP])
+        state["connection_rates"] = wells.flow.rates.copy()
+        rates = self._wells.surface_rates()
+        self.produced[report] += days * np.maximum(rates, 0.0)
+        self.injected[report] -= days * np.minimum(rates, 0.0)
+        self.stalled[report] |= wells.stalled
+        self.closures.check_economics(step.controls, rates, wells.flow.rates, day)
+        self.longest_days = max(self.longest_days, days)
+        self.timesteps += 1
+        return True
+
+    def _cut(self, days: float) -> None:
+        self.failures += 1
+        self.state["next_days"][()] = days / _GROWTH
+        self.state["trend"][:] = 0
+        if days < _SHORTEST_STEP:
+            raise UnsupportedError(
+                f"The built-in engine found no solution on day {self.state['day']:,.1f}, even with very short "
+                "time steps. Check the fluid tables and the wells' limits around then, or use the external engine."
+            )
+
+    def _remember_history(self, step: Step, days: float) -> None:
+        """Fix the turning points of hysteresis, and the highest Rs, for the coming step."""
+        state, layout = self.state, self._layout
+        if state["turning"].size:
+            sw, third = state["unknowns"][:, 1], state["unknowns"][:, -1] * (layout.n == 3)
+            sg = np.select([state["meaning"] == IS_SG, state["meaning"] == IS_RV], [third, 1 - sw], 0.0)
+            state["turning"] = state["turning"].copy()
+            saturation.turn(layout.cells.curves, layout.cells.tables, np.column_stack([sw + sg, sg]), state["turning"])
+        limited = layout.n == 3 and step.dissolution_rate < math.inf
+        rs = self.equations.properties.flow[:, RS, 0] if limited else None
+        self._highest_rs = self._any_rs if rs is None else rs + step.dissolution_rate * days
+
+    def _newton(self, unknowns: Floats, meaning: Meanings, days: float, influx: Influx, final: bool) -> Imbalance | None:
+        """Solve a step in place, and return what is left unbalanced; or None if it does not converge."""
+        equations, damping, errors = self.equations, 1.0, [math.inf, math.inf]
+        for iteration in range(_MOST_ITERATIONS + 1):
+            self._evaluate(unknowns, meaning)
+            settled = self._wells.solve(equations.properties, restart=not iteration)
+            imbalance = equations.linearise(self.state["mass"], days, influx)
+            error = self._error(imbalance, days, final, iteration)
+            if DEBUG: print(f"  {float(self.state['day']):.2f}+{days:.2f} it{iteration} err {error:.2g} cell {imbalance.worst*days:.2g} vol {imbalance.volume/(imbalance.throughput+1e-9):.2g} net {np.abs(imbalance.net*self._factors).max()/(imbalance.throughput+1e-9):.2g} lin {equations.solver.iterations} su {equations.solver.setups}", "".join(map(str,self._wells.flow.mode)), settled, damping)
+            if settled and error <= 1:
+                return imbalance
+            if iteration == _MOST_ITERATIONS or not error < 1e15:
+                break
+            # Iterations that swing to and fro over a kink are damped.
+            damping = max(0.7 * damping, 0.3) if iteration > 3 and error > 0.9 * errors[-2] else min(1.2 * damping, 1.0)
+            errors.append(error)
+            self.iterations += 1
+            self._change[:] = 0
+            equations.solver.solve(equations.jacobian, self._wells.coupling(), equations.right, _LINEAR_TOLERANCE, self._change)
+            if not np.abs(self._change).max() < 1e30:
+                break
+            cells.update(self._layout.cells, self._change, damping, self._highest_rs, unknowns, meaning)
+        return None
+
+    def _error(self, imbalance: Imbalance, days: float, final: bool, iteration: int) -> float:
+        """The largest imbalance as a multiple of its tolerance."""
+        throughput = imbalance.throughput + self._still / days
+        net = float(np.abs(imbalance.net * self._factors).max())
+        error = max(
+            imbalance.worst * days / _CELL_TOLERANCE,
+            imbalance.volume / throughput / _VOLUME_TOLERANCE,
+            net / throughput / _NET_TOLERANCE,
+        ) / self._tolerance
+        if final:
+            error = max(error, net * days / (float(self.state["throughput"]) + days * throughput) / _FINAL_TOLERANCE)
+        return error
+
+import os
+DEBUG = bool(os.environ.get("DBG"))
