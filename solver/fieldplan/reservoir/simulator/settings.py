@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fieldplan.errors import InputError
 
 #: The numerical schemes, fastest first. Each is a package beside this file.
-SCHEMES = ("sequential",)
+SCHEMES = ("sequential", "implicit")
 
 
 @dataclass(frozen=True)

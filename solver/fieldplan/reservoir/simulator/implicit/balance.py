@@ -7,9 +7,35 @@ first row is the sum of its balances by partial volume, in which saturations har
 from typing import NamedTuple
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.simulator.implicit.cells import DENSITY, MOBILITY, PRESSURE, RS, RV, Properties, flow_slots
+from fieldplan.reservoir.simulator.implicit.cells import (
+    DENSITY,
+    MOBILITY,
+    PRESSURE,
+    RS,
+    RV,
+    Properties,
+    flow_slots,
+)
 from fieldplan.reservoir.simulator.implicit.dual import (
-    GAS, OIL, WATER, Dual, Vector, added, blocks, constant, dot, get, get_dual, get_row, linear, plus, put, put_row, scaled, times, vectors,
+    GAS,
+    OIL,
+    WATER,
+    Dual,
+    Vector,
+    added,
+    blocks,
+    constant,
+    dot,
+    get,
+    get_dual,
+    get_row,
+    linear,
+    plus,
+    put,
+    put_row,
+    scaled,
+    times,
+    vectors,
 )
 from fieldplan.reservoir.simulator.jit import Places, inlined, kernel
 

@@ -11,11 +11,35 @@ from numpy.typing import NDArray
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.implicit.dual import (
-    GAS, OIL, WATER, at_least, blocks, constant, get, least, linear, minus, plus, put, put_dual, put_row, times, vectors,
+    GAS,
+    OIL,
+    WATER,
+    at_least,
+    blocks,
+    constant,
+    get,
+    least,
+    linear,
+    minus,
+    plus,
+    put,
+    put_dual,
+    put_row,
+    times,
+    vectors,
 )
 from fieldplan.reservoir.simulator.implicit.pvt import Pvt, any_phase, dead_phase, saturated_ratio
 from fieldplan.reservoir.simulator.implicit.saturation import (
-    KRG, KROW, KRW, PCGO, PCOW, Curves, curve, non_wetting, three_phase_oil, wetting_set,
+    KRG,
+    KROW,
+    KRW,
+    PCGO,
+    PCOW,
+    Curves,
+    curve,
+    non_wetting,
+    three_phase_oil,
+    wetting_set,
 )
 from fieldplan.reservoir.simulator.implicit.tables import Tables, look_up
 from fieldplan.reservoir.simulator.jit import Places, inlined, kernel

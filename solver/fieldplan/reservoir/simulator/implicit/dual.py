@@ -4,7 +4,10 @@ A dual number is a value and its derivatives in a cell's three unknowns. A model
 ``n`` from the length of a tuple, so it is a constant, and all that concerns the third is compiled away.
 """
 
-from numpy.lib.stride_tricks import as_strided
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.jit import inlined
@@ -64,16 +67,27 @@ def at_least(a: Dual, floor: float) -> Dual:
     return a if a[0] >= floor else constant(floor)
 
 
-@inlined
-def blocks(array: Floats, rows: int, columns: int) -> Floats:
-    """The same [place, rows, columns] array, with strides that the compiler knows."""
-    return as_strided(array, (len(array), rows, columns), (8 * rows * columns, 8 * columns, 8))
+def _reshaped(array: Any, trailing: tuple[Any, ...]) -> tuple[Any, Any]:
+    """The signature and code of a view of a contiguous array, whose later dimensions are given as arguments."""
+    assert array.layout == "C"
+    view = array.copy(ndim=len(trailing) + 1)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source, result = context.make_array(array)(context, builder, arguments[0]), context.make_array(view)(context, builder)
+        shape = [builder.extract_value(source.shape, 0) if trailing else source.nitems, *arguments[1:]]
+        strides = [source.itemsize]
+        for length in shape[:0:-1]:
+            strides.insert(0, builder.mul(strides[0], length))
+        context.populate_array(result, data=source.data, shape=shape, strides=strides, itemsize=source.itemsize, meminfo=None)
+        return result._getvalue()
+
+    return view(array, *[types.intp] * len(trailing)), generate
 
 
-@inlined
-def vectors(array: Floats, n: int) -> Floats:
-    """The same [place, n] array, with strides that the compiler knows."""
-    return as_strided(array, (len(array), n), (8 * n, 8))
+#: The same [place, rows, columns] or [place, n] array with a shape that the compiler knows, or the same array flat.
+blocks: Any = intrinsic(lambda context, array, rows, columns: _reshaped(array, (rows, columns)))
+vectors: Any = intrinsic(lambda context, array, n: _reshaped(array, (n,)))
+flat: Any = intrinsic(lambda context, array: _reshaped(array, ()))
 
 
 @inlined

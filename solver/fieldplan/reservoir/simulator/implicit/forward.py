@@ -65,6 +65,7 @@ def initial_state(layout: Layout) -> State:
         "meaning": layout.meaning,
         "trend": np.zeros_like(layout.unknowns),
         "mass": layout.initial.mass[:, :, 0],
+        "in_place": layout.initial.mass[:, :, 0].sum(axis=0),
         "turning": layout.turning,
         "influx": np.zeros(len(layout.model.aquifers)),
         "bhp": np.full(len(layout.model.wells), np.nan),
@@ -126,6 +127,7 @@ class Forward:
                     state["next_days"][()] = max(float(state["next_days"]), _GROWTH * days)
             self.bhp[report] = state["bhp"]
             self.closures.check_water_cuts(step.controls, self._wells.surface_rates(), float(state["day"]))
+        state["in_place"] = self.equations.properties.mass[:, :, 0].sum(axis=0)
 
     def _evaluate(self, unknowns: Floats, meaning: Meanings) -> None:
         self.equations.evaluate(unknowns, meaning, self.state["turning"], self._highest_rs)
@@ -258,4 +260,5 @@ class Forward:
         return error
 
 import os
+
 DEBUG = bool(os.environ.get("DBG"))

@@ -6,7 +6,17 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.simulator.implicit import cells as kernels
 from fieldplan.reservoir.simulator.implicit.balance import Mesh
-from fieldplan.reservoir.simulator.implicit.cells import DENSITY, IS_RS, IS_RV, IS_SG, MOBILITY, PRESSURE, Cells, Meanings, Properties
+from fieldplan.reservoir.simulator.implicit.cells import (
+    DENSITY,
+    IS_RS,
+    IS_RV,
+    IS_SG,
+    MOBILITY,
+    PRESSURE,
+    Cells,
+    Meanings,
+    Properties,
+)
 from fieldplan.reservoir.simulator.implicit.linear import PressurePattern
 from fieldplan.reservoir.simulator.implicit.pvt import add_rock, build_pvt
 from fieldplan.reservoir.simulator.implicit.saturation import build_curves

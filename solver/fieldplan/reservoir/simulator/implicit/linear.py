@@ -10,10 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fieldplan.arrays import Floats, Ints
+from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.implicit.balance import Jacobian, Mesh
 from fieldplan.reservoir.simulator.implicit.dual import (
-    added, blocks, dot, get, get_row, product, put, put_row, scaled, vectors,
+    added,
+    blocks,
+    flat,
+    get,
+    get_row,
+    product,
+    put,
+    put_row,
+    scaled,
+    vectors,
 )
 from fieldplan.reservoir.simulator.implicit.multigrid import Hierarchy, build_hierarchy, cycle
 from fieldplan.reservoir.simulator.jit import Places, inlined, kernel, routine
@@ -287,14 +296,9 @@ def _precondition(
         put(z, i, n, added(step, 1.0, (float(p[i]), 0.0, 0.0)))
 
 
-@inlined
-def _flat(array: Floats) -> Floats:
-    return np.lib.stride_tricks.as_strided(array, (array.size,), (8,))
-
-
 @routine
 def _inner(one: Floats, other: Floats) -> float:
-    a, b, total = _flat(one), _flat(other), 0.0
+    a, b, total = flat(one), flat(other), 0.0
     for place in range(a.size):
         total += a[place] * b[place]
     return total
@@ -302,7 +306,7 @@ def _inner(one: Floats, other: Floats) -> float:
 
 @routine
 def _combine(keep: float, into: Floats, factor: float, other: Floats) -> None:
-    a, b = _flat(into), _flat(other)
+    a, b = flat(into), flat(other)
     for place in range(a.size):
         a[place] = keep * a[place] + factor * b[place]
 
@@ -317,7 +321,7 @@ def gmres(
         _multiply(mesh, jacobian, wells, work.links, x, basis[0])
         _combine(-1.0, basis[0], 1.0, right)
     else:
-        start, given = _flat(basis[0]), _flat(right)
+        start, given = flat(basis[0]), flat(right)
         for place in range(start.size):
             start[place] = given[place]
     first = length = math.sqrt(_inner(basis[0], basis[0]))

@@ -7,7 +7,16 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.fluids import Fluids, Phase, growth
 from fieldplan.reservoir.rock import Compaction
-from fieldplan.reservoir.simulator.implicit.dual import OIL, Dual, at_least, constant, linear, minus, plus, times
+from fieldplan.reservoir.simulator.implicit.dual import (
+    OIL,
+    Dual,
+    at_least,
+    constant,
+    linear,
+    minus,
+    plus,
+    times,
+)
 from fieldplan.reservoir.simulator.implicit.tables import TableBuilder, Tables, look_up
 from fieldplan.reservoir.simulator.jit import Places, inlined
 

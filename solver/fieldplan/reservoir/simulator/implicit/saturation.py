@@ -8,7 +8,17 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.fluids import END_POINTS, EndPoints, RelativePermeability
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.simulator.implicit.dual import (
-    Dual, at_least, blocks, chain, constant, least, linear, minus, over, plus, times,
+    Dual,
+    at_least,
+    blocks,
+    chain,
+    constant,
+    least,
+    linear,
+    minus,
+    over,
+    plus,
+    times,
 )
 from fieldplan.reservoir.simulator.implicit.tables import TableBuilder, Tables, look_up
 from fieldplan.reservoir.simulator.jit import Places, inlined, kernel

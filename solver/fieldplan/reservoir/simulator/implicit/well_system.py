@@ -14,7 +14,24 @@ from fieldplan.reservoir.simulator.implicit.lift import LiftCurve
 from fieldplan.reservoir.simulator.implicit.linear import LINKS, WellCoupling
 from fieldplan.reservoir.simulator.implicit.voidage import MeanConditions
 from fieldplan.reservoir.simulator.implicit.wellbore import (
-    BHP, BY_BHP, NO_FLOW, ON_BHP, ON_GAS, ON_GROUP, ON_LIQUID, ON_OIL, ON_THP, ON_VOIDAGE, ON_WATER, OUTPUTS, RATES, SHUT, TARGET, UNLIMITED, WellFlow, WellSettings,
+    BHP,
+    BY_BHP,
+    NO_FLOW,
+    ON_BHP,
+    ON_GAS,
+    ON_GROUP,
+    ON_LIQUID,
+    ON_OIL,
+    ON_THP,
+    ON_VOIDAGE,
+    ON_WATER,
+    OUTPUTS,
+    RATES,
+    SHUT,
+    TARGET,
+    UNLIMITED,
+    WellFlow,
+    WellSettings,
 )
 from fieldplan.reservoir.units import GRAVITY
 from fieldplan.reservoir.wells import Role, Step

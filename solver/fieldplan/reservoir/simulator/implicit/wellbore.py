@@ -12,7 +12,20 @@ from typing import NamedTuple
 from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.reservoir.simulator.implicit.cells import MOBILITY, PRESSURE, RS, RV, Properties
 from fieldplan.reservoir.simulator.implicit.dual import (
-    GAS, OIL, WATER, Dual, at_least, constant, get_dual, least, linear, minus, over, plus, put_dual, times,
+    GAS,
+    OIL,
+    WATER,
+    Dual,
+    at_least,
+    constant,
+    get_dual,
+    least,
+    linear,
+    minus,
+    over,
+    plus,
+    put_dual,
+    times,
 )
 from fieldplan.reservoir.simulator.implicit.linear import LINKS
 from fieldplan.reservoir.simulator.implicit.pvt import Pvt, any_phase, saturated_ratio

@@ -8,11 +8,10 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
-from fieldplan.reservoir.fluids import Phase, RelativePermeability
-from fieldplan.reservoir.grid import Grid
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.plan import Plan
 from fieldplan.reservoir.run import Run
+from fieldplan.reservoir.simulator.notices import stall_warnings, step_warnings
 from fieldplan.reservoir.simulator.sequential.accuracy import accuracy_for
 from fieldplan.reservoir.simulator.sequential.adjoint import solve_adjoint
 from fieldplan.reservoir.simulator.sequential.controls import Schedule, WellLayout
@@ -21,9 +20,10 @@ from fieldplan.reservoir.simulator.sequential.fluid import build_fluid
 from fieldplan.reservoir.simulator.sequential.forward import Forward
 from fieldplan.reservoir.simulator.sequential.mesh import build_mesh, fits_bands
 from fieldplan.reservoir.simulator.sequential.restart import Restart, in_place, initial_state
-from fieldplan.reservoir.simulator.sequential.validity import LinearityCheck, stall_warnings, step_warnings
+from fieldplan.reservoir.simulator.sequential.validity import LinearityCheck
 from fieldplan.reservoir.simulator.settings import Settings
-from fieldplan.reservoir.wells import Connection, Control, Role, Step, Well
+from fieldplan.reservoir.simulator.smallest import smallest_flood
+from fieldplan.reservoir.wells import Role, Step
 
 
 def objections(model: Model, steps: Sequence[Step]) -> list[str]:
@@ -122,16 +122,8 @@ class Scheme:
         return np.where(grid.active, values[self._discrete.mesh.place], np.nan).reshape(grid.shape[::-1])
 
 
-def warm_up() -> None:
-    """Run the smallest flood that passes through every kernel."""
-    one = np.ones(2)
-    size, rock = 10 * one, 100 * one
-    grid = Grid(
-        (2, 1, 1), size, size, size, size, one > 0, rock, rock, rock, 0.2 * one, one, one, one, one, one
-    )
-    fluid = Phase(1000.0, 1.0, 1.0, 100.0)
-    curves = RelativePermeability(np.array([0.0, 1.0]), np.array([0.0, 1.0]), np.array([1.0, 0.0]))
-    wells = (Well("I", (Connection(0),), 15.0), Well("P", (Connection(1),), 15.0))
-    steps = (Step(1.0, (Control(Role.INJECTOR, water_rate=1.0), Control(Role.PRODUCER, 100.0))),)
-    scheme = Scheme(Model(grid, fluid, fluid, curves, 100 * one, 0 * one, wells, steps), Settings())
-    scheme.run(steps, None, plan=None, for_gradient=True, progress=Progress()).gradients(np.ones((3, 1)))
+def warm_up(like: Model | None = None) -> None:
+    """Run the smallest flood that passes through every kernel. They are the same whatever it is ``like``."""
+    model = smallest_flood()
+    run = Scheme(model, Settings()).run(model.steps, None, plan=None, for_gradient=True, progress=Progress())
+    run.gradients(np.ones((3, 1)))

@@ -1,20 +1,17 @@
-"""What the user is told about a run: wells that could not flow, long steps, and physics that the engine leaves out."""
+"""Whether a run has stayed where the scheme's straight-line fluids hold."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fieldplan.arrays import Bools, Floats, Ints
+from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.model import Model, UnsupportedError
-from fieldplan.reservoir.wells import Role, Step
 
 _SAMPLE = 200
 # The largest estimates of error that pass, as shares of the oil produced.
 _EXPANSION, _MOBILITY = 0.005, 0.01
 # Where rates are fixed, oil recovery changes by up to this share of a change in mobility.
 _RATE_SENSITIVITY = 0.2
-_LONG_STEP_DAYS = 100
 
 
 class PressureSample(NamedTuple):
@@ -95,28 +92,3 @@ class LinearityCheck:
             parts = [part.mean(axis=1) for part in np.split(change, [_SAMPLE], axis=1) if part.size]
             changes.append(np.abs(np.mean(parts, axis=0)))
         return np.maximum(changes[0], changes[1])
-
-
-def stall_warnings(model: Model, steps: Sequence[Step], ends: Floats, stalled: Bools) -> list[str]:
-    """A warning for each well that was open but could not flow. ``stalled`` is [report step, well]."""
-    warnings = []
-    for well in np.flatnonzero(stalled.any(axis=0)):
-        reports = np.flatnonzero(stalled[:, well])
-        first, last = reports[0], reports[-1]
-        injects = steps[first].controls[well].role is Role.INJECTOR
-        warnings.append(
-            f"Well {model.wells[well].name} could not {'inject' if injects else 'produce'} in {reports.size} report "
-            f"step{'s' if reports.size > 1 else ''} between day {ends[first] - steps[first].days:,.0f} and day "
-            f"{ends[last]:,.0f}: the reservoir's pressure was {'above' if injects else 'below'} its limit."
-        )
-    return warnings
-
-
-def step_warnings(longest_days: float) -> list[str]:
-    """A warning if the run's longest time step is long enough to show in its totals."""
-    if longest_days <= _LONG_STEP_DAYS:
-        return []
-    return [
-        f"Time steps reach {longest_days:,.0f} days, which can move the oil produced by a few per cent. "
-        "For more accuracy, give the deck monthly report steps."
-    ]
