@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from types import ModuleType
 from typing import Protocol
 
@@ -15,6 +16,7 @@ from fieldplan.progress import Progress
 from fieldplan.reservoir.model import Model, UnsupportedError
 from fieldplan.reservoir.plan import SAME_DAY, Plan
 from fieldplan.reservoir.run import Adjoint, Run
+from fieldplan.reservoir.simulator.notices import announcing_compilation
 from fieldplan.reservoir.simulator.settings import SCHEMES, Settings
 from fieldplan.reservoir.wells import Role, Step
 
@@ -148,19 +150,15 @@ class Simulator:
         past = 0 if history is None else history.days.size
         names = [history.scheme] if history and history.scheme == SCHEMES[-1] else self._candidates
         for name in names:
-            if name not in self._schemes:
-                self._schemes[name] = scheme_module(name).Scheme(self.model, self.settings)
-            scheme = self._schemes[name]
             try:
-                if history is not None and history.scheme != name:
-                    history = scheme.run(steps[:past], None, plan=None, for_gradient=False, progress=progress)
-                run = scheme.run(
-                    steps[past:],
-                    history and history.state,
-                    plan=plan,
-                    for_gradient=for_gradient,
-                    progress=progress,
-                )
+                with announcing_compilation(progress):
+                    if name not in self._schemes:
+                        self._schemes[name] = scheme_module(name).Scheme(self.model, self.settings)
+                    simulate = partial(self._schemes[name].run, progress=progress)
+                    if history is not None and history.scheme != name:
+                        history = simulate(steps[:past], None, plan=None, for_gradient=False)
+                    start = None if history is None else history.state
+                    run = simulate(steps[past:], start, plan=plan, for_gradient=for_gradient)
                 break
             except (UnsupportedError, SolveError):
                 if name == names[-1]:

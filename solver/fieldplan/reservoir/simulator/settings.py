@@ -13,7 +13,7 @@ class Settings:
     """The defaults are those at which accuracy and speed were measured.
 
     ``longest_step`` (days) caps the time step, which otherwise grows to the length of a report step.
-    ``refinement`` above 1 solves for pressure that many times more often. ``tolerance`` scales the solvers' own.
+    ``refinement`` above 1 takes that many times more steps. ``tolerance`` scales the solvers' own.
     ``scheme`` pins one of ``SCHEMES``, in place of the fastest that is valid.
     """
 

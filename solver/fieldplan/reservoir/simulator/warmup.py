@@ -1,28 +1,26 @@
 """Compiling a scheme's kernels ahead of a run, and telling whether that is still to do."""
 
 from fieldplan.progress import Progress
-from fieldplan.reservoir.simulator.engine import scheme_module
+from fieldplan.reservoir.model import Model
+from fieldplan.reservoir.simulator.engine import Simulator, scheme_module
 from fieldplan.reservoir.simulator.jit import KERNELS, is_ready
+from fieldplan.reservoir.simulator.notices import announcing_compilation
 from fieldplan.reservoir.simulator.settings import SCHEMES
 
 
-def is_compiled(scheme: str = SCHEMES[0]) -> bool:
-    """Whether all of a scheme's kernels are in memory or in the cache on disk. If not, its next run compiles."""
-    package = scheme_module(scheme).__package__
+def is_compiled() -> bool:
+    """Whether the fastest scheme's kernels are all in memory or in the cache on disk."""
+    package = scheme_module(SCHEMES[0]).__package__
     return all(is_ready(kernel) for kernel in KERNELS if kernel.py_func.__module__.startswith(package))
 
 
-def compile_kernels(progress: Progress | None = None, scheme: str = SCHEMES[0]) -> None:
-    """Compile a scheme's kernels, or load them. ``Simulator.scheme`` names the one that a model needs.
+def compile_kernels(progress: Progress | None = None, model: Model | None = None, scheme: str = "") -> None:
+    """Compile the kernels that ``model`` needs, or load them. Without one, those of ``scheme`` for oil and water.
 
     Call this before starting workers, so that only one process compiles.
     """
     progress = progress or Progress()
-    message = (
-        "Loading the simulator"
-        if is_compiled(scheme)
-        else "Compiling the simulator (first run only, under a minute)"
-    )
-    progress.update(0.0, message)
-    scheme_module(scheme).warm_up()
-    progress.update(1.0, message)
+    progress.update(0.0, "Loading the simulator")
+    with announcing_compilation(progress):
+        scheme_module(scheme or (SCHEMES[0] if model is None else Simulator(model).scheme)).warm_up(model)
+    progress.update(1.0, "Loading the simulator")

@@ -1,4 +1,4 @@
-"""A run that the built-in engine would get wrong is refused, and its milder twin is not."""
+"""A run that the sequential scheme would get wrong goes to the implicit one, and its milder twin does not."""
 
 import pytest
 
@@ -24,13 +24,15 @@ OPEN_ROCK = "\n".join(f"PERM{axis}\n 24*1e6 /" for axis in "XYZ")
     ids=["depletion", "viscosity", "bent table", "no outlet", "fast gravity"],
 )
 def test_it_is_refused_with_the_reason(text, reason, tmp_path):
-    with pytest.raises(UnsupportedError, match=f"{reason}.*Use the external engine"):
-        Simulator(model_of(tmp_path, text)).run()
+    model = model_of(tmp_path, text)
+    with pytest.raises(UnsupportedError, match=f"{reason}.*Use the implicit scheme"):
+        Simulator(model, Settings(scheme="sequential")).run()
+    assert Simulator(model).run().scheme == "implicit"
 
 
 @pytest.mark.parametrize("name", ["mild_compressibility", "typical_compressibility", "late_injection"])
 def test_everyday_compressibility_is_run(name, tmp_path):
-    assert Simulator(model_of(tmp_path, variants()[name])).run().oil.sum() > 0
+    assert Simulator(model_of(tmp_path, variants()[name])).run().scheme == "sequential"
 
 
 def test_pressure_no_longer_counts_once_every_producer_has_watered_out(tmp_path):

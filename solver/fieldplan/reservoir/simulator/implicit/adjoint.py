@@ -24,7 +24,9 @@ from fieldplan.reservoir.units import GRAVITY
 _TOLERANCE = 1e-4
 
 
-def solve_adjoint(layout: Layout, tape: Sequence[Timestep], tolerance: float, weights: Floats) -> tuple[Floats, Floats]:
+def solve_adjoint(
+    layout: Layout, tape: Sequence[Timestep], tolerance: float, weights: Floats
+) -> tuple[Floats, Floats]:
     """The derivatives of Σ weights [set, (oil, water, injected), report step] × volumes, as [set, report step, well].
 
     The first are in each well's limit on water rate, and the second in its limit on bottom-hole pressure.
@@ -35,7 +37,9 @@ def solve_adjoint(layout: Layout, tape: Sequence[Timestep], tolerance: float, we
     for step in reversed(tape):
         equations.evaluate(step.unknowns, step.meaning, step.turning, step.highest_rs)
         equations.wells.resume(step.wells, step.binding, equations.properties)
-        equations.linearise(step.unknowns, step.days, step.influx)  # The old mass has no part in the Jacobian.
+        equations.linearise(
+            step.unknowns, step.days, step.influx
+        )  # The old mass has no part in the Jacobian.
         linear.transpose(layout.mesh, equations.jacobian)
         coupling, mode = equations.wells.coupling().transposed(), equations.wells.flow.mode
         for number, sweep in enumerate(sweeps):
@@ -69,14 +73,22 @@ class _Sweep:
 
         sums_adjoint = self._through_wells(outputs_adjoint, self._rates_adjoint)[layout.well_of, :LINKS]
         right = -np.einsum("ic,icu->iu", self._mass_adjoint, properties.mass[:, :, 1:], order="C")
-        direct = np.einsum("js,jsu->ju", sums_adjoint, flow.gather) + np.einsum("jc,jcu->ju", self._rates_adjoint, flow.own)
+        direct = np.einsum("js,jsu->ju", sums_adjoint, flow.gather) + np.einsum(
+            "jc,jcu->ju", self._rates_adjoint, flow.own
+        )
         np.subtract.at(right, cells, direct)
         influx_adjoint = step.days * self._influx_adjoint[aquifers.owner]
         if aquifers.count:
-            np.subtract.at(right, aquifers.cells, influx_adjoint[:, None] * aquifers.rates(step.influx, properties)[:, 1:])
+            np.subtract.at(
+                right,
+                aquifers.cells,
+                influx_adjoint[:, None] * aquifers.rates(step.influx, properties)[:, 1:],
+            )
 
         diagonal, upper, lower = equations.jacobian
-        if not equations.solver.solve(Jacobian(diagonal, lower, upper), coupling, right, self._tolerance, self._solution):
+        if not equations.solver.solve(
+            Jacobian(diagonal, lower, upper), coupling, right, self._tolerance, self._solution
+        ):
             raise SolveError("The adjoint equations could not be solved, so there is no gradient.")
         # Undo the scaling of the rows.
         adjoint = self._solution[:, :1] * properties.weights[:, 0]
@@ -87,7 +99,9 @@ class _Sweep:
         head_adjoint = (rates_adjoint * flow.scatter[:, :, BHP]).sum(axis=1)
         head_adjoint += (inputs_adjoint[layout.well_of, :LINKS] * flow.by_bhp).sum(axis=1)
         self._rates_adjoint = self._through_heads(step, head_adjoint)
-        self._influx_adjoint -= aquifers.summed(step.influx.by_total * (influx_adjoint - adjoint[aquifers.cells, WATER]))
+        self._influx_adjoint -= aquifers.summed(
+            step.influx.by_total * (influx_adjoint - adjoint[aquifers.cells, WATER])
+        )
         self._mass_adjoint = adjoint / -step.days
         return inputs_adjoint[:, LINKS]
 
@@ -107,7 +121,9 @@ class _Sweep:
         layout = self._layout
         starts = layout.completions.starts
         from_here = np.r_[np.cumsum(head_adjoint[::-1])[::-1], 0.0]
-        density_adjoint = GRAVITY * layout.completions.drop * (from_here[:-1] - from_here[starts[1:][layout.well_of]])
+        density_adjoint = (
+            GRAVITY * layout.completions.drop * (from_here[:-1] - from_here[starts[1:][layout.well_of]])
+        )
         passing = density_adjoint[:, None] * step.density[:, 1 : 1 + layout.n]
         adjoint = np.zeros_like(passing)
         for first, last in itertools.pairwise(starts):

@@ -66,10 +66,14 @@ class Jacobian(NamedTuple):
 
 
 @inlined
-def _phase_flux(mesh: Mesh, flow: Floats, face: int, i: int, j: int, phase: int, n: int) -> tuple[Dual, Dual, bool]:
-    """T λ (pᵢ - pⱼ - ρ g Δz) with the upstream mobility, as a dual in each cell's unknowns; and whether i is upstream."""
+def _phase_flux(
+    mesh: Mesh, flow: Floats, face: int, i: int, j: int, phase: int, n: int
+) -> tuple[Dual, Dual, bool]:
+    """T λ (pᵢ - pⱼ - ρ g Δz) with the upstream mobility, as a dual for each cell; and whether i is upstream."""
     head, slot = mesh.head[face], 3 * phase
-    near = plus(get_dual(flow, i, slot + PRESSURE, n), linear(0.0, -head, get_dual(flow, i, slot + DENSITY, n)))
+    near = plus(
+        get_dual(flow, i, slot + PRESSURE, n), linear(0.0, -head, get_dual(flow, i, slot + DENSITY, n))
+    )
     far = plus(get_dual(flow, j, slot + PRESSURE, n), linear(0.0, head, get_dual(flow, j, slot + DENSITY, n)))
     drop, transmissibility = near[0] - far[0], mesh.transmissibility[face]
     forward = drop >= 0
@@ -100,7 +104,9 @@ def _slopes(water: Dual, oil: Dual, gas: Dual) -> Block:
 
 
 @inlined
-def _put_scaled(array: Floats, place: int, n: int, weights: Floats, cell: int, sign: float, block: Block) -> None:
+def _put_scaled(
+    array: Floats, place: int, n: int, weights: Floats, cell: int, sign: float, block: Block
+) -> None:
     partial, whole = get_row(weights, cell, 0, n), get_row(weights, cell, 1, n)
     first = added(added(scaled(partial[0], block[0]), partial[1], block[1]), partial[2], block[2])
     put_row(array, place, 0, n, scaled(sign, first))
@@ -118,7 +124,9 @@ def _add_block(array: Floats, place: int, n: int, sign: float, block: Block) -> 
 
 
 @kernel
-def assemble(mesh: Mesh, cells: Properties, old_mass: Floats, days: float, residual: Floats, out: Jacobian) -> None:
+def assemble(
+    mesh: Mesh, cells: Properties, old_mass: Floats, days: float, residual: Floats, out: Jacobian
+) -> None:
     """residual = (mass - old mass) / Δt + Σ fluxes out, in surface m³/day. The diagonal is left unscaled."""
     n = len(mesh.phases)
     flow, mass = blocks(cells.flow, flow_slots(n), n + 1), blocks(cells.mass, n, n + 1)
@@ -168,7 +176,9 @@ def scale(
     worst, volume, net = 0.0, 0.0, (0.0, 0.0, 0.0)
     for i in range(len(residual)):
         last = get_row(diagonal, i, 2, n) if n == 3 else (0.0, 0.0, 0.0)
-        _put_scaled(diagonal, i, n, weights, i, 1.0, (get_row(diagonal, i, 0, n), get_row(diagonal, i, 1, n), last))
+        _put_scaled(
+            diagonal, i, n, weights, i, 1.0, (get_row(diagonal, i, 0, n), get_row(diagonal, i, 1, n), last)
+        )
         error, whole = get(vectors(residual, n), i, n), get_row(weights, i, 1, n)
         water, oil, gas = error[0] * whole[0], error[1] * whole[1], error[2] * whole[2]
         total = dot(get_row(weights, i, 0, n), error)

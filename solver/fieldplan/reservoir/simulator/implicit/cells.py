@@ -85,13 +85,13 @@ class Properties(NamedTuple):
 
 @inlined
 def flow_slots(n: int) -> int:
-    return 11 if n == 3 else 6
+    return RV + 1 if n == 3 else 3 * n
 
 
 def empty_properties(size: int, n: int) -> Properties:
     """Room for ``size`` cells of ``n`` phases."""
-    slots = (RV + 1 if n == 3 else 3 * n, n, n)
-    return Properties(*(np.empty((size, count, n + 1)) for count in slots), np.empty((size, 2, n)))
+    flow, shrinkage, mass = (np.empty((size, slots, n + 1)) for slots in (RV + 1 if n == 3 else 3 * n, n, n))
+    return Properties(flow, shrinkage, mass, np.empty((size, 2, n)))
 
 
 @kernel

@@ -33,13 +33,23 @@ class Closures:
     """Acts on the arrays of a run's ``state``. ``watered_out`` is the day on which a plan's limit shut each well."""
 
     def __init__(self, layout: Layout, state: dict[str, np.ndarray]) -> None:
-        self._layout, self._reason, self.open_connections = layout, state["closed_for"], state["open_connections"]
-        self._last_test, self._tests, self.watered_out = state["last_test"], state["tests"], state["watered_out"]
+        self._layout, self._reason, self.open_connections = (
+            layout,
+            state["closed_for"],
+            state["open_connections"],
+        )
+        self._last_test, self._tests, self.watered_out = (
+            state["last_test"],
+            state["tests"],
+            state["watered_out"],
+        )
         lumps = [
             layout.model.wells[well].connections[own].completion
             for well, own in zip(layout.well_of, layout.connections, strict=True)
         ]
-        self._completion = np.array([-1 - place if lump is None else lump for place, lump in enumerate(lumps)])
+        self._completion = np.array(
+            [-1 - place if lump is None else lump for place, lump in enumerate(lumps)]
+        )
 
     def open_wells(self, controls: Sequence[Control]) -> Bools:
         """Which wells may flow. One that watered out may still inject."""
@@ -61,10 +71,14 @@ class Closures:
         """Shut for good each producer whose (water, oil, gas) ``rates`` pass its ``water_cut_limit``."""
         for well, control in enumerate(controls):
             water, oil, _ = rates[well]
-            if control.water_cut_limit < math.inf and water > max(control.water_cut_limit * (water + oil), 0.0):
+            if control.water_cut_limit < math.inf and water > max(
+                control.water_cut_limit * (water + oil), 0.0
+            ):
                 self.watered_out[well] = day
 
-    def check_economics(self, controls: Sequence[Control], rates: Floats, inflows: Floats, day: float) -> None:
+    def check_economics(
+        self, controls: Sequence[Control], rates: Floats, inflows: Floats, day: float
+    ) -> None:
         """Apply WECON to the wells' ``rates`` and their connections' ``inflows``, on ``day``."""
         for well, control in enumerate(controls):
             if self._reason[well] == OPEN and np.isnan(self.watered_out[well]):
@@ -73,7 +87,12 @@ class Closures:
     def _work_over(self, well: int, control: Control, rates: Floats, inflows: Floats, day: float) -> bool:
         """Close a well or its worst completion if it passes a limit, and say whether anything was closed."""
         limits = control.economic_limits
-        if limits is None or control.role is not Role.PRODUCER or control.liquid_rate == 0 or control.observed:
+        if (
+            limits is None
+            or control.role is not Role.PRODUCER
+            or control.liquid_rate == 0
+            or control.observed
+        ):
             return False
         _, oil, gas = np.maximum(rates, 0.0) / control.efficiency
         excess = _excess(limits, rates)
@@ -94,7 +113,7 @@ class Closures:
         return True
 
     def retest(self, controls: Sequence[Control], day: float, trial: Trial) -> None:
-        """Try each closed well whose test is due, with all its completions, and leave it open if it keeps its limits."""
+        """Try each closed well whose test is due, with all its completions, and leave it open if it passes."""
         for well, control in enumerate(controls):
             if (test := control.retest) is None or control.role is Role.SHUT:
                 continue
@@ -123,4 +142,6 @@ def _excess(limits: EconomicLimits, rates: Floats) -> Floats:
     """The water cut, gas-oil ratio and water-gas ratio of (water, oil, gas) rates, each over its limit."""
     water, oil, gas = np.maximum(rates, 0.0)
     ratios = np.array([water, gas, water]) / (np.array([water + oil, oil, gas]) + 1e-30)
-    return np.asarray(ratios / np.maximum([limits.water_cut, limits.gas_oil_ratio, limits.water_gas_ratio], 1e-30))
+    return np.asarray(
+        ratios / np.maximum([limits.water_cut, limits.gas_oil_ratio, limits.water_gas_ratio], 1e-30)
+    )

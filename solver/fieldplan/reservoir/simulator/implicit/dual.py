@@ -73,12 +73,17 @@ def _reshaped(array: Any, trailing: tuple[Any, ...]) -> tuple[Any, Any]:
     view = array.copy(ndim=len(trailing) + 1)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        source, result = context.make_array(array)(context, builder, arguments[0]), context.make_array(view)(context, builder)
+        source, result = (
+            context.make_array(array)(context, builder, arguments[0]),
+            context.make_array(view)(context, builder),
+        )
         shape = [builder.extract_value(source.shape, 0) if trailing else source.nitems, *arguments[1:]]
         strides = [source.itemsize]
         for length in shape[:0:-1]:
             strides.insert(0, builder.mul(strides[0], length))
-        context.populate_array(result, data=source.data, shape=shape, strides=strides, itemsize=source.itemsize, meminfo=None)
+        context.populate_array(
+            result, data=source.data, shape=shape, strides=strides, itemsize=source.itemsize, meminfo=None
+        )
         return result._getvalue()
 
     return view(array, *[types.intp] * len(trailing)), generate

@@ -21,7 +21,8 @@ class Imbalance(NamedTuple):
     """How far the equations are from holding.
 
     ``worst`` is the largest for a cell's pore volume, in 1/day. ``volume`` sums the sizes of the pressure equations,
-    and ``throughput`` the flows of wells and aquifers, in reservoir m³/day. ``net`` is each component's, in surface m³/day.
+    and ``throughput`` the flows of wells and aquifers, in reservoir m³/day. ``net`` is each component's, in
+    surface m³/day.
     """
 
     worst: float

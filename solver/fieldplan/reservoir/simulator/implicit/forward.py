@@ -1,5 +1,6 @@
 """One run through a schedule: backward Euler steps, each solved by Newton's method."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -24,8 +25,10 @@ from fieldplan.reservoir.wells import Step
 State = dict[str, np.ndarray]
 
 #: Days. Steps start at the first, and grow by ``_GROWTH`` to the report step. One that fails is cut by as much.
-#: Nothing else sets them, so that a plan's results change smoothly with its controls.
+#: The flow itself does not set them, so that a plan's results change smoothly with its controls.
 _FIRST_STEP, _GROWTH, _SHORTEST_STEP = 1.0, 3.0, 1e-5
+#: A front's error grows with the step's share of the flood's age, so a step of over a month is at most this share.
+_MONTH, _OF_ELAPSED = 31.0, 0.5
 _MOST_ITERATIONS = 20
 #: What a step may leave unbalanced: in any cell as a share of its pores, and in all of them as a share of throughput.
 #: The remainder is carried into the next step's balance, so it does not add up.
@@ -35,7 +38,7 @@ _FINAL_TOLERANCE = 1e-6
 #: A field at rest has no throughput, so this share of its pore volume stands in for a step's.
 _STILL = 1e-7
 _LINEAR_TOLERANCE = 2e-2
-#: Tolerances are this much tighter in a plan's run: what they leave barely moves the totals, but does move their slopes.
+#: Tolerances are tighter in a plan's run: what they leave barely moves the totals, but does move their slopes.
 _FOR_A_PLAN = 0.3
 
 
@@ -82,7 +85,13 @@ class Forward:
     """
 
     def __init__(
-        self, layout: Layout, settings: Settings, steps: Sequence[Step], start: State, planned: bool, keep: bool
+        self,
+        layout: Layout,
+        settings: Settings,
+        steps: Sequence[Step],
+        start: State,
+        planned: bool,
+        keep: bool,
     ) -> None:
         self._layout, self._settings, self._steps, self._keep = layout, settings, steps, keep
         self._tolerance = settings.tolerance * (_FOR_A_PLAN if planned else 1.0)
@@ -120,7 +129,7 @@ class Forward:
                     raise StoppedError("The simulation was stopped before its end.")
                 day = float(state["day"])
                 progress.update((day - first) / span, f"Simulating day {day:,.0f}")
-                allowed = min(float(state["next_days"]), longest)
+                allowed = min(float(state["next_days"]), longest, max(_MONTH, _OF_ELAPSED * day))
                 days = left / math.ceil(left / allowed - 1e-6)
                 if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
                     left -= days
@@ -174,13 +183,22 @@ class Forward:
 
         if self._keep:
             inflowing = (state["connection_rates"] > 0) & following[self._layout.well_of, None]
-            settings = WellSettings(*(each.copy() for each in wells.settings))
+            settings = copy.deepcopy(wells.settings)
             self.tape.append(
                 Timestep(
-                    report, days, unknowns, meaning, state["turning"], self._highest_rs, influx, settings, wells.binding,
-                    wells.density[:, 0].copy(), inflowing,
+                    report,
+                    days,
+                    unknowns,
+                    meaning,
+                    state["turning"],
+                    self._highest_rs,
+                    influx,
+                    settings,
+                    wells.binding,
+                    wells.density[:, 0].copy(),
+                    inflowing,
                 )
-            )  # fmt: skip
+            )
         state["trend"] = (unknowns - state["unknowns"]) / days
         state["trend"][meaning != state["meaning"], 2:] = 0
         state["unknowns"], state["meaning"] = unknowns, meaning
@@ -188,7 +206,9 @@ class Forward:
         state["day"] += days
         state["throughput"] += days * imbalance.throughput
         if equations.aquifers.count:
-            state["influx"] += days * equations.aquifers.summed(equations.aquifers.rates(influx, equations.properties)[:, 0])
+            state["influx"] += days * equations.aquifers.summed(
+                equations.aquifers.rates(influx, equations.properties)[:, 0]
+            )
         state["bhp"] = np.where(wells.flow.mode == SHUT, np.nan, wells.flow.outputs[:, BHP])
         state["connection_rates"] = wells.flow.rates.copy()
         rates = self._wells.surface_rates()
@@ -217,12 +237,16 @@ class Forward:
             sw, third = state["unknowns"][:, 1], state["unknowns"][:, -1] * (layout.n == 3)
             sg = np.select([state["meaning"] == IS_SG, state["meaning"] == IS_RV], [third, 1 - sw], 0.0)
             state["turning"] = state["turning"].copy()
-            saturation.turn(layout.cells.curves, layout.cells.tables, np.column_stack([sw + sg, sg]), state["turning"])
+            saturation.turn(
+                layout.cells.curves, layout.cells.tables, np.column_stack([sw + sg, sg]), state["turning"]
+            )
         limited = layout.n == 3 and step.dissolution_rate < math.inf
         rs = self.equations.properties.flow[:, RS, 0] if limited else None
         self._highest_rs = self._any_rs if rs is None else rs + step.dissolution_rate * days
 
-    def _newton(self, unknowns: Floats, meaning: Meanings, days: float, influx: Influx, final: bool) -> Imbalance | None:
+    def _newton(
+        self, unknowns: Floats, meaning: Meanings, days: float, influx: Influx, final: bool
+    ) -> Imbalance | None:
         """Solve a step in place, and return what is left unbalanced; or None if it does not converge."""
         equations, damping, errors = self.equations, 1.0, [math.inf, math.inf]
         for iteration in range(_MOST_ITERATIONS + 1):
@@ -230,17 +254,22 @@ class Forward:
             settled = self._wells.solve(equations.properties, restart=not iteration)
             imbalance = equations.linearise(self.state["mass"], days, influx)
             error = self._error(imbalance, days, final, iteration)
-            if DEBUG: print(f"  {float(self.state['day']):.2f}+{days:.2f} it{iteration} err {error:.2g} cell {imbalance.worst*days:.2g} vol {imbalance.volume/(imbalance.throughput+1e-9):.2g} net {np.abs(imbalance.net*self._factors).max()/(imbalance.throughput+1e-9):.2g} lin {equations.solver.iterations} su {equations.solver.setups}", "".join(map(str,self._wells.flow.mode)), settled, damping)
             if settled and error <= 1:
                 return imbalance
             if iteration == _MOST_ITERATIONS or not error < 1e15:
                 break
             # Iterations that swing to and fro over a kink are damped.
-            damping = max(0.7 * damping, 0.3) if iteration > 3 and error > 0.9 * errors[-2] else min(1.2 * damping, 1.0)
+            damping = (
+                max(0.7 * damping, 0.3)
+                if iteration > 3 and error > 0.9 * errors[-2]
+                else min(1.2 * damping, 1.0)
+            )
             errors.append(error)
             self.iterations += 1
             self._change[:] = 0
-            equations.solver.solve(equations.jacobian, self._wells.coupling(), equations.right, _LINEAR_TOLERANCE, self._change)
+            equations.solver.solve(
+                equations.jacobian, self._wells.coupling(), equations.right, _LINEAR_TOLERANCE, self._change
+            )
             if not np.abs(self._change).max() < 1e30:
                 break
             cells.update(self._layout.cells, self._change, damping, self._highest_rs, unknowns, meaning)
@@ -250,15 +279,16 @@ class Forward:
         """The largest imbalance as a multiple of its tolerance."""
         throughput = imbalance.throughput + self._still / days
         net = float(np.abs(imbalance.net * self._factors).max())
-        error = max(
-            imbalance.worst * days / _CELL_TOLERANCE,
-            imbalance.volume / throughput / _VOLUME_TOLERANCE,
-            net / throughput / _NET_TOLERANCE,
-        ) / self._tolerance
+        error = (
+            max(
+                imbalance.worst * days / _CELL_TOLERANCE,
+                imbalance.volume / throughput / _VOLUME_TOLERANCE,
+                net / throughput / _NET_TOLERANCE,
+            )
+            / self._tolerance
+        )
         if final:
-            error = max(error, net * days / (float(self.state["throughput"]) + days * throughput) / _FINAL_TOLERANCE)
+            error = max(
+                error, net * days / (float(self.state["throughput"]) + days * throughput) / _FINAL_TOLERANCE
+            )
         return error
-
-import os
-
-DEBUG = bool(os.environ.get("DBG"))

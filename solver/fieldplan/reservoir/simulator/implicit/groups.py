@@ -30,7 +30,7 @@ class GroupLimit:
 
 
 class Binding(NamedTuple):
-    """The limits that bind: their ``coefficients`` [limit, well, component] and the ``guides`` [limit, well] they use."""
+    """The limits that bind: their ``coefficients`` [limit, well, component] and ``guides`` [limit, well]."""
 
     coefficients: Floats
     guides: Floats
@@ -42,7 +42,9 @@ class GroupTree:
     def __init__(self, groups: Sequence[Group], controls: Sequence[Control]) -> None:
         self._groups = groups
         parents = {group.name: group.parent for group in groups}
-        self._ancestors = {name: _lineage(name, parents) for name in {*parents, *(each.group for each in controls)}}
+        self._ancestors = {
+            name: _lineage(name, parents) for name in {*parents, *(each.group for each in controls)}
+        }
         self._below = {
             name: np.array([name in self._ancestors[each.group] for each in controls]) for name in parents
         }
@@ -66,7 +68,9 @@ class GroupTree:
                 (voidage, group.reservoir_rate),
             ):
                 if target < math.inf:
-                    producers.append(GroupLimit(group.name, producing[:, None] * measure, target, producing & self._yields))
+                    producers.append(
+                        GroupLimit(group.name, producing[:, None] * measure, target, producing & self._yields)
+                    )
             gas += self._injection(group.name, group.gas_injection, Role.GAS_INJECTOR, _GAS, voidage)
             water += self._injection(group.name, group.water_injection, Role.INJECTOR, _WATER, voidage)
         return [limits for limits in (producers, gas, water) if limits]
@@ -85,7 +89,11 @@ class GroupTree:
             rows.append((-(own + given.reinjection * producing) * fluid, 0.0))
         if given.voidage_replacement < math.inf:
             rows.append((-(injecting + given.voidage_replacement * producing) * voidage, 0.0))
-        return [GroupLimit(name, row, target, own[:, 0] & self._yields) for row, target in rows if target < math.inf]
+        return [
+            GroupLimit(name, row, target, own[:, 0] & self._yields)
+            for row, target in rows
+            if target < math.inf
+        ]
 
     def guides(self, limit: GroupLimit, potentials: Floats) -> Floats:
         """Each member's guide rate: the deck's, or else its potential in what the limit measures."""
@@ -97,7 +105,9 @@ class GroupTree:
         loads = np.array([(limit.coefficients * rates).sum(axis=1) for limit in limits])
         guides = [self.guides(limit, potentials) for limit in limits]
         targets = np.array([limit.target for limit in limits])
-        names = sorted({limit.group for limit in limits}, key=lambda name: (-len(self._ancestors[name]), name))
+        names = sorted(
+            {limit.group for limit in limits}, key=lambda name: (-len(self._ancestors[name]), name)
+        )
         Shares = tuple[Floats, Ints]
 
         def met(groups: list[str], start: Shares) -> Shares:
@@ -117,7 +127,9 @@ class GroupTree:
             return shares
 
         def excess(number: int, shares: Shares) -> float:
-            return float((loads[number] @ shares[0] - targets[number]) / (np.abs(loads[number]).sum() + 1e-30))
+            return float(
+                (loads[number] @ shares[0] - targets[number]) / (np.abs(loads[number]).sum() + 1e-30)
+            )
 
         def cut(number: int, inner: list[str], caps: Shares) -> Shares:
             able = limits[number].members & (loads[number] > 0)
@@ -125,12 +137,23 @@ class GroupTree:
 
             def at(level: float) -> Shares:
                 held = able & (level * per_level < caps[0])
-                return met(inner, (np.where(held, level * per_level, caps[0]), np.where(held, number, caps[1])))
+                return met(
+                    inner, (np.where(held, level * per_level, caps[0]), np.where(held, number, caps[1]))
+                )
 
             if not able.any() or excess(number, at(0.0)) >= 0:
                 return at(0.0)
             highest = 1.001 / per_level[able].min()
-            return at(brentq(lambda level: excess(number, at(level)), 0.0, highest, xtol=1e-300, rtol=1e-12, maxiter=500))
+            return at(
+                brentq(
+                    lambda level: excess(number, at(level)),
+                    0.0,
+                    highest,
+                    xtol=1e-300,
+                    rtol=1e-12,
+                    maxiter=500,
+                )
+            )
 
         return met(names, (np.ones(len(rates)), np.full(len(rates), -1)))
 

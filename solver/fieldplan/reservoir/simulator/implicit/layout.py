@@ -98,7 +98,9 @@ class Layout:
         meaning[room & live[:, 2] & (sg >= 1 - sw - 1e-12)] = IS_RV
         unknowns = np.column_stack([pressure, sw, np.choose(meaning, [sg, rs, rv])])
         # A ratio above saturation is cut to it.
-        kernels.update(self.cells, np.zeros_like(unknowns), 0.0, np.full(self.size, UNLIMITED), unknowns, meaning)
+        kernels.update(
+            self.cells, np.zeros_like(unknowns), 0.0, np.full(self.size, UNLIMITED), unknowns, meaning
+        )
         return unknowns, meaning
 
     def _mesh(self, initial: Properties) -> Mesh:

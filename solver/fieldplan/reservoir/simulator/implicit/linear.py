@@ -25,7 +25,7 @@ from fieldplan.reservoir.simulator.implicit.dual import (
     vectors,
 )
 from fieldplan.reservoir.simulator.implicit.multigrid import Hierarchy, build_hierarchy, cycle
-from fieldplan.reservoir.simulator.jit import Places, inlined, kernel, routine
+from fieldplan.reservoir.simulator.jit import Index, Places, Singles, inlined, kernel, routine
 
 #: GMRES starts afresh after this many iterations, at most this many times.
 _RESTART, _MOST_RESTARTS = 20, 6
@@ -56,7 +56,9 @@ class WellCoupling(NamedTuple):
     def transposed(self) -> "WellCoupling":
         """The coupling of the adjoint system."""
         gather, within, scatter = (_flipped(each) for each in (self.scatter, self.within, self.gather))
-        return self._replace(gather=gather, within=within, scatter=scatter, collect=self.spread, spread=self.collect)
+        return self._replace(
+            gather=gather, within=within, scatter=scatter, collect=self.spread, spread=self.collect
+        )
 
 
 def _flipped(array: Floats) -> Floats:
@@ -64,7 +66,7 @@ def _flipped(array: Floats) -> Floats:
 
 
 class Workspace(NamedTuple):
-    """``pivots`` are the inverted diagonal blocks. ``basis`` and ``directions`` are GMRES's, [vector, cell, unknown]."""
+    """``pivots`` are the inverted diagonal blocks. ``basis`` and ``directions`` are GMRES's vectors."""
 
     pivots: Floats
     basis: Floats
@@ -112,7 +114,9 @@ class LinearSolver:
         self._fresh_pace = self._wasted = 0.0
         self.iterations = self.setups = 0
 
-    def solve(self, jacobian: Jacobian, wells: WellCoupling, right: Floats, tolerance: float, x: Floats) -> bool:
+    def solve(
+        self, jacobian: Jacobian, wells: WellCoupling, right: Floats, tolerance: float, x: Floats
+    ) -> bool:
         """Improve ``x`` [cell, unknown] until the residual is ``tolerance`` × ``right``, and say whether it is."""
         goal = tolerance * math.sqrt(np.vdot(right, right))
         if goal == 0:
@@ -123,7 +127,16 @@ class LinearSolver:
             if self._hierarchy is None or self._wasted > _SETUP_COST or (attempt and not fresh):
                 self._hierarchy, self._wasted, fresh = self._set_up(jacobian, wells), 0.0, True
             h = self._hierarchy
-            factorise(self._mesh, jacobian, wells, self._pattern.places, self._work.pivots, h.lower.values, h.upper.values, h.reciprocal)
+            factorise(
+                self._mesh,
+                jacobian,
+                wells,
+                self._pattern.places,
+                self._work.pivots,
+                h.lower.values,
+                h.upper.values,
+                h.reciprocal,
+            )
             count, first, last = gmres(self._mesh, jacobian, wells, h, self._work, right, goal, x)
             self.iterations += count
             if not math.isfinite(last):
@@ -140,11 +153,15 @@ class LinearSolver:
 
     def _set_up(self, jacobian: Jacobian, wells: WellCoupling) -> Hierarchy:
         pattern = self._pattern
-        lower, upper, reciprocal = (np.empty(size, np.float32) for size in (len(pattern.places),) * 2 + (pattern.size,))
+        lower, upper, reciprocal = (
+            np.empty(size, np.float32) for size in (len(pattern.places),) * 2 + (pattern.size,)
+        )
         factorise(self._mesh, jacobian, wells, pattern.places, self._work.pivots, lower, upper, reciprocal)
         values = np.concatenate([lower, 1 / reciprocal.astype(np.float64), upper])[pattern.order]
         self.setups += 1
-        return build_hierarchy(sparse.csr_matrix((values, pattern.columns, pattern.starts), shape=(pattern.size,) * 2))
+        return build_hierarchy(
+            sparse.csr_matrix((values, pattern.columns, pattern.starts), shape=(pattern.size,) * 2)
+        )
 
 
 @kernel
@@ -174,15 +191,23 @@ def _invert(array: Floats, place: int, n: int) -> None:
 
 
 @inlined
-def _row_times(v: tuple[float, float, float], array: Floats, place: int, n: int) -> tuple[float, float, float]:
+def _row_times(
+    v: tuple[float, float, float], array: Floats, place: int, n: int
+) -> tuple[float, float, float]:
     total = added(scaled(v[0], get_row(array, place, 0, n)), v[1], get_row(array, place, 1, n))
     return added(total, v[2], get_row(array, place, 2, n)) if n == 3 else total
 
 
 @kernel
 def factorise(
-    mesh: Mesh, jacobian: Jacobian, wells: WellCoupling, places: Places, inverted: Floats,
-    pressure_lower: Floats, pressure_upper: Floats, reciprocal: Floats,
+    mesh: Mesh,
+    jacobian: Jacobian,
+    wells: WellCoupling,
+    places: Places,
+    inverted: Floats,
+    pressure_lower: Singles,
+    pressure_upper: Singles,
+    reciprocal: Singles,
 ) -> None:
     """Dⱼ = Aⱼⱼ - Σ Aⱼᵢ Dᵢ⁻¹ Aᵢⱼ over the earlier neighbours i; and the finest matrix of the pressure stage."""
     n = len(mesh.phases)
@@ -244,12 +269,14 @@ def _add_wells(wells: WellCoupling, links: Floats, x: Floats, unknowns: int, sig
 
 
 @routine
-def _multiply(mesh: Mesh, jacobian: Jacobian, wells: WellCoupling, links: Floats, vector: Floats, out: Floats) -> None:
+def _multiply(
+    mesh: Mesh, jacobian: Jacobian, wells: WellCoupling, links: Floats, vector: Floats, out: Floats
+) -> None:
     n = len(mesh.phases)
     diagonal, x, y = blocks(jacobian.diagonal, n, n), vectors(vector, n), vectors(out, n)
     upper, lower = blocks(jacobian.upper, n, n), blocks(jacobian.lower, n, n)
     for back in range(len(x)):
-        i = np.uint32(len(x) - 1 - back)
+        i = Index(len(x) - 1 - back)
         own = get(x, i, n)
         total = product(diagonal, i, n, own)
         for face in range(mesh.starts[i], mesh.starts[i + 1]):
@@ -262,7 +289,13 @@ def _multiply(mesh: Mesh, jacobian: Jacobian, wells: WellCoupling, links: Floats
 
 @routine
 def _precondition(
-    mesh: Mesh, jacobian: Jacobian, wells: WellCoupling, h: Hierarchy, work: Workspace, vector: Floats, out: Floats
+    mesh: Mesh,
+    jacobian: Jacobian,
+    wells: WellCoupling,
+    h: Hierarchy,
+    work: Workspace,
+    vector: Floats,
+    out: Floats,
 ) -> None:
     """z = p + (LU)⁻¹ (r - A p), where p is the pressure stage's answer to r."""
     n = len(mesh.phases)
@@ -287,7 +320,7 @@ def _precondition(
             j = mesh.second[face]
             put(rest, j, n, added(get(rest, j, n), -1.0, product(lower, face, n, step)))
     for back in range(len(r)):
-        i = np.uint32(len(r) - 1 - back)
+        i = Index(len(r) - 1 - back)
         total = get(rest, i, n)
         for face in range(mesh.starts[i], mesh.starts[i + 1]):
             total = added(total, -1.0, product(upper, face, n, get(rest, mesh.second[face], n)))
@@ -313,7 +346,14 @@ def _combine(keep: float, into: Floats, factor: float, other: Floats) -> None:
 
 @kernel
 def gmres(
-    mesh: Mesh, jacobian: Jacobian, wells: WellCoupling, h: Hierarchy, work: Workspace, right: Floats, goal: float, x: Floats
+    mesh: Mesh,
+    jacobian: Jacobian,
+    wells: WellCoupling,
+    h: Hierarchy,
+    work: Workspace,
+    right: Floats,
+    goal: float,
+    x: Floats,
 ) -> tuple[int, float, float]:
     """One round of flexible GMRES on A x = right. Returns its iterations, and the residual's norm before and after."""
     basis, directions, hessenberg, rotations = work.basis, work.directions, work.hessenberg, work.rotations

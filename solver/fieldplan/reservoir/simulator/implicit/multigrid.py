@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.reservoir.simulator.jit import Places, Single, Singles, kernel, routine
+from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel, routine
 
 #: A coupling is strong from this share of its row's largest. Thin layers and tight faults then coarsen apart.
 _STRONG = 0.25
@@ -42,7 +42,8 @@ class Hierarchy(NamedTuple):
 
 def build_hierarchy(finest: Any) -> Hierarchy:
     """The levels under a SciPy CSR matrix. Its entries keep their order, so that the kernels can renew them."""
-    matrices, interpolations = [finest], []
+    matrices = [finest]
+    interpolations: list[Any] = []
     while not interpolations or matrices[-1].shape[0] > _COARSEST:
         interpolation = _interpolation(matrices[-1])
         interpolations.append(interpolation)
@@ -70,7 +71,9 @@ def _row_numbers(matrix: Any) -> Ints:
 
 def _entries(matrices: list[Any], first_rows: Ints, first_columns: Ints) -> tuple[Ints, Ints, Floats]:
     return (
-        np.concatenate([_row_numbers(each) + first for each, first in zip(matrices, first_rows, strict=False)]),
+        np.concatenate(
+            [_row_numbers(each) + first for each, first in zip(matrices, first_rows, strict=False)]
+        ),
         np.concatenate([each.indices + first for each, first in zip(matrices, first_columns, strict=False)]),
         np.concatenate([each.data for each in matrices]),
     )
@@ -118,7 +121,9 @@ def aggregate(starts: Places, columns: Places, values: Floats, weights: Floats, 
             continue
         for entry in range(starts[row], starts[row + 1]):
             own = columns[entry] == row
-            weights[entry] = 1 - _SMOOTHING if own else weights[entry] * _SMOOTHING / max(diagonal + weak, strong)
+            weights[entry] = (
+                1 - _SMOOTHING if own else weights[entry] * _SMOOTHING / max(diagonal + weak, strong)
+            )
     count = 0
     for row in range(aggregates.size):
         free = aggregates[row] == -1
@@ -174,7 +179,7 @@ def cycle(h: Hierarchy) -> None:
                 total += interpolation.values[entry] * x[interpolation.columns[entry]]
             x[row] = total
         for back in range(h.levels[level], h.levels[level + 1]):
-            row = np.uint32(h.levels[level] + h.levels[level + 1] - back - np.uint32(1))
+            row = Index(h.levels[level] + h.levels[level + 1] - back - Index(1))
             total = right[row]
             for entry in range(lower.starts[row], lower.starts[row + 1]):
                 total -= lower.values[entry] * x[lower.columns[entry]]

@@ -86,7 +86,9 @@ def dead_phase(pvt: Pvt, tables: Tables, region: int, phase: int, pressure: Dual
 
 
 @inlined
-def any_phase(pvt: Pvt, tables: Tables, region: int, phase: int, pressure: Dual, ratio: Dual) -> tuple[Dual, Dual]:
+def any_phase(
+    pvt: Pvt, tables: Tables, region: int, phase: int, pressure: Dual, ratio: Dual
+) -> tuple[Dual, Dual]:
     """1/B and 1/(Bμ) of oil with this Rs, or of gas with this Rv."""
     first, branches = pvt.tables[region, phase, 0], pvt.tables[region, phase, 1]
     if branches == 0:

@@ -21,7 +21,7 @@ from fieldplan.reservoir.simulator.implicit.dual import (
     times,
 )
 from fieldplan.reservoir.simulator.implicit.tables import TableBuilder, Tables, look_up
-from fieldplan.reservoir.simulator.jit import Places, inlined, kernel
+from fieldplan.reservoir.simulator.jit import Index, Places, inlined, kernel
 
 #: The curves of a set. The first three are by water saturation, and the others by gas saturation.
 KRW, KROW, PCOW, KRG, KROG, PCGO = range(6)
@@ -53,11 +53,15 @@ def build_curves(model: Model, cells: Ints, builder: TableBuilder) -> Curves:
     """The curves of the grid's ``cells``, whose tables are added to ``builder``."""
     tables, scaling, hysteresis = model.saturation_tables, model.end_points, model.hysteresis
     numbers = np.array([_add_tables(table, builder) for table in tables])
-    region = np.zeros(model.grid.size, np.int64) if model.regions.saturation is None else model.regions.saturation
+    region = (
+        np.zeros(model.grid.size, np.int64) if model.regions.saturation is None else model.regions.saturation
+    )
     terms, connate, drainage = _sets(tables, numbers, region, scaling, cells)
     imbibition = drainage[:0]
     if hysteresis is not None:
-        more, more_connate, imbibition = _sets(tables, numbers, hysteresis.region, hysteresis.end_points, cells)
+        more, more_connate, imbibition = _sets(
+            tables, numbers, hysteresis.region, hysteresis.end_points, cells
+        )
         imbibition = imbibition + len(terms)
         terms, connate = np.concatenate([terms, more]), np.concatenate([connate, more_connate])
     capillary = [
@@ -89,7 +93,9 @@ def _sets(
     """The terms and connate water of each distinct set, and the set of each of ``cells``."""
     names = [name for name in scaling.given if not name.startswith("PC")]
     keys = np.column_stack([region, *(scaling.of_cells(name, tables, region) for name in names)])[cells]
-    _, examples, sets = np.unique(keys if names else keys[:, 0], axis=0, return_index=True, return_inverse=True)
+    _, examples, sets = np.unique(
+        keys if names else keys[:, 0], axis=0, return_index=True, return_inverse=True
+    )
     at = cells[examples]
     own = {name: EndPoints().of_cells(name, tables, region[at]) for name in END_POINTS}
     new = own | {name: keys[examples, column] for column, name in enumerate(names, 1)}
@@ -145,7 +151,7 @@ def curve(curves: Curves, tables: Tables, of_set: int, which: int, saturation: D
     stretch, offset = terms[of_set, which, side], terms[of_set, which, side + 1]
     factor, ramp = terms[of_set, which, side + 2], terms[of_set, which, side + 3]
     unscaled = (terms[of_set, which, 2] + stretch * beyond, stretch, 0.0, 0.0)
-    value = look_up(tables, np.uint32(terms[of_set, which, 0]), unscaled)[0]
+    value = look_up(tables, Index(terms[of_set, which, 0]), unscaled)[0]
     return chain(offset + factor * value[0] + ramp * beyond, factor * value[1] + ramp, saturation)
 
 
@@ -156,7 +162,9 @@ def wetting_set(curves: Curves, cell: int) -> int:
 
 
 @inlined
-def non_wetting(curves: Curves, tables: Tables, turning: Floats, cell: int, which: int, saturation: Dual) -> Dual:
+def non_wetting(
+    curves: Curves, tables: Tables, turning: Floats, cell: int, which: int, saturation: Dual
+) -> Dual:
     """KROW or KRG. Once the phase has retreated from its turning point, it follows the shifted imbibition curve."""
     of_set = curves.drainage[cell]
     if curves.imbibition.size:

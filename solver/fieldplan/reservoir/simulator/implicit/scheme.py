@@ -29,7 +29,8 @@ def objections(model: Model, steps: Sequence[Step]) -> list[str]:
     found = {
         "a gas injector in a model without gas": model.gas is None
         and any(control.role is Role.GAS_INJECTOR for each in distinct for control in each),
-        "dissolved gas in a model without gas": model.gas is None and any(each.oil.live for each in model.fluids),
+        "dissolved gas in a model without gas": model.gas is None
+        and any(each.oil.live for each in model.fluids),
         f"the three-phase model {model.three_phase_oil}": model.three_phase_oil not in THREE_PHASE_MODELS,
     }
     return [name for name, present in found.items() if present]
@@ -42,7 +43,13 @@ class Scheme:
         self._model, self._settings, self._layout = model, settings, Layout(model)
 
     def run(
-        self, steps: Sequence[Step], start: object, *, plan: Plan | None, for_gradient: bool, progress: Progress
+        self,
+        steps: Sequence[Step],
+        start: object,
+        *,
+        plan: Plan | None,
+        for_gradient: bool,
+        progress: Progress,
     ) -> Run:
         """Simulate ``steps`` from a run's ``state``, or raise ``UnsupportedError`` if a step has no solution."""
         model, layout = self._model, self._layout
@@ -53,7 +60,7 @@ class Scheme:
         days = begin["day"] + np.cumsum([step.days for step in steps])
         shut_days = zip(model.wells, forward.closures.watered_out.tolist(), strict=True)
         deaths = [
-            f"Well {model.wells[well].name} was shut on day {day:,.0f}: it could not flow against its tubing-head pressure."
+            f"Well {model.wells[well].name} was shut on day {day:,.0f}: it could not lift its flow."
             for well, day in forward.died.items()
         ]
         return Run(
@@ -62,7 +69,11 @@ class Scheme:
             layout.on_grid(end["unknowns"][:, 1]),
             layout.on_grid(end["unknowns"][:, 0]),
             {well.name: day for well, day in shut_days if not np.isnan(day)},
-            (*stall_warnings(model, steps, days, forward.stalled), *deaths, *step_warnings(forward.longest_days)),
+            (
+                *stall_warnings(model, steps, days, forward.stalled),
+                *deaths,
+                *step_warnings(forward.longest_days),
+            ),
             partial(solve_adjoint, layout, forward.tape, self._settings.tolerance) if for_gradient else None,
             well_pressures=forward.bhp,
             gas_volumes=None if model.gas is None else np.array([produced[..., GAS], injected[..., GAS]]),

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.implicit.dual import Dual, linear, vectors
-from fieldplan.reservoir.simulator.jit import Places, inlined
+from fieldplan.reservoir.simulator.jit import Index, Places, inlined
 
 #: Equal parts of a table's range. Each knows its first segment, so a search seldom takes a step.
 _BUCKETS = 256
@@ -43,7 +43,9 @@ class TableBuilder:
         ends = np.r_[knots[1:-1], _ENDLESS]
         starts = np.searchsorted(ends, low + span * (np.arange(_BUCKETS) - 1e-6) / _BUCKETS)
         self._buckets.append((starts + sum(map(len, self._segments))).astype(np.uint32))
-        self._segments.append(np.column_stack([ends, offsets[:, 0], slopes[:, 0], offsets[:, 1], slopes[:, 1]]))
+        self._segments.append(
+            np.column_stack([ends, offsets[:, 0], slopes[:, 0], offsets[:, 1], slopes[:, 1]])
+        )
         self._ranges.append((low, _BUCKETS / span))
         return len(self._ranges) - 1
 
@@ -57,7 +59,7 @@ def look_up(tables: Tables, table: int, x: Dual) -> tuple[Dual, Dual]:
     """Both functions of a table at ``x``."""
     segments, ranges = vectors(tables.segments, 5), vectors(tables.ranges, 2)
     bucket = min(max((x[0] - ranges[table, 0]) * ranges[table, 1], 0.0), _BUCKETS - 1.0)
-    row = np.uint64(tables.buckets[np.uint64(table * _BUCKETS + (int(bucket) & (_BUCKETS - 1)))])
+    row = Index(tables.buckets[Index(table) * Index(_BUCKETS) + (Index(bucket) & Index(_BUCKETS - 1))])
     while x[0] >= segments[row, 0]:
-        row += np.uint64(1)
+        row += Index(1)
     return linear(segments[row, 1], segments[row, 2], x), linear(segments[row, 3], segments[row, 4], x)

@@ -31,8 +31,13 @@ class MeanConditions:
 
     def _factors(self, fluids: Fluids, rs: float, rv: float) -> Floats:
         if (fluids, rs, rv) not in self._known:
-            water, oil = fluids.water.volume_factor_at(self._pressure), fluids.oil.volume_factor_at(self._pressure, rs)
+            water, oil = (
+                fluids.water.volume_factor_at(self._pressure),
+                fluids.oil.volume_factor_at(self._pressure, rs),
+            )
             gas = fluids.gas.volume_factor_at(self._pressure, rv) if fluids.gas else 0.0
             apart = 1 - rs * rv
-            self._known[fluids, rs, rv] = np.array([water, (oil - rs * gas) / apart, (gas - rv * oil) / apart])
+            self._known[fluids, rs, rv] = np.array(
+                [water, (oil - rs * gas) / apart, (gas - rv * oil) / apart]
+            )
         return self._known[fluids, rs, rv]

@@ -55,7 +55,11 @@ class WellSystem:
         self._layout, self._completions = layout, layout.completions
         wells, connections, n = len(layout.model.wells), layout.well_of.size, layout.n
         self.settings = WellSettings(
-            np.zeros(wells), np.zeros(wells, np.int64), np.zeros(connections), np.zeros(connections), np.zeros((wells, SHUT, TARGET + 1))
+            np.zeros(wells),
+            np.zeros(wells, np.int64),
+            np.zeros(connections),
+            np.zeros(connections),
+            np.zeros((wells, SHUT, TARGET + 1)),
         )
         by_well = [(OUTPUTS,), (OUTPUTS,), (OUTPUTS, LINKS + 1), (2, LINKS)]
         by_connection = [(LINKS + 1, 4), (n,), (LINKS, n), (LINKS,), (n, n), (n, LINKS)]
@@ -131,7 +135,13 @@ class WellSystem:
         return True
 
     def prepare(
-        self, unknowns: Floats, properties: Properties, open_wells: Bools, open_connections: Bools, bhp: Floats, rates: Floats
+        self,
+        unknowns: Floats,
+        properties: Properties,
+        open_wells: Bools,
+        open_connections: Bools,
+        bhp: Floats,
+        rates: Floats,
     ) -> Bools:
         """Fix what holds through a time step, from the cells and the wells' ``bhp`` and connection ``rates`` before it.
 
@@ -142,13 +152,17 @@ class WellSystem:
         settings.factor[:] = self._factor * open_connections * (settings.sign != 0)[layout.well_of]
         wellbore.find_mobilities(self._completions, settings, properties, self.flow)
         self._group_limits = []
-        voidage = self._convert_voidage(MeanConditions(layout, unknowns, properties)) if self._by_voidage else None
+        voidage = (
+            self._convert_voidage(MeanConditions(layout, unknowns, properties)) if self._by_voidage else None
+        )
         new = np.isnan(bhp)
         self._find_heads(np.where(new, unknowns[:, 0].mean(), bhp), rates)
         if (new & (settings.sign != 0)).any():
             self.solve(restart=True)
             of_new = new[layout.well_of, None]
-            self._find_heads(np.where(new, self.flow.outputs[:, BHP], bhp), np.where(of_new, self.flow.rates, rates))
+            self._find_heads(
+                np.where(new, self.flow.outputs[:, BHP], bhp), np.where(of_new, self.flow.rates, rates)
+            )
         if self._tree is not None and voidage is not None:
             targets = settings.limits[:, ON_WATER:ON_THP, TARGET].copy()
             settings.limits[:, ON_WATER:ON_THP, TARGET] = UNLIMITED
@@ -161,7 +175,15 @@ class WellSystem:
     def _find_heads(self, bhp: Floats, rates: Floats) -> None:
         cells = self._layout.cells
         wellbore.find_heads(
-            self._completions, self.settings, self.flow, cells.pvt, cells.tables, cells.region, bhp, rates, self.density
+            self._completions,
+            self.settings,
+            self.flow,
+            cells.pvt,
+            cells.tables,
+            cells.region,
+            bhp,
+            rates,
+            self.density,
         )
 
     def _convert_voidage(self, mean: MeanConditions) -> Floats:
@@ -202,7 +224,9 @@ class WellSystem:
                 continue
             drop = self._layout.model.wells[well].reference_depth - lift.depth
             head = GRAVITY * self.density[self._completions.starts[well], 0, 0] * drop
-            row, self.lifted[well] = lift.limit(self.rates[well], flow.slope[well, RATES:], flow.outputs[well, BHP], head)
+            row, self.lifted[well] = lift.limit(
+                self.rates[well], flow.slope[well, RATES:], flow.outputs[well, BHP], head
+            )
             if row is not None:
                 self.settings.limits[well, ON_THP], binds = row, True
         return binds
@@ -218,7 +242,8 @@ class WellSystem:
             if rows[held, TARGET].any():
                 guides = self._tree.guides(limit, self._potentials) * held
                 self.binding = Binding(
-                    np.r_[self.binding.coefficients, [limit.coefficients]], np.r_[self.binding.guides, [guides]]
+                    np.r_[self.binding.coefficients, [limit.coefficients]],
+                    np.r_[self.binding.guides, [guides]],
                 )
         return bool((owners >= 0).any())
 
@@ -230,7 +255,9 @@ class WellSystem:
 
     def add_to(self, properties: Properties, residual: Floats, diagonal: Floats) -> float:
         """Add the connections to their cells' balances, and return their total flow in reservoir m³/day."""
-        return wellbore.add_wells(self._completions, self.flow, properties.weights, residual, diagonal, self._scatter)
+        return wellbore.add_wells(
+            self._completions, self.flow, properties.weights, residual, diagonal, self._scatter
+        )
 
     def group_response(self) -> GroupResponse:
         """The linearisation of the limits that bind."""
@@ -245,7 +272,9 @@ class WellSystem:
         collect = spread = np.zeros((0, flow.mode.size, LINKS))
         if len(self.binding.guides):
             (coefficients, guides), inverse = self.group_response()
-            collect = np.ascontiguousarray(np.einsum("kwc,wcs->kws", coefficients, flow.response[:, RATES:, :LINKS]))
+            collect = np.ascontiguousarray(
+                np.einsum("kwc,wcs->kws", coefficients, flow.response[:, RATES:, :LINKS])
+            )
             spread = np.ascontiguousarray(-(inverse.T @ guides)[:, :, None] * flow.response[:, :LINKS, LINKS])
         return WellCoupling(
             self._completions.starts,

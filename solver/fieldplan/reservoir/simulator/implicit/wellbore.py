@@ -74,11 +74,11 @@ class WellSettings(NamedTuple):
 class WellFlow(NamedTuple):
     """The wells' solution.
 
-    By well: ``mode``; ``outputs``; ``slope``, their derivatives in the BHP; ``response`` [output, (sums, target)], their
-    derivatives with the binding limit held; and ``sums`` [(value, derivative in the BHP), sum].
+    By well: ``mode``; ``outputs``; ``slope``, their derivatives in the BHP; ``response`` [output, (sums, target)],
+    their derivatives with the binding limit held; and ``sums`` [(value, derivative in the BHP), sum].
     By connection: ``mobility`` [sum, dual] for each bar of drawdown; ``rates`` [component], positive if produced;
-    ``gather`` [sum, unknown] and ``by_bhp`` [sum], the derivatives of its part of the sums; and those of its rates in its
-    cell's unknowns (``own``) and in the first outputs (``scatter``).
+    ``gather`` [sum, unknown] and ``by_bhp`` [sum], the derivatives of its part of the sums; and those of its rates
+    in its cell's unknowns (``own``) and in the first outputs (``scatter``).
     """
 
     mode: Ints
@@ -96,7 +96,7 @@ class WellFlow(NamedTuple):
 
 @kernel
 def find_mobilities(wells: Completions, settings: WellSettings, cells: Properties, flow: WellFlow) -> None:
-    """What each connection adds to its well's six sums for each bar of drawdown, and in the last slot its cell's pressure."""
+    """What each connection adds to its well's six sums for each bar of drawdown; then its cell's pressure."""
     n = cells.mass.shape[1]
     for well in range(settings.sign.size):
         for connection in range(wells.starts[well], wells.starts[well + 1]):
@@ -107,9 +107,24 @@ def find_mobilities(wells: Completions, settings: WellSettings, cells: Propertie
                 put_dual(flow.mobility, connection, phase, 3, mobility)
                 total = plus(total, over(mobility, get_dual(cells.shrinkage, cell, phase, n)))
             if n == 3:
-                oil, gas = get_dual(flow.mobility, connection, OIL, n), get_dual(flow.mobility, connection, GAS, n)
-                put_dual(flow.mobility, connection, OIL, n, plus(oil, times(gas, get_dual(cells.flow, cell, RV, n))))
-                put_dual(flow.mobility, connection, GAS, n, plus(gas, times(oil, get_dual(cells.flow, cell, RS, n))))
+                oil, gas = (
+                    get_dual(flow.mobility, connection, OIL, n),
+                    get_dual(flow.mobility, connection, GAS, n),
+                )
+                put_dual(
+                    flow.mobility,
+                    connection,
+                    OIL,
+                    n,
+                    plus(oil, times(gas, get_dual(cells.flow, cell, RV, n))),
+                )
+                put_dual(
+                    flow.mobility,
+                    connection,
+                    GAS,
+                    n,
+                    plus(gas, times(oil, get_dual(cells.flow, cell, RS, n))),
+                )
             fresh = times(total, get_dual(cells.shrinkage, cell, settings.injected[well], n))
             put_dual(flow.mobility, connection, VOLUME_IN, 3, total)
             put_dual(flow.mobility, connection, VOLUME_OUT, 3, linear(0.0, -1.0, total))
@@ -126,9 +141,16 @@ def _active_sums(drawdown: float, sign: float, crossflow: bool, one_way: bool) -
 
 
 @routine
-def _flow_at(wells: Completions, settings: WellSettings, flow: WellFlow, well: int, bhp: float, one_way: bool) -> None:
+def _flow_at(
+    wells: Completions, settings: WellSettings, flow: WellFlow, well: int, bhp: float, one_way: bool
+) -> None:
     """Set a well's sums, outputs and slope at this BHP, and ``response`` to the outputs' derivatives in the sums."""
-    sums, outputs, response, sign = flow.sums[well], flow.outputs[well], flow.response[well], settings.sign[well]
+    sums, outputs, response, sign = (
+        flow.sums[well],
+        flow.outputs[well],
+        flow.response[well],
+        settings.sign[well],
+    )
     for link in range(LINKS):
         sums[0, link] = sums[1, link] = 0.0
         for output in range(OUTPUTS):
@@ -233,7 +255,12 @@ def solve_wells(wells: Completions, settings: WellSettings, earlier: Ints, flow:
 @routine
 def _linearise(wells: Completions, settings: WellSettings, flow: WellFlow, well: int, one_way: bool) -> None:
     """Eliminate the BHP from ``response`` by the binding limit, and fill in the well's connections."""
-    mode, outputs, response, limits = flow.mode[well], flow.outputs[well], flow.response[well], settings.limits
+    mode, outputs, response, limits = (
+        flow.mode[well],
+        flow.outputs[well],
+        flow.response[well],
+        settings.limits,
+    )
     row = min(mode, NO_FLOW)
     slope = _limited(limits, well, row, flow.slope)
     per_target = 1 / slope if mode != SHUT and abs(slope) > _TINY else 0.0
@@ -313,8 +340,15 @@ def _mixture_density(pvt: Pvt, tables: Tables, region: int, pressure: float, rat
 
 @kernel
 def find_heads(
-    wells: Completions, settings: WellSettings, flow: WellFlow, pvt: Pvt, tables: Tables, regions: Places,
-    bhp: Floats, rates: Floats, density: Floats,
+    wells: Completions,
+    settings: WellSettings,
+    flow: WellFlow,
+    pvt: Pvt,
+    tables: Tables,
+    regions: Places,
+    bhp: Floats,
+    rates: Floats,
+    density: Floats,
 ) -> None:
     """head = Σ ρ g Δz down the well, where ρ is that of all that flowed in below, at ``rates`` [connection, component].
 

@@ -86,8 +86,8 @@ def build_mesh(model: Model, contrast: float) -> Mesh:
     size = whole_lines(plane * nz) + 2 * margin
     if size * kinds.size > MAX_FACE_PLACES:
         raise UnsupportedError(
-            f"The grid is too large for the built-in engine: {grid.size:,} cells with up to {2 * kinds.size} "
-            "neighbours each. Use the external engine."
+            f"The grid is too large for the sequential scheme: {grid.size:,} cells with up to {2 * kinds.size} "
+            "neighbours each. Use the implicit scheme."
         )
     place = margin + np.arange(plane * nz).reshape(nz, rows, columns)[:, :ny, :nx].ravel()
     band_of = np.zeros(kinds.max() + 1, np.int64)

@@ -121,7 +121,7 @@ class PressureEquation:
             if line_search:
                 self._search(pressure, step)
         if not size + mismatch <= max(allowed, _WORST * throughput):
-            raise SolveError("The built-in engine could not solve for pressure. Use the external engine.")
+            raise SolveError("The sequential scheme could not solve for pressure. Use the implicit scheme.")
 
     def _rounding(self) -> float:
         """The imbalance that single precision leaves in a field at rest, where weight all but cancels pressure."""

@@ -65,7 +65,7 @@ def longest_timestep(discrete: DiscreteModel, horizon: float) -> float:
     if horizon * rate > _LONGEST_RUN:
         raise UnsupportedError(
             f"Oil and water separate under gravity within {24 / rate:.2g} hours in this rock, which is too "
-            "fast for the built-in engine to follow through the schedule. Use the external engine."
+            "fast for the sequential scheme to follow through the schedule. Use the implicit scheme."
         )
     return _LONGEST_TIMESTEP / rate
 

@@ -91,7 +91,7 @@ class Transport:
                 visited = sweep(order) if attempt < _QUICK_SWEEPS else relax(order, order.size)
             if not visited:
                 return
-        raise SolveError("The built-in engine could not solve for saturation. Use the external engine.")
+        raise SolveError("The sequential scheme could not solve for saturation. Use the implicit scheme.")
 
 
 @kernel

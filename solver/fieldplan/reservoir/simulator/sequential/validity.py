@@ -59,7 +59,7 @@ class LinearityCheck:
             (shifted, _MOBILITY, "The fluids' viscosity or volume factor changes too much with pressure"),
         ):
             if not error[judged].max() <= limit:
-                raise UnsupportedError(f"{reason}: {self._swing(pressures)}. Use the external engine.")
+                raise UnsupportedError(f"{reason}: {self._swing(pressures)}. Use the implicit scheme.")
 
     def _swing(self, pressures: Floats) -> str:
         units = self._model.units
@@ -68,7 +68,7 @@ class LinearityCheck:
         )
         return (
             f"from about {start:,.0f} {units.pressure_name} at the start, pressures range from {low:,.0f} to "
-            f"{high:,.0f}, and the built-in engine would get that wrong"
+            f"{high:,.0f}, and the sequential scheme would get that wrong"
         )
 
     def _unmodelled_volume(self, pressures: Floats) -> Floats:
