@@ -47,6 +47,32 @@ def random_problem(wells, years, separator_capacity, seed=1):
     return WellsProblem(tuple(well(n + 1) for n in range(wells)), price_cycle(years), 0.1, separator_capacity)
 
 
+def with_all_limits(problem, seed=1, steps_per_year=4, fixed_cost=(0.5e6, 3e6), min_rate=(100, 400)):
+    """The problem with random limits and costs of every kind that a plant or a well can have."""
+    draw = np.random.default_rng(seed).uniform
+    years, capacity = len(problem.prices), problem.separator_capacity
+    wells = tuple(
+        replace(
+            well,
+            start_year=1 if draw() < 0.7 else round(draw(1, 1 + years / 3)),
+            max_liquid_rate=round(draw(2500, 6000)),
+            min_oil_rate=round(draw(*min_rate)),
+            fixed_cost=round(draw(*fixed_cost)),
+            past_oil=round(draw(0, 0.3) * max(well.curves.cumulative_oil)),
+        )
+        for well in problem.wells
+    )
+    return replace(
+        problem,
+        wells=wells,
+        steps_per_year=steps_per_year,
+        water_capacity=0.72 * capacity,
+        gas_capacity=0.45 * capacity,
+        uptime=0.92,
+        royalty=0.125,
+    )
+
+
 def with_noise(problem, share, seed):
     """The problem with random errors in its curve tables."""
     random = np.random.default_rng(seed)

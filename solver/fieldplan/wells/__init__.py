@@ -6,12 +6,13 @@ The model is that of Awasthi, Marmier and Grossmann. CasADi is loaded by the fir
 from fieldplan.wells.comparison import Case, ComparisonResult, compare_cases, plan_myopic
 from fieldplan.wells.curves import WellFit, fit_curves
 from fieldplan.wells.front import plan_front
-from fieldplan.wells.plan import Limit, Plan, WellsResult
+from fieldplan.wells.plan import CapacityUse, Limit, Plan, WellsResult
 from fieldplan.wells.problem import CurveTable, Goal, Scenario, Well, WellsProblem, YearPrices
 from fieldplan.wells.single import plan_rates
 from fieldplan.wells.stochastic import Outcome, StochasticResult, select_wells
 
 __all__ = [
+    "CapacityUse",
     "Case",
     "ComparisonResult",
     "CurveTable",

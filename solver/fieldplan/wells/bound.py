@@ -1,38 +1,36 @@
 """A bound that no plan can beat, although the problem is not convex.
 
-Charge any shadow price for separator room, let each well do its best alone, and refund it on the whole
-capacity: no feasible plan scores more (Lagrangian relaxation). Each well's best is overestimated on a
-grid of cumulative oil. Every cell takes the most favourable value of each curve inside it, and rate limits
-are rounded up to whole cells. For a fixed sequence of cells that leaves a linear program of difference
+Charge any shadow prices for capacity, let each well do its best alone, and refund those prices on the whole
+capacity: no feasible plan scores more (Lagrangian relaxation). Each well's best is overestimated on a grid of
+cumulative oil. Every cell takes the most favourable value of each curve inside it, and no step can cross more
+than a fixed number of cells. For a fixed sequence of cells that leaves a linear program of difference
 constraints, whose optimum lies on the grid's nodes, so a dynamic program over the nodes covers every plan.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import polynomial
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.priced import barrel_gain
-from fieldplan.wells.problem import DAYS_PER_YEAR
+from fieldplan.wells.priced import DepletionGrid, flat_out, move_starts
 
-_COARSE_CELLS = 200
-_FINE_CELLS = 2000
-# Grid cells² × well-years: a few seconds' work.
-_EFFORT = 2e9
+# Moves weighed in all, which is a few seconds' work, and the least and most for one well and step.
+_EFFORT = 1.2e9
+_COARSE_MOVES, _FINE_MOVES = 3e4, 1e6
+_TABLE_CELLS = 20_000
 
 
-def plan_bound(field: RateModel, weights: Weights, shadow_price: Floats, progress: Progress) -> float:
+def plan_bound(field: RateModel, weights: Weights, shadow_prices: Floats, progress: Progress) -> float:
     """The most that any plan for this field can score."""
-    cells = _affordable_cells(field.shape[0] * field.shape[1], _EFFORT / 2)
+    moves = _EFFORT / field.size
     bounds = [
-        well_bound(field.only([well]), weights, shadow_price, cells, progress)
-        for well in range(field.shape[0])
+        _well_bound(field.only([w]), weights, shadow_prices, moves, progress) for w in range(field.shape[0])
     ]
-    return float(sum(bounds) + field.capacity * shadow_price.sum())
+    return sum(bounds) + field.capacity_value(shadow_prices)
 
 
 def choice_bound(
@@ -42,72 +40,88 @@ def choice_bound(
     count: int,
     progress: Progress,
 ) -> float:
-    """The most that any ``count`` wells can score on average. A future is (probability, field, shadow price)."""
+    """The most that any ``count`` wells can score on average over (probability, field, shadow prices)."""
 
-    def bound(well: int, cells: int) -> float:
+    def bound(well: int, moves: float) -> float:
         return -weights.npv * costs[well] + sum(
-            probability * well_bound(field.only([well]), weights, shadow_price, cells, progress)
-            for probability, field, shadow_price in scenarios
+            probability * _well_bound(field.only([well]), weights, prices, moves, progress)
+            for probability, field, prices in scenarios
         )
 
-    fine = _affordable_cells(count * len(scenarios) * scenarios[0][1].shape[1], 4 * _EFFORT)
-    bounds = np.array([bound(well, _COARSE_CELLS) for well in range(len(costs))])
+    fine = _EFFORT / (count * len(scenarios) * scenarios[0][1].shape[1])
+    bounds = np.array([bound(well, _COARSE_MOVES) for well in range(len(costs))])
     # Only the wells that lead count towards the bound, so only they need the fine grid.
     refined: set[int] = set()
     while leaders := set(np.argsort(-bounds)[:count].tolist()) - refined:
         for well in leaders:
             bounds[well] = min(bounds[well], bound(well, fine))
         refined |= leaders
-    refund = sum(
-        probability * field.capacity * shadow_price.sum() for probability, field, shadow_price in scenarios
-    )
+    refund = sum(probability * field.capacity_value(prices) for probability, field, prices in scenarios)
     return float(np.sort(bounds)[-count:].sum() + refund)
 
 
-def well_bound(
-    well: RateModel, weights: Weights, shadow_price: Floats, cells: int, progress: Progress
+def _well_bound(
+    well: RateModel, weights: Weights, shadow_prices: Floats, moves: float, progress: Progress
 ) -> float:
-    """The most that a field of one well can score, net of the shadow price."""
-    years = well.shape[1]
-    span = float(well.recoverable[0, 0])
-    span = min(span, DAYS_PER_YEAR * years * float(_best_case(well, span, cells)[3].max()))
-    if span <= 0:
+    """The most that a field of one well can score, net of shadow prices."""
+    if progress.should_stop:
+        raise StoppedError("The run was stopped before it had a bound.")
+    if not well.may_flow.any():
         return 0.0
-    oil_cut, least_gor, most_gor, rate = _best_case(well, span, cells)
-    cell = span / cells
-    most_cells = np.minimum(np.ceil(DAYS_PER_YEAR * rate / cell), cells)
-    taken = np.arange(int(most_cells.max()), -1, -1)
-    barred = np.where(taken <= most_cells[:, None], 0, -np.inf)
-
-    value = np.append(0.0, np.full(cells, -np.inf))
-    for year in range(years):
-        if progress.should_stop:
-            raise StoppedError("The run was stopped before it had a bound.")
-        gor = most_gor if well.gas_margin[year] > 0 else least_gor
-        options = np.outer(cell * barrel_gain(well, weights, shadow_price, year, oil_cut, gor), taken)
-        options += sliding_window_view(np.append(np.full(taken[0], -np.inf), value), len(taken))
-        options += barred
-        value = options.max(axis=1)
-    return float(value.max())
-
-
-def _affordable_cells(well_years: int, effort: float) -> int:
-    return int(np.clip(np.sqrt(effort / well_years), _COARSE_CELLS, _FINE_CELLS))
+    reach = max(int(np.sqrt(np.clip(moves, _COARSE_MOVES, _FINE_MOVES) / flat_out(well)[1])), 4)
+    nodes = _generous_nodes(well, reach)
+    # A node stands for the cells on both sides of it.
+    rate, wor, least_gor, most_gor = (np.pad(cells, 1, "edge") for cells in _best_case(well, nodes))
+    barred = None
+    if well.min_rate.any():
+        longest = np.append(nodes[1:], nodes[-1]) - move_starts(np.append(nodes[0], nodes[:-1]), reach)
+        fastest = np.minimum(longest / well.days, np.maximum(rate[:-1], rate[1:]))
+        barred = np.where(fastest * (1 + 1e-9) >= well.min_rate, 0, -np.inf)
+    grid = DepletionGrid(
+        well,
+        nodes - move_starts(nodes, reach),
+        barred,
+        np.minimum(wor[:-1], wor[1:]),
+        np.minimum(least_gor[:-1], least_gor[1:]),
+        np.maximum(most_gor[:-1], most_gor[1:]),
+    )
+    return grid.best_path(weights, shadow_prices)[0]
 
 
-def _best_case(well: RateModel, span: float, cells: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """Highest oil cut, lowest and highest GOR and highest oil rate in the two cells beside each node."""
-    nodes = np.linspace(0, span, cells + 1)[None, :]
-    width = span / cells / well.table_end[0, 0]
+def _generous_nodes(well: RateModel, reach: int) -> Floats:
+    """Nodes such that no step, from anywhere in a cell, takes more oil than ``reach`` cells hold."""
+    start, end = well.produced[0, 0], well.recoverable[0, 0]
+    end = min(end, start + well.days * well.shape[1] * _best_case(well, np.array([start, end]))[0][0])
+    table = np.linspace(start, end, _TABLE_CELLS + 1)
+    # The most oil in a step that ends in each cell of the table, and the earliest that such a step can start.
+    most_oil = np.minimum(well.days * _best_case(well, table)[0], table[1:] - start)
+    earliest = np.minimum.accumulate((table[:-1] - most_oil)[::-1])[::-1]
 
-    def extremes(fit: Floats) -> tuple[Floats, Floats]:
-        powers = np.arange(fit.shape[1])
-        # A curve strays from its chord by at most width² ÷ 8 times its largest second derivative.
-        bulge = width**2 / 8 * (np.abs(fit[0]) @ (powers * (powers - 1)))
-        around = sliding_window_view(np.pad(well.fitted(fit, nodes)[0], 1, mode="edge"), 3)
-        return around.min(axis=1) - bulge, around.max(axis=1) + bulge
+    def last_cell(cumulative: Floats) -> Ints:
+        return np.searchsorted(earliest, cumulative, side="right") - 1
 
-    oil_cut = np.clip(1 - extremes(well.water_cut_fit)[0], 1e-9, 1)
-    least_gor, most_gor = (np.maximum(gor, 0) for gor in extremes(well.gor_fit))
-    inflow = well.productivity * np.maximum(extremes(well.pressure_fit)[1] - well.bottom_hole_pressure, 0)
-    return oil_cut, least_gor, most_gor, well.oil_rate_limit(oil_cut, inflow)[0]
+    nodes = start + most_oil[last_cell(start)] * np.arange(reach) / reach
+    while nodes[-1] < end and len(nodes) <= reach * well.shape[1]:
+        known = np.append(nodes[0], nodes)[-reach - 1 :]
+        cells = last_cell(known)
+        within = np.maximum(np.maximum.reduceat(most_oil[: cells[-1] + 1], cells)[:-1], most_oil[cells[1:]])
+        further = known[1:-1] + np.maximum(within[:-1], within[1:])
+        nodes = np.append(nodes[:-1], np.maximum.accumulate(np.append(nodes[-1], further)))
+    return nodes[: np.searchsorted(nodes, end) + 1]
+
+
+def _best_case(well: RateModel, edges: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The highest oil rate, lowest water-oil ratio, and lowest and highest GOR between each pair of edges."""
+    edges = np.minimum(edges, well.recoverable[0, 0])
+    # A curve can turn only at a knot or, if it is one polynomial, where its derivative is 0.
+    slopes = [polynomial.polytrim(polynomial.polyder(curve[0]), 1e-14) for curve in well.coefficients[0]]
+    turns = np.concatenate([well.knots[0], *(polynomial.polyroots(slope).real for slope in slopes)])
+    turns = turns * well.table_end[0, 0]
+    turns = turns[(turns > edges[0]) & (turns < edges[-1])]
+    values = np.array(well.state(np.append(edges, turns)[None]))[:, 0]
+    at_edges, at_turns = values[:, : len(edges)], values[:, len(edges) :]
+    least, most = (pick(at_edges[:, :-1], at_edges[:, 1:]) for pick in (np.minimum, np.maximum))
+    cells = np.searchsorted(edges, turns) - 1
+    np.minimum.at(least.T, cells, at_turns.T)
+    np.maximum.at(most.T, cells, at_turns.T)
+    return well.oil_rate_limit(most[0], least[1], least[2])[0], least[1], least[2], most[2]

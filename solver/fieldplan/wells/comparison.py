@@ -4,15 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fieldplan.arrays import Floats
 from fieldplan.audit import Check, require_passed
 from fieldplan.progress import Progress
 from fieldplan.wells.audit import Claim, audit_plans
 from fieldplan.wells.curves import fit_field, fit_warnings
 from fieldplan.wells.model import RateModel
-from fieldplan.wells.plan import Plan, WellsResult, describe
+from fieldplan.wells.plan import CAPACITIES, Limit, Plan, WellsResult, describe
 from fieldplan.wells.planner import Planner
-from fieldplan.wells.problem import DAYS_PER_YEAR, Goal, WellsProblem
+from fieldplan.wells.problem import Goal, WellsProblem
 from fieldplan.wells.schedule import Schedule, goal_value
 
 CASE_DISCOUNT_RATES = (0.05, 0.10, 0.15)
@@ -127,24 +126,29 @@ def _compare(
 
 def _both_ways(field: RateModel, goal: Goal, planner: Planner) -> tuple[Plan, Plan]:
     myopic = planner.myopic(field, goal)
-    myopic_plan = describe("Myopic", goal, field, myopic)
-    if myopic_plan.separator_full.any():
-        myopic_plan = replace(myopic_plan, separator_value=_myopic_shadow_price(field, goal, myopic, planner))
-    together = replace(myopic, separator_value=myopic_plan.separator_value, stationarity=math.inf)
+    myopic_plan = _with_shadow_prices(describe("Myopic", goal, field, myopic), field, myopic, planner)
+    together = replace(myopic, stationarity=math.inf)
     with planner.until_stopped():
         together = planner.best(field, goal, myopic)
     # The myopic rates are open to the all-years planner too, and win if rounding puts them a hair ahead.
     ahead, found = (goal_value(goal, each.npv, each.oil) for each in (myopic, together))
     if ahead > found:
         residual = together.stationarity + (ahead - found) / max(abs(ahead), abs(found))
-        together = replace(myopic, separator_value=together.separator_value, stationarity=residual)
+        together = replace(myopic, shadow_prices=together.shadow_prices, stationarity=residual)
     return myopic_plan, describe("All years together", goal, field, together)
 
 
-def _myopic_shadow_price(field: RateModel, goal: Goal, myopic: Schedule, planner: Planner) -> Floats:
-    """Each year's change in the goal when every year has 1 stb/day more capacity, by planning again."""
-    step = _CAPACITY_STEP * field.capacity
-    roomier = planner.myopic(replace(field, capacity=field.capacity + step), goal)
-    if goal == Goal.OIL:
-        return DAYS_PER_YEAR * (roomier.oil_rates - myopic.oil_rates).sum(axis=0) / step
-    return field.discount * (field.cash_flow(roomier.oil_rates) - field.cash_flow(myopic.oil_rates)) / step
+def _with_shadow_prices(plan: Plan, field: RateModel, myopic: Schedule, planner: Planner) -> Plan:
+    """Each year's change in the goal when every year has a little more of a capacity, by planning again."""
+    capacities = dict(plan.capacities)
+    for limit, use in plan.capacities.items():
+        if not use.full.any():
+            continue
+        kind, more = CAPACITIES.index(limit), field.capacities.copy()
+        more[kind] *= 1 + _CAPACITY_STEP
+        rates = planner.myopic(replace(field, capacities=more), plan.goal, like=myopic).oil_rates
+        gain = field.days * field.by_year(rates - myopic.oil_rates).sum(axis=0)
+        if plan.goal == Goal.NPV:
+            gain = field.discount * (field.cash_flow(rates) - plan.cash_flow)
+        capacities[limit] = replace(use, shadow_price=gain / (more[kind] - field.capacities[kind]))
+    return replace(plan, capacities=capacities, separator_value=capacities[Limit.SEPARATOR].shadow_price)

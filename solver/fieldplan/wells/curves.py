@@ -1,4 +1,4 @@
-"""Least-squares polynomials through a well's curve table, and what is wrong with them."""
+"""Curves through a well's table, and what is wrong with them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,19 +20,29 @@ _ROUND_OFF = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A polynomial in cumulative oil ÷ ``table_end``, lowest power first.
+    """A polynomial in cumulative oil ÷ ``table_end``, lowest power first, or a chain of them.
 
-    ``worst_miss`` is its largest distance from a point of the table, as a share of ``scale``.
+    A chain has ``coefficients`` of shape (pieces, 4), each counted from its entry in ``knots``.
+    ``worst_miss`` is the largest distance from a point of the table, as a share of ``scale``.
     """
 
     coefficients: Floats
     table_end: float
     scale: float
     worst_miss: float
+    knots: tuple[float, ...] = (0.0,)
+
+    @property
+    def pieces(self) -> Floats:
+        """The coefficients as (pieces, terms)."""
+        return np.atleast_2d(self.coefficients)
 
     def __call__(self, cumulative_oil: Floats) -> Floats:
         """The fitted values at these amounts of cumulative oil (stb)."""
-        return np.asarray(polynomial.polyval(cumulative_oil / self.table_end, self.coefficients))
+        depletion, knots = np.asarray(cumulative_oil) / self.table_end, np.array(self.knots)
+        piece = np.searchsorted(knots[1:], depletion)
+        terms = np.moveaxis(self.pieces[piece], -1, 0)
+        return np.asarray(polynomial.polyval(depletion - knots[piece], terms, tensor=False))
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,8 @@ class WellFit:
     """A well's fitted curves.
 
     ``recoverable`` (stb) is where the table ends or, if sooner, where the fitted water cut reaches 100%
-    or the fitted pressure falls to the bottom-hole pressure. No plan takes more from the well.
+    or the fitted pressure falls to the bottom-hole pressure. No plan takes the well beyond it. It includes the
+    well's past oil.
     """
 
     pressure: Curve
@@ -52,20 +63,27 @@ class WellFit:
 
 
 def fit_curves(well: Well, degree: int = 3) -> WellFit:
-    """Fit the well's three curves. The degree is lowered where the table has too few points for it."""
+    """Fit the well's pressure (psi), water cut and GOR (Mscf/stb) against its cumulative oil (stb).
+
+    Args:
+        well: With ``shape_preserving`` set, its curves pass through every point and never overshoot.
+        degree: Of the least-squares polynomials otherwise. It is lowered where the table has too few points.
+    """
     table = well.curves
-    degree = min(degree, len(table.cumulative_oil) - 1)
-    pressure = _fit(table.cumulative_oil, table.pressure, degree, max(table.pressure))
-    water_cut = _fit(table.cumulative_oil, table.water_cut, degree, 1.0)
-    gor = _fit(table.cumulative_oil, table.gor, degree, max(table.gor))
-    recoverable = _recoverable(pressure, water_cut, well.bottom_hole_pressure)
-    faults = [
-        *_shape_faults("pressure", pressure, table.cumulative_oil, table.pressure),
-        *_shape_faults("water cut", water_cut, table.cumulative_oil, table.water_cut),
-        *_shape_faults("GOR", gor, table.cumulative_oil, table.gor),
-        *_range_faults(pressure, water_cut, gor),
-        *_start_faults(well, recoverable),
-    ]
+    degree = 3 if well.shape_preserving else min(degree, len(table.cumulative_oil) - 1)
+    columns = {"pressure": table.pressure, "water cut": table.water_cut, "GOR": table.gor}
+    curves = []
+    faults: list[str] = []
+    for name, values in columns.items():
+        scale = 1.0 if name == "water cut" else max(values) or 1.0
+        if well.shape_preserving:
+            curves.append(_interpolate(table.cumulative_oil, values, scale))
+        else:
+            curves.append(_least_squares(table.cumulative_oil, values, degree, scale))
+            faults += _shape_faults(name, curves[-1], table.cumulative_oil, values)
+    pressure, water_cut, gor = curves
+    recoverable = _recoverable(pressure, water_cut, well)
+    faults += [*_range_faults(pressure, water_cut, gor), *_start_faults(well, recoverable)]
     return WellFit(pressure, water_cut, gor, degree, recoverable, tuple(f"{well.name}: {f}" for f in faults))
 
 
@@ -79,21 +97,33 @@ def fit_warnings(fits: Sequence[WellFit]) -> tuple[str, ...]:
     return tuple(warning for fit in fits for warning in fit.warnings)
 
 
-def _fit(cumulative_oil: Sequence[float], values: Sequence[float], degree: int, scale: float) -> Curve:
+def _least_squares(
+    cumulative_oil: Sequence[float], values: Sequence[float], degree: int, scale: float
+) -> Curve:
     table_end = float(max(cumulative_oil))
     powers = polynomial.polyvander(np.asarray(cumulative_oil) / table_end, degree)
     coefficients = np.linalg.lstsq(powers, np.asarray(values, dtype=float), rcond=None)[0].astype(float)
-    scale = scale or 1.0
     return Curve(coefficients, table_end, scale, float(np.abs(powers @ coefficients - values).max() / scale))
 
 
-def _recoverable(pressure: Curve, water_cut: Curve, bottom_hole_pressure: float) -> float:
+def _interpolate(cumulative_oil: Sequence[float], values: Sequence[float], scale: float) -> Curve:
+    from scipy.interpolate import PchipInterpolator
+
+    points = sorted(zip(cumulative_oil, values, strict=True))
+    if points[0][0] > 0:
+        points.insert(0, (0.0, points[0][1]))
+    oil, heights = np.array(points, dtype=float).T
+    chain = PchipInterpolator(oil / oil[-1], heights)
+    return Curve(chain.c[::-1].T.copy(), float(oil[-1]), scale, 0.0, tuple(chain.x[:-1].tolist()))
+
+
+def _recoverable(pressure: Curve, water_cut: Curve, well: Well) -> float:
     def flows(cumulative_oil: Floats) -> Bools:
-        return (pressure(cumulative_oil) > bottom_hole_pressure) & (
+        return (pressure(cumulative_oil) > well.bottom_hole_pressure) & (
             water_cut(cumulative_oil) < 1 - _LEAST_OIL_CUT
         )
 
-    low, high = 0.0, pressure.table_end
+    low, high = min(well.past_oil, pressure.table_end), pressure.table_end
     for _ in range(4):
         samples = low + (high - low) * _SAMPLES
         dead = np.flatnonzero(~flows(samples))
@@ -111,7 +141,7 @@ def _shape_faults(
     if curve.worst_miss > POOR_FIT:
         yield (
             f"the {name} fit is poor: it misses a point by {curve.worst_miss:.1%} of full scale. "
-            "Check the table, or try another curve degree."
+            "Check the table, or use a shape-preserving curve."
         )
         return
     # With few points a polynomial can pass through them all and still swing between them.
@@ -122,7 +152,7 @@ def _shape_faults(
     if swing > POOR_FIT:
         yield (
             f"the {name} fit is poor: it turns back by {swing:.1%} of full scale where the table does not. "
-            "Add points, or lower the curve degree."
+            "Add points, or use a shape-preserving curve."
         )
 
 
@@ -135,23 +165,26 @@ def _range_faults(pressure: Curve, water_cut: Curve, gor: Curve) -> Iterator[str
     ):
         below = samples[curve(samples) < -_ROUND_OFF * curve.scale]
         if below.size:
-            yield f"the fitted {name} leaves the physical range: below 0 at {below[0]:,.0f} stb. {remedy}"
+            where = f"at a cumulative oil of {below[0]:,.0f}"
+            yield f"the fitted {name} leaves the physical range: below 0 {where}. {remedy}"
     above = samples[water_cut(samples) > 1 + _ROUND_OFF]
     if above.size:
         yield (
-            f"the fitted water cut leaves the physical range: it passes 100% at {above[0]:,.0f} stb. "
+            f"the fitted water cut leaves the physical range: it passes 100% at a cumulative oil of {above[0]:,.0f}. "
             "The well stops there."
         )
 
 
 def _start_faults(well: Well, recoverable: float) -> Iterator[str]:
     first = min(well.curves.cumulative_oil)
-    if first > 0:
+    if first > well.past_oil:
         yield (
-            f"the table starts at {first:,.0f} stb, so the fit is extended back to 0. "
-            "Cumulative oil counts from the start of the plan."
+            f"the table starts at a cumulative oil of {first:,.0f}, so the fit is extended back to "
+            f"{well.past_oil:,.0f}. If the well has already produced, give its past oil."
         )
-    if recoverable == 0:
+    if well.past_oil >= max(well.curves.cumulative_oil):
+        yield "the well cannot flow: its past oil is at or beyond the end of its table."
+    elif recoverable <= well.past_oil:
         yield (
             "the well cannot flow: from the start its fitted pressure is not above the bottom-hole pressure, "
             "or its water cut is 100%."

@@ -101,10 +101,12 @@ class _FrontSearch:
         for number, floor in enumerate(np.linspace(best_npv.oil, most_oil.oil, points)[1:-1], start=2):
             progress.update((number - 2) / points, f"Front point {number} of {points}")
             try:
-                previous = self.planner.search(self.field, Goal.NPV, [previous.oil_rates], float(floor))
+                previous = self.planner.search(
+                    self.field, Goal.NPV, [previous.oil_rates], float(floor), [most_oil]
+                )
             except SolveError:
                 self.failures.append(
-                    f"The solve for {floor:,.0f} stb of oil failed, so the front lacks that point."
+                    f"The solve for a total oil of {floor:,.0f} failed, so the front lacks that point."
                 )
                 continue
             # Where the front has a gap, several floors lead to one plan.
@@ -112,15 +114,14 @@ class _FrontSearch:
                 self.found.append(previous)
 
     def _compromise(self, best_npv: Schedule, most_oil: Schedule, norm: float) -> None:
-        from fieldplan.wells.programs import CompromiseProgram
+        from fieldplan.wells.programs import compromise_rates
 
         nearest = self.found[ideal_compromise(_totals(self.found), _MAXIMISE, norm).index]
         try:
-            rates = CompromiseProgram(self.field, best_npv, most_oil, norm, self.planner.progress).solve(
-                nearest.oil_rates
-            )
-            # Solving again at its oil gives a separator value in the same terms as the other points'.
-            compromise = self.planner.search(self.field, Goal.NPV, [rates], self.field.totals(rates)[1])
+            rates = compromise_rates(self.field, best_npv, most_oil, nearest, norm, self.planner.progress)
+            # Solving again at its oil gives shadow prices in the same terms as the other points'.
+            oil = self.field.totals(rates)[1]
+            compromise = self.planner.search(self.field, Goal.NPV, [rates], oil, known=[nearest])
         except SolveError:
             self.failures.append(
                 "The solve for the ideal compromise failed: the nearest point stands in for it."

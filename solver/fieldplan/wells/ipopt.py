@@ -85,13 +85,18 @@ class Ipopt:
             "iteration_callback_step": 5,
         }
         self._solver = casadi.nlpsol("wells", "ipopt", program, options)
-        multipliers = type(program["x"]).sym("multipliers", program["g"].numel())
+        multipliers = casadi.MX.sym("multipliers", program["g"].numel())
         lagrangian = program["f"] + casadi.dot(multipliers, program["g"])
         self._residuals = casadi.Function(
             "residuals",
             [program["x"], program["p"], multipliers],
             [casadi.gradient(lagrangian, program["x"]), program["g"]],
         )
+        self._objective = casadi.Function("objective", [program["x"], program["p"]], [program["f"]])
+
+    def objective(self, point: Point, arguments: dict[str, Floats]) -> float:
+        """What the program minimises, at ``point``."""
+        return float(self._objective(point.variables, arguments["p"]))
 
     def first_order_gain(self, point: Point, arguments: dict[str, Floats]) -> float:
         """The KKT residual at ``point``, in the objective's unit. ``arguments`` are those of ``solve``.

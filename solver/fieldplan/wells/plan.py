@@ -1,6 +1,8 @@
 """A plan as it is reported: rates, flows, cash, and what holds each well back."""
 
+import dataclasses
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -22,7 +24,7 @@ _BINDING = 1e-4
 
 
 class Limit(StrEnum):
-    """Why a well gives no more oil in a year. ``CHOKED`` and ``SHUT_IN`` are by choice, not by a limit."""
+    """Why a well gives no more oil for most of a year. ``CHOKED``, ``MIN_RATE`` and ``SHUT_IN`` are by choice."""
 
     MAX_RATE = "max rate"
     INFLOW = "inflow"
@@ -30,11 +32,40 @@ class Limit(StrEnum):
     SEPARATOR = "separator"
     CHOKED = "choked"
     SHUT_IN = "shut in"
+    NOT_STARTED = "not started"
+    MAX_LIQUID = "max liquid"
+    MIN_RATE = "min rate"
+    WATER = "water capacity"
+    GAS = "gas capacity"
+
+
+CAPACITIES = (Limit.SEPARATOR, Limit.WATER, Limit.GAS)
+"""The plant's limits, in the order of ``RateModel.capacities``."""
+
+
+@dataclass(frozen=True, eq=False)
+class CapacityUse:
+    """A capacity's use by year (years,): its ``peak`` load as a share of it, and its ``shadow_price``.
+
+    That is the gain in the plan's goal from 1 stb/day or Mscf/day more in that year.
+    """
+
+    peak: Floats
+    shadow_price: Floats
+
+    @property
+    def full(self) -> Bools:
+        """The years in some step of which it binds."""
+        return self.peak >= 1 - _BINDING
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Rates are (wells, years), in stb/day or Mscf/day; ``cash_flow`` (years,) is undiscounted, in $.
+    """Rates are yearly means (wells, years), in stb or Mscf a day on stream. ``npv`` is in $ and ``oil`` in stb.
+
+    ``step_rates`` (wells, years × steps per year) are the oil rates of each step. ``cash_flow`` (years,) is
+    undiscounted, in $. ``capacities`` has the use of each that the problem limits: ``Limit.SEPARATOR``,
+    ``Limit.WATER`` and ``Limit.GAS``.
 
     ``separator_value`` (years,) is what one more stb/day of capacity in that year adds to ``goal``: $ of
     NPV, or stb of oil. Its sum is the worth of that stb/day in every year. Inside a front it is the NPV
@@ -42,7 +73,8 @@ class Plan:
     extra stb/day. ``well_cost`` ($) has already been taken off ``npv``.
 
     ``stationarity`` is the KKT residual of the rates as reported: the most that any change of them within the
-    limits could gain to first order, as a share of the goal. A myopic plan has that of its worst year.
+    limits could gain to first order, as a share of the goal, with each well open in the same years. A myopic
+    plan has that of its worst year.
     """
 
     name: str
@@ -58,6 +90,8 @@ class Plan:
     separator_value: Floats
     well_cost: float = 0.0
     stationarity: float = math.inf
+    step_rates: Floats | None = None
+    capacities: Mapping[Limit, CapacityUse] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -78,38 +112,58 @@ class WellsResult:
 
 def describe(name: str, goal: Goal, field: RateModel, schedule: Schedule, well_cost: float = 0.0) -> Plan:
     """The plan that a schedule amounts to."""
-    oil = schedule.oil_rates
-    cumulative = field.cumulative(oil)
-    liquid = oil / field.oil_cut(cumulative)
-    separator_full = liquid.sum(axis=0) >= field.capacity * (1 - _BINDING)
+    oil, steps = schedule.oil_rates, field.steps_per_year
+    flows = field.flows(oil)
+    use = flows.sum(axis=1) / field.capacities[:, None]
+    peaks = use.reshape(3, -1, steps).max(axis=2)
+    prices = np.where(peaks >= 1 - _BINDING, field.by_year(schedule.shadow_prices), 0)
+    capacities = {
+        limit: CapacityUse(peaks[kind], prices[kind])
+        for kind, limit in enumerate(CAPACITIES)
+        if np.isfinite(field.capacities[kind])
+    }
     return Plan(
         name=name,
         goal=goal,
         npv=schedule.npv - well_cost,
         oil=schedule.oil,
-        oil_rates=oil,
-        water_rates=liquid - oil,
-        gas_rates=oil * field.gor(cumulative),
+        oil_rates=_yearly_oil(field, oil),
+        water_rates=field.by_year(flows[1]) / steps,
+        gas_rates=field.by_year(flows[2]) / steps,
         cash_flow=field.cash_flow(oil),
-        limits=_limits(field, oil, liquid, separator_full),
-        separator_full=separator_full,
-        separator_value=np.where(separator_full, schedule.separator_value, 0),
+        limits=_limits(field, oil, flows, use >= 1 - _BINDING),
+        separator_full=capacities[Limit.SEPARATOR].full,
+        separator_value=capacities[Limit.SEPARATOR].shadow_price,
         well_cost=well_cost,
         stationarity=schedule.stationarity,
+        step_rates=oil,
+        capacities=capacities,
     )
 
 
-def _limits(
-    field: RateModel, oil: Floats, liquid: Floats, separator_full: Bools
-) -> tuple[tuple[Limit, ...], ...]:
+def _yearly_oil(field: RateModel, oil: Floats) -> Floats:
+    """The mean of each year's steps, kept from straying outside them by round-off."""
+    by_year = oil.reshape(len(oil), -1, field.steps_per_year)
+    return np.clip(by_year.mean(axis=2), by_year.min(axis=2), by_year.max(axis=2))
+
+
+def _limits(field: RateModel, oil: Floats, flows: Floats, full: Bools) -> tuple[tuple[Limit, ...], ...]:
     cumulative = field.cumulative(oil)
-    depleted = cumulative >= field.recoverable * (1 - _BINDING)
+    left = field.recoverable - cumulative
     reasons = {
-        Limit.DEPLETED: depleted,
+        Limit.NOT_STARTED: field.by_step(field.started) == 0,
+        Limit.DEPLETED: left <= _BINDING * (field.recoverable - field.produced),
         Limit.SHUT_IN: oil == 0,
         Limit.MAX_RATE: oil >= field.max_rate * (1 - _BINDING),
-        Limit.INFLOW: liquid >= field.inflow(cumulative) * (1 - _BINDING),
-        Limit.SEPARATOR: np.broadcast_to(separator_full, oil.shape),
+        Limit.MAX_LIQUID: flows[0] >= field.max_liquid * (1 - _BINDING),
+        Limit.INFLOW: flows[0] >= field.state(cumulative)[0] * (1 - _BINDING),
+        Limit.MIN_RATE: oil <= field.min_rate * (1 + _BINDING),
+        **{limit: full[kind] & (flows[kind] > 0) for kind, limit in enumerate(CAPACITIES)},
+        Limit.CHOKED: oil > 0,
     }
-    first_reason = np.select(list(reasons.values()), [reason.value for reason in reasons], Limit.CHOKED.value)
-    return tuple(tuple(Limit(reason) for reason in well) for well in first_reason.tolist())
+    first = np.array(list(reasons.values())).argmax(axis=0)
+    votes = np.array([field.by_year(first == index) for index in range(len(reasons))])
+    names = list(reasons)
+    # A well that flows in any step of a year is not shut in for that year.
+    votes[names.index(Limit.SHUT_IN), field.by_year(oil) > 0] = 0
+    return tuple(tuple(names[index] for index in well) for well in votes.argmax(axis=0))

@@ -2,6 +2,8 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,18 +13,23 @@ from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.wells.model import RateModel, Weights
+from fieldplan.wells.on_off import PENALTIES, branch_and_bound, feasible_years, replanned
 from fieldplan.wells.plan import STATIONARY, Plan
 from fieldplan.wells.priced import plan_alone
-from fieldplan.wells.problem import DAYS_PER_YEAR, Goal
-from fieldplan.wells.schedule import Schedule, best_schedule
+from fieldplan.wells.problem import Goal
+from fieldplan.wells.schedule import OpenYears, Schedule, best_schedule
 
 if TYPE_CHECKING:
-    from fieldplan.wells.programs import RateProgram
+    from fieldplan.wells.programs import RatePrograms
 
-RANDOM_STARTS = 2
+_RANDOM_STARTS = 2
 _MOST_FURTHER_ROUNDS = 4
 # Further starts are tried while the wells, planned alone, promise this much more than the best plan found.
 _SUSPECT_GAP = 0.002
+# With more rates than this a solve takes seconds, and one start comes as near the bound as several.
+_MANY_RATES = 2000
+# Branch and bound is used on up to this many on-off decisions, and gives up after this many solves.
+MOST_BRANCHED, _MOST_BRANCH_SOLVES = 24, 600
 
 
 class Planner:
@@ -32,7 +39,6 @@ class Planner:
         self.progress = progress or Progress()
         self.stopped = False
         self._random = np.random.default_rng(seed)
-        self._programs: dict[tuple[int, int], RateProgram] = {}
 
     def status(self, plans: Sequence[Plan]) -> Status:
         """``LOCAL`` only if no work was cut short and every plan passes the KKT test."""
@@ -50,41 +56,133 @@ class Planner:
 
     def best(self, field: RateModel, goal: Goal, myopic: Schedule | None = None) -> Schedule:
         """The most thorough search. Starting from the myopic plan too keeps it from ever losing to that."""
-        best = self.search(field, goal, self.random_starts(field))
+        relaxed = self._relaxation(field, goal, self.random_starts(field))
         with self.until_stopped(), contextlib.suppress(SolveError):
-            myopic = myopic or self.myopic(field, goal)
-            best = best_schedule(goal, [best, self._solve(field, goal, myopic.oil_rates)])
-        with self.until_stopped(), contextlib.suppress(SolveError):
-            for _ in range(_MOST_FURTHER_ROUNDS):
-                if not _may_be_beaten(field, goal, best):
+            for _ in range(_MOST_FURTHER_ROUNDS if field.size <= _MANY_RATES else 0):
+                if not _may_be_beaten(field, goal, relaxed):
                     break
                 found = self._from_starts(field, goal, self.random_starts(field))
-                best = best_schedule(goal, [best, self._from_priced_wells(field, goal, found)])
+                relaxed = best_schedule(goal, [relaxed, self._from_priced_wells(field, goal, found)])
+        best = self._decide(field, goal, relaxed, None, thorough=True)
+        with self.until_stopped(), contextlib.suppress(SolveError):
+            if myopic or field.size <= _MANY_RATES:
+                myopic = myopic or self.myopic(field, goal)
+                years = OpenYears.exactly(field, myopic.open_share > 0)
+                found = self._programs.solve(field, goal, years, myopic.oil_rates, None)
+                best = best_schedule(goal, [best, replace(found, relaxed_prices=best.relaxed_prices)])
         return best
 
     def search(
-        self, field: RateModel, goal: Goal, starts: Sequence[Floats] = (), oil_floor: float | None = None
+        self,
+        field: RateModel,
+        goal: Goal,
+        starts: Sequence[Floats] = (),
+        oil_floor: float | None = None,
+        known: Sequence[Schedule] = (),
     ) -> Schedule:
-        """The best local optimum from an even start, from ``starts``, and from each well's global best."""
-        best = self._from_starts(field, goal, [self._even_start(field), *starts], oil_floor)
-        return self._from_priced_wells(field, goal, best, oil_floor)
+        """The best local optimum from an even start, from ``starts``, and from each well's global best.
 
-    def myopic(self, field: RateModel, goal: Goal) -> Schedule:
-        """Each year optimised alone, in turn. Single years' multipliers ignore later years, so none is kept."""
-        rates = np.zeros(field.shape)
-        produced, residual = field.produced, 0.0
-        for year in range(field.shape[1]):
-            alone = field.year(year, produced)
-            step = self._from_starts(alone, goal, [0.1 * alone.peak_rate, alone.peak_rate])
-            rates[:, year] = step.oil_rates[:, 0]
-            produced = produced + DAYS_PER_YEAR * step.oil_rates
-            residual = max(residual, step.stationarity)
-        return Schedule(rates, *field.totals(rates), np.zeros(field.shape[1]), stationarity=residual)
+        The open years of ``known`` plans are tried too.
+        """
+        relaxed = self._relaxation(field, goal, starts, oil_floor)
+        return self._decide(field, goal, relaxed, oil_floor, thorough=bool(starts), known=known)
+
+    def myopic(self, field: RateModel, goal: Goal, like: Schedule | None = None) -> Schedule:
+        """Each year optimised alone, in turn, with the open years of ``like`` wherever they still hold.
+
+        Single years' multipliers ignore later years, so none is kept.
+        """
+        years, produced = [], field.produced
+        for year in range(len(field.discount)):
+            alone, found = field.year(year, produced), None
+            if like is not None:
+                is_open = OpenYears.exactly(alone, like.open_share[:, [year]] > 0)
+                with contextlib.suppress(SolveError):
+                    start = np.hsplit(like.oil_rates, len(field.discount))[year]
+                    found = self._programs.solve(alone, goal, is_open, start, None)
+            if found is None:
+                starts = [share * alone.peak_rate * np.ones(alone.shape) for share in (0.1, 1)]
+                found = self._decide(
+                    alone, goal, self._from_starts(alone, goal, starts), None, thorough=False
+                )
+            years.append(found)
+            produced = alone.cumulative(found.oil_rates)[:, -1:]
+        rates = np.hstack([year.oil_rates for year in years])
+        return Schedule(
+            rates,
+            *field.totals(rates),
+            open_share=np.hstack([year.open_share for year in years]),
+            shadow_prices=np.zeros((3, field.shape[1])),
+            stationarity=max(year.stationarity for year in years),
+        )
 
     def random_starts(self, field: RateModel) -> list[Floats]:
-        """Rates that differ from well to well in level, and from year to year in timing."""
-        draw = self._random.random
-        return [field.peak_rate * draw((field.shape[0], 1)) * draw(field.shape) for _ in range(RANDOM_STARTS)]
+        """Rates that differ from well to well in level, and from step to step in timing."""
+        draw, count = self._random.random, _RANDOM_STARTS if field.size <= _MANY_RATES else 0
+        return [field.peak_rate * draw((field.shape[0], 1)) * draw(field.shape) for _ in range(count)]
+
+    @cached_property
+    def _programs(self) -> "RatePrograms":
+        from fieldplan.wells.programs import RatePrograms
+
+        return RatePrograms(self.progress)
+
+    def _relaxation(
+        self, field: RateModel, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None
+    ) -> Schedule:
+        """The best rates if wells may be partly open. Without on-off decisions they are a plan."""
+        steady = np.minimum(
+            field.peak_rate, (field.recoverable - field.produced) / field.days / field.shape[1]
+        )
+        best = self._from_starts(field, goal, [np.broadcast_to(steady / 2, field.shape), *starts], oil_floor)
+        # Choosing the open years plans each well alone anyway.
+        return best if field.on_off.any() else self._from_priced_wells(field, goal, best, oil_floor)
+
+    def _decide(
+        self,
+        field: RateModel,
+        goal: Goal,
+        relaxed: Schedule,
+        oil_floor: float | None,
+        thorough: bool,
+        known: Sequence[Schedule] = (),
+    ) -> Schedule:
+        """A plan from a relaxation, with each well open or shut in each year."""
+        if not field.on_off.any():
+            return relaxed
+        weights, found, tried = Weights.of(goal, field), [], set()
+
+        def solve(years: OpenYears, start: Floats) -> Schedule:
+            return self._programs.solve(field, goal, years, start, oil_floor)
+
+        def attempt(rates: Floats) -> None:
+            years = feasible_years(field, rates)
+            if years.surely.tobytes() not in tried:
+                tried.add(years.surely.tobytes())
+                with contextlib.suppress(SolveError):
+                    found.append(solve(years, rates))
+
+        try:
+            *earlier, last = replanned(field, weights, relaxed, PENALTIES, self.progress)
+            attempt(last)
+            if thorough and field.size <= _MANY_RATES:
+                for rates in earlier:
+                    attempt(rates)
+            if goal == Goal.OIL or oil_floor is not None or not found:
+                attempt(relaxed.oil_rates)
+            for schedule in known:
+                attempt(schedule.oil_rates)
+            if oil_floor is None and all(each.npv < 0 for each in found):
+                attempt(np.zeros(field.shape))
+            if field.on_off.sum() <= MOST_BRANCHED:
+                branch_and_bound(field, weights, solve, relaxed, found, _MOST_BRANCH_SOLVES)
+        except StoppedError:
+            if not found:
+                raise
+            self.stopped = True
+        if not found:
+            raise SolveError("No choice of the years in which each well is open could be solved.")
+        return replace(best_schedule(goal, found), relaxed_prices=relaxed.shadow_prices)
 
     def _from_starts(
         self, field: RateModel, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None
@@ -92,7 +190,7 @@ class Planner:
         found, failures = [], []
         for start in starts:
             try:
-                found.append(self._solve(field, goal, start, oil_floor))
+                found.append(self._programs.solve(field, goal, OpenYears.free(field), start, oil_floor))
             except SolveError as failure:
                 failures.append(failure)
             except StoppedError:
@@ -109,30 +207,19 @@ class Planner:
     def _from_priced_wells(
         self, field: RateModel, goal: Goal, known: Schedule, oil_floor: float | None = None
     ) -> Schedule:
-        """``known``, or the better optimum near what each well would do alone at its separator values."""
+        """``known``, or the better optimum near what each well would do alone at its shadow prices."""
         weights = Weights.of(goal, field)
         _, start = plan_alone(
-            field, Weights(weights.npv, weights.oil + known.oil_shadow_price), known.separator_value
+            field, Weights(weights.npv, weights.oil + known.oil_shadow_price), known.shadow_prices
         )
         with self.until_stopped(), contextlib.suppress(SolveError):
-            known = best_schedule(goal, [known, self._solve(field, goal, start, oil_floor)])
+            known = best_schedule(goal, [known, self._from_starts(field, goal, [start], oil_floor)])
         return known
-
-    def _solve(self, field: RateModel, goal: Goal, start: Floats, oil_floor: float | None = None) -> Schedule:
-        from fieldplan.wells.programs import RateProgram
-
-        if field.shape not in self._programs:
-            self._programs[field.shape] = RateProgram(field, self.progress)
-        return self._programs[field.shape].solve(field, Weights.of(goal, field), start, oil_floor)
-
-    @staticmethod
-    def _even_start(field: RateModel) -> Floats:
-        steady = np.minimum(field.peak_rate, field.recoverable / DAYS_PER_YEAR / field.shape[1])
-        return np.broadcast_to(steady / 2, field.shape)
 
 
 def _may_be_beaten(field: RateModel, goal: Goal, known: Schedule) -> bool:
     weights = Weights.of(goal, field)
-    values, _ = plan_alone(field, weights, known.separator_value)
-    promise = values.sum() + field.capacity * known.separator_value.sum()
+    promise = plan_alone(field, weights, known.shadow_prices)[0].sum() + field.capacity_value(
+        known.shadow_prices
+    )
     return bool(promise - weights.score(known.npv, known.oil) > _SUSPECT_GAP * promise)

@@ -1,4 +1,7 @@
-"""The inputs of well-rate planning. Units: stb, stb/day, psi, Mscf/stb, and $ per stb or Mscf."""
+"""The inputs of well-rate planning.
+
+Units are given as stb, psi, Mscf and $. Any others serve, if oil and water share one and rates are per day.
+"""
 
 import math
 from collections import Counter
@@ -12,6 +15,8 @@ DAYS_PER_YEAR = 365
 MAX_WELLS = 200
 MAX_YEARS = 100
 MAX_WELL_YEARS = 6000
+MAX_STEPS_PER_YEAR = 52
+MAX_WELL_STEPS = 24_000
 MAX_CURVE_POINTS = 2000
 MAX_CURVE_DEGREE = 6
 MAX_SCENARIOS = 100
@@ -52,7 +57,22 @@ class CurveTable:
 
 @dataclass(frozen=True)
 class Well:
-    """One producer. ``productivity_index`` is in stb of liquid a day per psi; ``cost`` is in $."""
+    """One producer. Rates are for a day on stream.
+
+    Attributes:
+        name: Unique in its problem.
+        productivity_index: stb of liquid a day for each psi of drawdown.
+        max_oil_rate: stb/day.
+        curves: Its table, whose cumulative oil includes ``past_oil``.
+        cost: $, paid at once if ``select_wells`` chooses the well.
+        bottom_hole_pressure: psi, the lowest flowing pressure.
+        start_year: The first year of the plan in which it may flow, counted from 1.
+        max_liquid_rate: stb/day of oil plus water.
+        min_oil_rate: stb/day. In each year the well is shut, or gives at least this in every step.
+        fixed_cost: $ for each year in which it flows.
+        past_oil: stb produced before the plan starts.
+        shape_preserving: Join the table's points by monotone cubics (PCHIP), in place of one polynomial.
+    """
 
     name: str
     productivity_index: float
@@ -60,17 +80,27 @@ class Well:
     curves: CurveTable
     cost: float = 0.0
     bottom_hole_pressure: float = 0.0
+    start_year: int = 1
+    max_liquid_rate: float = math.inf
+    min_oil_rate: float = 0.0
+    fixed_cost: float = 0.0
+    past_oil: float = 0.0
+    shape_preserving: bool = False
 
     def __post_init__(self) -> None:
         _require_range(f"The productivity index of {self.name}", [self.productivity_index])
         _require_range(f"The max oil rate of {self.name}", [self.max_oil_rate])
-        _require_range(f"The cost of {self.name}", [self.cost])
+        _require_range(f"The cost of {self.name}", [self.cost, self.fixed_cost])
         _require_range(f"The bottom-hole pressure of {self.name}", [self.bottom_hole_pressure])
+        _require_range(f"The start year of {self.name}", [self.start_year], least=1)
+        _require_range(f"The max liquid rate of {self.name}", [self.max_liquid_rate], most=math.inf)
+        _require_range(f"The min oil rate of {self.name}", [self.min_oil_rate], most=self.max_oil_rate)
+        _require_range(f"The past oil of {self.name}", [self.past_oil])
 
 
 @dataclass(frozen=True)
 class YearPrices:
-    """One year's prices and costs: $/stb for oil and water, $/Mscf for gas."""
+    """One year's prices and costs: $/stb for oil and water, $/Mscf for gas. Only gas may sell below 0."""
 
     oil_price: float
     gas_price: float = 0.0
@@ -78,7 +108,8 @@ class YearPrices:
     water_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        _require_range("A price or cost", [self.oil_price, self.gas_price, self.gas_cost, self.water_cost])
+        _require_range("A price or cost", [self.oil_price, self.gas_cost, self.water_cost])
+        _require_range("A gas price", [self.gas_price], least=-LARGEST_NUMBER)
 
 
 @dataclass(frozen=True)
@@ -97,24 +128,53 @@ class Scenario:
 
 @dataclass(frozen=True)
 class WellsProblem:
-    """Wells that share a separator (stb of liquid a day), over the years that ``prices`` lists."""
+    """Wells that share a plant. Capacities are for a day on stream.
+
+    Attributes:
+        wells: The producers.
+        prices: One entry for each year of the plan.
+        discount_rate: Per year, from 0 to 1. The first year is not discounted.
+        separator_capacity: stb/day of oil plus water.
+        curve_degree: Of the polynomials fitted to the wells' tables.
+        steps_per_year: Each step has its own rates, and reads the curves at its end.
+        water_capacity: stb/day.
+        gas_capacity: Mscf/day.
+        uptime: The share of a year's 365 days that are on stream.
+        royalty: The share of oil and gas sales that is paid away.
+    """
 
     wells: tuple[Well, ...]
     prices: tuple[YearPrices, ...]
     discount_rate: float
     separator_capacity: float
     curve_degree: int = 3
+    steps_per_year: int = 1
+    water_capacity: float = math.inf
+    gas_capacity: float = math.inf
+    uptime: float = 1.0
+    royalty: float = 0.0
 
     def __post_init__(self) -> None:
         require_count("wells", len(self.wells), MAX_WELLS)
         require_count("years", len(self.prices), MAX_YEARS)
         require_count("wells × years", len(self.wells) * len(self.prices), MAX_WELL_YEARS)
+        require_count("steps per year", self.steps_per_year, MAX_STEPS_PER_YEAR)
+        rates = len(self.wells) * len(self.prices) * self.steps_per_year
+        require_count("wells × years × steps per year", rates, MAX_WELL_STEPS)
         require_count("degrees of a curve", self.curve_degree, MAX_CURVE_DEGREE)
         _require_distinct("well", [well.name for well in self.wells])
         _require_range("The discount rate", [self.discount_rate], most=1)
         _require_range("The separator capacity", [self.separator_capacity])
-        if self.separator_capacity == 0:
-            raise InputError("The separator capacity must be above 0.")
+        _require_range("The uptime", [self.uptime], most=1)
+        _require_range("The royalty", [self.royalty], most=1)
+        for what in ("separator_capacity", "water_capacity", "gas_capacity", "uptime"):
+            if not getattr(self, what) > 0:
+                raise InputError(f"The {what.replace('_', ' ')} must be above 0.")
+
+    @property
+    def days_on_stream(self) -> float:
+        """The days in a year on which the wells flow: a year's volume is its rate times this."""
+        return DAYS_PER_YEAR * self.uptime
 
 
 def require_scenarios(scenarios: tuple[Scenario, ...]) -> None:
@@ -134,10 +194,12 @@ def require_count(what: str, count: int, most: int, least: int = 1) -> None:
         )
 
 
-def _require_range(what: str, values: Iterable[float], most: float = LARGEST_NUMBER) -> None:
+def _require_range(
+    what: str, values: Iterable[float], most: float = LARGEST_NUMBER, least: float = 0
+) -> None:
     for value in values:
-        if not 0 <= value <= most:
-            raise InputError(f"{what} must be from 0 to {most:g}, not {value:g}.")
+        if not least <= value <= most:
+            raise InputError(f"{what} must be from {least:g} to {most:g}, not {value:g}.")
 
 
 def _require_distinct(what: str, values: Iterable[object]) -> None:

@@ -125,16 +125,16 @@ class Selector:
 
     def _first_guess(self, scenario: int) -> Choice:
         field = self._fields[scenario]
-        values, _ = plan_alone(field, self._weights, np.zeros(field.shape[1]))
+        values, _ = plan_alone(field, self._weights, np.zeros((3, field.shape[1])))
         return tuple(sorted(np.argsort(self._weights.npv * self._costs - values)[: self._count].tolist()))
 
     def _add_cut(self, scenario: int, choice: Choice) -> None:
         field, schedule = self._fields[scenario], self._schedules[scenario][choice]
-        shadow_price = schedule.separator_value
+        shadow_price = schedule.dual_prices
         values, _ = plan_alone(field, self._weights, shadow_price)
         # The cut must not fall short of what this choice is known to achieve.
         achieved = self._weights.score(schedule.npv, schedule.oil)
-        base = max(field.capacity * shadow_price.sum(), achieved - values[list(choice)].sum())
+        base = max(field.capacity_value(shadow_price), achieved - values[list(choice)].sum())
         self._cuts.append(BendersCut(scenario, shadow_price, float(base), values))
 
     def _master(self, probabilities: Probabilities) -> Master:

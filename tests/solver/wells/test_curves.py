@@ -43,7 +43,10 @@ def test_fewer_points_lower_the_degree(points, degree):
         (well_with((0.1,) * 5, pressure=(3000, 500, 0, 0, 0)), "pressure leaves the physical range"),
         (well_with((0.1,) * 5, gor=(0, 0, 0, 0, 5)), "GOR leaves the physical range"),
         (well_with((1, 1)), "cannot flow"),
-        (Well("A", 1, 1, CurveTable((500, 900), (9, 8), (0, 0), (0, 0))), "starts at 500 stb"),
+        (
+            Well("A", 1, 1, CurveTable((500, 900), (9, 8), (0, 0), (0, 0))),
+            "starts at a cumulative oil of 500",
+        ),
     ],
 )
 def test_warnings_name_the_well_and_the_fault(well, words):

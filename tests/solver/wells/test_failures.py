@@ -39,14 +39,14 @@ def test_a_failed_solve_is_an_error_and_not_a_plan(method, monkeypatch):
 
 
 def test_a_failed_point_is_left_out_of_the_front_with_a_warning(monkeypatch):
-    solve = programs.RateProgram.solve
+    solve = programs.RatePrograms.solve
 
-    def fails_at_a_floor(self, field, weights, start, oil_floor=None):
+    def fails_at_a_floor(self, field, goal, open_years, start, oil_floor):
         if oil_floor is not None:
             raise SolveError("IPOPT did not converge")
-        return solve(self, field, weights, start)
+        return solve(self, field, goal, open_years, start, None)
 
-    monkeypatch.setattr(programs.RateProgram, "solve", fails_at_a_floor)
+    monkeypatch.setattr(programs.RatePrograms, "solve", fails_at_a_floor)
     result = plan_front(small_problem(), points=3)
     assert [plan.name for plan in result.plans] == ["Plan 1 (best NPV)", "Plan 2 (most oil)"]
     assert ["failed" in warning for warning in result.warnings] == [True, True]
@@ -118,14 +118,16 @@ def test_the_audit_catches_the_other_limits(plan):
 
 
 def test_a_plan_that_fails_its_audit_is_not_returned(monkeypatch):
-    monkeypatch.setattr(programs, "round_rates", lambda field, rates: rates * 1.001)
+    monkeypatch.setattr(programs, "round_rates", lambda field, rates, is_open: rates * 1.001)
     with pytest.raises(AuditError, match="separator"):
         plan_rates(small_problem())
 
 
 def test_rounding_repairs_rates_that_break_every_limit(monkeypatch):
     round_rates = programs.round_rates
-    monkeypatch.setattr(programs, "round_rates", lambda field, rates: round_rates(field, rates * 1.001))
+    monkeypatch.setattr(
+        programs, "round_rates", lambda field, rates, is_open: round_rates(field, rates * 1.001, is_open)
+    )
     (plan,) = plan_rates(small_problem()).plans
     PlainModel(small_problem()).assert_holds(plan.oil_rates, plan.npv, plan.oil)
     assert (plan.oil_rates == plan.oil_rates.round(3)).all()

@@ -29,7 +29,7 @@ def test_local_rests_on_the_kkt_test_and_not_on_the_solvers_word(method, monkeyp
 def test_the_residual_of_a_plan_held_back_is_what_it_gives_up(monkeypatch):
     from fieldplan.wells import programs
 
-    monkeypatch.setattr(programs, "round_rates", lambda field, rates: 0.99 * rates)
+    monkeypatch.setattr(programs, "round_rates", lambda field, rates, is_open: 0.99 * rates)
     (plan,) = plan_rates(steady_problem([straight_well(pressure=(3000, 3000), rate=1000)])).plans
     assert plan.stationarity == pytest.approx(1 / 99, rel=1e-3)
 
