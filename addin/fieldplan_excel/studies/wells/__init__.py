@@ -2,12 +2,12 @@
 
 from fieldplan_excel.inputs.unit_systems import SYSTEMS
 from fieldplan_excel.studies.study import Outcome, Run, Study
-from fieldplan_excel.studies.wells.comparison import solve_cases, solve_myopic
-from fieldplan_excel.studies.wells.declarations import SETTINGS, TABLES
 from fieldplan_excel.studies.wells.example import example
-from fieldplan_excel.studies.wells.front import solve_front, solve_one_goal
-from fieldplan_excel.studies.wells.inputs import Job, read
-from fieldplan_excel.studies.wells.stochastic import solve_stochastic
+from fieldplan_excel.studies.wells.pages.comparison import solve_cases, solve_myopic
+from fieldplan_excel.studies.wells.pages.front import solve_front, solve_one_goal
+from fieldplan_excel.studies.wells.pages.stochastic import solve_stochastic
+from fieldplan_excel.studies.wells.problem import WellsRequest, read
+from fieldplan_excel.studies.wells.sheets import SETTINGS, TABLES
 
 _METHODS = {
     "front": solve_front,
@@ -19,8 +19,8 @@ _METHODS = {
 }
 
 
-def _solve(job: Job, run: Run) -> Outcome:
-    return _METHODS[job.method](job, run)
+def _solve(request: WellsRequest, run: Run) -> Outcome:
+    return _METHODS[request.method](request, run)
 
 
 STUDY = Study(

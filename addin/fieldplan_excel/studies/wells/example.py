@@ -7,7 +7,7 @@ from fieldplan.wells import Scenario, WellsProblem
 from fieldplan.wells.synthetic import example_problem, example_scenarios
 from fieldplan_excel.inputs.declare import BookData, InputTable, TableData
 from fieldplan_excel.inputs.kinds import Value
-from fieldplan_excel.studies.wells.declarations import CURVES, PRICES, SCENARIOS, WELLS
+from fieldplan_excel.studies.wells.sheets import CURVES, PRICES, SCENARIOS, WELLS
 
 
 def example() -> BookData:

@@ -21,18 +21,18 @@ from fieldplan_excel.results.model import (
 )
 from fieldplan_excel.studies.planning import Measure, checks_table
 from fieldplan_excel.studies.study import Outcome
-from fieldplan_excel.studies.wells.details import Details
-from fieldplan_excel.studies.wells.figures import measures, proof
-from fieldplan_excel.studies.wells.fits import fits_page
-from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.figures import measures, proof
+from fieldplan_excel.studies.wells.pages.fits import fits_page
+from fieldplan_excel.studies.wells.problem import WellsRequest
 
 
-def result_json(job: Job, result: WellsResult) -> dict[str, Any]:
+def result_json(request: WellsRequest, result: WellsResult) -> dict[str, Any]:
     """The keys of every method. Those that only some methods fill are null here."""
     return {
-        "plans": [_plan_json(job, plan) for plan in result.plans],
+        "plans": [_plan_json(request, plan) for plan in result.plans],
         "selected": result.selected,
-        "years": list(job.years),
+        "years": list(request.years),
         "bound": result.bound,
         **dict.fromkeys(("selected_wells", "expected_npv", "vss", "cases")),
     }
@@ -58,10 +58,14 @@ def summary_page(
 
 
 def outcome_without_front(
-    job: Job, result: WellsResult, details: Details, pages: Sequence[Page], data: Mapping[str, Any]
+    request: WellsRequest,
+    result: WellsResult,
+    details: Details,
+    pages: Sequence[Page],
+    data: Mapping[str, Any],
 ) -> Outcome:
     """``pages`` are the Summary and any others of the method's own. The drop-down lists the plans by name."""
-    figures, names = measures(result.plans, job.units), [plan.name for plan in result.plans]
+    figures, names = measures(result.plans, request.units), [plan.name for plan in result.plans]
     facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.format) for one in figures]
     rows = [[name, *(one.values[plan] for one in figures)] for plan, name in enumerate(names)]
     every = Table(
@@ -80,13 +84,13 @@ def outcome_without_front(
             Page("Plans", "Any plan in detail", blocks),
             Page("All plans", "The plans side by side", [every]),
             *details.pages(),
-            fits_page(job.problem.wells, result.fits, job.units),
+            fits_page(request.problem.wells, result.fits, request.units),
         ],
         names,
         result.selected,
         solver_warnings(result),
     )
-    return Outcome(result.status, {**result_json(job, result), **data}, report)
+    return Outcome(result.status, {**result_json(request, result), **data}, report)
 
 
 def _goals_chart(npv: Measure, oil: Measure) -> Chart:
@@ -97,8 +101,8 @@ def _goals_chart(npv: Measure, oil: Measure) -> Chart:
     return Chart("front_chart", "The plans' two goals", "scatter", oil.axis, npv.axis, series)
 
 
-def _plan_json(job: Job, plan: Plan) -> dict[str, Any]:
-    names = job.well_names
+def _plan_json(request: WellsRequest, plan: Plan) -> dict[str, Any]:
+    names = request.well_names
     return {
         "name": plan.name,
         "goal": plan.goal.value,

@@ -7,17 +7,21 @@ from fieldplan.wells.front import NO_CONFLICT
 from fieldplan_excel.results.model import Series, for_plan
 from fieldplan_excel.studies.planning import Front, Presentation, choose, planning_outcome
 from fieldplan_excel.studies.study import Outcome, Run
-from fieldplan_excel.studies.wells.common import result_json, solver_warnings
-from fieldplan_excel.studies.wells.details import Details
-from fieldplan_excel.studies.wells.figures import GOAL_NAME, LOCAL, gap_to_bound, measures, proof
-from fieldplan_excel.studies.wells.fits import fits_page
-from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.studies.wells.pages.common import result_json, solver_warnings
+from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.figures import GOAL_NAME, LOCAL, gap_to_bound, measures, proof
+from fieldplan_excel.studies.wells.pages.fits import fits_page
+from fieldplan_excel.studies.wells.problem import WellsRequest
 
 
-def solve_front(job: Job, run: Run) -> Outcome:
+def solve_front(request: WellsRequest, run: Run) -> Outcome:
     """The front, with its ideal compromise recommended unless the workbook's criteria say otherwise."""
     result = plan_front(
-        job.problem, job.front_points, norm=job.preferences.norm, seed=job.seed, progress=run.progress
+        request.problem,
+        request.front_points,
+        norm=request.preferences.norm,
+        seed=request.seed,
+        progress=run.progress,
     )
     why = None
     if result.plans[0].name == NO_CONFLICT:
@@ -26,32 +30,32 @@ def solve_front(job: Job, run: Run) -> Outcome:
         "The model is not convex, so each plan is a local optimum: the best NPV found from several starts for "
         "its total oil."
     )
-    if len(result.plans) > job.front_points:
+    if len(result.plans) > request.front_points:
         proven += " The ideal compromise was solved for directly, not picked from the other plans."
-    return _outcome(job, result, "Well rates: NPV against total oil", proven, why)
+    return _outcome(request, result, "Well rates: NPV against total oil", proven, why)
 
 
-def solve_one_goal(job: Job, run: Run) -> Outcome:
+def solve_one_goal(request: WellsRequest, run: Run) -> Outcome:
     """The best plan for NPV or for oil."""
-    goal = job.goal
-    result = plan_rates(job.problem, goal, seed=job.seed, progress=run.progress)
+    goal = request.goal
+    result = plan_rates(request.problem, goal, seed=request.seed, progress=run.progress)
     best, other = ("best NPV", "most oil") if goal == Goal.NPV else ("most oil", "best NPV")
     why = f"It has the {best} found, and among plans that tie on that, the {other}."
     if result.plans[0].oil == 0:
         why += f" Every well stays shut, since none {'pays' if goal == Goal.NPV else 'can flow'}."
     proven = LOCAL
     if result.bound is not None:
-        gap = gap_to_bound(goal, getattr(result.plans[0], goal), result.bound, job.units)
+        gap = gap_to_bound(goal, getattr(result.plans[0], goal), result.bound, request.units)
         proven += f" It is proven that no plan's {GOAL_NAME[goal]} {gap}."
-    return _outcome(job, result, f"Well rates for the {best}", proven, why)
+    return _outcome(request, result, f"Well rates for the {best}", proven, why)
 
 
-def _outcome(job: Job, result: WellsResult, title: str, proven: str, why: str | None) -> Outcome:
+def _outcome(request: WellsRequest, result: WellsResult, title: str, proven: str, why: str | None) -> Outcome:
     plans = result.plans
-    npv, oil, *others = measures(plans, job.units)
+    npv, oil, *others = measures(plans, request.units)
     front = Front(oil, npv, others, labels=[plan.name for plan in plans])
     utopia = Series("Utopia point", [npv.array.max()], [oil.array.max()], "points", colour="red")
-    details = Details(job, plans)
+    details = Details(request, plans)
     shown = Presentation(
         title,
         result.status,
@@ -60,15 +64,15 @@ def _outcome(job: Job, result: WellsResult, title: str, proven: str, why: str | 
         details.rates_table(),
         details.rates_chart(),
         front_series=[utopia] if len(plans) > 1 else [],
-        pages=[*details.pages(), fits_page(job.problem.wells, result.fits, job.units)],
+        pages=[*details.pages(), fits_page(request.problem.wells, result.fits, request.units)],
         warnings=solver_warnings(result),
     )
-    chosen = choose(front, job.preferences, default=(0, why) if why else None)
+    chosen = choose(front, request.preferences, default=(0, why) if why else None)
     if chosen.selected != result.selected:
         middle = result.selected
         compromise = Series("Ideal compromise", [npv.array[middle]], [oil.array[middle]], "points", colour=2)
         shown = replace(shown, front_series=[utopia, compromise])
-    outcome = planning_outcome(front, chosen, shown, result_json(job, result))
+    outcome = planning_outcome(front, chosen, shown, result_json(request, result))
     summary, *pages = outcome.report.pages
     table = for_plan(details.summary_table(), chosen.selected)
     summary = replace(summary, blocks=[table if block.key == "plan" else block for block in summary.blocks])

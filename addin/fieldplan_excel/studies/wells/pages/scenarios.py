@@ -10,24 +10,26 @@ from fieldplan_excel.results.model import (
     Table,
     Value,
 )
-from fieldplan_excel.studies.wells.figures import goal_unit
-from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.studies.wells.pages.figures import goal_unit
+from fieldplan_excel.studies.wells.problem import WellsRequest
 
 
-def scenario_table(job: Job, result: StochasticResult) -> Table:
+def scenario_table(request: WellsRequest, result: StochasticResult) -> Table:
     """Each scenario's result for the chosen wells, the mean-factor wells, and with foresight."""
-    goal, unit = job.goal, goal_unit(job.goal, job.units)
+    goal, unit = request.goal, goal_unit(request.goal, request.units)
     name = "NPV" if goal == Goal.NPV else "Oil"
     columns = [
         Column("Scenario"),
         Column("Probability", format="0.00%"),
-        Column("NPV", job.units.money, WHOLE),
-        Column("Total oil", job.units.oil, WHOLE),
+        Column("NPV", request.units.money, WHOLE),
+        Column("Total oil", request.units.oil, WHOLE),
         Column(f"{name} of the mean-factor wells", unit, WHOLE),
     ]
     rows: list[list[Value]] = [
         [scenario.name, scenario.probability, plan.npv, plan.oil, getattr(naive, goal)]
-        for scenario, plan, naive in zip(job.scenarios, result.plans, result.mean_value_outcomes, strict=True)
+        for scenario, plan, naive in zip(
+            request.scenarios, result.plans, result.mean_value_outcomes, strict=True
+        )
     ]
     rows.append(["Expected", 1, result.chosen.npv, result.chosen.oil, getattr(result.mean_value, goal)])
     if result.evpi is not None:
@@ -41,9 +43,9 @@ def scenario_table(job: Job, result: StochasticResult) -> Table:
     return Table("outcomes", "", columns, rows, note, total=True)
 
 
-def scenario_chart(job: Job, result: StochasticResult) -> Chart:
+def scenario_chart(request: WellsRequest, result: StochasticResult) -> Chart:
     """The same three results as bars."""
-    goal = job.goal
+    goal = request.goal
     series = [
         Series(name, [getattr(one, goal) for one in outcomes], mark="bar", colour=colour)
         for name, outcomes, colour in (
@@ -54,32 +56,32 @@ def scenario_chart(job: Job, result: StochasticResult) -> Chart:
         if outcomes
     ]
     name = "NPV" if goal == Goal.NPV else "Total oil"
-    names = [scenario.name for scenario in job.scenarios]
+    names = [scenario.name for scenario in request.scenarios]
     return Chart(
         "scenario_chart",
         f"{name} in each scenario",
         "bars",
         Axis("Scenario"),
-        Axis(name, goal_unit(goal, job.units)),
+        Axis(name, goal_unit(goal, request.units)),
         series,
         names,
         wide=True,
     )
 
 
-def choices_table(job: Job, result: StochasticResult) -> Table:
+def choices_table(request: WellsRequest, result: StochasticResult) -> Table:
     """Every choice that was valued in all scenarios, best first."""
     columns = [
         Column("Rank"),
-        Column("Expected NPV", job.units.money, WHOLE),
-        Column("Expected oil", job.units.oil, WHOLE),
-        Column("Short of the best by", goal_unit(job.goal, job.units), WHOLE),
+        Column("Expected NPV", request.units.money, WHOLE),
+        Column("Expected oil", request.units.oil, WHOLE),
+        Column("Short of the best by", goal_unit(request.goal, request.units), WHOLE),
         Column("Wells"),
     ]
     ordered = sorted(result.tried, key=lambda choice: choice.wells != result.chosen.wells)
-    best = getattr(result.chosen, job.goal)
+    best = getattr(result.chosen, request.goal)
     rows: list[list[Value]] = [
-        [rank, choice.npv, choice.oil, max(best - getattr(choice, job.goal), 0), ", ".join(choice.wells)]
+        [rank, choice.npv, choice.oil, max(best - getattr(choice, request.goal), 0), ", ".join(choice.wells)]
         for rank, choice in enumerate(ordered, start=1)
     ]
     return Table("choices", "", columns, rows, "The recommended choice is shaded.", marked=0)

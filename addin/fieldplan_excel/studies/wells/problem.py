@@ -12,14 +12,14 @@ from fieldplan_excel.inputs.names import quoted
 from fieldplan_excel.inputs.rows import Row
 from fieldplan_excel.inputs.unit_systems import Units
 from fieldplan_excel.studies.planning import Preferences, read_preferences
-from fieldplan_excel.studies.wells.figures import measure_names
+from fieldplan_excel.studies.wells.pages.figures import measure_names
 
 # Even a lean gas condensate stays below this (Mscf/stb), while black oil in scf/stb lies above it.
 _SUSPECT_GOR = 100
 
 
 @dataclass(frozen=True)
-class Job:
+class WellsRequest:
     """A problem, how to solve it, and the years as the workbook numbers them."""
 
     problem: WellsProblem
@@ -38,8 +38,8 @@ class Job:
         return [well.name for well in self.problem.wells]
 
 
-def read(inputs: Inputs) -> Job:
-    """The job, once every fault has been reported. Poor fits are warned of here, so `check` shows them."""
+def read(inputs: Inputs) -> WellsRequest:
+    """The request, once every fault has been reported. Poor fits are warned of here, so `check` shows them."""
     settings = inputs.settings
     points: dict[str, list[Row]] = defaultdict(list)
     for row in inputs["Curves"]:
@@ -64,7 +64,7 @@ def read(inputs: Inputs) -> Job:
         for row in inputs["Prices"]
     )
     method = settings["Method"]
-    return Job(
+    return WellsRequest(
         problem=WellsProblem(
             wells, prices, settings["Discount rate"], settings["Separator capacity"], settings["Curve degree"]
         ),

@@ -23,23 +23,23 @@ def goal_unit(goal: Goal, units: Units) -> str:
     return units.money if goal == Goal.NPV else units.oil
 
 
-def worth_name(goal: Goal, units: Units) -> str:
+def shadow_price_name(goal: Goal, units: Units) -> str:
     return f"{'NPV' if goal == Goal.NPV else 'Oil'} from 1 {units.liquid}/day more capacity"
 
 
 def measure_names(units: Units) -> list[str]:
     """What a criterion may name."""
     totals = ["NPV", "Total oil", "Total water", "Total gas", "Years with the separator full"]
-    return totals + [worth_name(goal, units) for goal in Goal]
+    return totals + [shadow_price_name(goal, units) for goal in Goal]
 
 
 def measures(plans: Sequence[Plan], units: Units) -> list[Measure]:
     """NPV, total oil, then the others. A plan has a separator's worth in its own goal's unit only."""
     worth = [
         Measure(
-            worth_name(goal, units),
+            shadow_price_name(goal, units),
             goal_unit(goal, units),
-            [separator_worth(plan, goal) for plan in plans],
+            [separator_shadow_price(plan, goal) for plan in plans],
             WHOLE,
         )
         for goal in goals_of(plans)
@@ -63,7 +63,7 @@ def goals_of(plans: Sequence[Plan]) -> list[Goal]:
     return [goal for goal in Goal if any(plan.goal == goal for plan in plans)]
 
 
-def separator_worth(plan: Plan, goal: Goal) -> float:
+def separator_shadow_price(plan: Plan, goal: Goal) -> float:
     """What one more unit of capacity in every year adds to the goal; NaN if the plan has another goal."""
     return float(plan.separator_value.sum()) if plan.goal == goal else math.nan
 

@@ -20,7 +20,7 @@ from fieldplan_excel.results.model import (
     Table,
     Value,
 )
-from fieldplan_excel.studies.wells.details import span_of
+from fieldplan_excel.studies.wells.pages.details import span_of
 
 _WELLS_ON_A_CHART = 6
 _LINE_POINTS = 31

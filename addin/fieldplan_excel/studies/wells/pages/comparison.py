@@ -23,10 +23,10 @@ from fieldplan_excel.results.model import (
     Value,
 )
 from fieldplan_excel.studies.study import Outcome, Run
-from fieldplan_excel.studies.wells.common import outcome_without_front, summary_page
-from fieldplan_excel.studies.wells.details import Details
-from fieldplan_excel.studies.wells.figures import GOAL_NAME, amount, goal_unit
-from fieldplan_excel.studies.wells.inputs import Job
+from fieldplan_excel.studies.wells.pages.common import outcome_without_front, summary_page
+from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.figures import GOAL_NAME, amount, goal_unit
+from fieldplan_excel.studies.wells.problem import WellsRequest
 
 _PROVEN = (
     "The model is not convex, so each plan is a local optimum, the best found from several starts. The myopic plan "
@@ -35,28 +35,28 @@ _PROVEN = (
 _LOSS_SHARE = "0.00%"
 
 
-def solve_myopic(job: Job, run: Run) -> Outcome:
+def solve_myopic(request: WellsRequest, run: Run) -> Outcome:
     """The myopic plan beside the all-years plan."""
-    result = plan_myopic(job.problem, job.goal, seed=job.seed, progress=run.progress)
-    details = Details(job, result.plans)
-    lead: list[Block] = [_figures(job, result.cases[0]), _finding(job, result.cases[0])]
-    rest: list[Block] = [_lead_chart(job, result.cases[0]), details.summary_table("Myopic oil rates")]
+    result = plan_myopic(request.problem, request.goal, seed=request.seed, progress=run.progress)
+    details = Details(request, result.plans)
+    lead: list[Block] = [_figures(request, result.cases[0]), _finding(request, result.cases[0])]
+    rest: list[Block] = [_lead_chart(request, result.cases[0]), details.summary_table("Myopic oil rates")]
     summary = summary_page(
         "Well rates: each year alone, against all years together", result, lead, _PROVEN, rest
     )
-    return _outcome(job, result, details, [summary, _comparison_page(job, result.cases)])
+    return _outcome(request, result, details, [summary, _comparison_page(request, result.cases)])
 
 
-def solve_cases(job: Job, run: Run) -> Outcome:
+def solve_cases(request: WellsRequest, run: Run) -> Outcome:
     """That comparison at other discount rates and orders of prices."""
-    result = compare_cases(job.problem, job.goal, seed=job.seed, progress=run.progress)
-    goal, cases = job.goal, result.cases
+    result = compare_cases(request.problem, request.goal, seed=request.seed, progress=run.progress)
+    goal, cases = request.goal, result.cases
     worst = max(cases, key=lambda case: case.loss_share)
     more = f" The share is largest in the case “{worst.name}”, at {worst.loss_share:.2%}."
     lead: list[Block] = [
-        _figures(job, cases[0]),
-        _finding(job, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
-        _cases_table(job, cases),
+        _figures(request, cases[0]),
+        _finding(request, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
+        _cases_table(request, cases),
     ]
     loss = Series("Loss", [case.loss_share for case in cases], mark="bar")
     axis = Axis(f"Share of {GOAL_NAME[goal]} lost", format=_LOSS_SHARE, low=0)
@@ -70,12 +70,16 @@ def solve_cases(job: Job, run: Run) -> Outcome:
         [case.name for case in cases],
     )
     summary = summary_page("Well rates: what short-sighted planning loses", result, lead, _PROVEN, [chart])
-    return _outcome(job, result, Details(job, result.plans), [summary, _comparison_page(job, cases)])
+    return _outcome(
+        request, result, Details(request, result.plans), [summary, _comparison_page(request, cases)]
+    )
 
 
-def _outcome(job: Job, result: ComparisonResult, details: Details, pages: Sequence[Page]) -> Outcome:
+def _outcome(
+    request: WellsRequest, result: ComparisonResult, details: Details, pages: Sequence[Page]
+) -> Outcome:
     data = {"loss": result.cases[0].loss, "cases": [_case_json(case) for case in result.cases]}
-    return outcome_without_front(job, result, details, pages, data)
+    return outcome_without_front(request, result, details, pages, data)
 
 
 def _case_json(case: Case) -> dict[str, Any]:
@@ -88,23 +92,23 @@ def _case_json(case: Case) -> dict[str, Any]:
     }
 
 
-def _figures(job: Job, case: Case) -> Facts:
-    goal = job.goal
+def _figures(request: WellsRequest, case: Case) -> Facts:
+    goal = request.goal
     facts = [
-        Fact("NPV, all years together", case.together.npv, job.units.money, WHOLE),
-        Fact("NPV, myopic", case.myopic.npv, job.units.money, WHOLE),
-        Fact(f"Myopic loss of {GOAL_NAME[goal]}", case.loss, goal_unit(goal, job.units), WHOLE),
-        Fact("Total oil, all years together", case.together.oil, job.units.oil, WHOLE),
-        Fact("Total oil, myopic", case.myopic.oil, job.units.oil, WHOLE),
+        Fact("NPV, all years together", case.together.npv, request.units.money, WHOLE),
+        Fact("NPV, myopic", case.myopic.npv, request.units.money, WHOLE),
+        Fact(f"Myopic loss of {GOAL_NAME[goal]}", case.loss, goal_unit(goal, request.units), WHOLE),
+        Fact("Total oil, all years together", case.together.oil, request.units.oil, WHOLE),
+        Fact("Total oil, myopic", case.myopic.oil, request.units.oil, WHOLE),
         Fact(f"Share of {GOAL_NAME[goal]} lost", case.loss_share, format=_LOSS_SHARE),
     ]
     return Facts("figures", "With the discount rate and prices as given", facts)
 
 
-def _finding(job: Job, case: Case, more: str = "") -> Text:
-    goal = job.goal
+def _finding(request: WellsRequest, case: Case, more: str = "") -> Text:
+    goal = request.goal
     aim = "cash" if goal == Goal.NPV else "oil"
-    loses = f"{amount(goal, case.loss, job.units)} of {GOAL_NAME[goal]} ({case.loss_share:.2%})"
+    loses = f"{amount(goal, case.loss, request.units)} of {GOAL_NAME[goal]} ({case.loss_share:.2%})"
     text = (
         f"The myopic plan takes the most {aim} in each year, with no thought for the next. Against planning all "
         f"years together it loses {loses if case.loss >= 0.5 else 'nothing'}.{more} Both plans are on the Plans sheet."
@@ -112,9 +116,9 @@ def _finding(job: Job, case: Case, more: str = "") -> Text:
     return Text("why", "What it shows", text)
 
 
-def _cases_table(job: Job, cases: Sequence[Case]) -> Table:
-    goal = job.goal
-    unit = goal_unit(goal, job.units)
+def _cases_table(request: WellsRequest, cases: Sequence[Case]) -> Table:
+    goal = request.goal
+    unit = goal_unit(goal, request.units)
     columns = [
         Column("Case"),
         Column("Discount rate", format=PERCENT),
@@ -128,14 +132,14 @@ def _cases_table(job: Job, cases: Sequence[Case]) -> Table:
     return Table("cases", f"{'NPV' if goal == Goal.NPV else 'Total oil'} in each case", columns, rows, note)
 
 
-def _comparison_page(job: Job, cases: Sequence[Case]) -> Page:
-    blocks: list[Block] = [_cases_table(job, cases)]
+def _comparison_page(request: WellsRequest, cases: Sequence[Case]) -> Page:
+    blocks: list[Block] = [_cases_table(request, cases)]
     for number, case in enumerate(cases, start=1):
         series = [
             Series(plan.name, plan.oil_rates.sum(axis=0), mark="line+points")
             for plan in (case.together, case.myopic)
         ]
-        rate = Axis("Oil rate of the field", f"{job.units.oil}/day", low=0)
+        rate = Axis("Oil rate of the field", f"{request.units.oil}/day", low=0)
         blocks.append(
             Chart(
                 f"case_{number}",
@@ -144,22 +148,22 @@ def _comparison_page(job: Job, cases: Sequence[Case]) -> Page:
                 Axis("Year", format="0"),
                 rate,
                 series,
-                job.years,
+                request.years,
             )
         )
-        blocks.append(_lead_chart(job, case, f"lead_{number}"))
+        blocks.append(_lead_chart(request, case, f"lead_{number}"))
     return Page("Comparison", "Myopic against all years together", blocks)
 
 
-def _lead_chart(job: Job, case: Case, key: str = "lead_chart") -> Chart:
+def _lead_chart(request: WellsRequest, case: Case, key: str = "lead_chart") -> Chart:
     """The running total by which the myopic plan is ahead, which ends at minus its loss."""
-    if job.goal == Goal.NPV:
-        discount = (1 + case.problem.discount_rate) ** -np.arange(len(job.years), dtype=float)
+    if request.goal == Goal.NPV:
+        discount = (1 + case.problem.discount_rate) ** -np.arange(len(request.years), dtype=float)
         ahead = discount * (case.myopic.cash_flow - case.together.cash_flow)
     else:
         ahead = DAYS_PER_YEAR * (case.myopic.oil_rates - case.together.oil_rates).sum(axis=0)
     series = [Series("Myopic plan ahead by", np.cumsum(ahead).round(), mark="bar")]
-    axis = Axis(f"Lead in {GOAL_NAME[job.goal]} so far", goal_unit(job.goal, job.units))
+    axis = Axis(f"Lead in {GOAL_NAME[request.goal]} so far", goal_unit(request.goal, request.units))
     return Chart(
         key,
         f"{case.name}: the myopic plan's lead",
@@ -167,5 +171,5 @@ def _lead_chart(job: Job, case: Case, key: str = "lead_chart") -> Chart:
         Axis("Year", format="0"),
         axis,
         series,
-        job.years,
+        request.years,
     )

@@ -5,7 +5,12 @@ from collections.abc import Mapping, Sequence
 from fieldplan.wells import Limit, Plan
 from fieldplan_excel.inputs.unit_systems import Units
 from fieldplan_excel.results.model import WHOLE, ByPlan, Column, Grid, Page, Table, Value
-from fieldplan_excel.studies.wells.figures import goal_unit, goals_of, separator_worth, worth_name
+from fieldplan_excel.studies.wells.pages.figures import (
+    goal_unit,
+    goals_of,
+    separator_shadow_price,
+    shadow_price_name,
+)
 
 _WELLS_NAMED = 5
 _LONGEST_LIST = 60
@@ -15,7 +20,7 @@ _LEGEND = (
     "reached the end of its curves. separator: held back to share a full separator. choked, shut in: held back "
     "by choice, since its oil pays better later, or not at all, or the room is better used by other wells."
 )
-_WORTH_NOTE = (
+_SHADOW_PRICE_NOTE = (
     "The worth of capacity holds for a small increase, and NPV is discounted to the first year. Inside a front it "
     "is the NPV gained at the same total oil. For a myopic plan it is each year's change when every year has the "
     "extra room, which can be a loss: the oil was taken earlier."
@@ -27,7 +32,7 @@ def limit_pages(
 ) -> list[Page]:
     """``names`` holds the wells to show, by index."""
     goal, *other_goals = goals_of(plans)
-    worth = [Column(worth_name(goal, units), goal_unit(goal, units), WHOLE)]
+    worth = [Column(shadow_price_name(goal, units), goal_unit(goal, units), WHOLE)]
     if other_goals:
         worth = [Column(f"Gain from 1 {units.liquid}/day more capacity", format=WHOLE), Column("Unit")]
     binding = Table(
@@ -40,7 +45,7 @@ def limit_pages(
                 for plan in plans
             ]
         ),
-        _WORTH_NOTE,
+        _SHADOW_PRICE_NOTE,
         total=True,
     )
     columns = [Column("Year"), *(Column(name) for name in names.values())]
@@ -63,7 +68,7 @@ def _binding_rows(plan: Plan, unit: list[str], years: Sequence[int], names: Mapp
         for year, label in enumerate(years)
     ]
     full = f"The separator is full in {plan.separator_full.sum()} of {len(years)} years"
-    rows.append(["All years", separator_worth(plan, plan.goal), *unit, full])
+    rows.append(["All years", separator_shadow_price(plan, plan.goal), *unit, full])
     return rows
 
 

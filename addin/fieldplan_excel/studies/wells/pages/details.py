@@ -22,9 +22,9 @@ from fieldplan_excel.results.model import (
     Table,
     Values,
 )
-from fieldplan_excel.studies.wells.figures import amount
-from fieldplan_excel.studies.wells.inputs import Job
-from fieldplan_excel.studies.wells.limits import limit_pages
+from fieldplan_excel.studies.wells.pages.figures import amount
+from fieldplan_excel.studies.wells.pages.limits import limit_pages
+from fieldplan_excel.studies.wells.problem import WellsRequest
 
 T = TypeVar("T")
 
@@ -36,11 +36,13 @@ _YEAR = Axis("Year", format="0")
 class Details:
     """Tables, charts and pages for a run's plans. ``wells`` are the indices of those to show."""
 
-    def __init__(self, job: Job, plans: Sequence[Plan], wells: Sequence[int] | None = None) -> None:
-        self._job, self._plans, self._years = job, plans, job.years
-        self._units = job.units
-        self._oil_rate = Axis("Oil rate", f"{job.units.oil}/day", low=0)
-        self._names = {well: job.well_names[well] for well in wells or range(len(job.well_names))}
+    def __init__(
+        self, request: WellsRequest, plans: Sequence[Plan], wells: Sequence[int] | None = None
+    ) -> None:
+        self._request, self._plans, self._years = request, plans, request.years
+        self._units = request.units
+        self._oil_rate = Axis("Oil rate", f"{request.units.oil}/day", low=0)
+        self._names = {well: request.well_names[well] for well in wells or range(len(request.well_names))}
         peak = max(float(plan.oil_rates.max()) for plan in plans)
         self._rate_format = WHOLE if peak >= 100 or peak == 0 else number_format([peak * 1.0001])
 
@@ -112,7 +114,7 @@ class Details:
         ]
 
     def _separator_chart(self) -> Chart:
-        capacity = self._job.problem.separator_capacity
+        capacity = self._request.problem.separator_capacity
         series = [
             Series("Oil", self._rates(list(self._names)), mark="bar", colour=2),
             Series("Water", self._each(lambda plan: plan.water_rates.sum(axis=0)), mark="bar", colour=0),
@@ -155,7 +157,7 @@ class Details:
             oil, water, gas = (
                 rates.sum(axis=0) for rates in (plan.oil_rates, plan.water_rates, plan.gas_rates)
             )
-            use = _liquid(plan) / self._job.problem.separator_capacity
+            use = _liquid(plan) / self._request.problem.separator_capacity
             return [oil, water, _liquid(plan), use, gas, plan.cash_flow, self._discounted(plan)]
 
         cost = self._plans[0].well_cost
@@ -165,7 +167,7 @@ class Details:
         return Table("flows", "The field by year", columns, self._by_year(values), note)
 
     def _discounted(self, plan: Plan) -> Floats:
-        return plan.cash_flow / (1 + self._job.problem.discount_rate) ** np.arange(len(self._years))
+        return plan.cash_flow / (1 + self._request.problem.discount_rate) ** np.arange(len(self._years))
 
     def _rates(self, wells: list[int]) -> ByPlan[Values]:
         return self._each(lambda plan: plan.oil_rates[wells].sum(axis=0))

@@ -1,0 +1,1 @@
+"""The result sheets and JSON of each method."""
