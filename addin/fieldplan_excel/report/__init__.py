@@ -1,7 +1,7 @@
 """Fills a copy of a company's report template for one plan.
 
-``template`` reads the template and ``contents`` says what each placeholder stands for. ``layout`` turns the
-two into ``edits``, which ``file`` makes with openpyxl and ``excel`` through xlwings. ``job`` holds what they share.
+``template`` reads it, ``placeholders`` finds what is to be filled, and ``contents`` says with what. ``lines`` sets
+each block as rows, ``layout`` gives them their places, and ``fill`` has ``xlsx`` and ``drawings`` make the edits.
 """
 
 from pathlib import Path

@@ -7,10 +7,24 @@ from fieldplan import InputError
 from fieldplan_excel.inputs.names import fold, nearest, suggestion
 from fieldplan_excel.report.placeholders import EVERY_OTHER, Placeholder
 from fieldplan_excel.results.formats import number_format, shown
-from fieldplan_excel.results.model import Block, Chart, Facts, Report, Table, Text, Value, follows_plan, plain
+from fieldplan_excel.results.model import (
+    Block,
+    Chart,
+    Facts,
+    Heatmap,
+    Report,
+    Table,
+    Text,
+    Value,
+    follows_plan,
+    plain,
+)
+from fieldplan_excel.results.summary import rounded
 
-KINDS: dict[str, type] = {"table": Table, "chart": Chart, "facts": Facts, "text": Text}
+KINDS: dict[str, type] = {"table": Table, "chart": Chart, "facts": Facts, "text": Text, "map": Heatmap}
 _STANDARD = ("figures", "plan", "why", "proof", "front_chart", "checks", "warnings")
+_OF_ONE_PLAN = ("decision", "gain", "risk")
+"""Texts that are left out of another plan's report, unless they follow the drop-down."""
 _WHERE_LISTED = "For a list, use Report > List the placeholders, or `fieldplan report BOOK --list`."
 
 
@@ -24,9 +38,11 @@ class Contents:
     def __init__(self, report: Report, plan: int) -> None:
         self._report, self._plan = report, plan
         blocks = {**report.blocks(plan), "warnings": Text("warnings", "Warnings", "\n".join(report.warnings))}
-        self._blocks = {
-            key: block for key, block in blocks.items() if isinstance(block, tuple(KINDS.values()))
-        }
+        self._blocks = blocks
+        later = {one.key for page in report.pages[1:] for one in page.blocks}
+        for key in (key for key in _OF_ONE_PLAN if key in blocks and key not in later):
+            if plan != report.selected and not report.recommendation:
+                blocks[key] = Text(key, "", "")
         for page in report.pages[1:]:
             # On its own sheet, a lone table goes by the sheet's title.
             for key in (one.key for one in page.blocks if isinstance(one, Table) and not one.title):
@@ -54,7 +70,7 @@ class Contents:
         found = [block for block in found if isinstance(block, kind)]
         if not found and not placeholder.optional and placeholder.name != EVERY_OTHER:
             raise self._unknown(placeholder)
-        return [block for block in found if not _is_empty(block)]
+        return [rounded(block) for block in found if not _is_empty(block)]
 
     def listing(self) -> dict[str, str]:
         """Every placeholder that this report can fill, with its title or value."""
@@ -66,13 +82,14 @@ class Contents:
         return listed
 
     def _of_the_plan(self) -> list[Block]:
-        """The blocks of the pages that have a drop-down, and then what only the Summary has."""
+        """The blocks of the pages that have a drop-down, then what only the Summary has, and the maps."""
         summary, *pages = self._report.pages
         keys = [one.key for page in pages if any(map(follows_plan, page.blocks)) for one in page.blocks]
         keys += [one.key for one in summary.blocks]
-        elsewhere = {one.key for page in pages for one in page.blocks}
+        keys += [one.key for page in pages for one in page.blocks if isinstance(one, Heatmap)]
+        elsewhere = {one.key for page in pages for one in page.blocks if not isinstance(one, Heatmap)}
         blocks = [self._blocks[key] for key in dict.fromkeys(keys) if key in self._blocks]
-        if self._plan == self._report.selected:
+        if self._plan == self._report.selected or self._report.recommendation:
             return blocks
         # The Summary's own blocks do not follow the drop-down, and must not pass for this plan's.
         return [
@@ -93,6 +110,9 @@ class Contents:
             "choice": "the recommended plan" if is_recommended else f"chosen instead of {recommended}",
             **report.details,
         }
+        if report.recommendation:
+            scenario = f"recommended, and shown for the scenario {plan}"
+            texts |= {"plan": report.recommendation, "recommended": report.recommendation, "choice": scenario}
         values: dict[str, tuple[Value, str]] = {name: (text, "") for name, text in texts.items()}
         for key, block in self._blocks.items():
             if isinstance(block, Text):

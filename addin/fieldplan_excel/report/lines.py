@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 
-from fieldplan_excel.report.columns import Band, bands
-from fieldplan_excel.report.edits import Piece, Style
-from fieldplan_excel.report.placeholders import HEADING, MAIN, NOTE, ROWS
-from fieldplan_excel.report.slots import Slot
+from fieldplan_excel.report.contents import PlaceholderError
+from fieldplan_excel.report.maps import map_height
+from fieldplan_excel.report.placeholders import HEADING, MAIN, NOTE, ROWS, Slot
 from fieldplan_excel.report.template import Box, TemplateSheet
+from fieldplan_excel.report.xlsx.styles import Style
 from fieldplan_excel.results.charts import chart_height
 from fieldplan_excel.results.formats import PADDING, height_for, lines_needed, number_format, widest
 from fieldplan_excel.results.layout import Measured, measure
-from fieldplan_excel.results.model import Block, Chart, Facts, Table, Text, plain, with_unit
+from fieldplan_excel.results.model import Block, Chart, Facts, Heatmap, Table, Text, Value, plain, with_unit
 from fieldplan_excel.results.style import MARK_FILL
 
 TALLEST_ROW = 545
@@ -20,6 +21,18 @@ _LONE_CHART_WIDTH = 640
 _WIDTH_FOR_TWO_CHARTS = 760
 _NARROWEST_TEXT = 150
 _NARROWEST_TILE = 165
+
+Band = dict[int, range]
+"""The sheet's columns for each of some of the table's columns, by index."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One value, in columns that become one cell."""
+
+    columns: range
+    value: Value
+    style: Style
 
 
 @dataclass(frozen=True)
@@ -29,9 +42,9 @@ class Line:
     role: str
     pieces: Sequence[Piece] = ()
     pixels: float = 0
-    charts: Sequence[Chart] = ()
-    """Charts that start on this row, side by side."""
-    chart_rows: int = 1
+    drawings: Sequence[Chart | Heatmap] = ()
+    """Charts or maps that start on this row, side by side."""
+    drawing_rows: int = 1
     starts: bool = False
     """Whether a block, or a band of one, starts here."""
     header: "Line | None" = None
@@ -47,14 +60,14 @@ class Typesetter:
     widths: dict[int, float] = field(default_factory=dict)
 
     @property
-    def chart_width(self) -> int:
+    def drawing_width(self) -> int:
         columns = self.slot.main.columns
         return self.sheet.width(columns) if len(columns) > 1 else _LONE_CHART_WIDTH
 
     def lines(self, blocks: Sequence[Block]) -> list[Line]:
-        charts = [block for block in blocks if isinstance(block, Chart)]
+        charts = [block for block in blocks if isinstance(block, Chart | Heatmap)]
         if charts:
-            return list(self._charts(charts))
+            return list(self._drawings(charts))
         lines: list[Line] = []
         for block in blocks:
             if isinstance(block, Table):
@@ -73,7 +86,7 @@ class Typesetter:
     def _paragraph(self, role: str, text: str) -> Line:
         box = self.slot.boxes[role]
         wrap = box.wraps or len(box.columns) > 1
-        return self._line(role, [Piece(box.columns, text or None, Style(wrap=wrap), merge=True)])
+        return self._line(role, [Piece(box.columns, text or None, Style(wrap=wrap))])
 
     def _line(self, role: str, pieces: Sequence[Piece]) -> Line:
         role = role if role in self.slot.boxes else MAIN
@@ -88,7 +101,7 @@ class Typesetter:
     def _bands(self, least: Sequence[float], wish: Sequence[float], repeat_first: bool) -> list[Band]:
         room = self.slot.main.columns
         if len(room) > 1:
-            return bands(self.sheet, room, least, wish, repeat_first)
+            return _share_columns(self.sheet, room, least, wish, repeat_first)
         spans = [range(column, column + 1) for column in range(room.start, room.start + len(least))]
         for span, pixels in zip(spans, least, strict=True):
             if self._width(span) < pixels:
@@ -123,7 +136,7 @@ class Typesetter:
             bold=is_marked or (table.total and row == len(values) - 1),
             fill=MARK_FILL if is_marked else "",
         )
-        return Piece(span, values[row], style, merge=True)
+        return Piece(span, values[row], style)
 
     def _facts(self, block: Facts) -> Iterator[Line]:
         values = [plain(fact.value) for fact in block.facts]
@@ -139,20 +152,24 @@ class Typesetter:
                 i: Style("" if self.slot.body.has_format else formats[i], wrap=isinstance(values[i], str))
                 for i in band
             }
-            yield self._line(
-                MAIN, [Piece(span, labels[i], Style(wrap=True), merge=True) for i, span in tiles]
-            )
-            yield self._line(ROWS, [Piece(span, values[i], styles[i], merge=True) for i, span in tiles])
+            yield self._line(MAIN, [Piece(span, labels[i], Style(wrap=True)) for i, span in tiles])
+            yield self._line(ROWS, [Piece(span, values[i], styles[i]) for i, span in tiles])
 
-    def _charts(self, charts: list[Chart]) -> Iterator[Line]:
+    def _drawings(self, charts: list[Chart | Heatmap]) -> Iterator[Line]:
         while charts:
-            paired = self.chart_width >= _WIDTH_FOR_TWO_CHARTS and not any(one.wide for one in charts[:2])
+            paired = self.drawing_width >= _WIDTH_FOR_TWO_CHARTS and not any(
+                isinstance(one, Chart) and one.wide for one in charts[:2]
+            )
             group, charts = (charts[:2], charts[2:]) if paired else (charts[:1], charts[1:])
-            pixels = max(chart_height(chart, self.chart_width // len(group)) for chart in group)
+            width = self.drawing_width // len(group)
+            pixels = max(
+                chart_height(one, width) if isinstance(one, Chart) else map_height(one, width)
+                for one in group
+            )
             # One tall row, where it can be, since a page never breaks inside a row.
             rows = 1 if self.slot.is_fixed else math.ceil(pixels / TALLEST_ROW)
             line = Line(MAIN, pixels=math.ceil(pixels / rows))
-            first = replace(line, charts=group, chart_rows=rows)
+            first = replace(line, drawings=group, drawing_rows=rows)
             yield from self._headed(" and ".join(one.title for one in group), [first, *[line] * (rows - 1)])
 
 
@@ -163,8 +180,63 @@ def text_height(text: str, width: float, box: Box) -> float:
 
 
 def _header(column: Measured, span: range) -> Piece:
-    return Piece(span, column.column.header, Style("", _side(column), wrap=True, bold=True), merge=True)
+    return Piece(span, column.column.header, Style("", _side(column), wrap=True, bold=True))
 
 
 def _side(column: Measured) -> str:
     return "left" if column.is_text else "right"
+
+
+def _share_columns(
+    sheet: TemplateSheet, room: range, least: Sequence[float], wish: Sequence[float], repeat_first: bool
+) -> list[Band]:
+    """A merged cell's columns for a table's, in as few and as even bands as give each its ``least`` pixels.
+
+    Spare room goes by ``wish``.
+    """
+    lead = [0] if repeat_first and len(least) > 1 else []
+    rest = range(len(lead), len(least))
+    for count in range(1, len(rest) + 1):
+        size = math.ceil(len(rest) / count)
+        groups = [[*lead, *rest[start : start + size]] for start in range(0, len(rest), size)]
+        tight = [_tightest(sheet, room, [least[index] for index in group]) for group in groups]
+        if all(tight):
+            return [
+                dict(
+                    zip(
+                        group, _spread(sheet, room, counts, [(least[i], wish[i]) for i in group]), strict=True
+                    )
+                )
+                for group, counts in zip(groups, tight, strict=True)
+            ]
+    raise PlaceholderError("the merged cell is too narrow for its columns. Widen it, or unmerge it.")
+
+
+def _tightest(sheet: TemplateSheet, room: range, least: Sequence[float]) -> list[int]:
+    """How many of the sheet's columns each needs; empty if they do not fit."""
+    counts, start = [], room.start
+    for pixels in least:
+        ends = range(start + 1, room.stop + 1)
+        end = next((end for end in ends if sheet.width(range(start, end)) >= pixels), None)
+        if end is None:
+            return []
+        counts.append(end - start)
+        start = end
+    return counts
+
+
+def _spread(
+    sheet: TemplateSheet, room: range, counts: list[int], needs: Sequence[tuple[float, float]]
+) -> list[range]:
+    def spans(trial: Sequence[int]) -> list[range]:
+        return [range(start, end) for start, end in pairwise(accumulate(trial, initial=room.start))]
+
+    for _ in range(len(room) - sum(counts)):
+        now = spans(counts)
+        # Widening one moves those after it onto other columns, which may be narrower. The last always can.
+        for index in sorted(range(len(counts)), key=lambda i: sheet.width(now[i]) / needs[i][1]):
+            trial = [count + (i == index) for i, count in enumerate(counts)]
+            if all(sheet.width(span) >= least for span, (least, _) in zip(spans(trial), needs, strict=True)):
+                counts = trial
+                break
+    return spans(counts)

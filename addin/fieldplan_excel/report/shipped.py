@@ -32,6 +32,10 @@ class _Writer:
     def heading(self, text: str = "{{heading}}") -> None:
         self.line(36, text, "heading")
 
+    def text(self, key: str, look: str = "text") -> None:
+        self.heading()
+        self.line(24 if look == "warning" else 21, f"{{{{text:{key}}}}}", look)
+
     def facts(self, key: str) -> None:
         edge: dict[str, Any] = {"right": 5, "right_color": "#FFFFFF"}
         self.line(
@@ -71,20 +75,21 @@ def build_report_template() -> bytes:
     page.line(6, "", "plain", bottom=2, bottom_color=NAVY)
     source = "{{workbook}}  ·  solved {{date}}  ·  status: {{status}}  ·  fieldplan {{version}}"
     page.line(26, source, "note", valign="vcenter")
+    page.line(30, "{{text:decision?}}", "decision")
     page.facts("figures")
-    page.table("plan")
-    page.chart("front_chart")
+    for key in ("gain?", "risk?"):
+        page.text(key)
     page.heading("The recommendation: {{recommended}}")
     page.line(21, "{{text:why}}", "text")
-    page.heading()
-    page.line(21, "{{text:proof}}", "text")
-    page.heading()
-    page.line(24, "{{text:warnings}}", "warning")
+    page.text("proof")
+    page.text("warnings", "warning")
+    page.table("plan?")
+    page.chart("front_chart?")
     page.chart("*")
+    page.line(21, "{{map:*}}", "plain")
     page.heading()
     page.facts("*")
-    page.heading()
-    page.line(21, "{{text:*}}", "text")
+    page.text("*")
     page.table("*")
     page.table("checks")
     page.sheet.print_area(0, 0, page.signatures(), _COLUMNS - 1)

@@ -14,10 +14,12 @@ from openpyxl.worksheet.cell_range import CellRange
 from fieldplan import InputError
 from fieldplan_excel.inputs.faults import Place
 from fieldplan_excel.inputs.file import read_file
-from fieldplan_excel.report.pages import page_height
+from fieldplan_excel.report.xlsx.workbook import PIXELS_A_CHARACTER, PIXELS_A_POINT
 
-PIXELS_A_CHARACTER = 7
-PIXELS_A_POINT = 4 / 3
+_PIXELS_AN_INCH = 96
+_PAPER_INCHES = {1: (8.5, 11.0), 5: (8.5, 14.0), 8: (11.69, 16.54), 9: (8.27, 11.69)}
+"""Letter, Legal, A3 and A4, by their numbers in the file format."""
+_SAFETY = 0.97
 _NORMAL_FONT_SIZE = 11
 _LAST_COLUMN = 16_384
 
@@ -45,6 +47,10 @@ class Box:
     def column(self) -> int:
         return self.columns.start
 
+    @property
+    def cell(self) -> tuple[int, int]:
+        return self.row, self.column
+
 
 @dataclass(frozen=True)
 class TemplateSheet:
@@ -52,14 +58,14 @@ class TemplateSheet:
 
     name: str
     boxes: Mapping[tuple[int, int], Box]
-    formulas: Mapping[tuple[int, int], str]
+    formulas: frozenset[tuple[int, int]]
     filled: frozenset[tuple[int, int]]
     merged: frozenset[tuple[int, int]]
     widths: Sequence[int]
     """Indexed by column."""
     heights: Mapping[int, float]
     usual_height: float
-    print_area: str
+    last_printed_column: int | None
     page_height: float | None
     """The room for rows on a printed page, if the page set-up settles it."""
     breaks: Sequence[int]
@@ -71,22 +77,19 @@ class TemplateSheet:
         return self.heights.get(row, self.usual_height)
 
 
-def load_template(path: Path) -> Any:
-    """The template as an openpyxl workbook. Raises ``InputError``."""
+def read_template(path: Path) -> list[TemplateSheet]:
+    """The template's worksheets. Raises ``InputError``."""
     read_file(path, lambda name: True)  # It refuses a damaged, protected or oversized file in plain words.
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path.name} cannot be a report template. Save it as an Excel Workbook (.xlsx).")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # What openpyxl drops is reported by `losses`.
-            return openpyxl.load_workbook(path, rich_text=True)
+            warnings.simplefilter("ignore")  # They are of what openpyxl could not write back.
+            book = openpyxl.load_workbook(path)
     except Exception as error:  # An unusual part can fail anywhere in openpyxl.
         raise InputError(
             f"{path.name} cannot be read ({error}). Open it in Excel and save it again."
         ) from error
-
-
-def read_sheets(book: Any) -> list[TemplateSheet]:
     return [_read_sheet(sheet) for sheet in book.worksheets]
 
 
@@ -98,7 +101,9 @@ def _read_sheet(sheet: Any) -> TemplateSheet:
         for at, cell in cells.items()
         if cell.data_type != "f" and "{{" in str(cell.value)
     }
-    formulas = {at: c.value for at, c in cells.items() if c.data_type == "f" and isinstance(c.value, str)}
+    formulas = frozenset(
+        at for at, cell in cells.items() if cell.data_type == "f" and isinstance(cell.value, str)
+    )
     usual = (sheet.sheet_format.defaultRowHeight or 15) * PIXELS_A_POINT
     heights = {row: one.height * PIXELS_A_POINT for row, one in sheet.row_dimensions.items() if one.height}
     widths, areas = _widths(sheet), list(sheet._print_area.sorted())
@@ -114,8 +119,8 @@ def _read_sheet(sheet: Any) -> TemplateSheet:
         widths,
         heights,
         usual,
-        print_area=",".join(area.coord for area in areas),
-        page_height=page_height(sheet, sum(widths[first : last + 1])) if is_plain else None,
+        last_printed_column=max((area.max_col for area in areas), default=None),
+        page_height=_page_height(sheet, sum(widths[first : last + 1])) if is_plain else None,
         breaks=[one.id for one in sheet.row_breaks.brk],
     )
 
@@ -141,3 +146,16 @@ def _widths(sheet: Any) -> list[int]:
         for column in range(group.min, min(group.max, _LAST_COLUMN) + 1):
             widths[column] = 0 if group.hidden else round(group.width * PIXELS_A_CHARACTER)
     return widths
+
+
+def _page_height(sheet: Any, printed_width: int) -> float | None:
+    """Pixels of an openpyxl sheet's rows that fit on a page. None if the template leaves that open."""
+    setup, margins = sheet.page_setup, sheet.page_margins
+    fits = bool(sheet.sheet_properties.pageSetUpPr and sheet.sheet_properties.pageSetUpPr.fitToPage)
+    inches = _PAPER_INCHES.get(setup.paperSize or 0)
+    if inches is None or (fits and (setup.fitToHeight != 0 or setup.fitToWidth not in (None, 1))):
+        return None
+    across, down = inches[::-1] if setup.orientation == "landscape" else inches
+    room = (across - margins.left - margins.right) * _PIXELS_AN_INCH
+    scale = min(room / max(printed_width, 1), 1.0) if fits else (setup.scale or 100) / 100
+    return _SAFETY * (down - margins.top - margins.bottom) * _PIXELS_AN_INCH / max(scale, 0.1)

@@ -2,7 +2,7 @@
 
 import re
 
-from fieldplan_excel.report.package import Package
+from fieldplan_excel.report.xlsx.package import Package
 from fieldplan_excel.results.style import INK, NAVY, ORANGE, PALETTE, TINT
 
 _ACCENTS = {f"accent{number}": colour for number, colour in enumerate(PALETTE[:6], start=1)}
@@ -13,11 +13,6 @@ _IN_CHARTS = {INK: "tx1", NAVY: "tx2", ORANGE: "accent2"} | {
     colour: slot for slot, colour in _ACCENTS.items()
 }
 _CHART_COLOUR = re.compile(r'<a:srgbClr val="(\w{6})"(?:/>|>(.*?)</a:srgbClr>)')
-
-
-def has_theme(workbook: bytes) -> bool:
-    """Whether the workbook has a theme. LibreOffice may save it without one."""
-    return "theme" in _parts_by_kind(Package(workbook))
 
 
 def in_theme_colours(chart: bytes) -> bytes:
@@ -33,7 +28,7 @@ def in_theme_colours(chart: bytes) -> bytes:
 def with_house_theme(workbook: bytes) -> bytes:
     """One of our own workbooks, looking the same, with its colours moved from its cells into its theme."""
     package = Package(workbook)
-    parts = _parts_by_kind(package)
+    parts = dict(package.relations(package.workbook).values())
     theme, styles = (package.parts[parts[kind]].decode() for kind in ("theme", "styles"))
     theme = theme.replace('<a:clrScheme name="Office"', '<a:clrScheme name="fieldplan"')
     for slot, colour in _SLOTS.items():
@@ -42,7 +37,3 @@ def with_house_theme(workbook: bytes) -> bytes:
         styles = styles.replace(f'rgb="FF{colour[1:]}"', f'theme="{number}"')
     package.parts |= {parts["theme"]: theme.encode(), parts["styles"]: styles.encode()}
     return package.packed()
-
-
-def _parts_by_kind(package: Package) -> dict[str, str]:
-    return dict(package.relations(package.workbook).values())

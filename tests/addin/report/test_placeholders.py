@@ -1,12 +1,29 @@
+import re
+import zipfile
+from dataclasses import replace
+
 import openpyxl
 import pytest
+from PIL import Image
 
 from fieldplan import InputError
 from fieldplan_excel.report import layout, shipped_template
-from fieldplan_excel.report.pages import choose_breaks
-from fieldplan_excel.results.model import Axis, Chart, Column, Fact, Facts, Series, Table, Text
+from fieldplan_excel.report.layout import choose_breaks
+from fieldplan_excel.report.xlsx.package import MAIN, Package
+from fieldplan_excel.results.model import (
+    Axis,
+    ByPlan,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Heatmap,
+    Series,
+    Table,
+    Text,
+)
 from tests.support.office import assert_valid, chart_count
-from tests.support.printouts import FULL, LEAN, filled, logo, rows_of, small_report, template
+from tests.support.reports import FULL, LEAN, filled, logo, rows_of, small_report, template
 
 HEADER = ["Treatment", "Wells", "Cost ($)"]
 
@@ -162,11 +179,12 @@ def test_charts_make_their_own_room(fill):
         ({"A1": "{{text:why}}", "A2": "{{rows}}"}, "has no rows"),
         ({"A1": "{{table:plan}}", "E1": "{{table:plan}}", "E2": "{{rows}}"}, "would be split"),
         ({"A1": "Nothing here"}, "no placeholders"),
+        ({"H21": "{{table:plan}}"}, "inside an Excel table"),
     ],
 )
 def test_faults_name_the_cell_and_the_placeholder(fill, cells, message):
     with pytest.raises(InputError, match=message):
-        fill(cells)
+        fill(cells, adorn=lambda _, sheet: sheet.add_table("H20:I22"))
 
 
 def test_a_table_past_the_limit_is_refused(fill, monkeypatch):
@@ -175,7 +193,8 @@ def test_a_table_past_the_limit_is_refused(fill, monkeypatch):
         fill({"A1": "{{table:plan}}"})
 
 
-def test_each_thing_that_openpyxl_loses_is_named(fill):
+@pytest.mark.filterwarnings("ignore:.*extension is not supported")
+def test_all_that_a_template_holds_survives_and_follows_its_cells(fill):
     def adorn(book, sheet):
         sheet.insert_textbox("D2", "Draft of {{date}}")
         sheet.add_sparkline("A3", {"range": "B3:C3"})
@@ -185,26 +204,76 @@ def test_each_thing_that_openpyxl_loses_is_named(fill):
         sheet.conditional_format("B3:C3", {"type": "data_bar", "data_bar_2010": True})
         sheet.insert_image("H1", "logo.png", logo())
         sheet.print_area("A1:B9")
+        sheet.add_sparkline("A8", {"range": "B8:C8"})
+        sheet.write_comment("B9", "Checked")
+        sheet.add_table("E20:F22")
+        sheet.write_array_formula("E24:E25", "{=B7:B8*2}")
+        sheet.protect()
         own = book.add_chart({"type": "line"})
         own.add_series({"values": "='Board paper'!$B$7:$C$7"})
         sheet.insert_chart("A12", own)
 
     out = fill({"A1": "{{chart:front_chart}}", "A5": "{{table:plan}}", "A7": "=1+1"}, adorn=adorn)
-    expected = [
-        "print area",
-        "header or footer is not filled",
-        "text box is not filled",
-        "text boxes",
-        "pictures in a page header",
-        "sparklines",
-        "conditional",
-        "stored results",
-        "its own charts",
-    ]
+    expected = ["print area", "header or footer is not filled", "text box is not filled"]
     assert len(fill.warnings) == len(expected)
     assert all(words in warning for words, warning in zip(expected, fill.warnings, strict=True))
     assert chart_count(out) == 2
     assert openpyxl.load_workbook(out).active._charts[0].series[0].val.numRef.f.endswith("$B$10:$C$10")
+    assert_valid(out)
+    sheet = openpyxl.load_workbook(out).active
+    assert (sheet["B12"].comment.text, sheet.tables["Table1"].ref) == ("Checked", "E23:F25")
+    assert (sheet["E27"].value.ref, sheet["E27"].value.text) == ("E27:E28", "=B10:B11*2")
+    with zipfile.ZipFile(out) as after, zipfile.ZipFile(out.with_name("template.xlsx")) as before:
+        assert set(before.namelist()) <= set(after.namelist())
+        xml = b"".join(map(after.read, after.namelist()))
+    for kept in (
+        b"B11:C11</xm:f><xm:sqref>A11<",
+        b"<x:Row>11<",
+        b"Draft of",
+        b"legacyDrawingHF",
+        b"x14:dataBar",
+    ):
+        assert kept in xml
+
+
+def test_a_template_as_excel_and_other_writers_save_it(tmp_path):
+    """With a shared formula, a calculation chain, and a prefix on every element of the sheet."""
+    path = template(tmp_path / "t.xlsx", {"A1": "{{table:plan}}", "A3": "=B3*2", "A4": "=B4*2"})
+    package = Package(path.read_bytes())
+    xml = package.parts["xl/worksheets/sheet1.xml"].replace(b"<f>B4*2</f>", b'<f t="shared" si="0"/>')
+    xml = xml.replace(b"<f>", b'<f t="shared" ref="A3:A4" si="0">').replace(b"xmlns=", b"xmlns:x=")
+    package.parts["xl/worksheets/sheet1.xml"] = re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml)
+    chain = f'<calcChain xmlns="{MAIN}"><c r="A3" i="1"/></calcChain>'.encode()
+    package.relate(
+        package.workbook, "calcChain", package.add("xl/calcChain.xml", "spreadsheetml.calcChain", chain)
+    )
+    path.write_bytes(package.packed())
+    out, _ = filled(path, plan=0)
+    assert rows_of(out) == [HEADER, *LEAN, ["=B6*2"], ["=B7*2"]]
+    assert not any(b"calcChain" in part for part in Package(out.read_bytes()).parts.values())
+    assert_valid(out)
+
+
+def test_a_map_is_placed_as_a_picture_in_its_own_colours(fill):
+    oil = Heatmap("oil", "Oil", [[0.0, 1.0]], palette="oil")
+    out = fill({"A1:F1": "{{map:oil}}", "A2": "The end"}, small_report(oil))
+    assert_valid(out)
+    [placed] = openpyxl.load_workbook(out).active._images
+    picture = Image.open(placed.ref)
+    halves = [picture.getpixel((picture.width * quarter // 4, picture.height // 2)) for quarter in (1, 3)]
+    assert halves == [(62, 128, 196), (20, 100, 50)]
+
+
+def test_the_decision_is_the_reported_plans_own_or_is_left_out(fill):
+    cells = {"A1": "{{text:decision?}}", "A2": "{{plan}}"}
+    fixed = small_report(summary=[Text("decision", "", "Do little.")])
+    assert [rows_of(fill(cells, fixed, plan)) for plan in (0, 1)] == [[["Do little."], ["Lean"]], [["Full"]]]
+    following = small_report(Text("decision", "", ByPlan(["Do little.", "Do all."])))
+    assert rows_of(fill(cells, following, 1)) == [["Do all."], ["Full"]]
+    assert rows_of(fill(cells, replace(fixed, recommendation="W1 and W3"), 1)) == [
+        ["Do little."],
+        ["W1 and W3"],
+    ]
 
 
 def test_a_page_breaks_before_a_short_block_and_inside_a_long_one():

@@ -1,9 +1,8 @@
 import pytest
 
-from fieldplan_excel.report.edits import Insertion
-from fieldplan_excel.report.references import Stretch, moved
+from fieldplan_excel.report.xlsx.references import Insertion, Stretch, moved
 
-THREE_UNDER_FIVE = Insertion("Bob's", 5, 3)
+THREE_UNDER_FIVE = [Insertion("Bob's", 5, 3)]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from fieldplan_excel.report import shipped_template
 from fieldplan_excel.report.shipped import build_report_template
 from tests.support.books import example_sheets, fieldplan, run_json, write_book
 from tests.support.office import assert_valid, chart_count, without_stored_values
-from tests.support.printouts import rows_of, template
+from tests.support.reports import rows_of, template
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ import openpyxl
 
 from fieldplan_excel.report import shipped_template
 from tests.support.office import assert_valid
-from tests.support.printouts import filled, template
+from tests.support.reports import filled, template
 
 
 def edited(source, out, change):

@@ -31,12 +31,12 @@ def command(book: Path, output: Path | None, template: Path | None, plan: str | 
     from fieldplan_excel.files.saving import save_or_divert
     from fieldplan_excel.report import default_template
     from fieldplan_excel.report.contents import Contents, find_plan
-    from fieldplan_excel.report.file import fill_file
-    from fieldplan_excel.report.template import load_template
+    from fieldplan_excel.report.fill import fill_report
+    from fieldplan_excel.report.template import read_template
 
     template = template or default_template()
     output = output or book.with_name(f"{book.stem} report.xlsx")
-    load_template(template)  # A bad file is refused before what may be a long solve.
+    read_template(template)  # A bad file is refused before what may be a long solve.
     _check_output(output, book, template)
     with _results_of(book) as run:
         index = run.plan if plan is None else find_plan(run.report, plan)
@@ -45,10 +45,10 @@ def command(book: Path, output: Path | None, template: Path | None, plan: str | 
                 first_line = meaning.partition("\n")[0]
                 click.echo(f"{placeholder:45} {first_line[:_LONGEST_LISTED]}".rstrip())
             return
-        printout = fill_file(run.report, index, template)
-    for warning in printout.warnings:
+        filled = fill_report(run.report, index, template)
+    for warning in filled.warnings:
         say(f"Warning: {warning}")
-    place, reason = save_or_divert(output, lambda _: printout.content)
+    place, reason = save_or_divert(output, lambda _: filled.content)
     say(f"{reason} Nothing is lost: it is saved as {place}" if reason else f"Saved {place}")
     if reason:
         raise click.exceptions.Exit(1)

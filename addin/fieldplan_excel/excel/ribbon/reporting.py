@@ -13,7 +13,7 @@ from fieldplan_excel.files.saving import free_path, save_or_divert
 from fieldplan_excel.inputs.cells import Cell
 from fieldplan_excel.report import default_template
 from fieldplan_excel.report.contents import Contents
-from fieldplan_excel.report.excel import fill_in_excel
+from fieldplan_excel.report.fill import fill_report
 from fieldplan_excel.results.page import DROP_DOWN
 from fieldplan_excel.results.saved import SAVED_SHEET, SavedRun, load_saved
 
@@ -22,11 +22,9 @@ def report(request: Request) -> None:
     """Fill a copy of the template, which ``report:PATH`` may name, for the plan in the drop-down."""
     saved = _saved_run(request.book)
     app, template = request.book.app, Path(request.subject) if request.subject else default_template()
-    # Excel cannot open two workbooks of one name, and the template itself may be open.
-    draft = request.scratch(f"report {request.id}.xlsx")
-    printout = fill_in_excel(app, saved.report, saved.plan, template, draft)
+    filled = fill_report(saved.report, saved.plan, template)
     wanted = free_path(request.output_path(request.book_name, " report.xlsx"))
-    out, reason = save_or_divert(wanted, lambda _: printout.content)
+    out, reason = save_or_divert(wanted, lambda _: filled.content)
     news = f"The report is saved as {out}."
     try:
         app.books.open(str(out), update_links=False)
@@ -37,8 +35,8 @@ def report(request: Request) -> None:
         request.reply.warn(f"{reason} {news}".lstrip())
     else:
         request.reply.note(news)
-    if printout.warnings:
-        request.reply.warn("\n\n".join(printout.warnings))
+    if filled.warnings:
+        request.reply.warn("\n\n".join(filled.warnings))
 
 
 def choose_template(request: Request) -> None:

@@ -8,7 +8,7 @@ from fieldplan_excel.results.page import render_page
 from fieldplan_excel.results.saved import SAVED_SHEET, write_saved
 from fieldplan_excel.results.style import Canvas
 from tests.support import calc, vba
-from tests.support.printouts import small_report, template
+from tests.support.reports import small_report, template
 
 pytestmark = pytest.mark.usefixtures("quick")
 

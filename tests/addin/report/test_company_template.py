@@ -1,44 +1,23 @@
-"""The same template, filled with openpyxl and through xlwings on LibreOffice, must give the same report."""
+"""A company's own template keeps its look, its formulas and its print set-up as its table grows."""
 
 import re
-import shutil
 import zipfile
 
 import openpyxl
 import pytest
-import xlwings
 
-from fieldplan import InputError
-from fieldplan_excel.report import shipped_template
-from fieldplan_excel.report.excel import fill_in_excel
-from tests.support import calc
-from tests.support.office import assert_valid, chart_count
-from tests.support.printouts import FULL, company_template, filled, rows_of, small_report, template
+from tests.support.office import assert_valid, resave
+from tests.support.reports import FULL, company_template, filled
 
 
 @pytest.fixture(scope="module")
-def app(desktop):
-    return xlwings.App(impl=calc.App(desktop))
-
-
-def filled_by(app, path, plan=1):
-    printout = fill_in_excel(app, small_report(), plan, path, path.with_name("draft.xlsx"))
-    assert printout.warnings == ()
-    (out := path.with_name("by Excel.xlsx")).write_bytes(printout.content)
-    return out
-
-
-@pytest.fixture(scope="module", params=["openpyxl", "xlwings"])
-def report(request, tmp_path_factory):
+def report(tmp_path_factory):
     """The plan has five rows, so all below row 6 moves down by four."""
     path = company_template(tmp_path_factory.mktemp("report") / "template.xlsx")
     before = path.read_bytes()
-    if request.param == "openpyxl":
-        out, _ = filled(path)
-        assert_valid(out)
-    else:
-        out = filled_by(request.getfixturevalue("app"), path)
-    assert path.read_bytes() == before
+    out, warnings = filled(path)
+    assert_valid(out)
+    assert (path.read_bytes(), warnings) == (before, ())
     return out
 
 
@@ -49,7 +28,7 @@ def sheet(report):
 
 def test_values_are_those_of_the_chosen_plan(sheet):
     assert [sheet[at].value for at in ("B1", "B2", "B3")] == ["Plan for 2027: Full", 32000, "Risk is 12.5%."]
-    assert sheet["B2"].number_format.removeprefix("[$-409]") == "#,##0"  # LibreOffice adds its locale.
+    assert sheet["B2"].number_format == "#,##0"
 
 
 def test_the_table_grows_in_the_companys_style_and_its_text_stays_text(sheet):
@@ -83,13 +62,11 @@ def test_the_print_set_up_survives(sheet):
     assert (sheet.page_setup.orientation, sheet.oddFooter.center.text) == ("landscape", "Confidential")
 
 
-def test_the_companys_formulas_cover_every_row(app, report, tmp_path):
-    book = app.books.open(shutil.copy(report, tmp_path / "copy.xlsx"))
-    app.calculate()
-    assert book.sheets["Board paper"].range("D11").value == 32000
-    assert book.sheets["Board paper"].range("E6:E10").value == [cost / 32000 for _, _, cost in FULL]
-    assert book.sheets["Annex"].range("A1").value == 64000
-    book.close()
+def test_the_companys_formulas_cover_every_row(report, tmp_path):
+    book = openpyxl.load_workbook(resave([report], tmp_path)[0], data_only=True)
+    assert book["Board paper"]["D11"].value == 32000
+    assert [cell.value for (cell,) in book["Board paper"]["E6:E10"]] == [cost / 32000 for _, _, cost in FULL]
+    assert book["Annex"]["A1"].value == 64000
 
 
 def test_the_chart_is_native_fills_its_area_and_reads_cells_of_the_report(report, sheet):
@@ -106,30 +83,3 @@ def test_the_chart_is_native_fills_its_area_and_reads_cells_of_the_report(report
     assert data[shown.f.partition("!")[2].replace("$", "")].value == 32000 == float(shown.numCache.pt[0].v)
     xml = zipfile.ZipFile(report).read("xl/charts/chart1.xml").decode()
     assert len(re.findall('<c:delete val="0"/>', xml)) == len(re.findall('<c:smooth val="0"/>', xml)) == 2
-
-
-def test_both_ways_fill_the_shipped_template_alike(app, tmp_path):
-    (copy := tmp_path / "template.xlsx").write_bytes(shipped_template().read_bytes())
-    by_file, by_excel = filled(copy)[0], filled_by(app, copy)
-    assert rows_of(by_excel) == rows_of(by_file)
-    merged = [
-        {str(a) for a in openpyxl.load_workbook(p)["Report"].merged_cells.ranges} for p in (by_excel, by_file)
-    ]
-    assert merged[0] == merged[1]
-    assert chart_count(by_excel) == chart_count(by_file) == 1
-    assert app.impl.open_books == []
-    assert app.screen_updating
-
-
-@pytest.mark.parametrize(
-    ("text", "adorn", "message"),
-    [
-        ("{{nonsense}}", None, "nonsense"),
-        ("{{plan}}", lambda _, sheet: sheet.protect(), "Board paper is protected"),
-        ("{{table:plan}}", lambda _, sheet: sheet.add_table("A1:B3"), "inside an Excel table"),
-    ],
-)
-def test_a_faulty_template_is_refused_before_excel_is_touched(tmp_path, text, adorn, message):
-    path = template(tmp_path / "template.xlsx", {"A2": text}, adorn)
-    with pytest.raises(InputError, match=message):
-        filled_by(None, path)

@@ -6,7 +6,7 @@ import openpyxl
 import xlsxwriter
 from PIL import Image
 
-from fieldplan_excel.report.file import fill_file
+from fieldplan_excel.report.fill import fill_report
 from fieldplan_excel.results.model import (
     Axis,
     ByPlan,
@@ -101,10 +101,10 @@ def company_template(path):
 
 
 def filled(path, report=None, plan=1):
-    """Fill the template with openpyxl. Returns the report's path and the warnings."""
-    printout = fill_file(report or small_report(), plan, path)
-    (out := path.with_name("filled.xlsx")).write_bytes(printout.content)
-    return out, printout.warnings
+    """Fill the template. Returns the report's path and the warnings."""
+    result = fill_report(report or small_report(), plan, path)
+    (out := path.with_name("filled.xlsx")).write_bytes(result.content)
+    return out, result.warnings
 
 
 def rows_of(path):

@@ -1,0 +1,53 @@
+"""Draws a map as a picture, since a template's cells are not square."""
+
+import io
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from fieldplan_excel.results.heatmap import colour_of, key_labels, map_shape, shares
+from fieldplan_excel.results.model import Heatmap
+from fieldplan_excel.results.style import INK, MUTED, NAVY
+
+_SHARPNESS = 3
+"""Picture pixels for each pixel on the screen, so that it prints cleanly."""
+_TITLE, _KEY = 28, 44
+
+
+def map_height(heatmap: Heatmap, width: int) -> int:
+    """Pixels that the map needs, with its title and key, at this width."""
+    rows, columns = map_shape(heatmap)
+    return _TITLE + min(round(width * rows / columns), 420) + _KEY + 10
+
+
+def map_picture(heatmap: Heatmap, size: tuple[int, int]) -> bytes:
+    """A PNG file for an area of (width, height) pixels. The map's cells stay square."""
+    unit = _SHARPNESS
+    width, height = (max(side, _TITLE + _KEY + 20) * unit for side in size)
+    picture = Image.new("RGB", (width, height), "white")
+    draw = ImageDraw.Draw(picture)
+    small, large = (ImageFont.load_default(points * unit) for points in (11, 15))
+    draw.text((0, 4 * unit), heatmap.title, NAVY, large)
+
+    rows, columns = map_shape(heatmap)
+    top = _TITLE * unit
+    cell = min(width / columns, (height - top - _KEY * unit) / rows)
+    for (row, column), share in np.ndenumerate(shares(heatmap)):
+        if np.isfinite(share):
+            corners = column * cell, top + row * cell, (column + 1) * cell, top + (row + 1) * cell
+            draw.rectangle(corners, colour_of(heatmap, float(share)))
+    for row, column, label in heatmap.pins:
+        x, y, radius = (column + 0.5) * cell, top + (row + 0.5) * cell, 3 * unit
+        draw.ellipse((x - radius, y - radius, x + radius, y + radius), INK, "white", unit)
+        leftward = column > 0.75 * columns
+        at = x + (-2 if leftward else 2) * radius, y
+        draw.text(at, label, INK, small, "rm" if leftward else "lm", stroke_width=unit, stroke_fill="white")
+
+    key, length = top + rows * cell + 10 * unit, round(max(columns * cell, min(width, 240 * unit)))
+    for x in range(length):
+        draw.line((x, key, x, key + 10 * unit), colour_of(heatmap, x / length))
+    low, high = key_labels(heatmap)
+    draw.text((0, key + 14 * unit), low, MUTED, small)
+    draw.text((length, key + 14 * unit), high, MUTED, small, "ra")
+    picture.save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
