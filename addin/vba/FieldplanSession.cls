@@ -6,7 +6,10 @@ Private Const TITLE As String = "fieldplan"
 Private Const POLLS_BEFORE_DOUBT As Long = 20
 Private Const POLLS_FOR_A_REPLY As Long = 300
 Private Const POLLS_FOR_A_NOTE As Long = 10
+Private Const SECONDS_BEFORE_LOST As Long = 5
+Private Const ON_TOP As Long = 4096
 
+Private WithEvents mExcel As Application
 Private mPython As FieldplanPython
 Private mRuns As Collection
 
@@ -25,6 +28,7 @@ Private mDescribed As Boolean
 Private Sub Class_Initialize()
     Set mPython = New FieldplanPython
     Set mRuns = New Collection
+    Set mExcel = Application
 End Sub
 
 Public Sub StartUp()
@@ -38,9 +42,24 @@ End Sub
 ' A timer left behind would make Excel open the add-in again.
 Public Sub ShutDown()
     On Error Resume Next
-    If mTimer <> 0 Then Application.OnTime mTimer, PollMacro(), , False
-    mTimer = 0
+    StopTimer
     ShowStatus ""
+End Sub
+
+' Excel can drop a timer, and ShutDown also runs for a Quit that the user then cancels. Their next
+' click starts it again. A Quit that goes ahead raises neither of these events.
+Private Sub mExcel_SheetSelectionChange(ByVal Sh As Object, ByVal Target As Range)
+    ReviveTimer
+End Sub
+
+Private Sub mExcel_SheetActivate(ByVal Sh As Object)
+    ReviveTimer
+End Sub
+
+Private Sub ReviveTimer()
+    On Error Resume Next
+    If mBusy Or TimerIsSet() Then Exit Sub
+    If mRuns.Count > 0 Or mRequest <> "" Or mNotePolls > 0 Or mMustRecover Then Refresh
 End Sub
 
 Public Sub Press(ByVal action As String)
@@ -49,7 +68,7 @@ Public Sub Press(ByVal action As String)
     DescribeFunctions
     On Error GoTo Failed
     If mRequest <> "" Then
-        MsgBox "fieldplan is still busy. Try again in a moment.", vbInformation, TITLE
+        Tell "fieldplan is still busy. Try again in a moment.", vbInformation
     Else
         Send action, Application.ActiveWorkbook, RunOf(Application.ActiveWorkbook)
     End If
@@ -61,7 +80,8 @@ End Sub
 
 ' Excel holds a timer back while a cell is being edited or a dialog is open.
 Public Sub Poll()
-    mTimer = 0
+    ' If this is a timer that was given up for lost, its successor must not run beside it.
+    StopTimer
     If mBusy Then Exit Sub
     StartWork
     On Error GoTo Failed
@@ -91,7 +111,7 @@ End Sub
 Private Sub Finish(ByVal failure As String)
     If failure <> "" Then
         mRequest = ""
-        MsgBox failure, vbExclamation, TITLE
+        Tell failure, vbExclamation
     End If
     mBusy = False
     Refresh
@@ -124,14 +144,14 @@ Private Sub Obey(ByVal verb As String, ByVal subject As String, ByVal message As
     Dim picked As Variant
     Select Case verb
         Case "say"
-            MsgBox message, vbInformation, TITLE
+            Tell message, vbInformation
         Case "warn"
-            MsgBox message, vbExclamation, TITLE
+            Tell message, vbExclamation
         Case "note"
             mNote = message
             mNotePolls = POLLS_FOR_A_NOTE
         Case "ask"
-            If MsgBox(message, vbQuestion + vbYesNo + vbDefaultButton2, TITLE) = vbYes Then
+            If Tell(message, vbQuestion + vbYesNo + vbDefaultButton2) = vbYes Then
                 Send subject, mAsker.OpenBook(), mAsker.RunId
             End If
         Case "pick"
@@ -144,6 +164,27 @@ Private Sub Obey(ByVal verb As String, ByVal subject As String, ByVal message As
             Follow subject
     End Select
 End Sub
+
+' On Windows MsgBox garbles what lies outside the system's code page, and WScript's box does not.
+Private Function Tell(ByVal message As String, ByVal style As Long) As Long
+#If Mac Then
+#Else
+    If Not IsAscii(message) Then
+        On Error Resume Next
+        Tell = CreateObject("WScript.Shell").Popup(message, 0, TITLE, style + ON_TOP)
+        If Err.Number = 0 Then Exit Function
+    End If
+#End If
+    Tell = MsgBox(message, style, TITLE)
+End Function
+
+Private Function IsAscii(ByVal message As String) As Boolean
+    Dim at As Long
+    For at = 1 To Len(message)
+        If (AscW(Mid$(message, at, 1)) And &HFF80) <> 0 Then Exit Function
+    Next at
+    IsAscii = True
+End Function
 
 Private Sub Follow(ByVal runId As String)
     Dim target As FieldplanTarget, at As Long
@@ -193,16 +234,29 @@ Private Sub Refresh()
         words = words & "   " & status(UBound(status))
     Next target
     If words <> "" Then ShowStatus "fieldplan: " & Trim$(words) Else ShowStatus ""
-    If mTimer = 0 And (words <> "" Or mMustRecover) Then StartTimer
+    If Not TimerIsSet() And (words <> "" Or mMustRecover) Then StartTimer
+End Sub
+
+' One that is overdue counts as lost.
+Private Function TimerIsSet() As Boolean
+    TimerIsSet = mTimer <> 0 And Now < mTimer + TimeSerial(0, 0, SECONDS_BEFORE_LOST)
+End Function
+
+Private Sub StopTimer()
+    ' Excel raises an error for a timer that has fired or was lost.
+    On Error Resume Next
+    If mTimer <> 0 Then Application.OnTime mTimer, PollMacro(), , False
+    mTimer = 0
 End Sub
 
 Private Sub StartTimer()
+    StopTimer
     On Error GoTo Refused
     mTimer = Now + TimeSerial(0, 0, 1)
     Application.OnTime mTimer, PollMacro()
     Exit Sub
 Refused:
-    ' Excel may refuse, as while a Protected View window is in front. The next press starts it again.
+    ' Excel may refuse, as while a Protected View window is in front. The next click starts it again.
     mTimer = 0
     If mRuns.Count > 0 Then ShowStatus "fieldplan: the run goes on. Press Bring in to follow it."
 End Sub

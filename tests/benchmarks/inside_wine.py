@@ -17,7 +17,7 @@ from fieldplan_excel.excel.ribbon import wire
 from fieldplan_excel.excel.ribbon.config import read_interpreter
 from fieldplan_excel.excel.ribbon.processes import ProcessId, spawn
 from fieldplan_excel.excel.ribbon.running import WORKER
-from fieldplan_excel.excel.ribbon.runs import Job, RunFolder
+from fieldplan_excel.excel.ribbon.runs import RunOrigin, RunFolder
 from fieldplan_excel.files.resources import addin_home, resource
 
 PYTHON = read_interpreter(addin_home())
@@ -79,7 +79,7 @@ def work(book, cancel=False):
     from fieldplan_excel.inputs.file import read_file
     from fieldplan_excel.pipeline import is_input_sheet
 
-    job = Job(book, "", 1, time.time(), ProcessId.of(os.getpid()))
+    job = RunOrigin(book, "", 1, time.time(), ProcessId.of(os.getpid()))
     run = RunFolder.create(addin_home(), job, read_file(Path(book), is_input_sheet).to_json())
     run.record_worker(spawn(WORKER, str(run.path), addin_home(), run.log))
     while run.running:

@@ -1,13 +1,14 @@
 """Runs the built add-in's own VBA in pyOpenVBA's interpreter, against a stand-in for Excel and the system.
 
-The VBA is not altered. Stood in for: Application, the ribbon, WScript, the file system object,
-AppleScriptTask, VBA's file statements, and the two DLL calls.
+The VBA loses only the word WithEvents. Stood in for: Application and its events, the ribbon, WScript, the file
+system object, AppleScriptTask, VBA's file statements, and the two DLL calls.
 """
 
 import importlib
 import re
 import shlex
 import zipfile
+from datetime import timedelta
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
@@ -53,6 +54,11 @@ def modules_of(addin):
 def ribbon_of(addin):
     with zipfile.ZipFile(addin) as archive:
         return ElementTree.fromstring(archive.read("customUI/customUI14.xml"))
+
+
+def without_events(source):
+    """pyOpenVBA cannot parse the word WithEvents. ``Excel.click`` raises the event in its place."""
+    return source.replace("Private WithEvents ", "Private ")
 
 
 def is_class(source):
@@ -191,6 +197,11 @@ class Scripting(VBAObject):
         return self.excel.start([word.strip('"') for word in shlex.split(Command, posix=False)])
 
     @method
+    def Popup(self, Text, SecondsToWait, Title, Type):
+        self.excel.popups.append(Text)
+        return self.excel.show_message(Text, Type, Title)
+
+    @method
     def OpenTextFile(self, FileName, IOMode):
         return Scripting(self.excel, _read(FileName.replace("\\", "/")))
 
@@ -284,7 +295,7 @@ class Excel(Interpreter, HostBridge):
         super().__init__(self)
         self.application, self.profile, self.start = Application(office), profile, start
         self.ribbon, self.command_lines, self.background = ribbon_of(addin), [], []
-        self.text, self.dlls = "", set()
+        self.text, self.dlls, self.popups = "", set(), []
         self._intrinsics = {
             **self._intrinsics,
             "environ": lambda *_: str(profile),
@@ -293,7 +304,7 @@ class Excel(Interpreter, HostBridge):
             "applescripttask": lambda _, arguments, named: self._apple_script_task(*arguments),
         }
         for name, source in modules_of(addin).items():
-            compiled = strip_directives(source, constants={"Mac": mac})
+            compiled = without_events(strip_directives(source, constants={"Mac": mac}))
             self.add_module(compiled, name=name, kind="class" if is_class(source) else "standard")
 
     # What a user does.
@@ -312,6 +323,14 @@ class Excel(Interpreter, HostBridge):
         ((_, macro),) = self.application.timers
         self.application.timers.clear()
         return self._act(macro.removeprefix("'fieldplan.xlam'!"), [], answers)
+
+    def click(self, seconds_later=0):
+        """Select a cell. pyOpenVBA raises no events, so the handler is called here."""
+        self.freeze(self.clock() + timedelta(seconds=seconds_later))
+        session = self.module("FieldplanEntry").variables["msession"].get()
+        assert session.variables["mexcel"].get() is self.application
+        handler = session.module.procedure("mExcel_SheetSelectionChange")
+        self.call(handler, session.module, [NOTHING, NOTHING], {}, me=session)
 
     def _act(self, macro, arguments, answers):
         self.answers[:], self.dialogs[:] = answers, []

@@ -2,8 +2,12 @@
 
 import atexit
 import importlib
+import shutil
 import sys
+from pathlib import Path
 from typing import Any
+
+import platformdirs
 
 from fieldplan import FieldplanError
 from fieldplan_excel.inputs.cells import CellError
@@ -30,6 +34,10 @@ def load_xlwings() -> Any:
     xlwings kills every Excel that has no workbook window, such as one that another program is driving.
     On macOS it runs any open workbook's macro named ``CleanUp``.
     """
+    if sys.platform == "win32" and "win32com.client" not in sys.modules:
+        win32com: Any = importlib.import_module("win32com")
+        win32com.__gen_path__ = str(_wrappers_folder())
+        win32com.gen_py.__path__ = [win32com.__gen_path__]
     hidden = [name for name in _UNUSED_BY_US if name not in sys.modules]
     modules: dict[str, Any] = sys.modules
     modules.update(dict.fromkeys(hidden))  # None makes an import fail.
@@ -42,6 +50,21 @@ def load_xlwings() -> Any:
         if back_end in modules:
             atexit.unregister(modules[back_end].cleanup)
     return xlwings
+
+
+def heal_wrappers(error: Exception) -> None:
+    """If this error comes of a damaged COM wrapper, drop them all. pywin32 writes them again when it is next loaded."""
+    if "win32com.gen_py" in str(error):
+        shutil.rmtree(_wrappers_folder(), ignore_errors=True)
+
+
+def _wrappers_folder() -> Path:
+    """For the code that pywin32 generates. Its own folder is shared with other Pythons, and clean-ups half empty it."""
+    return (
+        platformdirs.user_cache_path("fieldplan", appauthor=False)
+        / "gen_py"
+        / "{}.{}".format(*sys.version_info)
+    )
 
 
 _COM_BASE = -2146828288

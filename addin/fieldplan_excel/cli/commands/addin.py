@@ -31,10 +31,13 @@ def build(output: Path) -> None:
 
 @command.command()
 def install() -> None:
-    """Add the fieldplan tab to Excel, and make it use this Python."""
+    """Add the fieldplan tab to Excel, make it use this Python, and compile the simulator."""
     machine = Machine()
     registration.install(machine)
-    click.echo(f"Installed {machine.addin}\nRestart Excel to see the fieldplan tab.", err=True)
+    click.echo(f"Installed {machine.addin}\nCompiling the simulator, which takes a few minutes...", err=True)
+    if not registration.compile_simulator(machine):
+        click.echo("It did not compile, so the first waterflood run will try again.", err=True)
+    click.echo("Restart Excel to see the fieldplan tab.", err=True)
 
 
 @command.command()

@@ -26,6 +26,7 @@ def examine(machine: Machine) -> Iterator[Finding]:
             ("DLL", windows.check_dlls),
             ("Excel", windows.check_excel),
             ("Defender", windows.check_defender),
+            ("App control", windows.check_smart_app_control),
         ]
     if machine.is_mac:
         checks.append(("AppleScript", check_applescript))

@@ -75,6 +75,10 @@ def _failure(interpreter: Path, code: str) -> str | None:
 
 
 def _advice(reason: str) -> str:
+    if "Application Control policy" in reason:
+        return (
+            "Smart App Control, or your company's App Control policy, blocks it. Ask IT to allow this Python."
+        )
     if "DLL load failed" in reason:
         return (
             "A DLL is missing. Look in the virus scanner's quarantine. In a Python of your own, "

@@ -7,27 +7,12 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 
+from fieldplan_excel.excel.registry import read_registry
 from fieldplan_excel.files.resources import addin_home
 
 ADDIN_NAME = "fieldplan.xlam"
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
 _MAC_SCRIPTS = "Library/Application Scripts/com.microsoft.Excel"
-
-
-def read_registry(key: str) -> Mapping[str, object]:
-    """The values of a key such as ``HKCU\\Software\\...``, by lower-case name. Empty if it cannot be read."""
-    if sys.platform != "win32":
-        return {}
-    import winreg
-
-    hive, _, path = key.partition("\\")
-    root = winreg.HKEY_CURRENT_USER if hive == "HKCU" else winreg.HKEY_LOCAL_MACHINE
-    try:
-        with winreg.OpenKey(root, path) as opened:
-            values = [winreg.EnumValue(opened, index) for index in range(winreg.QueryInfoKey(opened)[1])]
-    except OSError:
-        return {}
-    return {name.lower(): value for name, value, _ in values}
 
 
 @dataclass(frozen=True)

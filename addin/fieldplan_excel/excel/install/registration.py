@@ -1,6 +1,7 @@
 """Puts the add-in where Excel loads it, and takes it away again. Excel itself is never started."""
 
 import shutil
+import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,10 @@ from fieldplan_excel.excel.ribbon.config import CONFIG_NAME, read_interpreter, w
 from fieldplan_excel.excel.xlam import build_addin
 
 _WORKING_FILES = ("runs", "replies", "scratch", "addin.log", "launch.log", "waiting.txt")
+_COMPILE = (
+    "from fieldplan.reservoir.simulator import compile_kernels, settings\n"
+    "for scheme in settings.SCHEMES: compile_kernels(scheme=scheme)"
+)
 
 
 def install(machine: Machine) -> None:
@@ -27,6 +32,16 @@ def install(machine: Machine) -> None:
         own_settings = _own_settings(machine)
         config = write_interpreter(machine.home, str(machine.interpreter))
         config.write_bytes(config.read_bytes().splitlines(keepends=True)[0] + own_settings)
+
+
+def compile_simulator(machine: Machine) -> bool:
+    """Compile every scheme, so that no run waits for that. In another process, as a crash must not undo the install."""
+    try:
+        return (
+            subprocess.call([machine.interpreter, "-E", "-P", "-c", _COMPILE], stdin=subprocess.DEVNULL) == 0
+        )
+    except OSError:
+        return False
 
 
 def remove(machine: Machine) -> bool:

@@ -1,4 +1,4 @@
-"""The checks that only Windows needs: xlwings' DLLs, Excel's security settings and Defender's rules."""
+"""The checks that only Windows needs: xlwings' DLLs, and the security settings of Excel and Windows."""
 
 import base64
 import hashlib
@@ -17,7 +17,7 @@ _OFFICE_MACHINE_POLICY = r"HKLM\Software\Policies\Microsoft\Office\16.0"
 _BLOCKING_SETTINGS = (
     ("Common", "vbaoff", "VBA is switched off for all of Office"),
     (r"Excel\Security", "disablealladdins", "Excel is set to disable all add-ins"),
-    (r"Excel\Security", "requireaddinsig", "Excel demands signed add-ins, and this one is not signed"),
+    (r"Excel\Security", "requireaddinsig", "Excel demands add-ins signed by a trusted publisher"),
     (r"Excel\Security\Trusted Locations", "alllocationsdisabled", "Excel's trusted locations are disabled"),
 )
 
@@ -30,6 +30,7 @@ _DEFENDER_RULES = {
     "d4f940ab-401b-4efc-aadc-ad5f3c50688a": "forbids Office to start programs (VBA error 70)",
     "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": "forbids macros to call Windows, as the worksheet functions do",
 }
+SMART_APP_CONTROL = r"HKLM\System\CurrentControlSet\Control\CI\Policy"
 _BLOCK, _WARN = "1", "6"
 
 
@@ -110,3 +111,16 @@ def check_defender(machine: Machine) -> Iterator[Finding]:
         yield Finding(Level.WARNING, "Defender", f"a Defender rule {_DEFENDER_RULES[rule]}", advice)
     if not active:
         yield Finding(Level.OK, "Defender", "no rule that this user can see stops Excel from starting Python")
+
+
+def check_smart_app_control(machine: Machine) -> Iterator[Finding]:
+    """Its state is 0 when off, 1 when on, and 2 while Windows decides whether to turn it on."""
+    state = machine.registry(SMART_APP_CONTROL).get("verifiedandreputablepolicystate")
+    if state in (1, 2):
+        text = "is on" if state == 1 else "is in evaluation, and may turn itself on"
+        yield Finding(
+            Level.WARNING,
+            "App control",
+            f"Smart App Control {text}. It can block the unsigned libraries that fieldplan uses",
+            "If a library does not load, see Windows Security > App & browser control, or ask IT.",
+        )

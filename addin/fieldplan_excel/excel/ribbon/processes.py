@@ -9,8 +9,9 @@ from pathlib import Path
 import psutil
 
 # Windows' flags, spelt out because the subprocess module has them only there.
-_NO_WINDOW, _OWN_GROUP, _BELOW_NORMAL, _LEAVE_JOB = 0x0800_0000, 0x0000_0200, 0x0000_4000, 0x0100_0000
-_BACKGROUND = _NO_WINDOW | _OWN_GROUP | _BELOW_NORMAL
+_NO_WINDOW, _OWN_GROUP, _LEAVE_JOB = 0x0800_0000, 0x0000_0200, 0x0100_0000
+# At normal priority: below it, Windows 11 keeps a process on a laptop's efficiency cores.
+_BACKGROUND = _NO_WINDOW | _OWN_GROUP
 
 
 @dataclass(frozen=True)
@@ -67,5 +68,5 @@ def spawn(module: str, argument: str, folder: Path, log: Path, platform: str = s
         try:
             # Excel may belong to a job that ends all its members when it closes.
             return start(_BACKGROUND | _LEAVE_JOB)
-        except PermissionError:
+        except OSError:
             return start(_BACKGROUND)

@@ -11,6 +11,7 @@ import platformdirs
 from fieldplan import FieldplanError
 from fieldplan_excel.excel import com
 from fieldplan_excel.excel.ribbon import wire
+from fieldplan_excel.excel.ribbon.onedrive import synced_folder
 from fieldplan_excel.files.saving import write_whole
 
 MESSAGE_LIMIT = 1_000
@@ -75,14 +76,12 @@ class Request:
         """What follows the colon in an action such as ``new:annual``."""
         return self.action.partition(":")[2]
 
-    @property
+    @cached_property
     def folder(self) -> Path | None:
-        """The workbook's folder. One never saved has none, and under OneDrive Excel gives only a URL."""
-        return (
-            None
-            if not self.book_folder or re.match(r"\w\w+://", self.book_folder)
-            else Path(self.book_folder)
-        )
+        """The workbook's folder on this computer. One never saved has none, nor one online that is not synced."""
+        if re.match(r"\w\w+://", self.book_folder):
+            return synced_folder(self.book_folder, self.book_name)
+        return Path(self.book_folder) if self.book_folder else None
 
     @cached_property
     def book(self) -> Any:

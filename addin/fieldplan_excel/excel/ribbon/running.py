@@ -6,7 +6,7 @@ from fieldplan_excel.excel.ribbon.collecting import settle
 from fieldplan_excel.excel.ribbon.processes import ProcessId, spawn
 from fieldplan_excel.excel.ribbon.request import Request
 from fieldplan_excel.excel.ribbon.run_sheets import next_number
-from fieldplan_excel.excel.ribbon.runs import Ending, Job, RunFolder, all_runs, find_run, runs_of
+from fieldplan_excel.excel.ribbon.runs import Ending, RunFolder, RunOrigin, all_runs, find_run, runs_of
 
 WORKER = "fieldplan_excel.excel.ribbon.worker"
 
@@ -26,7 +26,7 @@ def run(request: Request) -> None:
     if read is None:
         return
     book = request.book
-    job = Job(
+    job = RunOrigin(
         request.book_name, request.book_folder, next_number(book), time.time(), ProcessId.of(book.app.pid)
     )
     started = RunFolder.create(request.home, job, read[0].to_json())

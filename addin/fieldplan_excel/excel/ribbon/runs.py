@@ -37,8 +37,8 @@ _SECONDS_TO_START = 30
 
 
 @dataclass(frozen=True)
-class Job:
-    """``book_folder`` is as Excel gives it: a folder, a URL, or empty for a workbook never saved."""
+class RunOrigin:
+    """The workbook that started a run. ``book_folder`` is as Excel gives it: a folder, a URL, or empty if unsaved."""
 
     book_name: str
     book_folder: str
@@ -69,7 +69,7 @@ class RunFolder:
     path: Path
 
     @classmethod
-    def create(cls, home: Path, job: Job, book_json: str) -> "RunFolder":
+    def create(cls, home: Path, job: RunOrigin, book_json: str) -> "RunFolder":
         run = cls(home / "runs" / uuid.uuid4().hex[:12])
         write_whole(run.path / "book.json", book_json)
         run.show("0", f"Run {job.number}: starting")
@@ -94,9 +94,9 @@ class RunFolder:
         return self.path / "worker.log"
 
     @cached_property
-    def job(self) -> Job:
+    def job(self) -> RunOrigin:
         data = json.loads(read_if_there(self.path / "job.json") or "{}")
-        return Job(**{**data, "excel": ProcessId(**data["excel"])})
+        return RunOrigin(**{**data, "excel": ProcessId(**data["excel"])})
 
     @property
     def book_json(self) -> str:

@@ -1,5 +1,6 @@
 """The process that solves a run. It never touches Excel, so closing Excel does it no harm."""
 
+import os
 import sys
 import traceback
 from pathlib import Path
@@ -9,6 +10,9 @@ from fieldplan_excel.excel.ribbon.run_sheets import prefix_of
 from fieldplan_excel.excel.ribbon.runs import Ending, RunFolder
 from fieldplan_excel.excel.ribbon.status import Heartbeat
 from fieldplan_excel.files.saving import write_whole
+
+#: An ensemble leaves Excel a core, unless there are no more than this.
+_FEW_CORES = 2
 
 
 def work(run: RunFolder) -> None:
@@ -32,12 +36,16 @@ def work(run: RunFolder) -> None:
 
 def _solve(run: RunFolder, heartbeat: Heartbeat) -> Ending:
     # Imported once the heart beats: on a cold disk, loading the solvers can take longer than VBA waits.
+    from fieldplan.reservoir.external.settings import setting
     from fieldplan_excel import pipeline
     from fieldplan_excel.inputs.cells import Book
     from fieldplan_excel.pipeline import workbook
 
     book = Book.from_json(run.book_json)
-    solved = pipeline.solve(pipeline.prepare(book), heartbeat.update, heartbeat.cancelled)
+    cores = os.cpu_count() or 1
+    workers = cores - 1 if cores > _FEW_CORES else None
+    cluster = setting("CLUSTER") or None
+    solved = pipeline.solve(pipeline.prepare(book), heartbeat.update, heartbeat.cancelled, workers, cluster)
     heartbeat.update(Update(1.0, "Writing the results", None))
     rendered = workbook.render_results(solved, prefix=prefix_of(run.job.number))
     write_whole(run.results, rendered.content)

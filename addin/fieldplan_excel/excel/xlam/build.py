@@ -10,6 +10,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from fieldplan import __version__
+from fieldplan_excel.files.resources import resource
+
+PREBUILT = "addin/fieldplan.xlam"
 
 # Its compiled code is marked as out of date, so Excel compiles the project from source.
 _TEMPLATE = "xlwings/quickstart_addin_ribbon.xlam"
@@ -23,7 +26,12 @@ xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>fieldplan</dc:title><dc:cr
 
 
 def build_addin() -> bytes:
-    """The add-in's file. It holds nothing about this computer, so it can be built anywhere."""
+    """The add-in's file. It holds nothing about this computer, so it can be built anywhere.
+
+    The Windows set-up program ships one that is ready and perhaps signed, and none of the macro files it is made from.
+    """
+    if (prebuilt := resource(PREBUILT)).is_file():
+        return prebuilt.read_bytes()
     # These load the solvers, which the doctor must be able to start without.
     from fieldplan_excel.excel.xlam.project import fill_project, renamed
     from fieldplan_excel.excel.xlam.ribbon import ribbon

@@ -143,3 +143,9 @@ def test_the_doctor_starts_without_numpy():
         "from fieldplan_excel.cli import main; sys.argv[1:] = ['doctor', '--help']; main()"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("state", "words"), [(1, "is on"), (2, "in evaluation")])
+def test_smart_app_control_is_recognised(tmp_path, state, words):
+    registry = {windows.SMART_APP_CONTROL: {"verifiedandreputablepolicystate": state}}
+    assert_only_complaint(installed(tmp_path, registry=registry), WARNING, words)

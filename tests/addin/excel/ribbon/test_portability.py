@@ -18,7 +18,7 @@ from fieldplan_excel.excel import com
 from fieldplan_excel.excel.ribbon import processes, wire, worker
 from fieldplan_excel.excel.ribbon.processes import ProcessId
 from fieldplan_excel.excel.ribbon.request import Request
-from fieldplan_excel.excel.ribbon.runs import Job, RunFolder
+from fieldplan_excel.excel.ribbon.runs import RunFolder, RunOrigin
 from fieldplan_excel.excel.ribbon.status import describe
 from fieldplan_excel.files.resources import resource
 from fieldplan_excel.inputs.file import read_file
@@ -65,7 +65,9 @@ def test_no_source_uses_a_unix_only_module_or_call():
     assert set(unix_only(spoiled)) == {"fcntl", "killpg", "fork", "the locale's encoding"}
 
 
-def test_on_windows_the_worker_has_no_window_and_leaves_excels_job_if_it_may(tmp_path, monkeypatch):
+def test_on_windows_the_worker_is_hidden_at_normal_priority_and_leaves_excels_job_if_it_may(
+    tmp_path, monkeypatch
+):
     calls = []
 
     def popen(command, **options):
@@ -76,7 +78,7 @@ def test_on_windows_the_worker_has_no_window_and_leaves_excels_job_if_it_may(tmp
 
     monkeypatch.setattr(subprocess, "Popen", popen)
     processes.spawn("module", "run", tmp_path, tmp_path / "log", platform="win32")
-    assert calls == [(0x0900_4200, False), (0x0800_4200, False)]
+    assert calls == [(0x0900_0200, False), (0x0800_0200, False)]
 
 
 def test_a_run_survives_each_file_being_locked_at_first_and_its_status_for_good(tmp_path, monkeypatch):
@@ -95,7 +97,7 @@ def test_a_run_survives_each_file_being_locked_at_first_and_its_status_for_good(
 
     monkeypatch.setattr(Path, "replace", locked(Path.replace))
     monkeypatch.setattr(Path, "read_text", locked(Path.read_text))
-    run = RunFolder.create(tmp_path, Job("plan.xlsx", "", 1, 0.0, ProcessId(1, 0.0)), book.to_json())
+    run = RunFolder.create(tmp_path, RunOrigin("plan.xlsx", "", 1, 0.0, ProcessId(1, 0.0)), book.to_json())
     worker.work(run)
     assert run.ending.failure == ""
     assert run.results.read_bytes().startswith(b"PK")

@@ -103,7 +103,9 @@ def test_static_analysis_finds_nothing_in_any_branch(addin, tmp_path, constants)
     for name, source in vba.modules_of(addin).items():
         if name.startswith("Fieldplan"):
             text = strip_directives(source, constants=constants)
-            parse_module(text, name=name, kind="class" if vba.is_class(source) else "standard")
+            parse_module(
+                vba.without_events(text), name=name, kind="class" if vba.is_class(source) else "standard"
+            )
             (tmp_path / f"{name}.{'cls' if vba.is_class(source) else 'bas'}").write_bytes(text.encode())
     if constants.get("Mac"):
         builtin = "Public Function AppleScriptTask(script, handler, parameters) As String\nEnd Function\n"

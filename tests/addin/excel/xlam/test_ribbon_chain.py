@@ -75,11 +75,11 @@ def collected(excel, python):
 def test_every_control_reaches_its_entry_point(excel, desk, python):
     desk.open("plan.xlsx", "/plans")
     tags = [control.get("tag") for control in excel.ribbon.iterfind(".//*[@onAction]")]
-    assert sorted(tags) == sorted(ENTRY_POINTS)
+    assert sorted(tag for tag in tags if not tag.endswith(":metric")) == sorted(ENTRY_POINTS)
     for tag in tags:
         assert press(excel, tag) == []
     assert [(name, request.action) for name, request in python.calls] == [
-        (ENTRY_POINTS[tag], tag) for tag in tags
+        (ENTRY_POINTS[tag.removesuffix(":metric")], tag) for tag in tags
     ]
     assert (excel.application.timers, excel.application.status_bar) == ([], False)
 
@@ -206,6 +206,41 @@ def test_closing_excel_leaves_no_timer(excel, desk, python, profile):
     assert len(excel.application.timers) == 1
     excel.run("Auto_Close")
     assert (excel.application.timers, excel.application.status_bar) == ([], False)
+
+
+@pytest.mark.parametrize("loss", ["dropped tick", "cancelled quit"])
+def test_a_lost_timer_starts_again_at_the_next_click_and_the_run_is_collected(
+    excel, desk, python, profile, loss
+):
+    desk.open("plan.xlsx")
+    show = watched(excel, python, profile)
+    excel.application.timers.clear() if loss == "dropped tick" else excel.run("Auto_Close")
+    show("ended", "")
+    excel.click(seconds_later=60)
+    assert collected(excel, python) == [("plan.xlsx", "abc")]
+    assert excel.application.timers == []
+
+
+@pytest.mark.parametrize("seconds", [0, 60], ids=["on time", "held back"])
+def test_clicks_never_leave_two_timers_or_start_one_for_nothing(windows, desk, python, profile, seconds):
+    desk.open("plan.xlsx")
+    windows.press("help"), windows.click(seconds)
+    assert windows.application.timers == []
+    watched(windows, python, profile)
+    windows.click(seconds), windows.click(seconds), windows.press("help")
+    assert len(windows.application.timers) == 1
+
+
+@pytest.mark.parametrize(
+    ("message", "unicode"), [("Run 1 is in plan.xlsx", False), ("Run 1: 油田 Жетыбай", True)]
+)
+def test_text_beyond_ascii_goes_through_a_unicode_box_and_its_answer_counts(
+    windows, python, message, unicode
+):
+    python.replies["clear"] = lambda reply: reply.ask(message, "clear:confirmed")
+    assert windows.press("clear", vba.YES) == [message]
+    assert windows.popups == [message] * unicode
+    assert python.calls[-1][1].action == "clear:confirmed"
 
 
 @pytest.mark.parametrize(("flag", "calls"), [("", []), ("yes", ["collecting.recover"])])
