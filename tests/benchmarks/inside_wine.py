@@ -17,7 +17,7 @@ from fieldplan_excel.excel.ribbon import wire
 from fieldplan_excel.excel.ribbon.config import read_interpreter
 from fieldplan_excel.excel.ribbon.processes import ProcessId, spawn
 from fieldplan_excel.excel.ribbon.running import WORKER
-from fieldplan_excel.excel.ribbon.runs import RunOrigin, RunFolder
+from fieldplan_excel.excel.ribbon.runs import RunFolder, RunOrigin
 from fieldplan_excel.files.resources import addin_home, resource
 
 PYTHON = read_interpreter(addin_home())
