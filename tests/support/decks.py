@@ -77,7 +77,8 @@ def line_of(path, text):
 def assert_same_model(one, other, rtol=1e-12, path="model"):
     """Every number of two models, or of two of their parts, agrees."""
     if dataclasses.is_dataclass(one):
-        for name in {field.name for field in dataclasses.fields(one)} - {"units", "warnings"}:
+        ignored = {"units", "warnings", "start", "group", "efficiency", "observed", "follows_group"}
+        for name in {field.name for field in dataclasses.fields(one)} - ignored:
             assert_same_model(getattr(one, name), getattr(other, name), rtol, f"{path}.{name}")
     elif isinstance(one, tuple):
         for place, pair in enumerate(zip(one, other, strict=True)):

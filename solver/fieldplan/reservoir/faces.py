@@ -1,33 +1,19 @@
 """Which cells exchange fluid, and how easily: two-point transmissibilities."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.reservoir.grid import Grid
+from fieldplan.reservoir.corner_point import TOUCHING
+from fieldplan.reservoir.grid import Faces, Grid
 from fieldplan.reservoir.units import DARCY
-
-_TOUCHING = 1e-6  # m: a thinner overlap is rounding in TOPS
-
-
-@dataclass(frozen=True, eq=False)
-class Faces:
-    """Pairs of active cells, as places in the grid's arrays, with ``transmissibility`` > 0 in cP m³/(day bar).
-
-    ``axis`` is 0, 1 or 2, and ``second`` is one step further along it than ``first``. Where two columns are
-    offset in depth, a cell meets every cell of the other column that it overlaps, whatever its layer.
-    """
-
-    first: Ints
-    second: Ints
-    axis: Ints
-    transmissibility: Floats
 
 
 def faces(grid: Grid) -> Faces:
-    """The grid's flowing faces. As in OPM Flow, each cell is a level box, so a dip is a staircase."""
+    """The grid's flowing faces. Unless it lists them, each cell is a level box, so a dip is a staircase."""
+    if grid.listed_faces is not None:
+        return grid.listed_faces
     cells = np.arange(grid.size).reshape(grid.shape[::-1])
     parts = [
         *_sideways(grid, cells[:, :, :-1], cells[:, :, 1:], 0),
@@ -54,10 +40,10 @@ def _sideways(grid: Grid, near: Ints, far: Ints, axis: int) -> Iterator[tuple[In
         overlap = np.minimum(bottoms[first], bottoms[second]) - np.maximum(
             grid.tops[first], grid.tops[second]
         )
-        meet = overlap > _TOUCHING
+        meet = overlap > TOUCHING
         first, second = first[meet], second[meet]
         area = overlap[meet] * np.minimum(width[first], width[second])
-        both = _in_series(conductance[first], conductance[second])
+        both = in_series(conductance[first], conductance[second])
         yield first, second, np.full(first.size, axis), DARCY * area * both * multiplier[first]
 
 
@@ -67,18 +53,19 @@ def _layer_shifts(grid: Grid, near: Ints, far: Ints) -> Iterator[int]:
     bottoms = grid.tops + grid.dz
     for sign, upper, lower in ((1, near, far), (-1, far, near)):
         for shift in range(1, grid.shape[2]):
-            if not (grid.tops[lower[shift:]] < bottoms[upper[:-shift]] - _TOUCHING).any():
+            if not (grid.tops[lower[shift:]] < bottoms[upper[:-shift]] - TOUCHING).any():
                 break
             yield sign * shift
 
 
 def _downward(grid: Grid, first: Ints, second: Ints) -> tuple[Ints, Ints, Ints, Floats]:
     conductance = _ratio(2 * grid.permz * grid.dx * grid.dy, grid.dz)
-    both = _in_series(conductance[first], conductance[second])
+    both = in_series(conductance[first], conductance[second])
     return first, second, np.full(first.size, 2), DARCY * both * grid.multz[first]
 
 
-def _in_series(one: Floats, other: Floats) -> Floats:
+def in_series(one: Floats, other: Floats) -> Floats:
+    """The conductance of two conductances in a row; 0 if either is."""
     return _ratio(one * other, one + other)
 
 

@@ -1,16 +1,12 @@
 """A simulation's identity: equal only if the same code would read the same data, on whichever machine."""
 
-import hashlib
 import importlib.metadata
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 import fieldplan
 from fieldplan.errors import FieldplanError
+from fieldplan.reservoir.digest import content_digest as content_digest
 from fieldplan.reservoir.external.engine import ExternalSimulator
 from fieldplan.reservoir.external.settings import configured_program
 from fieldplan.reservoir.model import Model
@@ -33,33 +29,6 @@ def code_version() -> str:
     versions = [fieldplan.__version__, *map(importlib.metadata.version, ("numpy", "numba"))]
     # Read as text, so that a checkout with Windows line ends is the same version.
     return content_digest((versions, [path.read_text(encoding="utf-8") for path in files]))
-
-
-def content_digest(value: object) -> str:
-    """A SHA-256 of dataclasses, mappings, sequences and arrays by their contents, the same in every process."""
-    digest = hashlib.sha256()
-    for piece in _pieces(value):
-        digest.update(piece)
-    return digest.hexdigest()
-
-
-def _pieces(value: object) -> Iterator[bytes]:
-    if isinstance(value, np.ndarray):
-        yield f"{value.dtype}{value.shape}".encode()
-        yield value.tobytes()
-    elif is_dataclass(value):
-        yield type(value).__name__.encode()
-        yield from _pieces([getattr(value, field.name) for field in fields(value)])
-    elif isinstance(value, Mapping):
-        yield from _pieces(sorted(value.items(), key=lambda item: repr(item[0])))
-    elif isinstance(value, set | frozenset):
-        yield from _pieces(sorted(value, key=repr))
-    elif isinstance(value, tuple | list):
-        yield f"[{len(value)}]".encode()
-        for item in value:
-            yield from _pieces(item)
-    else:
-        yield f"{value!r},".encode()
 
 
 def program_version() -> object:

@@ -8,9 +8,9 @@ import numpy as np
 
 from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError
-from fieldplan.reservoir.faces import Faces, faces
+from fieldplan.reservoir.faces import faces
 from fieldplan.reservoir.fluids import EndPoints, Fluids, Hysteresis, Phase, RelativePermeability
-from fieldplan.reservoir.grid import Grid
+from fieldplan.reservoir.grid import Faces, Grid
 from fieldplan.reservoir.rock import Aquifer, Compaction
 from fieldplan.reservoir.units import METRIC, Units
 from fieldplan.reservoir.wells import Role, Step, Well

@@ -20,6 +20,12 @@ class Units:
     density: float
     volume_name: str
     pressure_name: str
+    gas_volume: float = 1.0
+
+    @property
+    def gas_oil_ratio(self) -> float:
+        """The factor for Rs and other ratios of gas to liquid, which FIELD gives in Mscf/stb."""
+        return self.gas_volume / self.volume
 
     @property
     def transmissibility(self) -> float:
@@ -28,4 +34,6 @@ class Units:
 
 
 METRIC = Units("METRIC", 1.0, 1.0, 1.0, 1.0, "m³", "bar")
-FIELD = Units("FIELD", 0.3048, 0.06894757293168361, 0.158987294928, 16.018463373960138, "stb", "psia")
+FIELD = Units(
+    "FIELD", 0.3048, 0.06894757293168361, 0.158987294928, 16.018463373960138, "stb", "psia", 28.316846592
+)

@@ -10,19 +10,17 @@ MAX_STEPS = 20_000
 MAX_YEARS = 1000
 TIME_KEYWORDS = ("DATES", "TSTEP", "TIME")
 
-_MONTHS = {
-    "JAN": 1, "FEB": 2, "MAR": 3, "APR": 4, "MAY": 5, "MAI": 5, "JUN": 6, "JUL": 7, "JLY": 7, "AUG": 8,
-    "SEP": 9, "OCT": 10, "OKT": 10, "NOV": 11, "DEC": 12, "DES": 12,
-}  # fmt: skip
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MONTHS = {name: number for number, name in enumerate(MONTHS, 1)} | {"MAI": 5, "JLY": 7, "OKT": 10, "DES": 12}
 _SHORTEST_STEP = 1e-6
 
 
 class Calendar:
-    """Follows a deck's report steps. ``day`` counts from its start."""
+    """Follows a deck's report steps. ``day`` counts from the date ``start``."""
 
     def __init__(self, deck: Contents) -> None:
         start = deck.get("START")
-        self._start = _moment(start.record) if start and start.record.items else datetime.datetime(1983, 1, 1)
+        self.start = _moment(start.record) if start and start.record.items else datetime.datetime(1983, 1, 1)
         self._steps = 0
         self.day = 0.0
 
@@ -38,7 +36,7 @@ class Calendar:
         return steps
 
     def _to_date(self, record: Record) -> tuple[float, Record]:
-        days = (_moment(record) - self._start).total_seconds() / 86400 - self.day
+        days = (_moment(record) - self.start).total_seconds() / 86400 - self.day
         # Schedules often open with the start date itself, which is no step.
         return (0.0, record) if abs(days) < _SHORTEST_STEP else self._pass(days, record)
 

@@ -1,76 +1,121 @@
-"""From the deck's arrays to a grid in metres."""
+"""The GRID and EDIT sections: from the deck's arrays to a grid in metres."""
 
 import math
 from dataclasses import replace
+from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats
-from fieldplan.reservoir.deck.cell_arrays import ARRAY_KEYWORDS, CellArrays
+from fieldplan.errors import InputError
+from fieldplan.reservoir.corner_point import CornerPoints, box_corners, corner_points
+from fieldplan.reservoir.deck.cell_arrays import CellArrays
 from fieldplan.reservoir.deck.contents import Contents
-from fieldplan.reservoir.deck.keywords import SECTIONS
+from fieldplan.reservoir.deck.keywords import TRANSMISSIBILITIES
 from fieldplan.reservoir.deck.records import Keyword
+from fieldplan.reservoir.deck.transmissibility import (
+    face_multipliers,
+    grid_faces,
+    with_edited_neighbours,
+    with_non_neighbours,
+)
+from fieldplan.reservoir.deck.values import array_values
 from fieldplan.reservoir.grid import Grid
 
-_MULTIPLIERS = ("MULTX", "MULTY", "MULTZ", "MULTPV")
-_LEAST_PORE_VOLUME = 1e-6
+_LEAST_PORE_VOLUME = 1e-6  # m³: Eclipse's default MINPV
+_GRID_UNITS = {"METRES": 1.0, "METERS": 1.0, "FEET": 0.3048, "CM": 0.01}
+_EDITED = ("MULTPV", "PORV", *TRANSMISSIBILITIES)
+# Every realization of an ensemble has the deck's own geometry.
+_GEOMETRIES: WeakKeyDictionary[Keyword, CornerPoints] = WeakKeyDictionary()
 
 
 def read_grid(deck: Contents) -> tuple[Grid, CellArrays]:
-    """The grid, and the arrays of the later sections (regions and the initial state)."""
-    arrays, edits = CellArrays(deck.shape), CellArrays(deck.shape)
-    _apply(arrays, [keyword for keyword in deck.keywords if keyword.section != "EDIT"])
-    grid = _unedited(deck, arrays)
-    if edit := deck.get("EDIT"):
-        volume = deck.units.volume
-        edits["PORV"][...] = (grid.pore_volume / volume).reshape(grid.shape[::-1])
-        edits.places["PORV"] = edit.place
-        _apply(edits, [keyword for keyword in deck.keywords if keyword.section == "EDIT"])
-        grid = _edited(deck, grid, edits)
-    return _without_tiny_cells(deck, grid), arrays
+    """The grid, and the arrays that later sections may use and add to."""
+    arrays = CellArrays(deck.shape)
+    for section in ("", "RUNSPEC", "GRID"):
+        arrays.read_section(deck, section)
+    corners = _corner_points(deck)
+    unedited = _unedited(deck, arrays, corners)
+    edits = _edits(deck, arrays, unedited, np.zeros((3, unedited.size)))
+    grid, removed = _with_final_pore_volumes(deck, unedited, arrays, edits)
+    multipliers = face_multipliers(deck, edits, grid.active)
+    grid = replace(grid, multx=multipliers[0], multy=multipliers[1], multz=multipliers[2])
+    edits_faces = any(name in edits.places for name in TRANSMISSIBILITIES)
+    pinches = deck.get("PINCH") and not grid.active.all()
+    special = any(map(deck.get, ("MULTREGT", "NNC", "EDITNNC", "EDITNNCR"))) or (multipliers[3:] != 1).any()
+    if corners is None and not (edits_faces or pinches or special):
+        return grid, edits
+    if corners is None:
+        sizes = (each.reshape(grid.shape[::-1]) for each in (grid.dx, grid.dy, grid.dz, grid.tops))
+        corners = corner_points(grid.shape, *box_corners(*sizes))
+    faces = grid_faces(deck, grid, corners, edits, multipliers, removed)
+    if edits_faces:
+        # EDIT is read twice: its pore volumes decide which faces there are, and then it may change those faces.
+        faces = with_edited_neighbours(deck, grid, faces, partial(_edits, deck, arrays, unedited))
+    return replace(grid, listed_faces=with_non_neighbours(deck, grid, faces)), edits
 
 
-def _apply(arrays: CellArrays, keywords: list[Keyword]) -> None:
-    for keyword in keywords:
-        if keyword.name in SECTIONS:
-            arrays.end_box()
-        elif keyword.name in ARRAY_KEYWORDS:
-            arrays.apply(keyword)
+def _length_unit(deck: Contents) -> float:
+    keyword = deck.get("GRIDUNIT")
+    if keyword is None or not keyword.record.given(1):
+        return deck.units.length
+    return _GRID_UNITS[keyword.record.choice(1, "unit", _GRID_UNITS)]
 
 
-def _unedited(deck: Contents, arrays: CellArrays) -> Grid:
-    for name in ("DX", "DY", "DZ", "TOPS", "PORO", "PERMX", "PERMY", "PERMZ"):
+def _corner_points(deck: Contents) -> CornerPoints | None:
+    if not (deck.get("COORD") or deck.get("ZCORN")):
+        return None
+    if old := deck.get("OLDTRAN"):
+        deck.refuse(old.place, "block-centred transmissibilities on a corner-point grid")
+    nx, ny, nz = deck.shape
+    zcorn = deck.need("ZCORN")
+    if zcorn not in _GEOMETRIES:
+        pillars = _all_values(deck.need("COORD"), 6 * (nx + 1) * (ny + 1)) * _length_unit(deck)
+        depths = _all_values(zcorn, 8 * nx * ny * nz) * _length_unit(deck)
+        layers = depths.reshape(2 * nz, -1)
+        if (layers[-1] < layers[0]).mean() > 0.5:
+            raise zcorn.place.unsupported("a grid whose layers are numbered upwards")
+        try:
+            _GEOMETRIES[zcorn] = corner_points(deck.shape, pillars, depths)
+        except InputError as error:
+            raise zcorn.place.fault(str(error)) from None
+    return _GEOMETRIES[zcorn]
+
+
+def _all_values(keyword: Keyword, count: int) -> Floats:
+    values = array_values(keyword, count)
+    if values.size != count or not np.isfinite(values).all():
+        raise keyword.place.fault(f"it has {np.isfinite(values).sum():,} values; expected {count:,}.")
+    return values
+
+
+def _unedited(deck: Contents, arrays: CellArrays, corners: CornerPoints | None) -> Grid:
+    for name in (*(() if corners else ("DX", "DY", "DZ", "TOPS")), "PORO", "PERMX", "PERMY", "PERMZ"):
         if name not in arrays.places:
             raise deck.missing(name)
     everywhere = np.ones(math.prod(arrays.shape), dtype=bool)
-    dx, dy, dz, tops = (values * deck.units.length for values in _sizes(deck, arrays, everywhere))
-    active = arrays.checked("ACTNUM", everywhere, high=1) > 0
+    if corners is None:
+        dx, dy, dz, tops = (values * _length_unit(deck) for values in _box_sizes(deck, arrays, everywhere))
+    else:
+        dx, dy, dz = corners.sizes
+        tops = corners.depth - dz / 2
+    bulk = None if corners is None else corners.volume
+    # Dual-porosity grids use 2 and 3 as well.
+    active = arrays.checked("ACTNUM", everywhere, high=3) > 0
     porosity, net = arrays.checked("PORO", active, high=1), arrays.checked("NTG", active)
-    multx, multy, multz, multpv = (arrays.checked(name, active) for name in _MULTIPLIERS)
-    active &= dx * dy * dz * porosity * net * multpv > 0
+    multpv = arrays.checked("MULTPV", active)
+    active &= (dx * dy * dz if bulk is None else bulk) * porosity * net * multpv > 0
     if not active.any():
         raise arrays.places.get("ACTNUM", arrays.places["PORO"]).fault("no cell is active and has any pores.")
     permx, permy, permz = (arrays.checked(name, active) for name in ("PERMX", "PERMY", "PERMZ"))
+    ones = np.ones(active.size)
     return Grid(
-        arrays.shape,
-        dx,
-        dy,
-        dz,
-        tops,
-        active,
-        permx,
-        permy,
-        permz,
-        porosity,
-        net,
-        multx,
-        multy,
-        multz,
-        multpv,
-    )
+        arrays.shape, dx, dy, dz, tops, active, permx, permy, permz, porosity, net, ones, ones, ones, multpv, bulk
+    )  # fmt: skip
 
 
-def _sizes(deck: Contents, arrays: CellArrays, everywhere: Bools) -> list[Floats]:
+def _box_sizes(deck: Contents, arrays: CellArrays, everywhere: Bools) -> list[Floats]:
     """DX, DY, DZ and TOPS, with layers that were left out following from those above."""
     for name in ("DX", "DY", "DZ", "TOPS"):
         values = arrays[name]
@@ -79,58 +124,51 @@ def _sizes(deck: Contents, arrays: CellArrays, everywhere: Bools) -> list[Floats
             np.copyto(values[layer], below, where=np.isnan(values[layer]))
     sizes = [arrays.checked(name, everywhere) for name in ("DX", "DY", "DZ")]
     arrays.checked("TOPS", everywhere, low=-math.inf)
-    tops = _stacked_tops(arrays).ravel()
+    tops = arrays["TOPS"][0] + np.cumsum(arrays["DZ"], axis=0) - arrays["DZ"]
+    if (shift := float(np.abs(arrays["TOPS"] - tops).max())) > 0.05 * arrays["DZ"].mean():
+        deck.warn(
+            arrays.places["TOPS"],
+            "each layer is put directly under the one above, as in OPM Flow. "
+            f"That moves some cells by {shift:.3g} from the depths given.",
+        )
     for name, row in (("DX", arrays["DX"][:1, :1, :]), ("DY", arrays["DY"][:1, :, :1])):
         if not np.allclose(arrays[name], row, rtol=1e-4, atol=0):
-            raise arrays.places[name].unsupported(
-                f"cells that do not line up, as {name} varies across its axis"
-            )
+            deck.refuse(arrays.places[name], f"cells that do not line up, as {name} varies across its axis")
     if (old := deck.get("OLDTRAN")) and np.ptp(arrays["TOPS"], axis=(1, 2)).any():
-        raise old.place.unsupported("block-centred transmissibilities between cells at different depths")
-    return [*sizes, tops]
+        deck.refuse(old.place, "block-centred transmissibilities between cells at different depths")
+    return [*sizes, tops.ravel()]
 
 
-def _stacked_tops(arrays: CellArrays) -> Floats:
-    return arrays["TOPS"][0] + np.cumsum(arrays["DZ"], axis=0) - arrays["DZ"]
+def _edits(deck: Contents, arrays: CellArrays, grid: Grid, transmissibilities: Floats) -> CellArrays:
+    """The arrays after the EDIT section, which starts from the grid's pore volumes."""
+    edits = arrays.fork(without=_EDITED)
+    edits.defaults["PORV"] = partial(np.divide, grid.pore_volume, deck.units.volume)
+    for name, values in zip(TRANSMISSIBILITIES, transmissibilities, strict=True):
+        edits.defaults[name] = partial(np.divide, values, deck.units.transmissibility)
+    edits.read_section(deck, "EDIT")
+    return edits
 
 
-def depth_warnings(arrays: CellArrays) -> tuple[str, ...]:
-    """Say so if the deck's TOPS leave gaps or overlaps between layers, since these are closed up."""
-    shift = float(np.abs(arrays["TOPS"] - _stacked_tops(arrays)).max())
-    if shift <= 0.05 * arrays["DZ"].mean():
-        return ()
-    return (
-        f"{arrays.places['TOPS']}: each layer is put directly under the one above, as in OPM Flow. "
-        f"That moves some cells by {shift:.3g} from the depths given.",
-    )
-
-
-def _edited(deck: Contents, grid: Grid, edits: CellArrays) -> Grid:
-    multx, multy, multz, multpv = (edits.checked(name, grid.active) for name in _MULTIPLIERS)
-    volume = edits.checked("PORV", grid.active) * multpv * deck.units.volume
-    active = grid.active & (volume > _LEAST_PORE_VOLUME)
-    if not active.any():
-        raise edits.places["PORV"].fault("no cell is left with any pores.")
-    scale = np.divide(volume, grid.pore_volume, out=np.ones(grid.size), where=active)
-    return replace(
-        grid,
-        active=active,
-        multx=grid.multx * multx,
-        multy=grid.multy * multy,
-        multz=grid.multz * multz,
-        multpv=grid.multpv * scale,
-    )
-
-
-def _without_tiny_cells(deck: Contents, grid: Grid) -> Grid:
+def _with_final_pore_volumes(
+    deck: Contents, grid: Grid, arrays: CellArrays, edits: CellArrays
+) -> tuple[Grid, Bools]:
+    """The grid after PORV, MULTPV, MULTREGP and MINPV, and the cells that MINPV removed from it."""
+    volume = before = grid.pore_volume
+    if "PORV" in edits.places:
+        volume = edits.checked("PORV", grid.active) * deck.units.volume * grid.active
+    volume = volume * edits.checked("MULTPV", grid.active)
+    # For each region, only the last multiplier counts.
+    for record in {(each.word(1), each.word(3)): each for each in deck.records("MULTREGP")}.values():
+        inside = edits.region_set(record, 3).ravel() == record.whole(1, "region", 0, 10**9)
+        volume = volume * np.where(inside, record.number(2, "multiplier", 1, least=0), 1)
     limit = deck.get("MINPV") or deck.get("MINPORV")
-    least = limit.record.number(1, "pore volume", 0, least=0) * deck.units.volume if limit else 0
-    tiny = grid.active & (grid.pore_volume < max(least, _LEAST_PORE_VOLUME))
-    active = grid.active & ~tiny
+    least: Floats | float = limit.record.number(1, "pore volume", 0, least=0) if limit else 0.0
+    if "MINPVV" in arrays.places:
+        least = np.where(np.isnan(arrays["MINPVV"]), least, arrays["MINPVV"]).ravel()
+    removed = (volume > 0) & (volume < np.maximum(least * deck.units.volume, _LEAST_PORE_VOLUME))
+    active = (volume > 0) & ~removed
     if not active.any():
-        raise (limit or deck.need("GRID")).place.fault("every cell has too little pore volume to be active.")
-    if pinch := deck.get("PINCH"):
-        thin = grid.dz <= pinch.record.number(1, "thickness", 0.001) * deck.units.length
-        if (tiny | (thin & ~active)).any():
-            raise pinch.place.unsupported("flow across pinched-out cells")
-    return replace(grid, active=active) if tiny.any() else grid
+        place = edits.places.get("PORV") or (limit or deck.need("GRID")).place
+        raise place.fault("every cell has too little pore volume to be active.")
+    scale = np.divide(volume, before, out=np.ones(grid.size), where=active)
+    return replace(grid, active=active, multpv=grid.multpv * scale), removed

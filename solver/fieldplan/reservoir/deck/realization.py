@@ -63,7 +63,7 @@ def with_realization(deck: Contents, path: PathLike) -> Contents:
             result += [end_box, permx, *box]
         if keyword is section[-1]:
             result += [end_box, *arrays.values()]
-    return Contents(deck.name, tuple(result))
+    return Contents(deck.name, tuple(result), refusals=dict(deck.refusals))
 
 
 def _sets_permx(keyword: Keyword) -> bool:

@@ -1,7 +1,8 @@
 """The pieces of a deck. Each knows where it came from, so that a fault can name its file and line."""
 
+import contextlib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,11 +42,19 @@ class Place:
         """The error for a mistake here."""
         return InputError(f"{self}: {message}")
 
+    @contextlib.contextmanager
+    def blamed(self, prefix: str = "") -> Iterator[None]:
+        """Give this place to a fault that the model's own classes find."""
+        try:
+            yield
+        except InputError as error:
+            raise self.fault(
+                f"{prefix}{str(error).removesuffix('.')}" + "." * (not str(error).endswith("?"))
+            ) from None
+
     def unsupported(self, what: str) -> UnsupportedError:
         """The error for something that only the external engine models."""
-        return UnsupportedError(
-            f"{self}: the built-in engine does not model {what}. Use the external engine for this deck."
-        )
+        return UnsupportedError(f"{self}: the built-in engine does not model {what}.")
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,13 @@ class Record:
         value = self.number(item, what, default)
         if value < 1 / LARGEST_NUMBER:
             raise self.place.fault(f"item {item} ({what}) is {value:g}; expected a number above 0.")
+        return value
+
+    def fraction(self, item: int, what: str, default: float | None = None) -> float:
+        """A number from 0 to 1."""
+        value = self.number(item, what, default, least=0)
+        if value > 1:
+            raise self.place.fault(f"item {item} ({what}) is {value:g}; expected at most 1.")
         return value
 
     def whole(self, item: int, what: str, low: int, high: int, default: int | None = None) -> int:

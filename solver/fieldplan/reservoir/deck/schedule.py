@@ -1,107 +1,154 @@
-"""The SCHEDULE section: wells, and their controls in each report step."""
+"""The SCHEDULE section: wells and groups, and their controls in each report step."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import replace
+import contextlib
+import datetime
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
-from fieldplan.reservoir.deck import controls
+from fieldplan.arrays import Ints
+from fieldplan.errors import InputError
 from fieldplan.reservoir.deck.calendar import TIME_KEYWORDS, Calendar
+from fieldplan.reservoir.deck.completions import Completions, picks_connections
 from fieldplan.reservoir.deck.contents import Contents
+from fieldplan.reservoir.deck.controls import RATES, defaulted_target
+from fieldplan.reservoir.deck.groups import GROUP_KEYWORDS, GroupTree, production_limits
+from fieldplan.reservoir.deck.lift_tables import MAX_TABLE_NUMBER, lift_table
+from fieldplan.reservoir.deck.names import matching, named
 from fieldplan.reservoir.deck.records import Keyword, Record
-from fieldplan.reservoir.deck.well_names import named_wells, picks_connections
 from fieldplan.reservoir.deck.well_state import WellState
 from fieldplan.reservoir.grid import Grid
-from fieldplan.reservoir.wells import Control, Step, Well
+from fieldplan.reservoir.model import UnsupportedError
+from fieldplan.reservoir.wells import Control, LiftTable, Role, Step, Tubing, Well
 
 MAX_WELLS = 1000
 MAX_WELL_CHANGES = 500_000
-_STATUSES = ("OPEN", "SHUT", "STOP", "AUTO")
+CONTROL_KEYWORDS = ("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH")
 
 
-def read_schedule(deck: Contents, grid: Grid) -> tuple[tuple[Well, ...], tuple[Step, ...], tuple[str, ...]]:
-    """The wells, the report steps and any warnings."""
-    schedule = _Schedule(deck, grid)
+@dataclass(frozen=True, eq=False)
+class DeckSchedule:
+    """A deck's wells and report steps, from the date ``start``."""
+
+    wells: tuple[Well, ...]
+    steps: tuple[Step, ...]
+    start: datetime.datetime
+
+
+def read_schedule(deck: Contents, grid: Grid | None, saturation_region: Ints | None = None) -> DeckSchedule:
+    """The whole schedule. Without a ``grid`` it is read for another simulator: see ``ScheduleReader``."""
+    reader = ScheduleReader(deck, grid, saturation_region)
     for keyword in deck.keywords:
-        schedule.take(keyword)
-    if not schedule.steps:
+        reader.take(keyword)
+    if not reader.steps:
         raise deck.missing("report step: its SCHEDULE section needs TSTEP or DATES")
-    wells = tuple(state.finished() for state in schedule.wells.values())
-
-    @functools.cache
-    def completed(orders: tuple[Control, ...]) -> tuple[Control, ...]:
-        """Wells and connections that come later in the schedule are shut until then."""
-        padded = orders + (Control(),) * (len(wells) - len(orders))
-        return tuple(_for_all_connections(control, well) for control, well in zip(padded, wells, strict=True))
-
-    steps = tuple(
-        Step(days, ready)
-        for spans, orders in schedule.steps
-        for ready in [completed(orders)]
-        for days in spans
-    )
-    return wells, steps, tuple(dict.fromkeys(schedule.warnings))
+    wells = tuple(state.completions.well() for state in reader.wells.values())
+    # Wells and connections that come later in the schedule are shut until then.
+    completed: dict[int, tuple[Control, ...]] = {}
+    for step in reader.steps:
+        if id(step.controls) not in completed:
+            padded = step.controls + (Control(),) * (len(wells) - len(step.controls))
+            completed[id(step.controls)] = tuple(map(_for_all_connections, padded, wells))
+    steps = tuple(replace(step, controls=completed[id(step.controls)]) for step in reader.steps)
+    return DeckSchedule(wells, steps, reader.calendar.start)
 
 
 def _for_all_connections(control: Control, well: Well) -> Control:
     if control.openings is None:
         return control
     openings = control.openings + (0.0,) * (len(well.connections) - len(control.openings))
-    return replace(control, openings=None if set(openings) == {1.0} else openings)
+    return replace(control, openings=None if set(openings) <= {1.0} else openings)
 
 
-class _Schedule:
-    def __init__(self, deck: Contents, grid: Grid) -> None:
+class ScheduleReader:
+    """Follows a deck's keywords one by one. ``wells`` and ``groups`` are as they stand, and ``steps`` those so far.
+
+    Without a ``grid``, the deck is for another simulator to judge: a record that makes no sense here is passed over.
+    The keywords inside a conditional action are never followed.
+    """
+
+    def __init__(self, deck: Contents, grid: Grid | None, saturation_region: Ints | None = None) -> None:
         self.wells: dict[str, WellState] = {}
-        self.steps: list[tuple[list[float], tuple[Control, ...]]] = []
-        self.warnings: list[str] = []
-        self._grid = grid
-        self._units = deck.units
-        self._calendar = Calendar(deck)
+        self.groups = GroupTree(deck)
+        self.steps: list[Step] = []
+        self.calendar = Calendar(deck)
+        self.in_action = False
+        self._deck, self._grid, self._saturation_region = deck, grid, saturation_region
         self._changed = True
         self._changes = 0
+        self._history_mode = ""
+        self._dissolution_rate = math.inf
+        self._lists: dict[str, list[str]] = {}
+        self._lift_keywords: dict[tuple[str, int], Keyword] = {}
+        self._lift_tables: dict[Keyword, LiftTable] = {}
         self._whole_well_multipliers: dict[str, Record] = {}
-        self._handlers: dict[str, Callable[[WellState, Record], None]] = {
-            "COMPDAT": lambda well, record: self.warnings.extend(well.complete(record)),
-            "WCONPROD": lambda well, record: _order(well, record, 2, controls.producer(record, well.units)),
-            "WCONINJE": lambda well, record: _order(well, record, 3, controls.injector(record, well.units)),
-            "WCONHIST": _observe_producer,
-            "WCONINJH": _observe_injector,
-            "WELOPEN": _open,
-            "WELTARG": _retarget,
+        # The places of the wells that a limit may have closed, for which being opened again means something.
+        self._may_close: set[int] = set()
+        self._warned: set[str] = set()
+        self._by_well: dict[str, Callable[[WellState, Record], None]] = {
+            **dict.fromkeys(CONTROL_KEYWORDS, self._set_control),
+            **dict.fromkeys(("WELTARG", "WELCNTL", "WTMULT"), WellState.retarget),
+            "COMPDAT": lambda well, record: well.completions.complete(record),
+            "COMPLUMP": lambda well, record: well.completions.lump(record),
+            "WELSEGS": self._segment,
+            "WELOPEN": WellState.open,
             "WPIMULT": self._multiply,
-            "WEFAC": _set_efficiency,
-            "WECON": _refuse_economic_limits,
+            "WEFAC": WellState.set_efficiency,
+            "WECON": WellState.set_economic_limits,
+            "WTEST": lambda well, record: well.set_retest(record, self.calendar.day),
+            "WGRUPCON": WellState.set_guide_rate,
+        }
+        self._by_record: dict[str, Callable[[Record], None]] = {
+            **dict.fromkeys(self._by_well, self._for_wells),
+            **dict.fromkeys(GROUP_KEYWORDS, self.groups.take),
+            "WELSPECS": self._specify,
+            "WELSPECL": self._specify,
+            "WLIST": self._edit_list,
+            "WHISTCTL": self._set_history_mode,
+            "DRSDT": self._limit_dissolution,
         }
 
     def take(self, keyword: Keyword) -> None:
-        if keyword.name not in (*TIME_KEYWORDS, "WELSPECS", *self._handlers):
+        """Follow the next keyword."""
+        name = keyword.name
+        self.in_action = name != "ENDACTIO" and (self.in_action or name.startswith(("ACTION", "DELAYACT")))
+        if self.in_action or name not in (*TIME_KEYWORDS, "VFPPROD", "VFPINJ", *self._by_record):
             return
         if keyword.section != "SCHEDULE":
             raise keyword.place.fault("it belongs in the SCHEDULE section.")
-        if keyword.name in TIME_KEYWORDS:
+        if name in TIME_KEYWORDS:
             self._advance(keyword)
             return
         self._changed = True
-        for record in keyword.records:
-            if keyword.name == "WELSPECS":
-                self._specify(record)
-                continue
-            names = named_wells(record, self.wells)
-            self._count(len(names), record)
-            for name in names:
-                self._handlers[keyword.name](self.wells[name], record)
+        if name.startswith("VFP"):
+            self._lift_keywords[name, keyword.record.whole(1, "table", 1, MAX_TABLE_NUMBER)] = keyword
+            return
+        for record in keyword.records[: 1 if name == "WELSEGS" else None]:
+            with self._judging():
+                self._by_record[name](record)
 
-    def _advance(self, keyword: Keyword) -> None:
-        spans = [days for days, _ in self._calendar.advance(keyword)]
-        if spans and self._changed:
-            self._count(len(self.wells), keyword.record)
-            for name, record in self._whole_well_multipliers.items():
-                self.wells[name].multiply(record)
-            self._whole_well_multipliers.clear()
-            self.steps.append((spans, tuple(well.orders() for well in self.wells.values())))
-            self._changed = False
-        elif spans:
-            self.steps[-1][0].extend(spans)
+    @contextlib.contextmanager
+    def _judging(self) -> Iterator[None]:
+        try:
+            yield
+        except UnsupportedError as refusal:
+            self._deck.note(refusal)
+        except InputError:
+            if self._grid is not None or self._changes > MAX_WELL_CHANGES:
+                raise
+
+    def named_wells(self, record: Record, item: int = 1) -> list[str]:
+        """The wells that an item names, by name, pattern or list."""
+        pattern = record.text(item, "well")
+        if len(pattern) > 1 and pattern.startswith("*") and (lists := matching(pattern[1:], self._lists)):
+            return list(dict.fromkeys(name for each in lists for name in self._lists[each]))
+        return named(record, self.wells, "well", "WELSPECS", item)
+
+    def _for_wells(self, record: Record) -> None:
+        names = self.named_wells(record)
+        self._count(len(names), record)
+        for name in names:
+            self._by_well[record.place.keyword](self.wells[name], record)
 
     def _count(self, changes: int, record: Record) -> None:
         self._changes += changes
@@ -115,59 +162,110 @@ class _Schedule:
         if name not in self.wells:
             if len(self.wells) == MAX_WELLS:
                 raise record.place.fault(f"a deck can have at most {MAX_WELLS:,} wells.")
-            self.wells[name] = WellState(name, self._grid, self._units)
-        self.wells[name].specify(record)
+            completions = Completions(name, self._deck, self._grid, self._saturation_region)
+            self.wells[name] = WellState(self._deck, completions, record.place)
+        if record.given(2):
+            self.groups.add(record.text(2, "group"), record.place)
+            self.wells[name].group = record.text(2, "group")
+        if record.place.keyword == "WELSPECS":
+            self.wells[name].completions.specify(record)
+
+    def _set_control(self, well: WellState, record: Record) -> None:
+        if (warning := defaulted_target(record)) and warning not in self._warned:
+            self._warned.add(warning)
+            self._deck.warn(record.place, warning)
+        well.set_control(record, self._history_mode)
+
+    def _segment(self, well: WellState, record: Record) -> None:
+        completions = well.completions
+        completions.set_datum(
+            record, record.number(2, "depth") * self._deck.units.length, completions.crossflow
+        )
+        self._deck.warn(
+            record.place,
+            f"{completions.name} is run as an ordinary well, without friction along its segments.",
+        )
 
     def _multiply(self, well: WellState, record: Record) -> None:
         if picks_connections(record):
-            well.multiply(record)
+            well.completions.multiply(record)
         else:
             # Of those given for a whole well at one time, only the last counts.
-            self._whole_well_multipliers[well.name] = record
+            self._whole_well_multipliers[well.completions.name] = record
 
+    def _edit_list(self, record: Record) -> None:
+        name, action = (
+            record.text(1, "list").removeprefix("*"),
+            record.choice(2, "action", ("NEW", "ADD", "MOV", "DEL")),
+        )
+        wells = [well for item in range(3, len(record.items) + 1) for well in self.named_wells(record, item)]
+        self._count(len(wells) + len(self._lists), record)
+        if action == "NEW":
+            self._lists[name] = []
+        elif name not in self._lists:
+            raise record.place.fault(f"the list *{name} has not been started with NEW.")
+        for other in self._lists if action == "MOV" else [name]:
+            self._lists[other] = [well for well in self._lists[other] if well not in wells]
+        self._lists[name] += wells if action != "DEL" else []
 
-def _status(record: Record, item: int) -> str:
-    status = record.choice(item, "status", _STATUSES, "OPEN")
-    if status == "AUTO":
-        raise record.place.unsupported("wells that open automatically")
-    return status
+    def _set_history_mode(self, record: Record) -> None:
+        mode = record.choice(1, "control mode", (*RATES, "BHP", "NONE"), "NONE")
+        self._history_mode = "" if mode == "NONE" else mode
+        if record.word(2) == "YES":
+            self._deck.refuse(record.place, "a run that ends when a well reaches its pressure limit")
+        # It also holds for the wells that are already on observed rates.
+        for well in self.wells.values():
+            if self._history_mode and well.history_record is not None:
+                status = well.status
+                well.set_control(well.history_record, self._history_mode)
+                well.status = status
 
+    def _limit_dissolution(self, record: Record) -> None:
+        if record.items:
+            self._dissolution_rate = record.number(1, "rate", least=0) * self._deck.units.gas_oil_ratio
+        if record.word(2, "ALL") != "ALL":
+            self._deck.refuse(record.place, "a limit on dissolution only where there is free gas")
 
-def _order(well: WellState, record: Record, status_item: int, control: Control) -> None:
-    well.control, well.status = control, _status(record, status_item)
-    well.observed = record.place.keyword in ("WCONHIST", "WCONINJH")
+    def _advance(self, keyword: Keyword) -> None:
+        for days, _ in self.calendar.advance(keyword):
+            if not self._changed:
+                self.steps.append(replace(self.steps[-1], days=days, reopened=()))
+                continue
+            self._count(len(self.wells), keyword.record)
+            for name, record in self._whole_well_multipliers.items():
+                with self._judging():
+                    self.wells[name].completions.multiply(record)
+            self._whole_well_multipliers.clear()
+            groups, wells = self.groups.current(), self.wells.values()
+            controls = tuple(
+                well.current(self.groups.efficiency(well.group), self._tubing(well)) for well in wells
+            )
+            self._may_close |= {
+                place for place, each in enumerate(controls) if each.economic_limits or each.tubing
+            }
+            reopened = tuple(
+                place
+                for place, well in enumerate(wells)
+                if well.reopened and place in self._may_close and self.steps
+            )
+            for well in wells:
+                well.reopened = False
+                if groups and well.guide_rate and well.control.role is Role.PRODUCER:
+                    modes = {
+                        mode for group in self.groups.lineage(well.group) for mode in production_limits(group)
+                    }
+                    if modes - {well.guide_mode}:
+                        self._deck.refuse(well.place, "a guide rate for another phase than its groups limit")
+            self.steps.append(Step(days, controls, groups, reopened, self._dissolution_rate))
+            self._changed = False
 
-
-def _history(well: WellState) -> Control:
-    """A pressure limit carries over from one observation to the next, but not from a forecast."""
-    return well.control if well.observed else Control()
-
-
-def _observe_producer(well: WellState, record: Record) -> None:
-    _order(well, record, 2, controls.observed_producer(record, _history(well), well.units))
-
-
-def _observe_injector(well: WellState, record: Record) -> None:
-    _order(well, record, 3, controls.observed_injector(record, _history(well), well.units))
-
-
-def _open(well: WellState, record: Record) -> None:
-    if picks_connections(record):
-        well.open_connections(record, _status(record, 2) == "OPEN")
-    else:
-        well.status = _status(record, 2)
-
-
-def _retarget(well: WellState, record: Record) -> None:
-    well.control = controls.retargeted(record, well.control, well.units)
-
-
-def _set_efficiency(well: WellState, record: Record) -> None:
-    well.efficiency = record.number(2, "efficiency", 1.0, least=0)
-    if well.efficiency > 1:
-        raise record.place.fault(f"item 2 (efficiency) is {well.efficiency:g}; expected at most 1.")
-
-
-def _refuse_economic_limits(_: WellState, record: Record) -> None:
-    if any(record.number(item, "limit", 0) > 0 for item in (2, 3, 4, 5, 6, 11, 14)):
-        raise record.place.unsupported("economic limits")
+    def _tubing(self, well: WellState) -> Tubing | None:
+        """The well's limit at the surface. A table is read only once some well needs it, as they can be large."""
+        if not (well.tubing_pressure and well.lift_table and well.status == "OPEN") or self._grid is None:
+            return None
+        name = "VFPPROD" if well.control.role is Role.PRODUCER else "VFPINJ"
+        if (keyword := self._lift_keywords.get((name, well.lift_table))) is None:
+            raise well.place.fault(f"there is no {name} table {well.lift_table} yet.")
+        if keyword not in self._lift_tables:
+            self._lift_tables[keyword] = lift_table(keyword, self._deck.units)
+        return Tubing(well.tubing_pressure, self._lift_tables[keyword], well.lift)

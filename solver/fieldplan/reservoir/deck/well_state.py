@@ -1,141 +1,176 @@
-"""One well, as the schedule's keywords change it over time."""
+"""One well's controls, as the schedule's keywords change them over time."""
 
+import math
 from dataclasses import dataclass, field, replace
 
-from fieldplan.errors import InputError
 from fieldplan.reservoir.deck import controls
-from fieldplan.reservoir.deck.records import Record
-from fieldplan.reservoir.grid import MAX_CELLS, Grid
-from fieldplan.reservoir.units import ATMOSPHERE, Units
-from fieldplan.reservoir.wells import Connection, Control, Role, Well
+from fieldplan.reservoir.deck.completions import Completions, picks_connections
+from fieldplan.reservoir.deck.contents import Contents
+from fieldplan.reservoir.deck.controls import RATES
+from fieldplan.reservoir.deck.lift_tables import MAX_TABLE_NUMBER
+from fieldplan.reservoir.deck.records import Place, Record
+from fieldplan.reservoir.units import ATMOSPHERE
+from fieldplan.reservoir.wells import Control, EconomicLimits, Retest, Role, Tubing
 
-
-@dataclass
-class _Completion:
-    """What is now in one cell: a place in the well's list of connections, and its state."""
-
-    connection: int
-    is_open: bool
-    multiplier: float = 1.0
+_STATUSES = ("OPEN", "SHUT", "STOP", "AUTO")
 
 
 @dataclass
 class WellState:
-    """``control`` holds the well's limits even while its ``status`` is SHUT. ``observed`` says they are history."""
+    """``control`` holds the well's own limits while it flows, and keeps them while its ``status`` is SHUT.
 
-    name: str
-    grid: Grid
-    units: Units
+    ``tubing_pressure`` (bar; 0 is none), ``lift_table`` (its number) and ``lift`` are its limit at the surface.
+    ``history_record`` and ``economic_record`` are its records of WCONHIST and WECON that now hold.
+    ``reopened`` says that the deck has opened it since the last
+    report step, and ``place`` is where it was last given controls.
+    """
+
+    deck: Contents
+    completions: Completions
+    place: Place
     control: Control = field(default_factory=Control)
     status: str = "SHUT"
+    reopened: bool = False
     efficiency: float = 1.0
-    observed: bool = False
-    _head: tuple[int, int] = (1, 1)
-    _reference_depth: float | None = None
-    _crossflow: bool = True
-    _has_flowed: bool = False
-    _connections: dict[Connection, int] = field(default_factory=dict)
-    _completions: dict[int, _Completion] = field(default_factory=dict)
+    tubing_pressure: float = 0.0
+    lift_table: int = 0
+    lift: float = 0.0
+    group: str = "FIELD"
+    follows_group: bool = True
+    guide_rate: float | None = None
+    guide_mode: str = ""
+    history_record: Record | None = None
+    economic_record: Record | None = None
+    economic_limits: EconomicLimits | None = None
+    retest: Retest | None = None
 
-    def specify(self, record: Record) -> None:
-        """Take a record of WELSPECS."""
-        nx, ny, _ = self.grid.shape
-        self._head = (record.whole(3, "I", 1, nx), record.whole(4, "J", 1, ny))
-        depth = record.number(5, "reference depth", -1) * self.units.length
-        reference = depth if depth >= 0 else self._reference_depth
-        crossflow = record.choice(10, "crossflow", ("YES", "NO"), "YES") == "YES"
-        if self._has_flowed and (reference, crossflow) != (self._reference_depth, self._crossflow):
-            raise record.place.unsupported(
-                "a change of reference depth or crossflow in a well that has flowed"
+    def set_control(self, record: Record, history_mode: str) -> None:
+        """Take a record of WCONPROD, WCONINJE, WCONHIST or WCONINJH. ``history_mode`` is that of WHISTCTL."""
+        deck, keyword = self.deck, record.place.keyword
+        # A pressure limit carries over from one observation to the next, but not from a forecast.
+        history = Control() if self.control.observed is None else self.control
+        role = self.control.role
+        if keyword == "WCONPROD":
+            self.control = controls.producer(deck, record)
+        elif keyword == "WCONINJE":
+            self.control = controls.injector(deck, record)
+        elif keyword == "WCONHIST":
+            self.control = controls.observed_producer(deck, record, history, history_mode)
+        else:
+            self.control = controls.observed_injector(deck, record, history)
+        self.place, self.history_record = record.place, record if keyword == "WCONHIST" else None
+        self._set_status(record, 3 if "INJ" in keyword else 2)
+        item = {"WCONPROD": 10, "WCONINJE": 8}.get(keyword)
+        pressure = controls.limit(deck, record, item, "tubing-head pressure") if item else math.inf
+        self.tubing_pressure = 0.0 if pressure == math.inf else pressure * deck.units.pressure
+        kept = self.lift_table if role is self.control.role else 0
+        self.lift_table = record.whole(item + 1 if item else 7, "lift table", 0, MAX_TABLE_NUMBER, kept)
+        if self.control.role is Role.PRODUCER:
+            self.lift = controls.limit(deck, record, 12 if item else 8, "artificial lift", self.lift)
+
+    def open(self, record: Record) -> None:
+        """Take a record of WELOPEN."""
+        if picks_connections(record):
+            self.completions.open_connections(record, record.choice(2, "status", _STATUSES, "OPEN") == "OPEN")
+        else:
+            self._set_status(record, 2)
+
+    def _set_status(self, record: Record, item: int) -> None:
+        self.status = record.choice(item, "status", _STATUSES, "OPEN")
+        self.reopened = self.status == "OPEN"
+        if self.status == "AUTO":
+            self.deck.refuse(record.place, "wells that open automatically")
+
+    def retarget(self, record: Record) -> None:
+        """Take a record of WELTARG or WELCNTL, which give a new value, or of WTMULT, which multiplies one."""
+        control, units, keyword = self.control, self.deck.units, record.place.keyword
+        if control.role is Role.SHUT:
+            raise record.place.fault("the well has no controls yet. Give WCONPROD or WCONINJE first.")
+        rates = {Role.INJECTOR: ("WRAT", "RESV"), Role.GAS_INJECTOR: ("GRAT", "RESV")}.get(
+            control.role, tuple(RATES)
+        )
+        mode = record.choice(2, "control mode", (*rates, "BHP", "THP", "VFP", "LIFT", "GUID", "CRAT", "GRUP"))
+        if mode == "GRUP" or (keyword == "WELCNTL" and not record.given(3)):
+            return  # Only the mode in which the well starts changes, and all of its limits hold anyway.
+        if mode == "CRAT" or (mode in RATES and control.matches_voidage):
+            self.deck.refuse(record.place, f"a new {mode} target for a well in this mode")
+            return
+        record.text(3, "new value")
+        value = controls.limit(self.deck, record, 3, "new value", 0.0)
+
+        def changed(old: float, unit: float = 1.0) -> float:
+            if keyword != "WTMULT":
+                return value * unit
+            return old if old == math.inf else min(old * value, 1e30)
+
+        if mode == "BHP":
+            self.control = replace(control, pressure=changed(control.pressure, units.pressure))
+        elif mode in RATES:
+            rate = changed(getattr(control, RATES[mode]), controls.rate_unit(mode, units))
+            self.control = controls.with_limits(control, {RATES[mode]: rate})
+        elif mode == "THP":
+            self.tubing_pressure = changed(self.tubing_pressure, units.pressure)
+        elif mode == "VFP":
+            self.lift_table = record.whole(3, "lift table", 0, MAX_TABLE_NUMBER)
+        elif mode == "LIFT":
+            self.lift = changed(self.lift)
+        else:
+            self.guide_rate = (
+                changed(self.guide_rate or 0.0, controls.rate_unit(self.guide_mode, units)) or None
             )
-        self._reference_depth, self._crossflow = reference, crossflow
 
-    def complete(self, record: Record) -> list[str]:
-        """Take a record of COMPDAT, and return any warnings."""
-        nx, ny, nz = self.grid.shape
-        i = record.whole(2, "I", 0, nx, default=0) or self._head[0]
-        j = record.whole(3, "J", 0, ny, default=0) or self._head[1]
-        top = record.whole(4, "upper K", 1, nz)
-        is_open = record.choice(6, "status", ("OPEN", "SHUT", "AUTO"), "OPEN") == "OPEN"
-        if record.whole(7, "saturation table", 0, MAX_CELLS, default=0) > 1:
-            raise record.place.unsupported("a connection with a saturation table of its own")
-        warnings = []
-        for k in range(top, record.whole(5, "lower K", top, nz) + 1):
-            connection = self._connection(record, self.grid.index(i - 1, j - 1, k - 1))
-            if not self.grid.active[connection.cell]:
-                warnings.append(
-                    f"{record.place}: {self.name} is not connected to the inactive cell ({i}, {j}, {k})."
-                )
-                continue
-            try:
-                connection.factor(self.grid)
-            except InputError as error:
-                raise record.place.fault(f"well {self.name} in cell ({i}, {j}, {k}): {error}.") from None
-            place = self._connections.setdefault(connection, len(self._connections))
-            self._completions[connection.cell] = _Completion(place, is_open)
-        return warnings
+    def set_efficiency(self, record: Record) -> None:
+        """Take a record of WEFAC."""
+        self.efficiency = record.fraction(2, "efficiency", 1.0)
 
-    def _connection(self, record: Record, cell: int) -> Connection:
-        length = self.units.length
-        return Connection(
-            cell,
-            diameter=record.number(9, "diameter", 0, least=0) * length or 0.3048,
-            skin=record.number(11, "skin", 0),
-            axis="XYZ".index(record.choice(13, "direction", ("X", "Y", "Z"), "Z")),
-            given_factor=record.number(8, "connection factor", 0, least=0) * self.units.transmissibility
-            or None,
-            given_kh=max(record.number(10, "Kh", 0), 0) * length or None,
-            given_radius=max(record.number(14, "equivalent radius", 0), 0) * length or None,
+    def set_economic_limits(self, record: Record) -> None:
+        """Take a record of WECON."""
+        self.economic_record, self.economic_limits = record, controls.economic_limits(self.deck, record)
+
+    def set_retest(self, record: Record, day: float) -> None:
+        """Take a record of WTEST, which the deck gives on ``day``."""
+        reasons = record.word(3)
+        if set(reasons) - set("PEGDC"):
+            raise record.place.fault("item 3 (reasons) may have only the letters P, E, G, D and C.")
+        if record.number(5, "start-up time", 0) > 0:
+            self.deck.refuse(record.place, "a gradual start after a test")
+        attempts = record.whole(4, "number of tests", 0, 10**9, default=0) or math.inf
+        self.retest = (
+            Retest(record.number(2, "interval", least=0), reasons, attempts, day) if reasons else None
         )
 
-    def open_connections(self, record: Record, is_open: bool) -> None:
-        """Open or shut the connections that a record of WELOPEN picks."""
-        for completion in self._picked(record):
-            completion.is_open = is_open
+    def set_guide_rate(self, record: Record) -> None:
+        """Take a record of WGRUPCON."""
+        self.follows_group = record.choice(2, "group control", ("YES", "NO"), "YES") == "YES"
+        modes = {"OIL": "ORAT", "WAT": "WRAT", "GAS": "GRAT", "LIQ": "LRAT", "RES": "RESV"}
+        self.guide_mode = modes.get(record.word(4), "")
+        rate = record.number(3, "guide rate", -1) * controls.rate_unit(self.guide_mode, self.deck.units)
+        self.guide_rate = rate * record.positive(5, "scaling factor", 1.0) if rate > 0 else None
+        if self.guide_rate is None and record.number(5, "scaling factor", 1.0) != 1:
+            self.deck.refuse(record.place, "scaled potentials as guide rates")
 
-    def multiply(self, record: Record) -> None:
-        """Scale the connections that a record of WPIMULT picks."""
-        for completion in self._picked(record):
-            completion.multiplier = min(completion.multiplier * record.positive(2, "multiplier", 1.0), 1e30)
-
-    def _picked(self, record: Record) -> list[_Completion]:
-        if record.number(6, "first completion", 0) > 0 or record.number(7, "last completion", 0) > 0:
-            raise record.place.unsupported("connections picked by completion number")
-        nx, ny, _ = self.grid.shape
-        i, j, k = (record.whole(3 + axis, "IJK"[axis], -1, self.grid.shape[axis], 0) - 1 for axis in range(3))
-        return [
-            completion
-            for cell, completion in self._completions.items()
-            if (i < 0 or cell % nx == i)
-            and (j < 0 or cell // nx % ny == j)
-            and (k < 0 or cell // (nx * ny) == k)
-        ]
-
-    def orders(self) -> Control:
+    def current(self, group_efficiency: float, tubing: Tubing | None) -> Control:
         """The control for a report step that starts now, with an opening for each connection so far."""
-        if self._reference_depth is None and self._completions:
-            self._reference_depth = float(
-                self.grid.depth[min(self._completions, key=self._distance_from_head)]
-            )
-        if not any(completion.is_open for completion in self._completions.values()):
+        self.completions.settle_datum()
+        if self.completions.all_shut:
             # As in Eclipse, opening a connection later does not by itself open the well again.
             self.status = "SHUT"
-        if self.status == "SHUT" or self.control.role is Role.SHUT or self.efficiency == 0:
+        efficiency = self.efficiency * group_efficiency
+        if self.status == "SHUT" or self.control.role is Role.SHUT or efficiency == 0:
             return Control()
-        self._has_flowed = True
-        openings = [0.0] * len(self._connections)
-        for completion in self._completions.values():
-            openings[completion.connection] = completion.is_open * completion.multiplier * self.efficiency
-        control = replace(controls.scaled(self.control, self.efficiency), openings=tuple(openings))
-        if self.status == "OPEN":
-            return control
-        # A stopped well is closed at the surface only: fluid may still cross between layers through it.
-        return Control(Role.PRODUCER, ATMOSPHERE, liquid_rate=0.0, openings=control.openings)
-
-    def _distance_from_head(self, cell: int) -> tuple[int, int]:
-        nx, ny, _ = self.grid.shape
-        return (cell % nx + 1 - self._head[0]) ** 2 + (cell // nx % ny + 1 - self._head[1]) ** 2, cell
-
-    def finished(self) -> Well:
-        """The well with every connection that it has had."""
-        return Well(self.name, tuple(self._connections), self._reference_depth or 0.0, self._crossflow)
+        openings = self.completions.openings(efficiency)
+        if self.status == "STOP":
+            # A stopped well is closed at the surface only: fluid may still cross between layers through it.
+            return Control(Role.PRODUCER, ATMOSPHERE, liquid_rate=0.0, openings=openings)
+        return replace(
+            controls.scaled(self.control, efficiency),
+            openings=openings,
+            tubing=tubing,
+            group=self.group,
+            follows_group=self.follows_group and self.control.observed is None,
+            guide_rate=self.guide_rate,
+            economic_limits=self.economic_limits
+            if self.control.role is Role.PRODUCER and not self.control.observed
+            else None,
+            retest=self.retest,
+        )

@@ -1,5 +1,6 @@
 """From a model to a deck that OPM Flow or Eclipse can run."""
 
+import datetime
 import itertools
 import math
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,7 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
+from fieldplan.reservoir.deck.calendar import MONTHS
 from fieldplan.reservoir.deck.contents import PathLike
 from fieldplan.reservoir.deck.records import Place, Record
 from fieldplan.reservoir.deck.values import array_text
@@ -17,14 +19,41 @@ from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.units import Units
 from fieldplan.reservoir.wells import Control, Role, Well
 
+DEFAULT_START = datetime.datetime(2030, 1, 1)
+
 Item = str | float | None
 
 
 def write_deck(model: Model, path: PathLike, units: Units | None = None) -> None:
-    """Write a model as one file, in its own units unless others are given."""
+    """Write a model as one file, in its own units unless others are given.
+
+    It must be of oil and water in boxes, with one set of tables. Any other model already has its deck.
+    """
+    if beyond := _beyond_the_writer(model):
+        raise InputError(
+            f"A model with {', '.join(beyond)} cannot be written as a deck. Use the deck that it came from."
+        )
     units = units or model.units
     sections = (_runspec, _grid, _properties, _solution, _schedule)
     write_text(path, "\n".join(block for section in sections for block in section(model, units)) + "\nEND\n")
+
+
+def _beyond_the_writer(model: Model) -> list[str]:
+    controls = [control for step in model.steps for control in step.controls]
+    regions = model.regions
+    found = {
+        "corner points or edited faces": model.grid.listed_faces is not None,
+        "gas": model.gas,
+        "regions": regions.more_fluids or regions.more_saturation_tables or regions.more_compactions,
+        "threshold pressures": regions.threshold_pressure is not None,
+        "scaled end points or hysteresis": model.end_points.given or model.hysteresis,
+        "compaction": model.rock_table is not None,
+        "aquifers": model.aquifers,
+        "group controls": any(step.groups for step in model.steps),
+        "tubing-head or economic limits": any(each.tubing or each.economic_limits for each in controls),
+        "observed voidage": any(each.matches_voidage for each in controls),
+    }
+    return [name for name, present in found.items() if present]
 
 
 def write_realization(model: Model, path: PathLike) -> None:
@@ -47,6 +76,12 @@ def record(*items: Item) -> Record:
         for item in items
     )
     return Record(tuple(words), Place("", 0))
+
+
+def date_record(moment: datetime.datetime) -> Record:
+    """A record of START or DATES."""
+    clock = moment.strftime("%H:%M:%S") if moment.time() != datetime.time() else None
+    return record(moment.day, MONTHS[moment.month - 1], moment.year, clock)
 
 
 def listing(name: str, records: Iterable[Record]) -> str:
@@ -77,7 +112,7 @@ def _runspec(model: Model, units: Units) -> Iterator[str]:
     yield f"OIL\nWATER\n{units.name}\nUNIFOUT\n"
     yield _single("TABDIMS", 1, 1, model.relative_permeability.saturation.size, max(oil_rows, 20))
     yield _single("WELLDIMS", wells, connections, 1, wells)
-    yield _single("START", 1, "JAN", 2030)
+    yield f"START\n{date_record(model.start or DEFAULT_START)}\n"
 
 
 def _rock(model: Model) -> dict[str, Floats]:
@@ -111,6 +146,11 @@ def _grid(model: Model, units: Units) -> Iterator[str]:
 
 def _properties(model: Model, units: Units) -> Iterator[str]:
     oil, table = model.oil, model.relative_permeability
+    capillary = (
+        np.zeros_like(table.oil)
+        if table.capillary_pressure is None
+        else table.capillary_pressure / units.pressure
+    )
     yield "PROPS\n"
     yield _single("DENSITY", oil.surface_density / units.density, model.water.surface_density / units.density)
     if oil.table is None:
@@ -119,7 +159,7 @@ def _properties(model: Model, units: Units) -> Iterator[str]:
         yield _table("PVDO", oil.table[:, 0] / units.pressure, oil.table[:, 1], oil.table[:, 2])
     yield _liquid("PVTW", model.water, units)
     yield _single("ROCK", model.rock_pressure / units.pressure, model.rock_compressibility * units.pressure)
-    yield _table("SWOF", table.saturation, table.water, table.oil, np.zeros_like(table.oil))
+    yield _table("SWOF", table.saturation, table.water, table.oil, capillary)
 
 
 def _liquid(name: str, phase: Phase, units: Units) -> str:

@@ -12,7 +12,6 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.deck.contents import Contents, PathLike
-from fieldplan.reservoir.deck.controls import defaulted_targets
 from fieldplan.reservoir.deck.files import file_digest
 from fieldplan.reservoir.deck.realization import with_realization
 from fieldplan.reservoir.deck.writer import write_deck, write_text
@@ -147,7 +146,7 @@ class ExternalSimulator:
             raise failure(folder, self.name, "gave totals that are not numbers")
         final = read_saturation(folder, CASE, int(np.prod(self.shape))) if saturation else None
         shut_in = {} if cuts is None else self._shut_in(summary, cuts)
-        warnings = defaulted_targets(self._deck) + wells_given_up(folder)
+        warnings = wells_given_up(folder)
         return Production(self.days, oil, water, injected, warnings, final, shut_in)
 
     def _shut_in(self, summary: Summary, cuts: Floats) -> dict[str, float]:

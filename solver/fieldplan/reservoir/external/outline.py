@@ -7,9 +7,10 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.deck.calendar import TIME_KEYWORDS, Calendar
+from fieldplan.reservoir.deck.completions import picks_connections
 from fieldplan.reservoir.deck.contents import Contents
+from fieldplan.reservoir.deck.names import matching
 from fieldplan.reservoir.deck.records import Keyword, Record
-from fieldplan.reservoir.deck.well_names import matching, picks_connections
 from fieldplan.reservoir.units import Units
 from fieldplan.reservoir.wells import Role
 

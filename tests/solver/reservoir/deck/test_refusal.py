@@ -13,35 +13,27 @@ def _later(text):
 
 
 REFUSED = [
-    ({"tabdims": "GAS\nDISGAS"}, "GAS", "gas"),
-    ({"sizes": "COORD\n 120*0 /\nZCORN\n 192*0 /"}, "COORD", "corner-point"),
-    ({"grid": "FAULTS\n F 2 2 1 3 1 2 X /\n/\nMULTFLT\n F 0 /\n/"}, "FAULTS", "faults"),
-    ({"grid": "NNC\n 1 1 1 4 3 2 5 /\n/"}, "NNC", "non-neighbour"),
-    ({"grid": "EQUALS\n MULTX- 0 /\n/"}, "MULTX-", "transmissibilities"),
-    ({"grid": "MINPV\n 2000 /\nPINCH\n/\nEQUALS\n PORO 0.01 2 2 2 2 1 1 /\n/"}, "PINCH", "pinched-out"),
-    ({"edit": "EDIT\nMULTIPLY\n TRANX 0.5 /\n/"}, "TRANX", "transmissibilities"),
+    ({"tabdims": "POLYMER"}, "POLYMER", "polymer"),
+    ({"grid": "CARFIN\n L 1 1 1 1 1 1 3 3 1 /\nENDFIN"}, "CARFIN", "refinement"),
+    ({"edit": "EDIT\nADD\n DEPTH 5 /\n/"}, "DEPTH", "depth"),
     ({"sizes": "DX\n 23*50 70 /\nDY\n 24*40 /\nDZ\n 24*5 /"}, "DX", "do not line up"),
-    ({"rock": "EQUALS\n SWL 0.1 /\n/"}, "SWL", "end-point scaling"),
-    ({"rock": "ROCKTAB\n 100 1 1\n 300 1.1 1.1 /"}, "ROCKTAB", "compaction"),
-    ({"relperm": "SWOF\n 0.2 0 1 0.5\n 1 1 0 0 /"}, "0.2 0 1 0.5", "capillary pressure"),
-    ({"solution": "EQUIL\n 2000 200 3000 0.3 /"}, "3000 0.3", "capillary pressure"),
-    ({"solution": TINY["solution"] + "\nAQUFETP\n 1 2000 200 1e9 1e-4 500 /\n/"}, "AQUFETP", "aquifers"),
+    ({"grid": "MULTREGT\n 1 1 0.5 /\n/"}, "1 1 0.5", "within one region"),
+    ({"tabdims": "ENDSCALE\n DIRECT /"}, "ENDSCALE", "direction"),
     (
-        {"relperm": corey() + "\n 0.1 0 1 0 1 1 0 0 /", "regions": "SATNUM\n 12*1 12*2 /"},
-        "SATNUM",
-        "different SWOF",
+        {"tabdims": "ROCKCOMP\n IRREVERS /", "rock": "ROCKTAB\n 100 1 1\n 300 1.1 1.1 /"},
+        "ROCKCOMP",
+        "irreversible",
     ),
-    ({"summary": "FOPT\nMULTFLT\n F 0 /\n/"}, "MULTFLT", "faults"),
-    ({"tabdims": "NOGRAV"}, "NOGRAV", "gravity"),
-    ({"grid": "GRIDUNIT\n FEET /"}, "GRIDUNIT", "grid units"),
+    ({"tabdims": "SATOPTS\n HYSTER /", "relperm": corey() + "\nEHYSTR\n 0.1 2 /"}, "0.1 2 /", "Carlson"),
+    ({"grid": "AQUNUM\n 1 1 1 1 100 100 0.2 100 /\n/"}, "AQUNUM", "aquifers"),
+    ({"summary": "FOPT\nNOGRAV"}, "NOGRAV", "gravity"),
     ({"grid": "PERMXX\n 24*1 /"}, "PERMXX", "Did you mean PERMX"),
-    (_later("GCONPROD\n FIELD ORAT 10 /\n/"), "GCONPROD", "group controls"),
-    (_later("WCONPROD\n P OPEN GRUP /\n/"), "GRUP", "group controls"),
-    (_later("WCONPROD\n P OPEN BHP 5* 100 20 1 /\n/"), "100 20 1", "tubing-head"),
-    (_later("WCONINJE\n I GAS OPEN RATE 5 /\n/"), "I GAS", "anything but water"),
-    (_later("WECON\n P 2* 0.9 2* WELL /\n/"), "0.9 2*", "economic limits"),
-    (_later("WELOPEN\n P SHUT 3* 1 1 /\n/"), "SHUT 3*", "completion number"),
+    (_later("GCONPROD\n FIELD ORAT 10 5 2* WELL /\n/"), "FIELD ORAT", "workovers"),
+    (_later("WCONPROD\n P OPEN CRAT /\n/"), "CRAT", "combined-rate"),
+    (_later("WCONPROD\n P OPEN ORAT WUOPRL /\n/"), "WUOPRL", "user-defined"),
+    (_later("WECON\n P 2* 0.9 2* PLUG /\n/"), "0.9 2*", "PLUG"),
     (_later("MULTX\n 24*0.5 /"), "MULTX", "during the schedule"),
+    (_later("MULTFLT\n F 0.5 /\n/"), "MULTFLT", "during the schedule"),
     (_later("ACTIONX\n A 1 /\n FWCT > 0.5 /\n/\nWELOPEN\n P SHUT /\n/\nENDACTIO"), "ACTIONX", "actions"),
 ]
 
@@ -57,16 +49,22 @@ def test_it_is_refused_by_name_and_left_to_the_external_engine(parts, marker, re
 
 
 def test_all_the_missing_physics_is_listed_at_once(tmp_path):
-    with pytest.raises(UnsupportedError, match=r"(?s)gas.*polymer.*faults"):
-        read_deck(deck_file(tmp_path, tabdims="GAS\nPOLYMER", grid="FAULTS\n/"))
+    parts = {"tabdims": "POLYMER\nENDSCALE\n DIRECT /", "grid": "MULTREGT\n 1 1 0.5 /\n/"}
+    with pytest.raises(UnsupportedError, match=r"(?s)polymer.*one region.*direction.*combined-rate"):
+        read_deck(deck_file(tmp_path, **parts, **_later("WCONPROD\n P OPEN CRAT /\n/")))
+
+
+def test_a_refusal_lists_the_schedule_s_causes_when_the_grid_cannot_be_read(tmp_path):
+    with pytest.raises(UnsupportedError, match=r"(?s)radial.*combined-rate"):
+        read_deck(deck_file(tmp_path, sizes="DRV\n 4*1 /", **_later("WCONPROD\n P OPEN CRAT /\n/")))
 
 
 @pytest.mark.parametrize(
     "skipped", ["RPTGRID\n/", "GRIDFILE\n 0 /", "INIT", "TITLE", "FIPNUM\n 24*1 /", "GRUPTREE\n/"]
 )
 def test_a_skipped_keyword_does_not_swallow_the_next(skipped, tmp_path):
-    with pytest.raises(UnsupportedError, match="faults"):
-        read_deck(deck_file(tmp_path, grid=f"{skipped}\nMULTFLT\n F 0 /\n/"))
+    with pytest.raises(UnsupportedError, match="dual porosity"):
+        read_deck(deck_file(tmp_path, grid=f"{skipped}\nSIGMA\n 0.1 /"))
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def objections(model: Model, steps: Sequence[Step]) -> list[str]:
         "history matched by voidage": any(each.matches_voidage for each in controls),
     }
     return [name for name, present in found.items() if present] or (
-        [] if fits_bands(model) else ["a grid that is not Cartesian"]
+        [] if model.grid.is_cartesian and fits_bands(model) else ["a grid that is not Cartesian"]
     )
 
 

@@ -1,4 +1,4 @@
-"""Which wells a record speaks of."""
+"""Which wells, groups or faults a record speaks of."""
 
 import difflib
 import fnmatch
@@ -14,18 +14,13 @@ def matching(pattern: str, names: Collection[str]) -> list[str]:
     return [name for name in names if fnmatch.fnmatchcase(name, pattern.removeprefix("\\"))]
 
 
-def named_wells(record: Record, names: Collection[str]) -> list[str]:
-    """The wells that item 1 names, of which there must be some."""
-    pattern = record.text(1, "well")
+def named(record: Record, names: Collection[str], kind: str, defined_by: str, item: int = 1) -> list[str]:
+    """The names that an item picks, of which there must be some. ``kind`` and ``defined_by`` are for the message."""
+    pattern = record.text(item, kind)
     if found := matching(pattern, names):
         return found
     near = [name for name in names if name.upper() == pattern.upper()] or difflib.get_close_matches(
         pattern, names
     )
     hint = f" Did you mean {quoted(near[0])}?" if near else ""
-    raise record.place.fault(f"no well called {quoted(pattern)} has been defined by WELSPECS.{hint}")
-
-
-def picks_connections(record: Record) -> bool:
-    """Whether a record of WELOPEN or WPIMULT is about connections, rather than the well as a whole."""
-    return any(record.number(item, "connection", -1) >= 0 for item in range(3, 8))
+    raise record.place.fault(f"no {kind} called {quoted(pattern)} has been defined by {defined_by}.{hint}")
