@@ -59,6 +59,7 @@ class Located:
 
     def line_name(self, row: int) -> str:
         """``row 7``, or ``column G`` in a transposed table."""
+        row = self.origins.get((row, 1), (row, 1))[0]
         return f"column {address(1, row)[:-1]}" if self.transposed else f"row {row}"
 
     def percent(self, row: int, column: int) -> bool:

@@ -211,6 +211,10 @@ class Rows:
         """A column's values in order of first appearance, without blanks."""
         return [value for value in dict.fromkeys(self.values(name)) if value is not None]
 
+    def line_of(self, row: Row) -> str:
+        """``row 7``, or ``column G`` in a transposed table."""
+        return self.located.line_name(row.number) if self.located else ""
+
     def fault(self, message: str) -> None:
         """Record a fault of the whole table, at its first header."""
         self._findings.fault(self.located.corner if self.located else Place(self.table.name), message)

@@ -69,7 +69,9 @@ def warn_of_unread_columns(tables: Iterable[Rows], findings: Findings) -> None:
     """Name, in one warning, every filled column that no study has read."""
     unread = [one for rows in tables if rows.located for one in _unread_columns(rows.located, rows.table)]
     if len(unread) == 1:
-        findings.warn(unread[0][0], f"the column {unread[0][1]} is not read.{unread[0][2]}")
+        findings.warn(
+            unread[0][0], f"the column {unread[0][1].removeprefix('one ')} is not read.{unread[0][2]}"
+        )
     elif unread:
         names = listed([f"{name} ({place})" for place, name, _ in unread], most=200)
         findings.warn(
@@ -87,7 +89,11 @@ def _unread_columns(located: Located, table: InputTable) -> list[tuple[Place, st
         meant = header and nearest(header, absent, cutoff=0.75)
         hint = f' If {quoted(header)} is meant as "{meant}", rename it.' if header and meant else ""
         unread.append(
-            (located.place(located.header_row, column), quoted(header) if header else "with no header", hint)
+            (
+                located.place(located.header_row, column),
+                quoted(header) if header else "one with no header",
+                hint,
+            )
         )
     return unread
 
@@ -155,8 +161,7 @@ def _check_key(rows: Rows) -> None:
             earlier = first.setdefault(tuple(row[name] for name in key), row)
             if earlier is not row:
                 what = ", ".join(f"{name} {_show(row[name])}" for name in key if row[name] is not None)
-                line = rows.located.line_name(earlier.number) if rows.located else ""
-                row.fault(key[0], f"{what} is a duplicate of {line}. Expected it only once.")
+                row.fault(key[0], f"{what} is a duplicate of {rows.line_of(earlier)}. Expected it only once.")
 
 
 def _check_order(rows: Rows) -> None:

@@ -8,9 +8,12 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.decision.criteria import GOAL, Criterion, Judgement, check_judgements, families
+from fieldplan.decision.topsis import unit_weights
 
 CONSISTENCY_LIMIT = 0.1
+"""Saaty's: judgements with a tenth of the inconsistency of random ones still give sound weights."""
 
+# The mean consistency index of random matrices, by size (Saaty, 1980).
 _RANDOM_INDEX = {3: 0.58, 4: 0.90, 5: 1.12, 6: 1.24, 7: 1.32, 8: 1.41, 9: 1.45, 10: 1.49}
 _SCALE_END = 9.0
 
@@ -46,13 +49,24 @@ class Weighting:
 
 
 def ahp(criteria: Sequence[Criterion], judgements: Sequence[Judgement]) -> Weighting:
-    """Weigh the criteria. Raises ``InputError`` for a broken tree, or naming the pairs not judged."""
+    """Weigh the criteria: by the principal eigenvector of each group's judgements, or by its own weights.
+
+    Args:
+        criteria: The tree, in any order. A group whose members all have a ``weight`` takes those.
+        judgements: One for each pair of siblings in every other group.
+
+    Raises ``InputError`` for a broken tree, or naming the pairs not judged.
+    """
+    given = {criterion.name: criterion.weight for criterion in criteria if criterion.weight is not None}
     groups = families(criteria)
     check_judgements(criteria, judgements)
     local, overall, consistency, misfits = {}, {GOAL: 1.0}, {}, []
     for parent, siblings in groups.items():
         theirs = [judgement for judgement in judgements if judgement.first in siblings]
-        shares, consistency[parent] = _priorities(_matrix(siblings, theirs))
+        if given.keys() >= set(siblings):
+            shares, consistency[parent] = unit_weights([given[name] for name in siblings], len(siblings)), 0.0
+        else:
+            shares, consistency[parent] = _priorities(_matrix(siblings, theirs))
         for name, share in zip(siblings, shares.tolist(), strict=True):
             local[name], overall[name] = share, overall[parent] * share
         if consistency[parent] > CONSISTENCY_LIMIT:
@@ -98,12 +112,12 @@ def _worst_fit(parent: str, siblings: list[str], judgements: Sequence[Judgement]
         for judgement in judgements
         if math.isclose(error[siblings.index(judgement.first), siblings.index(judgement.second)], error.max())
     ]
-    # Among three siblings all three judgements fit equally badly: take one that can be mended on the scale.
-    mended = [_mend(parent, siblings, matrix, judgement) for judgement in worst[:10]]
-    return min(mended, key=lambda misfit: round(misfit.consistency_after, 9))
+    # Among three siblings all three judgements fit equally badly: take one that can be revised on the scale.
+    revised = [_revise(parent, siblings, matrix, judgement) for judgement in worst[:10]]
+    return min(revised, key=lambda misfit: round(misfit.consistency_after, 9))
 
 
-def _mend(parent: str, siblings: list[str], matrix: Floats, judgement: Judgement) -> Misfit:
+def _revise(parent: str, siblings: list[str], matrix: Floats, judgement: Judgement) -> Misfit:
     first, second = siblings.index(judgement.first), siblings.index(judgement.second)
     # Harker's matrix: its eigenvector gives the weights as if this pair had not been judged.
     trial = matrix.copy()

@@ -24,9 +24,12 @@ class Compromise:
 
 
 def ideal_compromise(values: ArrayLike, directions: Sequence[str], norm: float = 2) -> Compromise:
-    """Choose among the rows of ``values``, (plans, goals), in the 1, 2 or ``math.inf`` norm.
+    """The plan nearest to the best of every goal. A tie goes to the nearer in the 2 norm, and then to the first.
 
-    A tie goes to the plan that is nearer in the 2 norm, and then to the first.
+    Args:
+        values: (plans, goals), each goal in its own unit.
+        directions: (goals,): ``max`` or ``min``.
+        norm: 1, 2 or ``math.inf``.
     """
     if norm not in (1, 2, math.inf):
         raise InputError(f"The compromise norm is 1, 2 or infinity, not {norm}.")

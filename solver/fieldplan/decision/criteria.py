@@ -13,10 +13,18 @@ GOAL = "Goal"
 
 @dataclass(frozen=True)
 class Criterion:
-    """A criterion, or a group of them. ``parent`` is None at the top level."""
+    """A criterion, or a group of them. ``parent`` is None at the top level.
+
+    ``weight`` is its weight against its siblings, on any scale. Siblings that all have one need no judgements.
+    """
 
     name: str
     parent: str | None = None
+    weight: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.weight is not None and not (math.isfinite(self.weight) and self.weight >= 0):
+            raise InputError(f"The weight of {self.name!r} must be a number of at least 0.")
 
 
 @dataclass(frozen=True)
@@ -58,9 +66,11 @@ def families(criteria: Sequence[Criterion]) -> dict[str, list[str]]:
 
 
 def missing_pairs(criteria: Sequence[Criterion], judgements: Sequence[Judgement]) -> list[tuple[str, str]]:
-    """The pairs of siblings that no judgement compares."""
+    """The pairs of siblings that neither a judgement nor their own weights compare."""
+    weighed = {criterion.name for criterion in criteria if criterion.weight is not None}
     judged = {frozenset((judgement.first, judgement.second)) for judgement in judgements}
-    pairs = (pair for siblings in families(criteria).values() for pair in combinations(siblings, 2))
+    groups = (siblings for siblings in families(criteria).values() if not weighed.issuperset(siblings))
+    pairs = (pair for siblings in groups for pair in combinations(siblings, 2))
     return [pair for pair in pairs if frozenset(pair) not in judged]
 
 

@@ -1,8 +1,8 @@
 """How far each TOPSIS weight can move before another plan wins.
 
-One weight moves while the others keep their proportions and the sum stays 1. Call the square of that weight's
-odds, w / (1 - w), its pull. Each squared distance is then linear in the pull, up to a factor common to all
-plans, so a rival overtakes the winner at a root of a quadratic. The limits are exact: no grid can miss one.
+One weight moves while the others keep their proportions and the sum stays 1. Each squared distance is then
+linear in that weight's squared odds, (w / (1 - w))², up to a factor common to all plans, so a rival overtakes
+the winner at a root of a quadratic. The limits are exact: no grid can miss one.
 """
 
 from collections.abc import Sequence
@@ -54,9 +54,9 @@ def _range(from_best: Floats, from_worst: Floats, shares: Floats, column: int, w
     lead = _product(worst, (best[0][winner], best[1][winner]))
     lead -= _product(best, (worst[0][winner], worst[1][winner]))
     rising, falling = _roots(*lead)
-    pull = (weight / others.sum()) ** 2
-    rising = np.where((rising >= pull * (1 - _TIE)) & np.isfinite(rising), rising, np.inf)
-    falling = np.where((falling <= pull * (1 + _TIE)) & (falling > 0), falling, 0.0)
+    squared_odds = (weight / others.sum()) ** 2
+    rising = np.where((rising >= squared_odds * (1 - _TIE)) & np.isfinite(rising), rising, np.inf)
+    falling = np.where((falling <= squared_odds * (1 + _TIE)) & (falling > 0), falling, 0.0)
     above = int(rising.argmin()) if np.isfinite(rising).any() else None
     below = int(falling.argmax()) if falling.any() else None
     low = 0.0 if below is None else min(_weight_at(falling[below]), weight)
@@ -80,6 +80,6 @@ def _roots(square: Floats, linear: Floats, constant: Floats) -> tuple[Floats, Fl
     return np.where(linear >= 0, inner, outer), np.where(linear >= 0, outer, inner)
 
 
-def _weight_at(pull: float) -> float:
-    odds = float(np.sqrt(pull))
+def _weight_at(squared_odds: float) -> float:
+    odds = float(np.sqrt(squared_odds))
     return odds / (1 + odds)

@@ -33,7 +33,13 @@ class Ranking:
 
 
 def topsis(values: ArrayLike, weights: ArrayLike, directions: Sequence[str]) -> Ranking:
-    """Rank the rows of ``values``, (plans, criteria). Each criterion has a weight and ``max`` or ``min``."""
+    """Rank plans by closeness, d⁻ / (d⁺ + d⁻), after dividing each column by its norm and weighting it.
+
+    Args:
+        values: (plans, criteria). Each column has its own unit, and should count from a true zero.
+        weights: (criteria,), at least 0, on any scale.
+        directions: (criteria,): ``max`` where more is better, ``min`` where less is.
+    """
     from_best, from_worst = squared_gaps(values, directions)
     squares = unit_weights(weights, len(directions)) ** 2
     to_best, to_worst = np.sqrt((from_best * squares).sum(1)), np.sqrt((from_worst * squares).sum(1))
@@ -42,6 +48,15 @@ def topsis(values: ArrayLike, weights: ArrayLike, directions: Sequence[str]) -> 
     order = np.argsort(-closeness.round(13), kind="stable")
     constant = np.flatnonzero(~from_best.any(axis=0))
     return Ranking(closeness, to_best, to_worst, tuple(order.tolist()), tuple(constant.tolist()))
+
+
+def influence(values: ArrayLike, weights: ArrayLike, directions: Sequence[str]) -> Floats:
+    """Each criterion's share, (criteria,), of the weighted ranges that set the plans apart.
+
+    It falls far below the weight for figures that are large and close together. The arguments are those of ``topsis``.
+    """
+    ranges = np.sqrt(squared_gaps(values, directions)[0].max(axis=0)) * unit_weights(weights, len(directions))
+    return ranges / (ranges.sum() or 1)
 
 
 def squared_gaps(values: ArrayLike, directions: Sequence[str]) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from fieldplan_excel.pipeline import prepare_file
-from fieldplan_excel.studies.ranking.audit import audit
+from fieldplan_excel.studies.ranking.problem import audit
 from tests.support.books import example_sheets, faults_of, fieldplan, run_json, write_book
 from tests.support.needs import shared
 

@@ -10,10 +10,11 @@ from fieldplan.decision import ideal_compromise
 from fieldplan.pareto import even_spread
 from fieldplan_excel.inputs.declare import TableData
 from fieldplan_excel.inputs.names import quoted
+from fieldplan_excel.inputs.rows import further_key
 from fieldplan_excel.results.model import plain
 from fieldplan_excel.studies.planning.front import Front, Measure
 from fieldplan_excel.studies.planning.preferences import FROM_FRONT, Preferences
-from fieldplan_excel.studies.planning.ranked import Ranked, rank, why_it_wins
+from fieldplan_excel.studies.planning.ranked import Ranked, flattened, rank, why_it_wins
 
 SHORTLIST_SIZE = 10
 
@@ -105,7 +106,9 @@ def _by_criteria(
     labels = front.names
     names = [preferences.shortlist[row]["Plan"] for row in rows] or labels[: front.size]
     ranked = rank(criteria, names, np.column_stack(columns))
-    warnings.extend(ranked.warnings)
+    typed = [leaf for leaf in criteria.directions if leaf not in preferences.computed]
+    places = {leaf: preferences.shortlist[0].place(further_key(leaf)) for leaf in typed}
+    warnings.extend([*ranked.warnings, *flattened(ranked, places)])
     selected, winner = plans[ranked.ranking.winner], names[ranked.ranking.winner]
     alias = "" if labels[selected] == winner else f" In these results it is called {labels[selected]}."
     return Chosen(selected, why_it_wins(ranked) + alias, ranked)

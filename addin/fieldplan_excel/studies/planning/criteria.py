@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fieldplan.decision import Criterion, Judgement, Weighting, ahp
 from fieldplan.decision.ahp import CONSISTENCY_LIMIT
-from fieldplan.decision.criteria import GOAL, missing_pairs
+from fieldplan.decision.criteria import GOAL, families, missing_pairs
 from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.kinds import Choice, Name, Number, Reference
@@ -26,6 +26,12 @@ CRITERIA = InputTable(
             "max if more is better, min if less is better. Blank for a group.",
             optional=True,
         ),
+        Field(
+            "Weight",
+            Number(low=0),
+            "In place of Judgements: its weight against the others with the same parent, on any scale.",
+            optional=True,
+        ),
     ),
     key=("Criterion",),
     max_rows=200,
@@ -33,7 +39,8 @@ CRITERIA = InputTable(
 
 JUDGEMENTS = InputTable(
     "Judgements",
-    "One row for each pair of criteria that have the same parent: how many times the first outweighs the second.",
+    "Unless Criteria gives weights: for each pair with the same parent, how many times the first outweighs the "
+    "second. A square matrix will also do.",
     (
         Field("First", _A_CRITERION, "A criterion or a group."),
         Field("Second", _A_CRITERION, "Another one with the same parent."),
@@ -73,8 +80,20 @@ def read_criteria(inputs: Inputs) -> Criteria | None:
     if not rows.sound("Criterion", "Parent"):
         return None
     _check_directions(rows, set(parents.values()))
-    tree = [Criterion(name, None if parent == GOAL else parent) for name, parent in parents.items()]
     judged = _judged(pairs, parents)
+    weights = _direct_weights(rows, parents, {parents[first] for first, _ in judged})
+    if not rows.sound("Weight"):
+        return None
+    if overruled := [row for (first, _), row in judged.items() if first in weights]:
+        overruled[0].warn(
+            "Ratio",
+            f"{len(overruled)} of the {len(judged)} judgements are not used, since Criteria gives a Weight in "
+            "their place. Clear one or the other.",
+        )
+    tree = [
+        Criterion(name, None if parent == GOAL else parent, weights.get(name))
+        for name, parent in parents.items()
+    ]
     if pairs.sound("First", "Second"):
         for first, second in missing_pairs(tree, [Judgement(*pair, 1.0) for pair in judged]):
             pairs.fault(
@@ -129,6 +148,45 @@ def _check_directions(rows: Rows, groups: set[str]) -> None:
             row.fault("Direction", f"{quoted(name)} has no criteria under it. Expected max or min.")
 
 
+def _direct_weights(rows: Rows, parents: Mapping[str, str], judged_groups: set[str]) -> dict[str, float]:
+    """The weights of the groups of siblings that all have one. An unjudged group with none has its members' sum."""
+    row_of = {row["Criterion"]: row for row in rows}
+    weights = {name: row["Weight"] for name, row in row_of.items() if row["Weight"] is not None}
+    if not weights or not rows.sound("Weight"):
+        return {}
+    groups = families(
+        [Criterion(name, None if parent == GOAL else parent) for name, parent in parents.items()]
+    )
+    totals: dict[str, float] = {}
+    for parent, members in reversed(groups.items()):
+        summed = {name: totals[name] for name in members if name in totals and name not in weights}
+        # Weights that add up to 100% within each group say nothing of how the groups compare.
+        if parent not in judged_groups and not any(map(_is_whole, summed.values())):
+            weights |= summed
+        blank = [name for name in members if name not in weights]
+        if blank and len(blank) < len(members):
+            row_of[blank[0]].fault(
+                "Weight", "Weight is blank. Expected one for all with this parent, or for none."
+            )
+        if blank:
+            continue
+        total = totals[parent] = sum(weights[name] for name in members)
+        if not total:
+            row_of[members[0]].fault(
+                "Weight", "all with this parent have a Weight of 0. Expected one above 0."
+            )
+        elif parent == GOAL and not _is_whole(total) and (0.7 < total < 1.3 or 70 < total < 130):
+            row_of[members[0]].warn(
+                "Weight", f"the weights add up to {total:.4g}, and are scaled in proportion to make 100%."
+            )
+    return weights
+
+
+def _is_whole(total: float) -> bool:
+    """Whether weights add up to 1 or 100, as nearly as three times 0.33 does."""
+    return any(abs(total / whole - 1) < 0.011 for whole in (1, 100))
+
+
 def _judged(pairs: Rows, parents: Mapping[str, str]) -> dict[tuple[str, str], Row]:
     judged: dict[tuple[str, str], Row] = {}
     for row in pairs:
@@ -143,7 +201,9 @@ def _judged(pairs: Rows, parents: Mapping[str, str]) -> dict[tuple[str, str], Ro
                 "Second", f"{quoted(second)} has another parent than {quoted(first)}. Expected the same one."
             )
         elif earlier is not None:
-            row.fault("First", f"this pair is a duplicate of row {earlier.number}. Expected it only once.")
+            row.fault(
+                "First", f"this pair is a duplicate of {pairs.line_of(earlier)}. Expected it only once."
+            )
         else:
             judged[first, second] = row
     return judged

@@ -1,6 +1,7 @@
 """Plans ranked on weighed criteria, and the tables and charts that explain the ranking."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,20 @@ from fieldplan.arrays import Floats
 from fieldplan.decision import Ranking, WeightRange, topsis, weight_sensitivity
 from fieldplan.decision.ahp import CONSISTENCY_LIMIT
 from fieldplan.decision.criteria import GOAL
+from fieldplan.decision.topsis import influence
+from fieldplan_excel.inputs.faults import Place
+from fieldplan_excel.inputs.names import quoted
 from fieldplan_excel.results.formats import number_format
 from fieldplan_excel.results.model import PERCENT, Axis, Chart, Column, Page, Series, Table, Value
 from fieldplan_excel.studies.planning.criteria import Criteria
 
 SCORE = "0.000"
 _MOST_BARS = 15
+_CALENDARS = ((1900, 2200), (25_569, 73_051), (190_001, 220_012), (19_000_101, 22_001_231))
+"""Years, Excel's day numbers from 1970 to 2100, and dates spelt as 202803 or 20280315."""
+_CALENDAR_NAME = re.compile(r"year|date|month|start|first|when|год|дата|年|日期", re.IGNORECASE)
+_MAIN_WEIGHT = 0.4
+"""Any criterion this heavy is one that the user expects to decide the ranking."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,7 @@ class Ranked:
     values: Floats
     ranking: Ranking
     ranges: Sequence[WeightRange]
+    influence: Floats
 
     @property
     def leaves(self) -> list[str]:
@@ -56,7 +66,37 @@ class Ranked:
 def rank(criteria: Criteria, names: Sequence[str], values: Floats) -> Ranked:
     weights = [criteria.weighting.weights[leaf] for leaf in criteria.directions]
     arguments = values, weights, list(criteria.directions.values())
-    return Ranked(criteria, names, values, topsis(*arguments), weight_sensitivity(*arguments))
+    return Ranked(
+        criteria, names, values, topsis(*arguments), weight_sensitivity(*arguments), influence(*arguments)
+    )
+
+
+def flattened(ranked: Ranked, typed: Mapping[str, Place]) -> list[str]:
+    """A warning for each criterion, of those ``typed`` from these cells down, that TOPSIS all but ignores.
+
+    It measures differences against the figures' size, so 2028 and 2031 differ by 0.15%.
+    """
+    weights, directions = ranked.criteria.weighting.weights, list(ranked.criteria.directions.values())
+    warnings = []
+    for index, leaf in enumerate(ranked.leaves):
+        column, share = ranked.values[:, index], ranked.influence[index]
+        low, high = column.min(), column.max()
+        if leaf not in typed or not 0 < low < high or share > weights[leaf] / 3:
+            continue
+        calendars = _CALENDARS if _CALENDAR_NAME.search(leaf) else _CALENDARS[:1] * (not (column % 1).any())
+        is_calendar = high < 1.1 * low and any(first <= low and high <= last for first, last in calendars)
+        shifted = ranked.values.copy()
+        shifted[:, index] -= low
+        winner = topsis(shifted, [weights[name] for name in ranked.leaves], directions).winner
+        changes = winner != ranked.ranking.winner
+        if is_calendar or (changes and weights[leaf] >= _MAIN_WEIGHT and share < weights[leaf] / 10):
+            warnings.append(
+                f"{typed[leaf]}: {quoted(leaf)} has {weights[leaf]:.0%} of the weight but {share:.1%} of the "
+                f"influence, since TOPSIS measures from zero, and {low:.10g} to {high:.10g} differ by only "
+                f"{high / low - 1:.2%}. Type {'the time from now' if is_calendar else 'the excess over a base figure'} "
+                f"instead. Counted from {low:.10g}, {ranked.names[winner]} would {'' if changes else 'still '}win."
+            )
+    return warnings
 
 
 def why_it_wins(ranked: Ranked) -> str:
@@ -67,7 +107,7 @@ def why_it_wins(ranked: Ranked) -> str:
         return f"{winner} is the only plan to rank."
     lead = "tied with" if np.isclose(closeness[order[0]], closeness[order[1]], rtol=1e-12) else "ahead of"
     text = (
-        f"{winner} ranks first of {len(order):,} plans on your criteria (AHP weights, TOPSIS ranking). Its "
+        f"{winner} ranks first of {len(order):,} plans on your weighted criteria (TOPSIS). Its "
         f"closeness to the ideal is {closeness[order[0]]:.3f}, {lead} {ranked.names[order[1]]} at "
         f"{closeness[order[1]]:.3f}."
     )
@@ -137,24 +177,27 @@ def _weights_table(ranked: Ranked) -> Table:
         for name, parent in criteria.parents.items()
     ]
     columns = (Column("Criterion"), *shares, Column("Direction"), Column("Parent"))
-    return Table("weights", "Weights from your judgements", columns, rows)
+    return Table("weights", "Weights of the criteria", columns, rows)
 
 
 def _sensitivity_table(ranked: Ranked) -> Table:
     def name(plan: int | None) -> str:
         return "no change" if plan is None else ranked.names[plan]
 
-    weights = [Column(title, format=PERCENT) for title in ("Weight", "Can fall to", "Can rise to")]
+    weights = [
+        Column(title, format=PERCENT) for title in ("Weight", "Influence", "Can fall to", "Can rise to")
+    ]
     rows: list[list[Value]] = [
-        [leaf, span.weight, span.low, span.high, name(span.winner_below), name(span.winner_above)]
-        for leaf, span in zip(ranked.leaves, ranked.ranges, strict=True)
+        [leaf, span.weight, share, span.low, span.high, name(span.winner_below), name(span.winner_above)]
+        for leaf, span, share in zip(ranked.leaves, ranked.ranges, ranked.influence.tolist(), strict=True)
     ]
     return Table(
         "sensitivity",
         "How far each weight can move before the winner changes",
         (Column("Criterion"), *weights, Column("Winner below that"), Column("Winner above that")),
         rows,
-        "One weight moves at a time, and the others keep their proportions.",
+        "One weight moves at a time, and the others keep their proportions. Influence is the criterion's share of "
+        "what sets the plans apart: figures that are close together have little.",
     )
 
 

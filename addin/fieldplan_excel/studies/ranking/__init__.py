@@ -1,9 +1,9 @@
 """The ranking study: choose among given plans, with AHP weights and TOPSIS."""
 
-from fieldplan_excel.inputs.unit_systems import CURRENCY
 from fieldplan_excel.studies.ranking.example import example
-from fieldplan_excel.studies.ranking.inputs import TABLES, read
 from fieldplan_excel.studies.ranking.pages import solve
+from fieldplan_excel.studies.ranking.problem import read
+from fieldplan_excel.studies.ranking.sheets import SETTINGS, TABLES
 from fieldplan_excel.studies.study import Study
 
 STUDY = Study(
@@ -12,14 +12,15 @@ STUDY = Study(
     question="Which of these plans should we choose, given what matters to us?",
     about=(
         "Criteria: list what a plan is judged on, in groups if you like, and whether more or less is better.",
-        "Judgements: for each pair of criteria in a group, say how many times the first outweighs the second.",
+        "Give each a Weight there, or else use Judgements: for each pair in a group, how many times the first "
+        "outweighs the second.",
         "Alternatives: give each plan's figure on every criterion, in any units.",
         "Back come the weights (AHP), the plans in order (TOPSIS), and how far each weight can move before the "
         "winner changes. Judgements that contradict each other are pointed out.",
         "The example is from Ji, Yan and Feng (2017). Like the paper, it treats a high recovery percent as bad, "
         "since less oil is left to produce.",
     ),
-    settings=(CURRENCY,),
+    settings=SETTINGS,
     tables=TABLES,
     example=example,
     read=read,

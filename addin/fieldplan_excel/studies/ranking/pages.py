@@ -1,4 +1,4 @@
-"""Ranks the plans, audits the ranking, and describes the result."""
+"""The ranking study's results."""
 
 from dataclasses import replace
 
@@ -28,34 +28,31 @@ from fieldplan_excel.studies.planning.ranked import (
     SCORE,
     Ranked,
     closeness_chart,
-    rank,
     ranking_table,
     weights_chart,
     weights_page,
     why_it_wins,
 )
-from fieldplan_excel.studies.ranking.audit import audit
-from fieldplan_excel.studies.ranking.inputs import Job
+from fieldplan_excel.studies.ranking.problem import audit
 from fieldplan_excel.studies.study import Outcome, Run
 
 _TITLE = "Plan ranking"
 _PROOF = (
-    "The weights and scores are exact for the judgements and figures given. The ranking is among these plans "
+    "The weights and scores are exact for what was typed. The ranking is among these plans "
     "only: adding or removing a plan can change the order of the others."
 )
 
 
-def solve(job: Job, run: Run) -> Outcome:
-    ranked = rank(job.criteria, job.plans, job.values)
+def solve(ranked: Ranked, run: Run) -> Outcome:
     data = ranked.as_json()
-    checks = require_passed(audit(job, data["weights"], data["closeness"]))
+    checks = require_passed(audit(ranked, data["weights"], data["closeness"]))
     winner = ranked.ranking.winner
     figures, plan = _figures(ranked), _plan_table(ranked)
     closeness = replace(closeness_chart(ranked), key="front_chart")
     summary: list[Block] = [
-        replace(figures, title=f"Recommended: {job.plans[winner]}"),
-        plan,
+        replace(figures, title=f"Recommended: {ranked.names[winner]}"),
         Text("why", "Why this plan", why_it_wins(ranked)),
+        plan,
         Text("proof", "What is proven", _PROOF),
         closeness,
         weights_chart(ranked),
@@ -67,8 +64,8 @@ def solve(job: Job, run: Run) -> Outcome:
         Page("Ranking", "All plans", [replace(ranking_table(ranked, "front"), title="")]),
         weights_page(ranked, with_charts=False),
     ]
-    report = Report(_TITLE, pages, job.plans, winner, ranked.warnings)
-    return Outcome(Status.EVALUATED, {**data, "winner": job.plans[winner]}, report)
+    report = Report(_TITLE, pages, ranked.names, winner)
+    return Outcome(Status.EVALUATED, {**data, "winner": ranked.names[winner]}, report)
 
 
 def _figures(ranked: Ranked) -> Facts:
