@@ -96,11 +96,11 @@ class Range:
 
     @property
     def height(self):
-        return self.calc.Size.Height / _HUNDREDTHS_MM_A_POINT
+        return _points(self.calc.Rows, "Height")
 
     @property
     def width(self):
-        return self.calc.Size.Width / _HUNDREDTHS_MM_A_POINT
+        return _points(self.calc.Columns, "Width")
 
     @_write_only
     def row_height(self, points):
@@ -205,6 +205,11 @@ class Range:
         if self.sheet.book.app.mac:
             return rows[0] if len(rows) == 1 else rows
         return tuple(map(tuple, rows))
+
+
+def _points(lines, size):
+    each = map(lines.getByIndex, range(lines.Count))
+    return sum(getattr(line, size) for line in each if line.IsVisible) / _HUNDREDTHS_MM_A_POINT
 
 
 def _as_formatted(value, kind):

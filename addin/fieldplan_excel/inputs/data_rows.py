@@ -40,7 +40,7 @@ def data_rows(located: Located, table: InputTable, findings: Findings) -> list[i
 
     def leave_out(rows: Sequence[int], why: str) -> None:
         if rows:
-            findings.warn(located.place(rows[0], min(located.body[rows[0]])), why)
+            findings.warn(located.place(rows[0], min(declared)), why)
             for row in rows:
                 del located.body[row]
             numbers[:] = [number for number in numbers if number in located.body]
@@ -119,12 +119,16 @@ def _end_of_table(
         words = {fold_label(as_text(cell)) for cell in cells.values() if is_word(cell)}
         return len(words) == len(cells) > 1 and not figures.isdisjoint(cells)
 
-    last_filled = max((n for n in numbers if 2 * len(needed & body[n].keys()) > len(needed)), default=None)
+    def fits(number: int) -> bool:
+        usual, filled = body[numbers[0]].keys(), body[number].keys()
+        return (len(needed) > 1 and needed <= filled) or 2 * len(usual & filled) > len(usual)
+
+    last_fitting = next(filter(fits, reversed(numbers)), 0)
     for before, number, after in zip(numbers, numbers[1:], [*numbers[2:], None], strict=False):
         if number == before + 1:
             continue
         titled = len(body[number]) == 1 and after is not None and is_header(after)
-        if is_header(number) or titled or (len(needed) > 1 and last_filled and number > last_filled):
+        if is_header(number) or titled or number > last_fitting:
             return number
     return None
 

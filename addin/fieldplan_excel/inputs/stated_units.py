@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from fieldplan_excel.inputs.declare import Field
 from fieldplan_excel.inputs.faults import Place
 from fieldplan_excel.inputs.kinds import Number
-from fieldplan_excel.inputs.names import fold_label, quoted, tidy
+from fieldplan_excel.inputs.names import fold_label, quoted, tidy, without_unit
+from fieldplan_excel.inputs.synonyms import usual_names, word_set
 from fieldplan_excel.inputs.units import Term, Unit, UnitError, is_unit, parse_term, parse_unit, split_label
 
 DIMENSIONS = {
@@ -70,6 +71,7 @@ def header_label(header: str, name: str, place: Place) -> Label:
     """The part of a header or a setting's name that follows the name itself."""
     start, rest = split_label(header)
     whole_name = fold_label(header) == fold_label(name.strip('"')) != fold_label(start)
+    whole_name |= header == without_unit(header) and word_set(header) in usual_names(name)  # As in Max EUR.
     return Label("" if whole_name else rest, place)
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from fieldplan_excel.inputs.cells import Cell
 from fieldplan_excel.inputs.declare import InputTable
-from fieldplan_excel.inputs.kinds import Number, as_text
+from fieldplan_excel.inputs.kinds import Choice, Number, as_text
 from fieldplan_excel.inputs.locate import Located, is_word
 from fieldplan_excel.inputs.names import fold
 from fieldplan_excel.inputs.numbers import CellValueError, parse_number
@@ -84,13 +84,15 @@ def _describe(located: Located, table: InputTable, numbers: Sequence[int]) -> It
     present = {located.columns[field.name]: field for field in table.fields if field.name in located.columns}
     counters = {*table.key, table.consecutive}
     numeric = {column for column, field in present.items() if isinstance(field.kind, Number)}
+    # Not the choices, among which are "min" and "max".
+    labelled = {column for column, field in present.items() if not isinstance(field.kind, Choice)}
     figures = {column for column in numeric if present[column].name not in counters}
     figures |= set(located.others) if table.further else set()
     required = {column for column, field in present.items() if field.required}
     grouped_by = located.columns.get(table.key[0], 0) if len(table.key) > 1 else 0
     for number in numbers:
         cells = located.body[number]
-        words = {c: cell for c, cell in cells.items() if c in present and _figure(cell) is None}
+        words = {c: cell for c, cell in cells.items() if c in labelled and _figure(cell) is None}
         yield _Row(
             number,
             {c: value for c in figures & cells.keys() if (value := _figure(cells[c])) is not None},
@@ -212,7 +214,7 @@ def _relation(value: float, column: Sequence[float], size: int) -> tuple[str, in
 
     addends = sum(map(bool, column))
     if addends > 1 and equals(total):
-        return "sum", digits + min(addends - 1, 2)
+        return "sum", 1 if value in range(10) else digits + min(addends - 1, 2)
     if value == low == high or (addends < 2 and value == total):
         return "same", 0
     if value in (low, high):
@@ -220,8 +222,6 @@ def _relation(value: float, column: Sequence[float], size: int) -> tuple[str, in
         return "extreme", digits if 4 * len(set(column)) >= 3 * len(column) else 0
     if equals(total / len(column)) or equals(total / size):
         return "mean", digits
-    if len(column) > 2 and (
-        value == statistics.median(column) or (digits > 2 and equals(statistics.stdev(column)))
-    ):
+    if len(column) > 2 and (value == statistics.median(column) or equals(statistics.stdev(column))):
         return "mean", digits - 1
     return ("within" if low < value < high else "above" if value > high else "other"), 0

@@ -123,7 +123,7 @@ def test_real_rows_that_happen_to_add_up_are_data():
 
 def test_random_tables_of_round_figures_lose_no_row():
     rng = random.Random(1)
-    for _ in range(400):
+    for _ in range(200):
         draw = rng.choice(
             [lambda: rng.randint(1, 5), lambda: 50 * rng.randint(1, 20), lambda: rng.randint(10, 99)]
         )

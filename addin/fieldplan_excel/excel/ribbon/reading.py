@@ -51,7 +51,7 @@ def blocks(sheet: Any) -> Iterator[tuple[int, int, int, Any]]:
             "Delete the rows and columns beyond the table, and save."
         )
         raise BookError([Fault(Place(sheet.name, address(top + height - 1, left + width - 1)), reason)])
-    step = _CELLS_A_READ // width
+    step = max(_CELLS_A_READ // width, 1)
     for first in range(top, top + height, step):
         last = min(first + step, top + height) - 1
         yield first, left, width, sheet.range((first, left), (last, left + width - 1))

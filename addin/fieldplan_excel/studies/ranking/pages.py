@@ -50,7 +50,8 @@ def solve(ranked: Ranked, run: Run) -> Outcome:
     figures, plan = _figures(ranked), _plan_table(ranked)
     closeness = replace(closeness_chart(ranked), key="front_chart")
     summary: list[Block] = [
-        replace(figures, title=f"Recommended: {ranked.names[winner]}"),
+        Text("decision", "", _decision(ranked), "decision"),
+        figures,
         Text("why", "Why this plan", why_it_wins(ranked)),
         plan,
         Text("proof", "What is proven", _PROOF),
@@ -66,6 +67,11 @@ def solve(ranked: Ranked, run: Run) -> Outcome:
     ]
     report = Report(_TITLE, pages, ranked.names, winner)
     return Outcome(Status.EVALUATED, {**data, "winner": ranked.names[winner]}, report)
+
+
+def _decision(ranked: Ranked) -> str:
+    first, *others = (ranked.names[plan] for plan in ranked.ranking.order[:3])
+    return f"Choose {first}." + (f" Next best: {', then '.join(others)}." if others else "")
 
 
 def _figures(ranked: Ranked) -> Facts:

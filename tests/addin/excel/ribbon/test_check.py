@@ -7,7 +7,7 @@ import pytest
 
 from fieldplan_excel.excel.com import error_of_code
 from fieldplan_excel.excel.ribbon import reading
-from fieldplan_excel.inputs.cells import CellError
+from fieldplan_excel.inputs.cells import CellError, Percentage
 from fieldplan_excel.inputs.faults import BookError
 from fieldplan_excel.inputs.file import read_file
 from tests.support import vba
@@ -83,6 +83,9 @@ def test_the_open_workbook_gives_the_cells_of_its_file(user, monkeypatch, cells_
     sheet["E6"].number_format = "[$$-409]#,##0.00"
     sheet.merge_cells("C6:C8")
     made.create_sheet("One cell")["B2"] = 5
+    made.active["G12"], made.active["G13"], made.active["G14"], made.active["H13"] = "Cut (%)", 0.35, 35, 1
+    made.active["G13"].number_format = "0.0%"
+    made.active.row_dimensions[13].hidden = made.active.column_dimensions["H"].hidden = True
     made.create_sheet("Empty")
     made.save(user.folder / "plan.xlsx")
     book = user.open()
@@ -91,6 +94,8 @@ def test_the_open_workbook_gives_the_cells_of_its_file(user, monkeypatch, cells_
     live = reading.read_book(book, lambda name: True)
     assert live.sheets == read_file(user.folder / "calculated.xlsx", lambda name: True).sheets
     assert live.sheets[0].cells[6, 5] == 0.123456789
+    assert (live.sheets[0].hidden_rows, live.sheets[0].hidden_columns) == ((13,), (8,))
+    assert [type(live.sheets[0].cells[row, 7]) for row in (13, 14)] == [Percentage, float]
     assert live.sheets[0].merged == ((6, 3, 8, 3),)
 
 
