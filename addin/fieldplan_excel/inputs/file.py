@@ -15,6 +15,7 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import parse
 
 from fieldplan import InputError
+from fieldplan_excel.files.sharing import open_shared
 from fieldplan_excel.inputs.cells import MAX_CELLS, Book, Sheet, format_codes, max_cells
 from fieldplan_excel.inputs.sheet_xml import SharedParts, read_sheet, read_strings
 
@@ -35,7 +36,7 @@ _SAVE_AS = "Open it in Excel and save it as an Excel Workbook (.xlsx)"
 def read_file(path: Path, wanted: Callable[[str], bool], last_row: int | None = None) -> Book:
     """The sheets whose names are ``wanted``, whole or down to ``last_row``. Raises ``InputError``."""
     try:
-        with path.open("rb") as stream:
+        with open_shared(path) as stream:
             sheets = _read_stream(path.name, stream, wanted, last_row)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None

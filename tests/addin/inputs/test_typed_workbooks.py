@@ -14,9 +14,13 @@ with (FOLDER / "index.tsv").open(encoding="utf-8") as index:
     CASES = {row["name"]: row["right result"] for row in csv.DictReader(index, delimiter="\t")}
 # The index allows these a message instead. They are held to the better outcome.
 READ_RIGHT = re.compile("total|ideal|header|weight|second-table|transposed|matrix|years-natural")
-WAITING = (
-    ["template-oil-costs", "ratio-in-percent", "age-missing", "target-below-natural", "years-natural-production"]
-)
+WAITING = [
+    "template-oil-costs",
+    "ratio-in-percent",
+    "age-missing",
+    "target-below-natural",
+    "years-natural-production",
+]
 
 
 def figures(path):
