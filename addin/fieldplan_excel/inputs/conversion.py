@@ -153,9 +153,7 @@ class Converter:
                     name,
                     f"every figure is stated in {terms[0].text}, so the results are too, not in {bare.text}.",
                 )
-        elif setting is None and (
-            odd := next((p for p in stated if not _same(_resolved(p[1], bare), bare)), None)
-        ):
+        elif setting is None and (odd := next((pair for pair in named if not _same(pair[1], bare)), None)):
             for one in silent:
                 self._findings.warn(
                     one.place,

@@ -64,23 +64,7 @@ class SettingsSheet:
         texts = [entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)]
         self._decimal_mark = decimal_mark_of(texts)
         for name, text in overrides.items():
-            place = Place(f"--set {quoted(name)}")
-            entry = _Entry(name, text.strip() or None, place, place)
-            typed = self._find(name) or self._find(split_label(name)[0])
-            if typed is not None:
-                del self._entries[fold_label(typed.name)]
-                if (
-                    fold_label(split_label(typed.name)[0]) == fold_label(name)
-                    and name == split_label(name)[0]
-                ):
-                    # As if typed in the cell, so in the unit that the sheet states for it.
-                    entry = replace(typed, cell=entry.cell, value_place=place)
-                    entry = (
-                        entry
-                        if split_label(typed.name)[1] or typed.unit
-                        else replace(entry, name_place=place)
-                    )
-            self._entries[fold_label(entry.name)] = entry
+            self._override(name, text.strip() or None)
 
     def read(self, fields: Sequence[Field]) -> Row:
         """The values of these settings."""
@@ -119,6 +103,16 @@ class SettingsSheet:
         for entry in self._entries.values():
             if entry not in known and (entry.cell is not None or not entry.value_place.cell):
                 self._refuse(entry, names)
+
+    def _override(self, name: str, cell: str | None) -> None:
+        """As if typed in the setting's cell, so in the unit that the sheet states, unless the name states another."""
+        place, (plain_name, unit) = Place(f"--set {quoted(name)}"), split_label(name)
+        entry = _Entry(name, cell, place, place)
+        if typed := self._find(name) or self._find(plain_name):
+            del self._entries[fold_label(typed.name)]
+            if not unit and (typed.unit or split_label(typed.name)[1]):
+                entry = replace(typed, cell=cell, value_place=place)
+        self._entries[fold_label(entry.name)] = entry
 
     def _find(self, name: str) -> _Entry | None:
         """The setting of this name, which a unit may follow without brackets."""

@@ -26,7 +26,8 @@ _REMARKS = re.compile(
     r"final|new|old|net|gross|real|nominal|terms|prices|constant|total|average|avg|mean|median|low|high|"
     r"min|max|minimum|maximum|base|case|best|worst|oil|water|gas|liquid|capex|opex|initial|current|"
     r"incremental|annual|yearly|abs|absolute|tbc|tbd|see|notes?|from|source|latest|provisional|confirmed|"
-    r"typical|expected|brent|wti|field|reservoir|flowing|produced|injected|name|id|n/a)\b\.?",
+    r"typical|expected|brent|wti|field|reservoir|flowing|produced|injected|name|id|n/a|"
+    r"rough|guess|all-in|afe|mod|datum|calendar|fiscal|fy|yyyy|n|0 ?(-|–|to) ?1)\b\.?|(?<=\S )(@|at ).*|^(\*+|a)$",
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"\b(see|from|by|source|as of|incl\w*|excl\w*|before|after|for|the|not|if|at|to)\b", re.I)
@@ -82,14 +83,19 @@ def read_label(label: Label, field: Field) -> Stated | None:
         return None
     parts = [text] if is_unit(text) else [part.strip() for part in re.split(r"[;,，](?!\d{3})", text)]
     units: list[tuple[str, Unit]] = []
+    unread = []
     for part in parts:
         bare = _REMARKS.sub(" ", part).strip(" -:@")
-        if not bare and not (is_unit(part) and _is_time(field.unit)):
+        if not bare and not (is_unit(part) and _is_time(field.unit)):  # "min" is a remark, or minutes.
             continue
         unit = parse_unit(part) or parse_unit(bare)
         if unit is not None:
             units.append((part, unit))
-        elif not _is_prose(bare) and not (_PROSE.search(part) and not might_be_scale(bare)):
+        else:
+            unread.append(bare)
+    for part in unread:
+        is_remark = bool(units) or len(part.split()) > 2 or _REMARKS.search(text) or _PROSE.search(part)
+        if not is_remark or "/" in part or might_be_scale(part):
             return Stated(label, unknown=True)
     if len(units) > 1:  # As in "(USD, thousands)" or "(kUSD) (per well)".
         joined = parse_unit(" ".join(part for part, _ in units))
@@ -117,10 +123,6 @@ def _is_amount(word: str) -> bool:
     except UnitError:
         return True
     return term is not None and (term.scale != 1 or any(term.dimension in d for d in DIMENSIONS.values()))
-
-
-def _is_prose(text: str) -> bool:
-    return len(text.split()) > 2 and "/" not in text and not might_be_scale(text)
 
 
 def _is_time(unit: str) -> bool:

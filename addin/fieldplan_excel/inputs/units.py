@@ -60,7 +60,7 @@ _TERMS = (
     (UNSTATED, "1 money currency volume oilunit pressure"),
     (Term("share", "%", 0.01), "% percent pct percentage"),
     (Term("share", "fraction"), "fraction frac share ratio decimal dimensionless unitless none factor"),
-    (Term("count", "well"), "well wells job treatment each count number no nos pcs 井 口 井次 скв скважину pozo poço"),
+    (Term("count", "well"), "well wells job treatment each count number no pcs # 井 口 井次 скв скважину pozo poço"),
     (Term("liquid", "bbl", BARREL), "bbl bbls barrel barrels bo bw boe baril barils barril barriles барр 桶"),
     (Term("liquid", "stb", BARREL), "stb stbo stbw stbl stocktankbarrels"),
     (Term("liquid", "b", BARREL), "b"),
@@ -84,12 +84,13 @@ _TERMS = (
     (Term("pressure", "kPag", 0.01, offset=ATMOSPHERE), "kpag"),
     (Term("pressure", "MPa", 10.0), "mpa mpaa мпа 兆帕"),
     (Term("pressure", "MPag", 10.0, offset=ATMOSPHERE), "mpag"),
+    (Term("pressure", "ksi", 1000 * PSI), "ksi kpsi"),
     (Term("pressure", "atm", ATMOSPHERE), "atm atma атм"),
     (Term("pressure", "kgf/cm²", 0.980665), "ksc"),
     (Term("time", "second", 1 / 86400), "s sec secs second seconds"),
     (Term("time", "minute", 1 / 1440), "min mins minute minutes"),
     (Term("time", "hour", 1 / 24), "h hr hrs hour hours ч час 小时"),
-    (Term("time", "day"), "d day days j jour dia día tag сут сутки дни дней 天 日"),
+    (Term("time", "day"), "d cd sd day days j jour dia día tag сут сутки дни дней 天 日"),
     (Term("time", "week", 7.0), "wk week weeks"),
     (Term("time", "month", YEAR_DAYS / 12), "mo mon mth month months мес 月"),
     (Term("time", "year", YEAR_DAYS), "y yr yrs year years a annum an año ano jahr г год лет 年"),
@@ -148,9 +149,13 @@ _REWRITES = tuple(
         (r"\^(?=3)(?<=[mtм]\^)", ""),
         (r"[ ·⋅*.]([^\W\d]+)\^?[-−]1\b", r"/\1"),
         (r"\bper ?cent\b", "%"),
-        (r"\bp\.a\.?$|(?<=%) ?pa$|\ba year$", "/year"),
+        (r"\bp\.a\.?$|(?<=%) ?pa$", "/year"),
+        (r"\ba (?=(day|month|year)$)", "/"),
+        (r"^daily$", "/day"),
+        (r"^monthly$", "/month"),
+        (r"\bvol\.? ?%|% ?(by )?vol\w*", "%"),
         (r"\bper\b|每", "/"),
-        (r"\bv/v\b|\bvol/vol\b", "fraction"),
+        (r"\bv/v\b|\bvol/vol\b", "m3/m3"),
         (r"(?<![^\W\dkm])(stb|boe)[owl]?p?d\b", r"\1/d"),
         (r"(?<![^\W\dkm])b([owlf]p?|p)d\b", "bbl/d"),
         (r"(?<=[km])bd\b", "b/d"),
@@ -195,7 +200,7 @@ def parse_term(text: str) -> Term | None:
         if term is None or term.dimension in ("pressure", "time", "share"):
             continue
         if prefix == "m" and term.name not in _M and term.dimension != "count":
-            name = term.name if term.dimension == "money" else f" {term.name}".rstrip()
+            name = "bbl" if term.name == "b" else term.name
             raise UnitError(
                 f'"{text}" has two readings: M is a thousand in the oilfield, and a million elsewhere. '
                 f"Write k{name} for thousands or MM{name} for millions."
@@ -218,7 +223,7 @@ def split_label(label: str) -> tuple[str, str]:
     label = " ".join(unicodedata.normalize("NFC", label[:300]).replace("（", "(").replace("）", ")").split())
     if brackets := _BRACKET.findall(label):
         return " ".join(_BRACKET.sub(" ", label).split()).rstrip(" :*"), "; ".join(map("".join, brackets))
-    for gap in re.finditer(r"[,，] ?| / | |_|(?=%)", label):
+    for gap in re.finditer(r" ?[,，] ?| / | |_|(?=%)", label):
         if gap.start() and is_unit(unit := label[gap.end() :].rstrip(" :*")):
             return label[: gap.start()], unit
     return label, ""

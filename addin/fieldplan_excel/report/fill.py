@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from fieldplan_excel.files.sharing import open_shared
 from fieldplan_excel.report.contents import Contents
 from fieldplan_excel.report.drawings import add_drawings
 from fieldplan_excel.report.layout import lay_out
@@ -30,7 +31,8 @@ class FilledReport:
 def fill_report(report: Report, plan: int, template: Path) -> FilledReport:
     """Fill a copy of the template for the plan at index ``plan``. Raises ``InputError``."""
     layout = lay_out(read_template(template), Contents(report, plan))
-    package = Package(template.read_bytes())
+    with open_shared(template) as file:
+        package = Package(file.read())
     unfilled = [
         f"A placeholder in {place} is not filled. Put it in a cell as text."
         for place, (folder, mark) in _OUTSIDE_CELLS.items()

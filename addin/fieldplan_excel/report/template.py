@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
 
 from fieldplan import InputError
+from fieldplan_excel.files.sharing import open_shared
 from fieldplan_excel.inputs.faults import Place
 from fieldplan_excel.inputs.file import read_file
 from fieldplan_excel.report.xlsx.workbook import PIXELS_A_CHARACTER, PIXELS_A_POINT
@@ -83,9 +84,9 @@ def read_template(path: Path) -> list[TemplateSheet]:
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path.name} cannot be a report template. Save it as an Excel Workbook (.xlsx).")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), open_shared(path) as file:
             warnings.simplefilter("ignore")  # They are of what openpyxl could not write back.
-            book = openpyxl.load_workbook(path)
+            book = openpyxl.load_workbook(file)
     except Exception as error:  # An unusual part can fail anywhere in openpyxl.
         raise InputError(
             f"{path.name} cannot be read ({error}). Open it in Excel and save it again."

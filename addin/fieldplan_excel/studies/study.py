@@ -10,7 +10,7 @@ from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.unit_systems import Units
 from fieldplan_excel.results.model import Report
 
-Job = TypeVar("Job")
+Problem = TypeVar("Problem")
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Study(Generic[Job]):
+class Study(Generic[Problem]):
     """One kind of workbook. A package in ``studies`` that has one as ``STUDY`` appears everywhere."""
 
     name: str
@@ -51,9 +51,9 @@ class Study(Generic[Job]):
     settings: tuple[Field, ...]
     tables: tuple[InputTable, ...]
     example: Callable[[], BookData]
-    read: Callable[[Inputs], Job]
-    """Checks across cells, calls ``inputs.raise_faults()``, then builds the job. It solves nothing."""
-    solve: Callable[[Job, Run], Outcome]
+    read: Callable[[Inputs], Problem]
+    """Checks across cells, calls ``inputs.raise_faults()``, then builds the problem. It solves nothing."""
+    solve: Callable[[Problem, Run], Outcome]
     order: int = 100
     """Its place in menus and in the docs."""
     units: Units = field(default_factory=Units)
