@@ -180,7 +180,7 @@ def _name_lists(tables: Sequence[InputTable]) -> dict[tuple[str, str], str]:
 def _validation(field: Field, name_lists: Mapping[tuple[str, str], str]) -> dict[str, Any]:
     kind = field.kind
     expected = f"Expected {kind.describe()}."
-    hint = f"{field.help} {'' if field.required else 'Optional.'}".strip()
+    hint = field.help + f" Unit: {field.unit}." * bool(field.unit) + " Optional." * (not field.required)
     rule = {"input_title": field.name[:32], "input_message": hint[:255], "error_message": expected[:255]}
     if isinstance(kind, Choice | YesNo):
         return {**rule, "validate": "list", "source": list(kind.options)}

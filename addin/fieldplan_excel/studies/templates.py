@@ -19,7 +19,8 @@ from fieldplan_excel.studies.study import Study
 _CREATED = dt.datetime(2026, 1, 1)  # Fixed, so that the same declarations give the same file.
 _WIDTHS = (150, 640)
 _HOW = (
-    "Type in the yellow cells: select one to see its hint. A table grows when you type under its last row.",
+    "Type in the yellow cells: select one to see its hint. A table grows when you type under its last row. For another "
+    "unit, retype the one in the header, as in (kUSD) or (m³/d).",
     "Press Check, then Run, on the fieldplan ribbon tab. From a terminal: fieldplan run BOOK.xlsx.",
 )
 
@@ -29,6 +30,7 @@ def build_template(study: Study[Any], data: BookData | None = None, system: str 
 
     ``system`` is a choice of ``Units``, for a study that has that setting.
     """
+    is_example = data is None
     data, units = data or study.example(), study.units
     if system and UNITS in study.settings:
         data, units = _in_system(study, data, system), SYSTEMS[system]
@@ -39,7 +41,10 @@ def build_template(study: Study[Any], data: BookData | None = None, system: str 
     for table in study.tables:
         if content := data.tables.get(table.name):
             content = replace(content, units={c: units.label(unit) for c, unit in content.units.items()})
-        write_table(canvas, table.name, units.table(table), content, study.tables)
+        written = units.table(table)
+        if is_example and table.optional and content and content.rows:
+            written = replace(written, help=f"EXAMPLE rows: replace or delete them. {table.help}")
+        write_table(canvas, table.name, written, content, study.tables)
     return canvas.finish()
 
 
