@@ -1,10 +1,11 @@
 """Brings every figure of a workbook into the units that its study works in, and records what was converted."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from fieldplan_excel.inputs.declare import Field
+from fieldplan_excel.inputs.density import read_density
 from fieldplan_excel.inputs.faults import Findings, Place
 from fieldplan_excel.inputs.names import fold, quoted, tidy
 from fieldplan_excel.inputs.rows import Figures, Row, Rows
@@ -19,13 +20,9 @@ from fieldplan_excel.inputs.unit_systems import (
     Units,
     quantities,
 )
-from fieldplan_excel.inputs.units import BARREL, Term, UnitError, parse_term, parse_unit, same_currency
+from fieldplan_excel.inputs.units import Term, UnitError, parse_term, parse_unit, same_currency
 
 _NAMED_BY = {"money": CURRENCY.name, "oil": OIL_UNIT.name}
-_DENSITIES = (500, 1200)
-"""kg/m³: from the lightest condensate to past the heaviest bitumen."""
-_WATER = 999.016
-"""kg/m³ at 60 °F, to which API gravity refers."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,7 @@ class Converter:
         self._origin: dict[str, Place] = {}
         """A cell that shows why each quantity has its unit."""
         self._overruled: dict[str, list[Figures]] = {}
-        self._density = _density(settings)
+        self._density = read_density(settings)
 
     def watch(self, tables: Mapping[str, Rows]) -> None:
         """Take in the tables as read. Unless the study's units depend on a file, convert them now."""
@@ -65,8 +62,7 @@ class Converter:
 
     def settle(self, system: Units) -> None:
         """Convert all figures, and any that are read later, to ``system``. Money stays the workbook's."""
-        figures = [*self._settings.figures, *(one for rows in self._tables for one in rows.figures)]
-        figures = [one for one in figures if one.filled and one.field.name != OIL_DENSITY.name]
+        figures = self._filled()
         for one in figures:
             self._read(one)
         for quantity, text in asdict(system).items():
@@ -78,7 +74,7 @@ class Converter:
         self.units = Units(**{quantity: term.text for quantity, term in self._used.items()})
         self._warn_of_bare_among_metric(figures)
         for one in figures:
-            self._convert(one, figures)
+            self._convert(one)
         for rows in self._tables:
             rows.convert = self._convert_late
 
@@ -97,7 +93,7 @@ class Converter:
     def _convert_late(self, figures: Figures) -> None:
         if figures.filled:
             self._read(figures)
-            self._convert(figures, [one for rows in self._tables for one in rows.figures])
+            self._convert(figures)
 
     def _read(self, figures: Figures) -> None:
         """A setting may name a unit that fieldplan does not know. A header that repeats it states nothing."""
@@ -126,7 +122,7 @@ class Converter:
         return _known(text, quantity) or Term("money" if quantity == "money" else "other", text, text=text)
 
     def _choose(self, quantity: str, figures: Sequence[Figures]) -> None:
-        """The unit of money, or of oil where ``Oil unit`` names it: see "Units" in docs/workbooks.md."""
+        """The unit of money, or of oil where ``Oil unit`` names it: see docs/units.md."""
         setting, name = self._setting(quantity), _NAMED_BY[quantity]
         stated = [(one, term) for one in figures for term in one.terms(quantity) if _says_something(term)]
         if setting is not None:
@@ -141,6 +137,7 @@ class Converter:
         if OIL_UNIT.name not in self._settings.values or not stated:
             return
 
+        # The treatment studies work in any unit, so one that every figure states is kept.
         terms = [_resolved(term, bare) for _, term in stated]
         silent = [one for one in figures if one.nonzero and not any(one is other for other, _ in stated)]
         asks_to_convert = quantity == "oil" and setting is not None and self._density is not None
@@ -206,12 +203,12 @@ class Converter:
                     f"{metric[0].place} is metric. State its unit, or set Units.",
                 )
 
-    def _convert(self, figures: Figures, everything: Sequence[Figures]) -> None:
+    def _convert(self, figures: Figures) -> None:
         stated, used = figures.stated, self.units.label(figures.unit)
         if stated is None:
             return
         if stated.unknown:
-            self._doubt(figures, stated.label, used, everything)
+            self._doubt(figures, stated.label, used)
             return
         factor, offset = stated.factor, 0.0
         for at, term in stated.terms.items():
@@ -234,9 +231,9 @@ class Converter:
             typed = tidy(stated.label.text)
             self.conversions.append(Conversion(str(figures.place), figures.name, typed, used, factor, offset))
 
-    def _doubt(self, figures: Figures, label: Label, used: str, everything: Sequence[Figures]) -> None:
+    def _doubt(self, figures: Figures, label: Label, used: str) -> None:
         """Text in a unit's place that is no unit."""
-        neighbours = [one for one in everything if one.stated is not None and one.stated.terms]
+        neighbours = [one for one in self._filled() if one.stated is not None and one.stated.terms]
         if figures.field.unit and neighbours and might_be_scale(label.text):
             figures.refuse(
                 f"{quoted(label.text)} is not a unit that fieldplan knows, and may scale the figures, while "
@@ -265,7 +262,7 @@ class Converter:
             return term.amount / used.amount
         if _convertible(term, used):
             return term.amount / used.amount
-        origin = self._origin.get(quantity) or self._first_by_volume(quantity)
+        origin = self._origin.get(quantity) or self._first_in_use(quantity)
         clash = f"{figures.name} is in {term.text}, but " + (
             f"{origin} is in {used.text}" if origin else f"this study works in {used.text}"
         )
@@ -282,18 +279,16 @@ class Converter:
         tonnes = self._density / 1000
         return term.amount / used.amount * (1 / tonnes if term.dimension == "mass" else tonnes)
 
-    def _first_by_volume(self, quantity: str) -> Place | None:
-        for one in self._all_figures():
-            if one.filled and quantity in one.quantities.values():
-                terms = [term for term in one.terms(quantity) if term.dimension]
-                if all(_same(term, self._used[quantity]) for term in terms):
-                    return one.place
+    def _first_in_use(self, quantity: str) -> Place | None:
+        """A cell whose figures are in the unit in use."""
+        for one in (one for one in self._filled() if quantity in one.quantities.values()):
+            if all(_same(term, self._used[quantity]) for term in one.terms(quantity) if term.dimension):
+                return one.place
         return None
 
-    def _all_figures(self) -> Iterator[Figures]:
-        yield from self._settings.figures
-        for rows in self._tables:
-            yield from rows.figures
+    def _filled(self) -> list[Figures]:
+        every = (*self._settings.figures, *(one for rows in self._tables for one in rows.figures))
+        return [one for one in every if one.filled and one.field is not OIL_DENSITY]
 
 
 def factor_between(unit: str, old: Units, new: Units) -> float:
@@ -304,41 +299,6 @@ def factor_between(unit: str, old: Units, new: Units) -> float:
         assert before is not None and after is not None
         factor *= (before.amount / after.amount) ** (-1 if at else 1)
     return factor
-
-
-def _density(settings: Row) -> float | None:
-    """Oil density in kg/m³, which also replaces the figure as typed."""
-    name = OIL_DENSITY.name
-    value = settings.values.get(name)
-    if not isinstance(value, float):
-        return None
-    (figures,) = (one for one in settings.figures if one.field.name == name)
-    text = next((tidy(label.text) for label in figures.labels if tidy(label.text)), "")
-    word = re.sub(r"[\s°º.]|deg(rees)?", "", text.casefold())
-    try:
-        unit = parse_unit(re.sub(r"^g/(cm[3³]|cc|ml)$", "t/m3", word))
-    except UnitError:
-        unit = None
-    if word in ("api", "apigravity"):
-        density = _WATER * 141.5 / (131.5 + value)
-    elif word in ("sg", "specificgravity", "relative"):
-        density = _WATER * value
-    elif not text or text == OIL_DENSITY.unit:
-        density = value * 1000 if value < 2 else value
-    elif unit and len(unit.per) == 1 and (unit.top.dimension == "mass") != (unit.per[0].dimension == "mass"):
-        ratio = value * unit.top.amount / unit.per[0].amount
-        density = 1000 * (ratio if unit.top.dimension == "mass" else 1 / ratio)
-    else:
-        density = 0
-    if not _DENSITIES[0] <= density <= _DENSITIES[1]:
-        settings.reject(
-            name,
-            f"{f'{value:g} {text}'.strip()} is not an oil's density. Expected about 850 (kg/m³) or 0.85 (t/m³), "
-            f"or another unit after the setting's name, as in {1 / (0.85 * BARREL):.1f} (bbl/t) or 35 (°API).",
-        )
-        return 850.0  # The run stops on this fault, which should not bring one for each column by mass.
-    settings.values[name] = density
-    return density
 
 
 def _known(text: str, quantity: str) -> Term | None:

@@ -81,7 +81,7 @@ def _converted_in_brief(conversions: Sequence[Conversion]) -> Text:
     listed = "; ".join(pairs[:_CONVERSIONS_ON_SUMMARY]) + (
         "; and more" * (len(pairs) > _CONVERSIONS_ON_SUMMARY)
     )
-    return Text("units", "", f"Inputs were converted from {listed}. The sheet About this run lists them.")
+    return Text("units", "Units", f"Inputs were converted from {listed}.")
 
 
 def _conversions_table(conversions: Sequence[Conversion]) -> Table:

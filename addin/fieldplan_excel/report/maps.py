@@ -41,7 +41,9 @@ def map_picture(heatmap: Heatmap, size: tuple[int, int]) -> bytes:
         draw.ellipse((x - radius, y - radius, x + radius, y + radius), INK, "white", unit)
         leftward = column > 0.75 * columns
         at = x + (-2 if leftward else 2) * radius, y
-        draw.text(at, label, INK, small, "rm" if leftward else "lm", stroke_width=unit, stroke_fill="white")
+        side = "rm" if leftward else "lm"
+        draw.rectangle(draw.textbbox(at, label, small, side, stroke_width=unit), "white")
+        draw.text(at, label, INK, small, side)
 
     key, length = top + rows * cell + 10 * unit, round(max(columns * cell, min(width, 240 * unit)))
     for x in range(length):
