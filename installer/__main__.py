@@ -26,9 +26,10 @@ def main() -> None:
     help=f"An embeddable Python {pins.PYTHON} for amd64, instead of the download from python.org.",
 )
 @click.option("--fast", is_flag=True, help="Compress with zlib: a quicker build and a larger file.")
-def windows(folder: Path, python_archive: Path | None, fast: bool) -> None:
+@click.option("--sign", default="", metavar="COMMAND", help="Signs the file whose path is added to it.")
+def windows(folder: Path, python_archive: Path | None, fast: bool, sign: str) -> None:
     """Build the per-user set-up program."""
-    click.echo(windows_setup.build(folder, python_archive, fast))
+    click.echo(windows_setup.build(folder, python_archive, fast, sign))
 
 
 @main.command()

@@ -12,6 +12,8 @@ RELEASE = f"{PYTHON}.12"
 URL = f"https://www.python.org/ftp/python/{RELEASE}/python-{RELEASE}-embed-amd64.zip"
 SHA256 = "76f238f606250c87c6beac75dccd35ee99070a13490555936abb6cb64ecce3d0"
 _STEM = "python" + PYTHON.replace(".", "")
+#: All but the first are what `site` would have read from pywin32.pth.
+_PACKAGES = [rf"Lib\site-packages{part}" for part in ("", r"\win32", r"\win32\lib")]
 
 
 def fetch(cache: Path, url: str = URL, sha256: str = SHA256) -> Path:
@@ -40,7 +42,12 @@ def unpack(archive: Path, runtime: Path) -> None:
         if not {"python.exe", f"{_STEM}.dll", f"{_STEM}._pth"} <= set(packed.namelist()):
             raise BuildError(refusal)
         packed.extractall(runtime)
-    # With this file Python ignores the registry, PYTHONPATH, the user's packages and the current folder.
-    # pywin32 finds its DLLs through a .pth file, which only `site` reads.
-    lines = (f"{_STEM}.zip", ".", r"Lib\site-packages", "import site")
-    (runtime / f"{_STEM}._pth").write_text("\n".join(lines) + "\n", encoding="ascii", newline="\r\n")
+    # With this file Python ignores the registry, PYTHONPATH and the current folder. Without `import site` in it,
+    # Python ignores the user's own packages too, however it is started.
+    search_path = runtime / f"{_STEM}._pth"
+    own = [
+        line
+        for line in search_path.read_text("ascii").splitlines()
+        if line and not line.startswith(("#", "import"))
+    ]
+    search_path.write_text("\n".join([*own, *_PACKAGES]) + "\n", encoding="ascii", newline="\r\n")

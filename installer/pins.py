@@ -46,7 +46,7 @@ def write(target: Target) -> Path:
         # uv prefers what its output file already holds: so users get the versions that the tests ran on.
         tested = sorted({f"{one.name}=={one.version}\n" for one in metadata.distributions()})
         pinned.write_text("".join(tested), encoding="utf-8")
-        sources = (ROOT / "pyproject.toml", extra)
+        sources = (ROOT / "pyproject.toml", "--extra", "cluster", extra)
         bare = ("--quiet", "--no-header", "--no-annotate")
         run("uv", "pip", "compile", *bare, *target.wheel_options, "--output-file", pinned, *sources)
         header = f"# Python {PYTHON} on {target.platform}. Written by `python -m installer pin`.\n"

@@ -7,6 +7,11 @@ ManifestDPIAware true
 SetCompressor ${COMPRESSOR}
 AllowSkipFiles off
 
+!ifdef SIGN
+  !uninstfinalize `${SIGN} "%1"` = 0
+  !finalize `${SIGN} "%1"` = 0
+!endif
+
 !include LogicLib.nsh
 !include MUI2.nsh
 
@@ -17,7 +22,7 @@ AllowSkipFiles off
 !define PYTHON "$INSTDIR\fieldplan-python"
 !define PREVIOUS "${PYTHON}.old"
 !define STAGED "${PYTHON}.new"
-; Where the waterflood study keeps finished simulations.
+; Finished simulations, the compiled simulator and pywin32's COM wrappers.
 !define CACHE "$LOCALAPPDATA\fieldplan\Cache"
 !define FAILED 2
 !define IN_USE 3
@@ -109,7 +114,7 @@ Function PlacePython
 FunctionEnd
 
 Function RegisterAddin
-  DetailPrint "Adding fieldplan to Excel..."
+  DetailPrint "Adding fieldplan to Excel, and compiling the simulator. This takes a few minutes..."
   !insertmacro Python "-m fieldplan_excel addin install"
   ${If} $0 != 0
     SetDetailsPrint none
@@ -167,8 +172,7 @@ Section Uninstall
   RMDir /r "${PYTHON}"
   RMDir /r "${STAGED}"
   RMDir /r "${PREVIOUS}"
-  RMDir /r "${CACHE}\simulations"
-  RMDir "${CACHE}"
+  RMDir /r "${CACHE}"
   RMDir "$LOCALAPPDATA\fieldplan"
   SetDetailsPrint both
   Delete "${SHORTCUT}"

@@ -18,7 +18,9 @@ def pinned(target):
 def test_the_pins_meet_every_dependency_of_the_project(target):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     pins = pinned(target)
-    for requirement in map(Requirement, project["dependencies"]):
+    for requirement in map(
+        Requirement, project["dependencies"] + project["optional-dependencies"]["cluster"]
+    ):
         version = pins.get(canonicalize_name(requirement.name))
         assert version and version in requirement.specifier, f"{requirement}: run `python -m installer pin`"
 

@@ -1,12 +1,8 @@
-"""Installs, uses, upgrades and uninstalls a built set-up program under wine, in a prefix of its own.
+"""Builds the set-up program, then installs, uses, upgrades and uninstalls it under Wine: ``python -m tests.windows``.
 
-    python -m tests.benchmarks.setup_under_wine dist/fieldplan-VERSION-setup.exe
-
-docs/install.md says what an old wine needs.
+It needs wine, makensis, uv and micromamba, and fetches Python and the libraries itself.
 """
 
-import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,10 +10,10 @@ import time
 from pathlib import Path
 
 from fieldplan_excel.studies import all_studies
-from installer.windows_setup import pack
+from installer.windows_setup import MACRO_FILES, build, pack
 from tests.support.books import example_sheets, write_book
+from tests.windows.wine import Prefix, python_archive
 
-WINE = shutil.which("wine64") or shutil.which("wine64", path="/usr/lib/wine") or "wine"
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\fieldplan"
 DEFENDER_RULES = r"HKLM\Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
 OWN_SETTING = "simulator|mine\n"
@@ -28,60 +24,19 @@ SMALL = {
 }
 
 
-class Prefix:
-    """A fresh Windows account, whose name has an accent, a space and an ampersand."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        self.failures = 0
-        self.environment = {
-            **os.environ,
-            "WINEPREFIX": str(folder / "prefix"),
-            "WINEDEBUG": "-all",
-            # With no .NET and no browser engine, wine has nothing to download.
-            "WINEDLLOVERRIDES": "mscoree=;mshtml=;winemenubuilder.exe=;winedbg.exe=;ucrtbase=n,b",
-            "USER": "Zoë & Co",
-            "LC_ALL": "C.UTF-8",
-        }
-        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)
-        self.run("wineboot", "-i")
-        self.run("winecfg", "-v", "win10")
-        self.home = folder / "prefix/drive_c/users/Zoë & Co"
-        self.installed = self.home / "AppData/Local/Programs/fieldplan"
-        self.python = self.installed / "fieldplan-python/python.exe"
-        self.addin = self.home / "AppData/Roaming/Microsoft/Excel/XLSTART/fieldplan.xlam"
-        self.config = self.home / ".fieldplan/fieldplan.conf"
-
-    def start(self, *command, **streams):
-        return subprocess.Popen([WINE, *command], cwd=self.folder, env=self.environment, **streams)
-
-    def run(self, *command):
-        # Python under wine accepts only pipes as its streams.
-        process = self.start(
-            *command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
-        self.output = process.communicate(timeout=1800)[0].decode("cp1252", errors="replace")
-        return process.returncode
-
-    def fieldplan(self, *arguments):
-        return self.run(self.python, "-m", "fieldplan_excel", *arguments)
-
-    def in_excels_place(self, *arguments):
-        return self.run(self.python, Path(__file__).with_name("inside_wine.py"), *arguments) == 0
-
-    def settle(self):
-        """Waits for the uninstaller, which goes on from a copy of itself."""
-        server = shutil.which("wineserver") or "/usr/lib/wine/wineserver"
-        subprocess.run([server, "-w"], env=self.environment, check=True, timeout=600)
-
-    def files(self):
-        return {path for path in self.home.rglob("*") if path.is_file() and "Temp" not in path.parts}
+class Trial(Prefix):
+    failures = 0
 
     def expect(self, holds, what):
         print(f"{'ok    ' if holds else 'FAILED'} {what}", flush=True)
         if not holds:
             self.failures += 1
             print(self.output[-3000:], flush=True)
+
+    def book(self, study, **settings):
+        return write_book(
+            self.folder / "book.xlsx", example_sheets(study, **SMALL.get(study, {}) | settings)
+        ).name
 
 
 def install(prefix, setup):
@@ -94,7 +49,10 @@ def install(prefix, setup):
     )
     prefix.expect(prefix.addin.is_file(), "the add-in is in XLSTART")
     prefix.expect(any(prefix.home.rglob("fieldplan doctor.lnk")), "the Start menu has the doctor")
-    prefix.expect(any(prefix.installed.rglob("pipeline.*.pyc")), "bytecode is compiled")
+    prefix.expect(any(prefix.installed.rglob("onedrive.*.pyc")), "bytecode is compiled")
+    macros = [path.name for path in prefix.installed.rglob("*") if path.suffix in MACRO_FILES]
+    prefix.expect(macros == ["fieldplan.xlam"], "the add-in is the only macro file")
+    prefix.expect(prefix.in_excels_place("compiled"), "the simulator is compiled")
     prefix.expect(prefix.run("reg", "query", UNINSTALL_KEY) == 0, "Windows lists it under Apps")
 
 
@@ -111,11 +69,27 @@ def use(prefix):
     prefix.expect(prefix.in_excels_place("buttons"), "WScript.Shell starts the buttons' Python")
     prefix.expect(prefix.in_excels_place("functions"), "worksheet functions answer through the DLL and COM")
     print(f"       {prefix.output.strip()}")
+    prefix.expect(
+        prefix.in_excels_place("onedrive"), "a workbook in OneDrive is found, and read while held open"
+    )
+    prefix.expect(
+        prefix.in_excels_place("isolation"), "other Pythons' packages and COM wrappers are left out"
+    )
+    prefix.expect(prefix.in_excels_place("schemes"), "both simulator schemes run, and agree")
     for study in all_studies():
-        write_book(prefix.folder / "book.xlsx", example_sheets(study, **SMALL.get(study, {})))
-        prefix.expect(prefix.in_excels_place("work", "book.xlsx"), f"a worker solves the {study} study")
-    write_book(prefix.folder / "book.xlsx", example_sheets("annual", Method="NSGA-II", Generations=100_000))
-    prefix.expect(prefix.in_excels_place("cancel", "book.xlsx"), "a cancelled worker leaves its best so far")
+        prefix.expect(
+            prefix.in_excels_place("work", prefix.book(study)), f"a worker solves the {study} study"
+        )
+    book = prefix.book("waterflood", **{"Control periods": 2})
+    prefix.expect(
+        prefix.in_excels_place("cluster", book), "a worker uses the cluster in the user's configuration"
+    )
+    book = prefix.book("annual", Method="NSGA-II", Generations=100_000)
+    prefix.expect(
+        prefix.in_excels_place("work", book, "eneration"), "a cancelled worker leaves its best so far"
+    )
+    book = prefix.book("waterflood", Method="MOPSO", **{"Simulation budget": 100_000})
+    prefix.expect(prefix.in_excels_place("work", book, "teration"), "so does one with a pool of simulations")
 
 
 def spoil(prefix):
@@ -157,10 +131,10 @@ def uninstall(prefix, before):
     prefix.expect(prefix.run("reg", "query", UNINSTALL_KEY) != 0, "Windows no longer lists it")
 
 
-def main(setup):
-    setup = Path(setup).resolve()
+def main():
     with tempfile.TemporaryDirectory() as scratch:
-        prefix = Prefix(Path(scratch))
+        folder = Path(scratch)
+        setup, prefix = build(folder, python_archive(folder), fast=True), Trial(folder)
         before = prefix.files()
         install(prefix, setup)
         use(prefix)
@@ -173,4 +147,4 @@ def main(setup):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(main())
