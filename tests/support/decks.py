@@ -77,7 +77,7 @@ def line_of(path, text):
 def assert_same_model(one, other, rtol=1e-12, path="model"):
     """Every number of two models, or of two of their parts, agrees."""
     if dataclasses.is_dataclass(one):
-        ignored = {"units", "warnings", "start", "group", "efficiency", "observed", "follows_group"}
+        ignored = {"units", "warnings", "start", "group"}
         for name in {field.name for field in dataclasses.fields(one)} - ignored:
             assert_same_model(getattr(one, name), getattr(other, name), rtol, f"{path}.{name}")
     elif isinstance(one, tuple):

@@ -86,7 +86,7 @@ def capillary_curves(
         scale = wanted / own if own else np.ones_like(wanted)
         return CapillaryCurve(saturation, pressure, points[f"S{phase}L"], points[f"S{phase}U"], scale)
 
-    gas = table.gas and curve(table.gas.saturation, table.gas.capillary_pressure, "G")
+    gas = curve(table.gas.saturation, table.gas.capillary_pressure, "G") if table.gas else None
     return curve(table.saturation, table.capillary_pressure, "W"), gas
 
 

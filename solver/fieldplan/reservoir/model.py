@@ -13,7 +13,7 @@ from fieldplan.reservoir.fluids import EndPoints, Fluids, Hysteresis, Phase, Rel
 from fieldplan.reservoir.grid import Faces, Grid
 from fieldplan.reservoir.rock import Aquifer, Compaction
 from fieldplan.reservoir.units import METRIC, Units
-from fieldplan.reservoir.wells import Role, Step, Well
+from fieldplan.reservoir.wells import Scheduled, Step, Well
 
 
 class UnsupportedError(InputError):
@@ -39,7 +39,7 @@ class Regions:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Scheduled):
     """A black-oil field and its schedule.
 
     ``oil``, ``water``, ``gas``, ``relative_permeability`` and the rock's figures are those of the first region, and
@@ -100,7 +100,9 @@ class Model:
                 numbers.shape != cells or not 0 <= numbers.min() <= numbers.max() < len(tables)
             ):
                 raise InputError(f"Every cell needs a {kind} region from 0 to {len(tables) - 1}.")
-        if self.gas is not None and not all(each.gas for each in (*self.fluids, *self.saturation_tables)):
+        if self.gas is not None and not all(
+            [each.gas for each in self.fluids] + [each.gas for each in self.saturation_tables]
+        ):
             raise InputError("A model with gas needs its PVT and its relative permeability in every region.")
 
     @cached_property
@@ -123,39 +125,6 @@ class Model:
         """The rock of each rock region."""
         first = Compaction(self.rock_compressibility, self.rock_pressure, self.rock_table)
         return (first, *self.regions.more_compactions)
-
-    @property
-    def history_end(self) -> float:
-        """The day on which the last report step with a well on observed rates ends; 0 if there is none."""
-        observed = [
-            any(control.observed is not None and control.role is not Role.SHUT for control in step.controls)
-            for step in self.steps
-        ]
-        return float(self.days[observed].max(initial=0.0))
-
-    @property
-    def days(self) -> Floats:
-        """The day on which each report step ends."""
-        return np.cumsum([step.days for step in self.steps], dtype=np.float64)
-
-    @property
-    def injectors(self) -> tuple[str, ...]:
-        """The wells that inject water at some time, in the deck's order. A plan has a rate for each."""
-        return self._wells_that_are(Role.INJECTOR)
-
-    @property
-    def producers(self) -> tuple[str, ...]:
-        """The wells that produce at some time, in the deck's order."""
-        return self._wells_that_are(Role.PRODUCER)
-
-    def _wells_that_are(self, role: Role) -> tuple[str, ...]:
-        return tuple(
-            well.name
-            for place, well in enumerate(self.wells)
-            if any(
-                step.controls[place].role is role and step.controls[place].liquid_rate for step in self.steps
-            )
-        )
 
 
 @dataclass(frozen=True, eq=False)

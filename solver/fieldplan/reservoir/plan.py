@@ -5,12 +5,13 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError
-from fieldplan.reservoir.model import Model
-from fieldplan.reservoir.wells import Control, Role, Step
+from fieldplan.reservoir.wells import Control, Role, Scheduled, Step
 
+MAX_PERIODS = 10_000
 #: Days. Two times that are closer than this are one: a deck's dates are no finer, and a sliver of a step helps nobody.
 SAME_DAY = 1e-3
 #: Days. Past the deck's end, a report step is at most a quarter of a year.
@@ -97,7 +98,7 @@ class Plan:
         middles = report_days - np.diff(report_days, prepend=0.0) / 2
         return np.minimum(np.searchsorted(self.edges, middles), self.edges.size - 1) - 1
 
-    def steps(self, model: Model) -> tuple[Step, ...]:
+    def steps(self, model: Scheduled) -> tuple[Step, ...]:
         """The model's schedule with this plan in it. Its steps end on ``report_days(model.days)``."""
         injectors, producers = model.injectors, model.producers
         self.check(len(injectors), len(producers))
@@ -120,7 +121,7 @@ class Plan:
                 controls = steps[-1].controls
             elif period >= 0:
                 controls = tuple(
-                    self._edited(one, period, *at) for one, at in zip(controls, columns, strict=True)
+                    self.edited(one, period, *at) for one, at in zip(controls, columns, strict=True)
                 )
             if period >= 0 and self.rates is not None:
                 groups = tuple(replace(group, water_injection=None) for group in groups)
@@ -129,7 +130,8 @@ class Plan:
             before = (source, period)
         return tuple(steps)
 
-    def _edited(self, control: Control, period: int, injector: int | None, producer: int | None) -> Control:
+    def edited(self, control: Control, period: int, injector: int | None, producer: int | None) -> Control:
+        """A well's control in one period, given its column among the injectors and among the producers."""
         if control.role is Role.INJECTOR and injector is not None:
             if (rate := _given(self.rates, period, injector)) is not None:
                 control = replace(control, water_rate=rate, reservoir_rate=math.inf)
@@ -141,6 +143,27 @@ class Plan:
             if (limit := _given(self.water_cut_limits, producer)) is not None:
                 control = replace(control, water_cut_limit=limit)
         return control
+
+
+def equal_periods(rates: ArrayLike, injectors: int, last_day: float) -> Plan:
+    """The plan of ``rates`` [period, injector] in m³/day, over equal periods from day 0 to ``last_day``."""
+    table = np.array(rates, np.float64)
+    if table.ndim != 2 or table.shape[1] != injectors or not 1 <= len(table) <= MAX_PERIODS:
+        raise InputError(
+            f"Rates need a row for each of 1 to {MAX_PERIODS:,} periods and a column for each of the "
+            f"{injectors} injectors, not the shape {table.shape}."
+        )
+    if not (np.isfinite(table) & (table >= 0)).all():
+        raise InputError("Injection rates must be finite and cannot be negative.")
+    return Plan(np.linspace(0.0, last_day, len(table) + 1), table)
+
+
+def limits_by_step(water_cut_limit: ArrayLike, steps: int) -> Floats:
+    """A limit on water cut for each of so many report steps, from one for all or one for each."""
+    limits = np.asarray(water_cut_limit, np.float64)
+    if limits.shape not in ((), (steps,)) or np.isnan(limits).any():
+        raise InputError(f"Give one water cut limit, or one for each of the {steps} report steps.")
+    return np.broadcast_to(limits, steps)
 
 
 def _given(values: Floats | None, *place: int) -> float | None:

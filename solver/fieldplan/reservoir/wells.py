@@ -239,3 +239,43 @@ class Step:
     def __post_init__(self) -> None:
         if not 0 < self.days < math.inf:
             raise InputError(f"A report step must last some time, not {self.days} days.")
+
+
+class Scheduled:
+    """What follows from ``wells`` and their controls in each of ``steps``, whichever engine is to run them."""
+
+    wells: tuple[Well, ...]
+    steps: tuple[Step, ...]
+
+    @property
+    def history_end(self) -> float:
+        """The day on which the last report step with a well on observed rates ends; 0 if there is none."""
+        observed = [
+            any(control.observed is not None and control.role is not Role.SHUT for control in step.controls)
+            for step in self.steps
+        ]
+        return float(self.days[observed].max(initial=0.0))
+
+    @property
+    def days(self) -> Floats:
+        """The day on which each report step ends."""
+        return np.cumsum([step.days for step in self.steps], dtype=np.float64)
+
+    @property
+    def injectors(self) -> tuple[str, ...]:
+        """The wells that inject water at some time, in the deck's order. A plan has a rate for each."""
+        return self._wells_that_are(Role.INJECTOR)
+
+    @property
+    def producers(self) -> tuple[str, ...]:
+        """The wells that produce at some time, in the deck's order."""
+        return self._wells_that_are(Role.PRODUCER)
+
+    def _wells_that_are(self, role: Role) -> tuple[str, ...]:
+        return tuple(
+            well.name
+            for place, well in enumerate(self.wells)
+            if any(
+                step.controls[place].role is role and step.controls[place].liquid_rate for step in self.steps
+            )
+        )

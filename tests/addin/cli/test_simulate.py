@@ -3,7 +3,6 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from fieldplan.reservoir import simulator
 from fieldplan_excel.cli import cli
 from tests.support.decks import TINY, deck_file
 from tests.support.needs import program
@@ -37,27 +36,31 @@ def test_json_has_the_totals_in_the_deck_s_units(engine, tmp_path, monkeypatch):
     assert found["oil_produced"][-1] + found["water_produced"][-1] == pytest.approx(7200, rel=2e-3)
 
 
-def test_the_table_goes_to_standard_output_and_messages_do_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(simulator, "is_compiled", lambda: False)
+def test_the_table_goes_to_standard_output_and_messages_do_not(tmp_path):
     result = simulate(deck_file(tmp_path, grid="ACTNUM\n 0 23*1 /"))
     lines = result.stdout.splitlines()
     assert "Oil produced (m³)" in lines[0]
     assert (len(lines), lines[-1].split()[::3]) == (13, ["720", "36,000.0"])
-    assert "Compiling" in result.stderr and "Warning: " in result.stderr
+    assert "on the sequential scheme" in result.stderr and "Warning: " in result.stderr
 
 
 @pytest.mark.parametrize(
     ("parts", "reason"),
     [
-        ({"tabdims": "GAS"}, "does not model gas"),
+        ({"tabdims": "POLYMER"}, "does not model polymer"),
         ({"poro": "PORO\n 999999999*1 /"}, "repeat count"),
-        (DEPLETED, "expansion"),
     ],
 )
 def test_a_refusal_is_exit_status_2_with_the_reason(parts, reason, tmp_path):
     result = simulate(deck_file(tmp_path, **parts), "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert reason in result.stderr
+
+
+def test_a_field_driven_by_expansion_runs_on_the_implicit_scheme(tmp_path):
+    found = json.loads(simulate(deck_file(tmp_path, **DEPLETED), "--json").stdout)
+    # 48,000 m³ of oil expand by 3% and 12,000 m³ of water by 0.1%, as the pressure falls by 100 bar.
+    assert (found["scheme"], found["oil_produced"][-1]) == ("implicit", pytest.approx(1435, rel=0.01))
 
 
 def test_a_missing_simulator_is_exit_status_1(tmp_path, monkeypatch):

@@ -33,14 +33,17 @@ def command(deck: Path, engine: str, realization: Path | None, as_json: bool) ->
 
     simulate = _builtin if engine == "builtin" else _external
     with terminal.progress_display() as show:
-        production, units, seconds = simulate(deck, realization, Progress(show))
+        production, units, seconds, scheme = simulate(deck, realization, Progress(show))
     for warning in production.warnings:
         terminal.say(f"Warning: {warning}")
-    terminal.say(f"Simulated {production.days[-1]:,.0f} days in {seconds:.2f} s.")
+    terminal.say(
+        f"Simulated {production.days[-1]:,.0f} days in {seconds:.2f} s{f', on the {scheme} scheme' if scheme else ''}."
+    )
     days = production.days.tolist()
     totals = {name: (getattr(production, name) / units.volume).tolist() for name in _TOTALS}
     if as_json:
         about = {"study": "simulate", "status": Status.EVALUATED, "engine": engine, "units": units.name}
+        about |= {"scheme": scheme} if scheme else {}
         click.echo(
             json.dumps({**about, "days": days, **totals, "seconds": seconds, "warnings": production.warnings})
         )
@@ -48,32 +51,30 @@ def command(deck: Path, engine: str, realization: Path | None, as_json: bool) ->
         click.echo(_table(days, totals, units.volume_name))
 
 
-def _builtin(deck: Path, realization: Path | None, progress: Progress) -> tuple["Production", "Units", float]:
+def _builtin(
+    deck: Path, realization: Path | None, progress: Progress
+) -> tuple["Production", "Units", float, str]:
     from fieldplan.reservoir import read_deck
 
     # The deck comes first, so that a fault in it is reported without the wait for numba.
     model = read_deck(deck, realization)
 
-    from fieldplan.reservoir.simulator import Simulator, compile_kernels, is_compiled
+    from fieldplan.reservoir.simulator import Simulator, compile_kernels
 
-    if not is_compiled():
-        click.echo(
-            "Compiling the simulator. This happens only on the first run, and takes a minute or so.", err=True
-        )
-    compile_kernels()
+    compile_kernels(progress.part(0.0, 0.0), model=model)
     started = time.perf_counter()
-    production = Simulator(model).run(progress=progress).production
-    return production, model.units, time.perf_counter() - started
+    run = Simulator(model).run(progress=progress)
+    return run.production, model.units, time.perf_counter() - started, run.scheme
 
 
 def _external(
     deck: Path, realization: Path | None, progress: Progress
-) -> tuple["Production", "Units", float]:
+) -> tuple["Production", "Units", float, str]:
     from fieldplan.reservoir import ExternalSimulator
 
     simulator = ExternalSimulator(deck, realization)
     started = time.perf_counter()
-    return simulator.run(progress=progress), simulator.units, time.perf_counter() - started
+    return simulator.run(progress=progress), simulator.units, time.perf_counter() - started, ""
 
 
 def _table(days: list[float], totals: dict[str, list[float]], volume: str) -> str:

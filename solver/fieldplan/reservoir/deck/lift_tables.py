@@ -54,7 +54,7 @@ def lift_table(keyword: Keyword, units: Units) -> LiftTable:
             raise record.place.fault(
                 f"it has {len(record.items) - count + 1} pressures; expected {shape[0]}."
             )
-        pressures[:, *place] = _numbers(record)[count - 1 :] * units.pressure
+        np.moveaxis(pressures, 0, -1)[tuple(place)] = _numbers(record)[count - 1 :] * units.pressure
     if np.isnan(pressures).any():
         raise keyword.place.fault("one row of pressures is given twice, and another not at all.")
     with keyword.place.blamed():

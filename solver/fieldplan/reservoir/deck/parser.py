@@ -3,13 +3,14 @@
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from fieldplan.reservoir.deck import keywords
 from fieldplan.reservoir.deck.binary import imported_arrays
 from fieldplan.reservoir.deck.files import MAX_NESTING, Files, file_digest
 from fieldplan.reservoir.deck.keywords import Layout
-from fieldplan.reservoir.deck.records import Keyword, Place, Record, quoted
+from fieldplan.reservoir.deck.records import Include, Keyword, Place, Record, quoted
 from fieldplan.reservoir.deck.scanner import Scanner
 
 MAX_KEYWORDS = 200_000
@@ -34,6 +35,7 @@ class _Parser:
         self.keywords: list[Keyword] = []
         self._files = Files(main)
         self._open: list[Path] = []
+        self._includes: tuple[Include, ...] = ()
         self._section = ""
         self._items = 0
         self._ended = False
@@ -45,8 +47,10 @@ class _Parser:
             place = scanner.place
             if name == "END":
                 self._ended = True
+                for include in self._includes:
+                    include.has_end = True
             elif name == "INCLUDE":
-                self._include(self._files.find(scanner.file_name(), place), place)
+                self._include(scanner.file_name(), place)
             elif name == "IMPORT":
                 file = self._files.find(scanner.file_name(), place)
                 for keyword in imported_arrays(file, place, self._section):
@@ -62,13 +66,16 @@ class _Parser:
         name = os.path.relpath(path.resolve(), folder) if path.resolve().anchor == folder.anchor else path
         return (self._shown_folder / name).as_posix()
 
-    def _include(self, path: Path, place: Place) -> None:
+    def _include(self, name: str, place: Place) -> None:
+        path = self._files.find(name, place)
         if path in self._open:
             cycle = " -> ".join(file.name for file in [*self._open[self._open.index(path) :], path])
             raise place.fault(f"the files include each other in a cycle: {cycle}.")
         if len(self._open) > MAX_NESTING:
             raise place.fault(f"includes can be nested at most {MAX_NESTING} deep.")
+        self._includes += (Include(name),)
         self.read(path, place)
+        self._includes = self._includes[:-1]
 
     def _add(self, keyword: Keyword) -> None:
         if "*" in keyword.text and (repeat := _HUGE_REPEAT.search(keyword.text)):
@@ -80,7 +87,7 @@ class _Parser:
         if keyword.name == "PATHS":
             self._files.aliases |= {row.text(1, "alias"): row.text(2, "folder") for row in keyword.records}
         else:
-            self.keywords.append(keyword)
+            self.keywords.append(replace(keyword, includes=self._includes))
 
     def _keyword(self, name: str, scanner: Scanner) -> Keyword:
         place = scanner.place

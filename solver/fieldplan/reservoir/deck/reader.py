@@ -124,7 +124,7 @@ def _model(deck: Contents) -> Model:
     if not aquifers:
         fluids, pvtnum = _in_use(fluids, pvtnum, active)
     rocks, rocknum = _in_use(rocks, rocknum, active)
-    numbers = (each if each.any() else None for each in (pvtnum, satnum, rocknum))
+    fluid, saturation, rock = (each if each.any() else None for each in (pvtnum, satnum, rocknum))
     gas = fluids[0].gas
     try:
         return Model(
@@ -145,7 +145,7 @@ def _model(deck: Contents) -> Model:
             initial_rs=state.rs if fluids[0].oil.live else None,
             initial_rv=state.rv if gas and gas.live else None,
             rock_table=rocks[0].table,
-            regions=Regions(fluids[1:], tables[1:], rocks[1:], *numbers, eqlnum, thresholds),
+            regions=Regions(fluids[1:], tables[1:], rocks[1:], fluid, saturation, rock, eqlnum, thresholds),
             end_points=state.end_points,
             hysteresis=hysteresis,
             three_phase_oil="STONE1"

@@ -135,13 +135,22 @@ def _spelt(item: str | None) -> str:
     return item if _NUMBER.fullmatch(item) else f"'{item}'"
 
 
+@dataclass(eq=False)
+class Include:
+    """One INCLUDE line, with the file's ``name`` as written. ``has_end`` says that the deck's END lies within it."""
+
+    name: str
+    has_end: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Keyword:
     """A keyword in ``section``, and its data as ``text`` without comments, which starts on the keyword's line.
 
     ``records`` are parsed only for keywords that the reader needs. ``values`` stands in for the text of an
     array that came from a realization or a binary file. ``files`` are those that the keyword leaves the
-    simulator to open, each with the digest of its content.
+    simulator to open, each with the digest of its content. ``includes`` lead to the file that has the keyword,
+    outermost first.
     """
 
     name: str
@@ -151,6 +160,7 @@ class Keyword:
     records: tuple[Record, ...] = ()
     values: Floats | None = None
     files: tuple[tuple[Path, str], ...] = ()
+    includes: tuple[Include, ...] = ()
 
     @property
     def record(self) -> Record:

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -19,20 +20,22 @@ from fieldplan.reservoir.deck.records import Keyword, Record
 from fieldplan.reservoir.deck.well_state import WellState
 from fieldplan.reservoir.grid import Grid
 from fieldplan.reservoir.model import UnsupportedError
-from fieldplan.reservoir.wells import Control, LiftTable, Role, Step, Tubing, Well
+from fieldplan.reservoir.wells import Control, EconomicLimits, LiftTable, Role, Scheduled, Step, Tubing, Well
 
 MAX_WELLS = 1000
 MAX_WELL_CHANGES = 500_000
-CONTROL_KEYWORDS = ("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH")
+_ONE_TIME_STEP = 31.0  # days: a simulator that runs smoothly takes a month in one step
+_CONTROL_KEYWORDS = ("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH")
 
 
 @dataclass(frozen=True, eq=False)
-class DeckSchedule:
-    """A deck's wells and report steps, from the date ``start``."""
+class DeckSchedule(Scheduled):
+    """A deck's wells and report steps from the date ``start``. ``shut_injectors`` are for water, but never open."""
 
     wells: tuple[Well, ...]
     steps: tuple[Step, ...]
     start: datetime.datetime
+    shut_injectors: tuple[str, ...] = ()
 
 
 def read_schedule(deck: Contents, grid: Grid | None, saturation_region: Ints | None = None) -> DeckSchedule:
@@ -50,7 +53,46 @@ def read_schedule(deck: Contents, grid: Grid | None, saturation_region: Ints | N
             padded = step.controls + (Control(),) * (len(wells) - len(step.controls))
             completed[id(step.controls)] = tuple(map(_for_all_connections, padded, wells))
     steps = tuple(replace(step, controls=completed[id(step.controls)]) for step in reader.steps)
-    return DeckSchedule(wells, steps, reader.calendar.start)
+    steps = steps if grid is None else _with_report_step_shut_ins(deck, steps)
+    schedule = DeckSchedule(wells, steps, reader.calendar.start)
+    idle = reader.water_injectors - set(schedule.injectors)
+    return replace(schedule, shut_injectors=tuple(name for name in reader.wells if name in idle))
+
+
+def _with_report_step_shut_ins(deck: Contents, steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """The steps, with each WECON that only shuts a well for good at a water cut as that well's ``water_cut_limit``.
+
+    WECON is checked after each time step, and the other after each report step. They are the same where a simulator
+    takes a report step in one, and both schemes have the second. A plan's own schedule file is of this kind.
+    """
+    simple: dict[int, bool] = {}
+    for step in steps:
+        for place, control in enumerate(step.controls):
+            if limits := control.economic_limits:
+                plain = limits == EconomicLimits(water_cut=limits.water_cut, workover="WELL")
+                final = not (control.retest and "E" in control.retest.reasons)
+                final &= place not in step.reopened or place not in simple
+                simple[place] = simple.get(place, True) and plain and final and step.days <= _ONE_TIME_STEP
+    if deck.get("TUNING") or not any(simple.values()):
+        return steps
+
+    @functools.cache
+    def converted(controls: tuple[Control, ...]) -> tuple[Control, ...]:
+        return tuple(
+            replace(each, economic_limits=None, water_cut_limit=each.economic_limits.water_cut)
+            if simple.get(place) and each.economic_limits
+            else each
+            for place, each in enumerate(controls)
+        )
+
+    return tuple(
+        replace(
+            step,
+            controls=converted(step.controls),
+            reopened=tuple(at for at in step.reopened if not simple.get(at)),
+        )
+        for step in steps
+    )
 
 
 def _for_all_connections(control: Control, well: Well) -> Control:
@@ -73,6 +115,7 @@ class ScheduleReader:
         self.steps: list[Step] = []
         self.calendar = Calendar(deck)
         self.in_action = False
+        self.water_injectors: set[str] = set()
         self._deck, self._grid, self._saturation_region = deck, grid, saturation_region
         self._changed = True
         self._changes = 0
@@ -86,7 +129,7 @@ class ScheduleReader:
         self._may_close: set[int] = set()
         self._warned: set[str] = set()
         self._by_well: dict[str, Callable[[WellState, Record], None]] = {
-            **dict.fromkeys(CONTROL_KEYWORDS, self._set_control),
+            **dict.fromkeys(_CONTROL_KEYWORDS, self._set_control),
             **dict.fromkeys(("WELTARG", "WELCNTL", "WTMULT"), WellState.retarget),
             "COMPDAT": lambda well, record: well.completions.complete(record),
             "COMPLUMP": lambda well, record: well.completions.lump(record),
@@ -163,7 +206,7 @@ class ScheduleReader:
             if len(self.wells) == MAX_WELLS:
                 raise record.place.fault(f"a deck can have at most {MAX_WELLS:,} wells.")
             completions = Completions(name, self._deck, self._grid, self._saturation_region)
-            self.wells[name] = WellState(self._deck, completions, record.place)
+            self.wells[name] = WellState(self._deck, completions, record)
         if record.given(2):
             self.groups.add(record.text(2, "group"), record.place)
             self.wells[name].group = record.text(2, "group")
@@ -175,8 +218,12 @@ class ScheduleReader:
             self._warned.add(warning)
             self._deck.warn(record.place, warning)
         well.set_control(record, self._history_mode)
+        if well.control.role is Role.INJECTOR:
+            self.water_injectors.add(well.completions.name)
 
     def _segment(self, well: WellState, record: Record) -> None:
+        if self._grid is None:
+            return
         completions = well.completions
         completions.set_datum(
             record, record.number(2, "depth") * self._deck.units.length, completions.crossflow
@@ -215,9 +262,9 @@ class ScheduleReader:
             self._deck.refuse(record.place, "a run that ends when a well reaches its pressure limit")
         # It also holds for the wells that are already on observed rates.
         for well in self.wells.values():
-            if self._history_mode and well.history_record is not None:
+            if self._history_mode and well.record.place.keyword == "WCONHIST":
                 status = well.status
-                well.set_control(well.history_record, self._history_mode)
+                well.set_control(well.record, self._history_mode)
                 well.status = status
 
     def _limit_dissolution(self, record: Record) -> None:
@@ -255,7 +302,9 @@ class ScheduleReader:
                         mode for group in self.groups.lineage(well.group) for mode in production_limits(group)
                     }
                     if modes - {well.guide_mode}:
-                        self._deck.refuse(well.place, "a guide rate for another phase than its groups limit")
+                        self._deck.refuse(
+                            well.record.place, "a guide rate for another phase than its groups limit"
+                        )
             self.steps.append(Step(days, controls, groups, reopened, self._dissolution_rate))
             self._changed = False
 
@@ -265,7 +314,7 @@ class ScheduleReader:
             return None
         name = "VFPPROD" if well.control.role is Role.PRODUCER else "VFPINJ"
         if (keyword := self._lift_keywords.get((name, well.lift_table))) is None:
-            raise well.place.fault(f"there is no {name} table {well.lift_table} yet.")
+            raise well.record.place.fault(f"there is no {name} table {well.lift_table} yet.")
         if keyword not in self._lift_tables:
             self._lift_tables[keyword] = lift_table(keyword, self._deck.units)
         return Tubing(well.tubing_pressure, self._lift_tables[keyword], well.lift)

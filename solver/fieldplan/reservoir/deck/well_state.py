@@ -8,7 +8,7 @@ from fieldplan.reservoir.deck.completions import Completions, picks_connections
 from fieldplan.reservoir.deck.contents import Contents
 from fieldplan.reservoir.deck.controls import RATES
 from fieldplan.reservoir.deck.lift_tables import MAX_TABLE_NUMBER
-from fieldplan.reservoir.deck.records import Place, Record
+from fieldplan.reservoir.deck.records import Record
 from fieldplan.reservoir.units import ATMOSPHERE
 from fieldplan.reservoir.wells import Control, EconomicLimits, Retest, Role, Tubing
 
@@ -20,14 +20,13 @@ class WellState:
     """``control`` holds the well's own limits while it flows, and keeps them while its ``status`` is SHUT.
 
     ``tubing_pressure`` (bar; 0 is none), ``lift_table`` (its number) and ``lift`` are its limit at the surface.
-    ``history_record`` and ``economic_record`` are its records of WCONHIST and WECON that now hold.
-    ``reopened`` says that the deck has opened it since the last
-    report step, and ``place`` is where it was last given controls.
+    ``record`` last gave it controls, and ``economic_record`` is its WECON. ``reopened`` says that the deck has
+    opened it since the last report step.
     """
 
     deck: Contents
     completions: Completions
-    place: Place
+    record: Record
     control: Control = field(default_factory=Control)
     status: str = "SHUT"
     reopened: bool = False
@@ -39,7 +38,6 @@ class WellState:
     follows_group: bool = True
     guide_rate: float | None = None
     guide_mode: str = ""
-    history_record: Record | None = None
     economic_record: Record | None = None
     economic_limits: EconomicLimits | None = None
     retest: Retest | None = None
@@ -58,7 +56,7 @@ class WellState:
             self.control = controls.observed_producer(deck, record, history, history_mode)
         else:
             self.control = controls.observed_injector(deck, record, history)
-        self.place, self.history_record = record.place, record if keyword == "WCONHIST" else None
+        self.record = record
         self._set_status(record, 3 if "INJ" in keyword else 2)
         item = {"WCONPROD": 10, "WCONINJE": 8}.get(keyword)
         pressure = controls.limit(deck, record, item, "tubing-head pressure") if item else math.inf

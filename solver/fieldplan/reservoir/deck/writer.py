@@ -12,6 +12,7 @@ from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 from fieldplan.reservoir.deck.calendar import MONTHS
 from fieldplan.reservoir.deck.contents import PathLike
+from fieldplan.reservoir.deck.controls import RATES, rate_unit, scaled
 from fieldplan.reservoir.deck.records import Place, Record
 from fieldplan.reservoir.deck.values import array_text
 from fieldplan.reservoir.fluids import Phase
@@ -179,20 +180,32 @@ def _schedule(model: Model, units: Units) -> Iterator[str]:
     yield "SCHEDULE\n"
     yield listing("WELSPECS", (_specification(model, well, units) for well in model.wells))
     before = [Control()] * len(model.wells)
-    completed: list[tuple[float, ...] | None] = [()] * len(model.wells)
+    flowing: list[Control | None] = [None] * len(model.wells)
     for controls, steps in itertools.groupby(model.steps, key=lambda step: step.controls):
-        blocks: dict[str, list[Record]] = {
-            "COMPDAT": [],
-            "WPIMULT": [],
-            "WCONINJE": [],
-            "WCONPROD": [],
-            "WELOPEN": [],
-        }
+        order = (
+            "COMPDAT",
+            "WPIMULT",
+            "WEFAC",
+            "WCONINJE",
+            "WCONINJH",
+            "WCONPROD",
+            "WCONHIST",
+            "WELTARG",
+            "WECON",
+        )
+        blocks: dict[str, list[Record]] = {name: [] for name in (*order, "WELOPEN")}
         for place, (well, control) in enumerate(zip(model.wells, controls, strict=True)):
-            changes = [] if control == before[place] else [_control(well, control, units)]
-            if control.role is not Role.SHUT and control.openings != completed[place]:
-                changes += _completions(model, well, control, units)
-                completed[place] = control.openings
+            changes = [] if control == before[place] else list(_control(well, control, units))
+            if control.role is not Role.SHUT:
+                was = flowing[place]
+                if was is None or (control.openings, control.efficiency) != (was.openings, was.efficiency):
+                    changes += _completions(model, well, control, units)
+                if control.efficiency != (was or Control()).efficiency:
+                    changes.append(("WEFAC", record(well.name, control.efficiency)))
+                if control.water_cut_limit != (was or Control()).water_cut_limit:
+                    limit = record(well.name, None, None, control.water_cut_limit, None, None, "WELL")
+                    changes.append(("WECON", limit))
+                flowing[place] = control
             for name, change in changes:
                 blocks[name].append(change)
         yield "".join(listing(name, records) for name, records in blocks.items())
@@ -212,7 +225,9 @@ def _specification(model: Model, well: Well, units: Units) -> Record:
 
 
 def _completions(model: Model, well: Well, control: Control, units: Units) -> Iterator[tuple[str, Record]]:
-    openings = control.openings or (1.0,) * len(well.connections)
+    openings = [
+        round(each / control.efficiency, 12) for each in control.openings or (1.0,) * len(well.connections)
+    ]
     pairs = list(zip(well.connections, openings, strict=True))
     open_cells = {connection.cell for connection, opening in pairs if opening}
     for connection, opening in pairs:
@@ -228,15 +243,31 @@ def _completions(model: Model, well: Well, control: Control, units: Units) -> It
             yield "WPIMULT", record(well.name, opening, i, j, k)
 
 
-def _control(well: Well, control: Control, units: Units) -> tuple[str, Record]:
+def _control(well: Well, control: Control, units: Units) -> Iterator[tuple[str, Record]]:
     if control.role is Role.SHUT:
-        return "WELOPEN", record(well.name, "SHUT")
-    rates = {"RATE": control.water_rate, "RESV": control.reservoir_rate}
-    name, fluid = "WCONINJE", ["WATER"]
-    if control.role is Role.PRODUCER:
-        rates = {"ORAT": control.oil_rate, "WRAT": control.water_rate, "GRAT": math.inf}
-        rates |= {"LRAT": control.liquid_rate, "RESV": control.reservoir_rate}
-        name, fluid = "WCONPROD", []
+        yield "WELOPEN", record(well.name, "SHUT")
+        return
+    yield control_record(well.name, scaled(control, 1 / control.efficiency), units)
+    if control.observed is not None and control.pressure < math.inf:
+        yield "WELTARG", record(well.name, "BHP", control.pressure / units.pressure)
+
+
+def control_record(
+    name: str, control: Control, units: Units, status: str = "OPEN", tubing: tuple[Item, ...] = ()
+) -> tuple[str, Record]:
+    """The keyword and record that give a producer or a water injector this control, and these items after its BHP."""
+    producing = control.role is Role.PRODUCER
+    rates = {"RATE": control.water_rate / units.volume, "RESV": control.reservoir_rate / units.volume}
+    if producing:
+        rates = {mode: getattr(control, limit) / rate_unit(mode, units) for mode, limit in RATES.items()}
     mode = next((mode for mode, rate in rates.items() if rate < math.inf), "BHP")
-    limits = [*(rate / units.volume for rate in rates.values()), control.pressure / units.pressure]
-    return name, record(well.name, *fluid, "OPEN", mode, *limits)
+    if control.observed is not None:
+        oil, water, _ = (rate / units.volume for rate in control.observed)
+        if producing and mode != "BHP":
+            return "WCONHIST", record(name, status, mode, oil, water)
+        if mode == "RATE":
+            return "WCONINJH", record(name, "WATER", status, rates["RATE"])
+    limits = (*rates.values(), control.pressure / units.pressure, *tubing)
+    if producing:
+        return "WCONPROD", record(name, status, mode, *limits)
+    return "WCONINJE", record(name, "WATER", status, mode, *limits)

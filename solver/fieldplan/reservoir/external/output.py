@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Floats, Ints
+
+#: What reading a file raises if it is missing, cut short or of another kind.
+UNREADABLE = (OSError, ValueError, LookupError, TypeError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,15 +19,26 @@ class Summary:
     days: Floats
     vectors: dict[tuple[str, str], Floats]
 
-    def total(self, keyword: str, days: Floats) -> Floats:
-        """A cumulative field vector on other days."""
-        return np.interp(days, np.append(0, self.days), np.append(0, self.vectors[keyword, ""]))
+    def total(self, keyword: str, days: Floats, well: str = "") -> Floats:
+        """A cumulative vector on other days. It is 0 throughout for a well that the simulator never met."""
+        values = self.of_well(keyword, well) if well else self.vectors[keyword, ""]
+        return np.interp(days, np.append(0, self.days), np.append(0, values))
+
+    def of_well(self, keyword: str, well: str) -> Floats:
+        """A well's vector. Summary files may keep only the first eight letters of its name."""
+        return self.vectors.get(
+            (keyword, well), self.vectors.get((keyword, well[:8]), np.zeros(self.days.size))
+        )
+
+    def rows(self, days: Floats) -> Ints:
+        """The row of the time step that ends on each of ``days``, which the file has in single precision."""
+        return np.minimum(np.searchsorted(self.days, days * (1 - 1e-6)), self.days.size - 1)
 
 
 def read_summary(folder: Path, case: str) -> Summary:
-    """Raises OSError, ValueError or LookupError if the files are missing, cut short or of another kind."""
+    """The summary of a case in a folder. Raises one of ``UNREADABLE`` if that cannot be done."""
     header = dict(_arrays(folder, case, "SMSPEC"))
-    keywords, wells = _words(header["KEYWORDS"]), _words(header.get("WGNAMES", header.get("NAMES")))
+    keywords, wells = words(header["KEYWORDS"]), words(header.get("WGNAMES", header.get("NAMES")))
     rows = np.array(
         [values for name, values in _arrays(folder, case, "UNSMRY") if name == "PARAMS"], dtype=float
     )
@@ -35,13 +49,14 @@ def read_summary(folder: Path, case: str) -> Summary:
     return Summary(vectors["TIME", ""], vectors)
 
 
-def read_saturation(folder: Path, case: str, cells: int) -> Floats:
-    """The last water saturation of every cell, NaN where inactive. Raises as ``read_summary`` does."""
+def read_final_state(folder: Path, case: str, cells: int) -> tuple[Floats, Floats]:
+    """The last water saturation and pressure of every cell, NaN where inactive. Raises as ``read_summary`` does."""
     grid = dict(reversed(_arrays(folder, case, "EGRID")))
     active = np.asarray(grid.get("ACTNUM", np.ones(cells))) > 0
-    saturation = np.full(cells, np.nan)
-    saturation[active] = dict(_arrays(folder, case, "UNRST"))["SWAT"]
-    return saturation
+    last = dict(_arrays(folder, case, "UNRST"))
+    state = np.full((2, cells), np.nan)
+    state[:, active] = last["SWAT"], last["PRESSURE"]
+    return state[0], state[1]
 
 
 def _arrays(folder: Path, case: str, extension: str) -> list[tuple[str, Any]]:
@@ -52,5 +67,6 @@ def _arrays(folder: Path, case: str, extension: str) -> list[tuple[str, Any]]:
     return [(name.strip(), values) for name, values in resfo.read(formatted if formatted.exists() else path)]
 
 
-def _words(values: Any) -> list[str]:
+def words(values: Any) -> list[str]:
+    """An array of names as text."""
     return [(word.decode("utf-8", "replace") if isinstance(word, bytes) else word).strip() for word in values]

@@ -14,13 +14,11 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError, SolveError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.model import Model, UnsupportedError
-from fieldplan.reservoir.plan import SAME_DAY, Plan
+from fieldplan.reservoir.plan import SAME_DAY, Plan, equal_periods, limits_by_step
 from fieldplan.reservoir.run import Adjoint, Run
 from fieldplan.reservoir.simulator.notices import announcing_compilation
 from fieldplan.reservoir.simulator.settings import SCHEMES, Settings
 from fieldplan.reservoir.wells import Role, Step
-
-MAX_PERIODS = 10_000
 
 
 class Scheme(Protocol):
@@ -108,34 +106,19 @@ class Simulator:
         """
         if for_gradient and (rates is None or water_cut_limit is not None):
             raise InputError("A run for a gradient needs rates, and cannot have a water cut limit.")
-        days, plan = self.model.days, None if rates is None else self._equal_periods(rates)
+        days = self.model.days
+        plan = None if rates is None else equal_periods(rates, len(self.injectors), days[-1])
         steps = list(self.model.steps if plan is None else plan.steps(self.model))
         ends = np.searchsorted(np.cumsum([step.days for step in steps]), days - SAME_DAY)
         ends = np.arange(days.size) if len(steps) == days.size else ends
         if water_cut_limit is not None:
-            limits = np.asarray(water_cut_limit, np.float64)
-            if limits.shape not in ((), days.shape) or np.isnan(limits).any():
-                raise InputError(
-                    f"Give one water cut limit, or one for each of the {days.size} report steps."
-                )
-            for end, limit in zip(ends, np.broadcast_to(limits, days.shape).tolist(), strict=True):
+            for end, limit in zip(ends, limits_by_step(water_cut_limit, days.size).tolist(), strict=True):
                 controls = (
                     replace(control, water_cut_limit=limit) if control.role is Role.PRODUCER else control
                     for control in steps[end].controls
                 )
                 steps[end] = replace(steps[end], controls=tuple(controls))
         return _merged(self._run(steps, plan, None, for_gradient, progress), ends, days)
-
-    def _equal_periods(self, rates: ArrayLike) -> Plan:
-        table = np.array(rates, np.float64)
-        if table.ndim != 2 or table.shape[1] != len(self.injectors) or not 1 <= len(table) <= MAX_PERIODS:
-            raise InputError(
-                f"Rates need a row for each of 1 to {MAX_PERIODS:,} periods and a column for each of the "
-                f"{len(self.injectors)} injectors, not the shape {table.shape}."
-            )
-        if not (np.isfinite(table) & (table >= 0)).all():
-            raise InputError("Injection rates must be finite and cannot be negative.")
-        return Plan(np.linspace(0.0, self.model.days[-1], len(table) + 1), table)
 
     def _run(
         self,

@@ -95,7 +95,7 @@ ExternalSimulator(sys.argv[1]).run(program=Program(sys.executable, ("-c", *sys.a
 @pytest.mark.parametrize("hidden", ["", "UNHEARD\n 1 /\n", "RPTSCHED\n"])
 def test_a_deck_that_holds_code_is_not_passed_on(hidden, tmp_path):
     deck = deck_file(tmp_path, time=f"{hidden}PYACTION\n/\n" + TINY["time"])
-    with pytest.raises(InputError, match="PYACTION runs other programs"):
+    with pytest.raises(InputError, match=r"PYACTION runs other programs|slash is missing before PYACTION"):
         ExternalSimulator(deck).run(program=script(""))
 
 
