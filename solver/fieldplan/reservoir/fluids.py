@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError
 
+#: A relative permeability up to this counts as zero in finding a table's critical saturations: TOLCRIT's default.
+IMMOBILE = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class LiveTable:
@@ -212,8 +215,8 @@ class RelativePermeability:
         sw, swl = self.saturation, float(self.saturation[0])
         gas = self.gas or GasOilTable(np.array([0.0, 1.0]), np.array([0.0, 1.0]), np.array([1.0, 0.0]))
         sg = gas.saturation
-        swcr, sowcr = sw[self.water <= 0][-1], 1 - sw[self.oil <= 0][0] - sg[0]
-        sgcr, sogcr = sg[gas.gas <= 0][-1], 1 - sg[gas.oil <= 0][0] - swl
+        swcr, sowcr = sw[self.water <= IMMOBILE][-1], 1 - sw[self.oil <= IMMOBILE][0] - sg[0]
+        sgcr, sogcr = sg[gas.gas <= IMMOBILE][-1], 1 - sg[gas.oil <= IMMOBILE][0] - swl
         points = {
             "SWL": swl, "SWCR": swcr, "SWU": sw[-1], "SOWCR": sowcr,
             "SGL": sg[0], "SGCR": sgcr, "SGU": sg[-1], "SOGCR": sogcr,

@@ -24,11 +24,11 @@ from fieldplan.reservoir.wells import Step
 
 State = dict[str, np.ndarray]
 
-#: Days. Steps start at the first, and grow by ``_GROWTH`` to the report step. One that fails is cut by as much.
-#: The flow itself does not set them, so that a plan's results change smoothly with its controls.
+#: Days. Steps start at the first, and grow by up to ``_GROWTH`` to the report step. One that fails is cut by as much.
 _FIRST_STEP, _GROWTH, _SHORTEST_STEP = 1.0, 3.0, 1e-5
-#: A front's error grows with the step's share of the flood's age, so a step of over a month is at most this share.
-_MONTH, _OF_ELAPSED = 31.0, 0.5
+#: Backward Euler lags a transient, so steps grow by (this / the last step's relative change in pressure) ^ 0.4.
+#: A steady flood changes by too little to matter, so its steps do not depend on a plan's values.
+_PRESSURE_CHANGE, _RESPONSE = 0.3, 0.4
 _MOST_ITERATIONS = 20
 #: What a step may leave unbalanced: in any cell as a share of its pores, and in all of them as a share of throughput.
 #: The remainder is carried into the next step's balance, so it does not add up.
@@ -129,11 +129,10 @@ class Forward:
                     raise StoppedError("The simulation was stopped before its end.")
                 day = float(state["day"])
                 progress.update((day - first) / span, f"Simulating day {day:,.0f}")
-                allowed = min(float(state["next_days"]), longest, max(_MONTH, _OF_ELAPSED * day))
+                allowed = min(float(state["next_days"]), longest)
                 days = left / math.ceil(left / allowed - 1e-6)
                 if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
                     left -= days
-                    state["next_days"][()] = max(float(state["next_days"]), _GROWTH * days)
             self.bhp[report] = state["bhp"]
             self.closures.check_water_cuts(step.controls, self._wells.surface_rates(), float(state["day"]))
         state["in_place"] = self.equations.properties.mass[:, :, 0].sum(axis=0)
@@ -199,6 +198,10 @@ class Forward:
                     inflowing,
                 )
             )
+        change = np.linalg.norm(unknowns[:, 0] - state["unknowns"][:, 0]) / np.linalg.norm(unknowns[:, 0])
+        growth = (_PRESSURE_CHANGE / max(change, 1e-9)) ** _RESPONSE
+        # A step that a report cut short is no reason to slow down.
+        state["next_days"][()] = min(growth * days, max(_GROWTH * days, float(state["next_days"])))
         state["trend"] = (unknowns - state["unknowns"]) / days
         state["trend"][meaning != state["meaning"], 2:] = 0
         state["unknowns"], state["meaning"] = unknowns, meaning

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.reservoir.fluids import END_POINTS, EndPoints, RelativePermeability
+from fieldplan.reservoir.fluids import END_POINTS, IMMOBILE, EndPoints, RelativePermeability
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.simulator.implicit.dual import (
     Dual,
@@ -80,11 +80,13 @@ def build_curves(model: Model, cells: Ints, builder: TableBuilder) -> Curves:
 
 
 def _add_tables(table: RelativePermeability, builder: TableBuilder) -> list[int]:
-    columns = [(table.saturation, each) for each in (table.water, table.oil, table.capillary_pressure)]
-    if gas := table.gas:
-        columns += [(gas.saturation, each) for each in (gas.gas, gas.oil, gas.capillary_pressure)]
-    numbers = [builder.add(knots, 0 * knots if each is None else each, level=True) for knots, each in columns]
-    return numbers if gas else numbers * 2
+    def add(knots: Floats, own: Floats, oil: Floats, capillary: Floats | None) -> list[int]:
+        mobile = (np.where(each > IMMOBILE, each, 0.0) for each in (own, oil))
+        columns = (*mobile, 0 * knots if capillary is None else capillary)
+        return [builder.add(knots, column, level=True) for column in columns]
+
+    numbers, gas = add(table.saturation, table.water, table.oil, table.capillary_pressure), table.gas
+    return numbers + (add(gas.saturation, gas.gas, gas.oil, gas.capillary_pressure) if gas else numbers)
 
 
 def _sets(
