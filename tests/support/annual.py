@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fieldplan.treatments.annual import AnnualProblem, Treatment
+from fieldplan.treatments.annual import AnnualProblem, Candidate, Treatment
 from fieldplan.uncertainty import linear
 from tests.support.books import example_sheets
 
@@ -139,3 +139,38 @@ def _synthetic_row(family, index, adds_reserves, random):
     reserves *= adds_reserves
     figures = [oil_cost, well_cost, effect, effect * random.uniform(1.1, 1.4), reserves, reserves * 1.2]
     return least, most, *(figures if family == "fractional" else map(round, figures))
+
+
+# Synthetic: oil cost, and a typical job's well cost, effect, reserves, rig days and proppant.
+WORKOVERS = {
+    "Fracturing": (180, 420_000, 1500, 2500, 9, 120),
+    "Acidizing": (150, 110_000, 450, 400, 3, 0),
+    "Reperforation": (160, 150_000, 550, 900, 5, 0),
+    "Sidetrack": (220, 1_300_000, 3800, 12_000, 24, 40),
+}
+
+
+def workover_programme(wells, options, seed, goal="reserves"):
+    """Synthetic named wells. The budget and both resources each cover about two fifths of the wells."""
+    random, names = np.random.default_rng([seed, wells]), list(WORKOVERS)
+    chosen = [(well, int(random.integers(4))) for well in range(wells)]
+    spare = sorted(set(itertools.product(range(wells), range(4))) - set(chosen))
+    chosen += [spare[index] for index in random.choice(len(spare), options - wells, replace=False)]
+    candidates, totals = [], np.zeros(4)
+    for well, kind in sorted(chosen):
+        size, quality = random.lognormal(0, (0.25, 0.45))
+        factors = size * random.uniform(0.8, 1.2, 5) * [1, quality, quality * random.uniform(0.5, 1.5), 1, 1]
+        cost, effect, reserves, days, proppant = np.ceil(WORKOVERS[names[kind]][1:] * factors).tolist()
+        low = round(effect * random.uniform(-0.15, 0.8))
+        ranges = linear(low, 2 * effect - low), linear(round(0.7 * reserves), round(1.3 * reserves))
+        uses = {"Rig days": days, "Proppant": proppant}
+        candidates.append(Candidate(f"W-{well + 1:04}", names[kind], round(cost, -2), *ranges, uses))
+        totals += np.array([cost, days, proppant, low]) * wells / options
+    budget, days, proppant, oil = np.round(totals * [0.4, 0.4, 0.35, 0.3]).tolist()
+    treatments = [
+        Treatment(name, 0, wells, oil_cost, cost, linear(effect / 2, effect * 1.5))
+        for name, (oil_cost, cost, effect, *_) in WORKOVERS.items()
+    ]
+    resources = {"Rig days": days, "Proppant": proppant}
+    natural = 5000 * wells
+    return AnnualProblem(treatments, natural + oil, natural, 0.9, budget, resources, candidates, goal, 450)

@@ -14,6 +14,15 @@ def require_amounts(owner: str, **amounts: float) -> None:
             raise InputError(f"{owner}: {name.replace('_', ' ')} must be 0 to {MAX_AMOUNT:g}, not {amount}.")
 
 
+def require_effects(owner: str, **effects: float) -> None:
+    """A job may lose oil, so an effect may be negative."""
+    for name, effect in effects.items():
+        if not abs(effect) <= MAX_AMOUNT:
+            raise InputError(
+                f"{owner}: {name.replace('_', ' ')} must be within ±{MAX_AMOUNT:g}, not {effect}."
+            )
+
+
 def require_wells(owner: str, *counts: float) -> None:
     if not all(0 <= count <= MAX_WELLS and count == int(count) for count in counts):
         raise InputError(f"{owner}: a number of wells must be a whole number from 0 to {MAX_WELLS:,}.")

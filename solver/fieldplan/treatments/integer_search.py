@@ -20,7 +20,7 @@ from fieldplan.treatments.presolve import ROUNDING, IntegerProgram, presolved, t
 _FEASIBILITY = 1e-8
 # What HiGHS's bound may be out by, as a share of the largest cost: a hundred times its scaled tolerance.
 _COST_ERROR = 1e-10
-# A proof needs that error to be under this share of the objective, or a thousand times it of the least cost.
+# A proof needs that error to be under this share of the objective, or under a millionth of the least cost.
 _PROOF_PRECISION = 1e-9
 # Calls to HiGHS, times the columns: a small program is branched to the end, and a large one a few times.
 _BRANCHING_WORK = 3_000
@@ -91,6 +91,8 @@ def search(
         costs = np.abs(part.cost) * (part.upper > part.lower)
         least_cost = costs[costs > 0].min(initial=math.inf)
         precise = answer.error <= _PROOF_PRECISION * max(abs(answer.bound), 1e3 * least_cost)
+        # Beside a cost that must be paid, the others could be wrong and the total still right to nine digits.
+        precise &= answer.error <= max(1e-12 * abs(answer.bound), 1e-3 * least_cost)
         if holds and precise:
             close = cutoff - answer.bound <= max(answer.error, ROUNDING * abs(cutoff))
             unsettled += [] if answer.finished and close else [bound]
@@ -99,7 +101,8 @@ def search(
         else:
             unsettled.append(bound)
     bound = min([cutoff, *unsettled])
-    return Search(best, bound, bound >= cutoff, nodes)
+    proven = bound == cutoff or (best is not None and cutoff - bound <= _PROOF_PRECISION * abs(cutoff))
+    return Search(best, bound, proven, nodes)
 
 
 def _branches(program: IntegerProgram, values: Floats, holds: bool) -> list[IntegerProgram]:

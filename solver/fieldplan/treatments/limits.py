@@ -63,7 +63,7 @@ class ConflictError(InfeasibleError):
         """``place`` gives each limit's cell, for the message."""
         labels = [move.limit.label for move in moves]
         if len(moves) == 1:
-            lines = [f"No plan within the bounds on wells can meet {labels[0]}."]
+            lines = [f"With the wells that must and may be treated, no plan meets {labels[0]}."]
         else:
             lines = [f"No plan meets these {len(moves)} limits together: {'; '.join(labels)}. Move any one."]
         lines += [f"{place(move.limit)}: {move}" if place else str(move) for move in moves]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fieldplan.treatments.annual import AnnualPlan, Treatment
-from fieldplan.treatments.annual.plans import PerWell
+from fieldplan.treatments.annual.model import AnnualModel
 from fieldplan_excel.results.model import (
     WHOLE,
     Axis,
@@ -50,7 +50,7 @@ def front_of(job: Job, plans: Sequence[AnnualPlan], own: Sequence[str]) -> Front
 
 
 def plan_table(job: Job, plans: Sequence[AnnualPlan]) -> Table:
-    treatments, rates = job.problem.treatments, PerWell.of(job.problem)
+    treatments, rates = job.problem.treatments, AnnualModel.of(job.problem)
     columns = [Column("Treatment"), *(Column(title, format=WHOLE) for title in ("Wells", "Min", "Max"))]
     figures = {
         Column("Cost", job.currency): rates.cost.tolist(),

@@ -5,58 +5,68 @@ corners of each distribution, in exact fractions.
 """
 
 import math
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 from fieldplan.audit import Check
 from fieldplan.treatments.amounts import amount, percent
 from fieldplan.treatments.annual.plans import AnnualPlan
-from fieldplan.treatments.annual.problem import AnnualProblem
+from fieldplan.treatments.annual.problem import MAX_CANDIDATES, AnnualProblem, Candidate, Treatment
 from fieldplan.uncertainty import Distribution
 
 _ROUNDING = 1e-12
 
+Terms = Mapping[str | tuple[str], Sequence[float]]
+"""What adds up to each total of a plan: by its attribute's name, or by (resource,)."""
+
 
 def audit_front(problem: AnnualProblem, plans: Sequence[AnnualPlan]) -> tuple[Check, ...]:
     """The checks of ``audit_plans``, and that no plan beats another."""
-    goals = sorted((plan.cost, plan.reserves) for plan in plans)
-    beaten = sum(not (a[0] < b[0] and a[1] < b[1]) for a, b in pairwise(goals))
-    return (*audit_plans(problem, plans), _count("No plan of the front beats another", beaten, len(plans)))
+    goals = sorted((plan.cost, plan.oil if problem.goal == "oil" else plan.reserves) for plan in plans)
+    unbeaten = [True] + [a[0] < b[0] and a[1] < b[1] for a, b in pairwise(goals)]
+    return (*audit_plans(problem, plans), _count("No plan of the front beats another", unbeaten))
 
 
 def audit_plans(problem: AnnualProblem, plans: Sequence[AnnualPlan]) -> tuple[Check, ...]:
-    """Check every plan against every constraint, and its reported figures against its workload."""
-    totals = _totals(problem, plans)
-    margin = min(assured for *_, assured in totals) - problem.production_target
-    outside = sum(not _within_bounds(problem, plan) for plan in plans)
-    misreported = sum(not _as_reported(plan, total) for plan, total in zip(plans, totals, strict=True))
-    met = margin >= -_ROUNDING * problem.production_target
-    spare = (
-        f"{amount(margin)} above it"
-        if margin >= 0.001
-        else "just on it"
-        if met
-        else f"{amount(-margin)} short"
-    )
-    return (
-        _count("Workloads are whole numbers within their bounds", outside, len(plans)),
-        Check(
-            f"The production target is met with {percent(problem.confidence)} confidence",
-            met,
-            f"The tightest plan is {spare}",
-        ),
-        _count("Cost, reserves and oil add up to the figures shown", misreported, len(plans)),
-    )
+    """Check every plan against every constraint, and its reported figures against its wells."""
+    candidates = {(one.well, one.treatment): one for one in problem.candidates}
+    terms = [_terms(problem, candidates, plan) for plan in plans]
+    checks = [
+        _count("Workloads are whole numbers within their bounds", [_in_bounds(problem, p) for p in plans])
+    ]
+    if candidates:
+        kept = [_keeps_candidates(candidates, plan) for plan in plans]
+        checks.append(
+            _count("Each well gets at most one of its jobs, and every must and never is kept", kept)
+        )
+    target = f"The production target is met with {percent(problem.confidence)} confidence"
+    checks.append(_margin(target, [[*each["assured_oil"], -problem.production_target] for each in terms]))
+    limits: dict[str | tuple[str], float] = {} if problem.budget is None else {"well_cost": problem.budget}
+    for key, limit in (limits | {(name,): value for name, value in problem.resources.items()}).items():
+        name = "The budget is kept" if key == "well_cost" else f"The limit on {key[0]} is kept"
+        checks.append(_margin(name, [[limit, *(-term for term in each[key])] for each in terms]))
+    added_up = [_as_reported(problem, plan, each) for plan, each in zip(plans, terms, strict=True)]
+    return (*checks, _count("Cost, reserves and oil add up to the figures shown", added_up))
 
 
-def _count(name: str, failed: int, plans: int) -> Check:
-    if failed:
-        return Check(name, False, f"Not so for {failed:,} of {plans:,} plans")
-    return Check(name, True, "The one plan" if plans == 1 else f"All {plans:,} plans")
+def _count(name: str, passed: Sequence[bool]) -> Check:
+    if not all(passed):
+        return Check(name, False, f"Not so for {passed.count(False):,} of {len(passed):,} plans")
+    return Check(name, True, "The one plan" if len(passed) == 1 else f"All {len(passed):,} plans")
 
 
-def _within_bounds(problem: AnnualProblem, plan: AnnualPlan) -> bool:
+def _margin(name: str, margins: Sequence[Sequence[float]]) -> Check:
+    """Each plan has terms that must add up to 0 or more."""
+    met = all(math.fsum(terms) >= -_ROUNDING * sum(map(abs, terms)) for terms in margins)
+    least = min(map(math.fsum, margins))
+    spare = f"has {amount(least)} to spare" if least >= 0.001 else "is just on it"
+    return Check(name, met, f"The tightest plan {spare if met else f'misses it by {amount(-least)}'}")
+
+
+def _in_bounds(problem: AnnualProblem, plan: AnnualPlan) -> bool:
     wells = [plan.workload[treatment.name] for treatment in problem.treatments]
     return all(
         count == int(count) and treatment.min_wells <= count <= treatment.max_wells
@@ -64,34 +74,51 @@ def _within_bounds(problem: AnnualProblem, plan: AnnualPlan) -> bool:
     )
 
 
-def _as_reported(plan: AnnualPlan, totals: Sequence[float]) -> bool:
-    reported = (plan.cost, plan.reserves, plan.expected_oil, plan.assured_oil)
-    return all(math.isclose(a, b, rel_tol=1e-10) for a, b in zip(reported, totals, strict=True))
+def _keeps_candidates(candidates: Mapping[tuple[str, str], Candidate], plan: AnnualPlan) -> bool:
+    taken, counts = set(plan.wells.items()), Counter(plan.wells.values())
+    return taken <= candidates.keys() and all(
+        one.decision != ("never" if job in taken else "must") and counts[job[1]] == plan.workload[job[1]]
+        for job, one in candidates.items()
+    )
 
 
-def _totals(problem: AnnualProblem, plans: Sequence[AnnualPlan]) -> list[tuple[float, float, float, float]]:
-    """Each plan's cost, reserves, expected oil and assured oil."""
-    per_well = [
-        (
-            each,
-            _mean(each.effect),
-            _mean(each.reserves),
-            _value_at(each.effect, 1 - Fraction(problem.confidence)),
-        )
-        for each in problem.treatments
+def _as_reported(problem: AnnualProblem, plan: AnnualPlan, terms: Terms) -> bool:
+    names = ["cost", "reserves", "expected_oil", "assured_oil", "oil", "well_cost"]
+    reported = [(getattr(plan, name), terms[name]) for name in names]
+    reported += [(plan.uses.get(name, math.nan), terms[name,]) for name in problem.resources]
+    if problem.oil_price is not None:
+        reported.append((math.nan if plan.profit is None else plan.profit, terms["profit"]))
+    return all(abs(figure - math.fsum(parts)) <= 1e-10 * sum(map(abs, parts)) for figure, parts in reported)
+
+
+def _terms(
+    problem: AnnualProblem, candidates: Mapping[tuple[str, str], Candidate], plan: AnnualPlan
+) -> Terms:
+    treatments, named = {one.name: one for one in problem.treatments}, set(plan.wells.values())
+    jobs: list[tuple[Treatment, Candidate | Treatment, int]] = [
+        (one, one, plan.workload[name]) for name, one in treatments.items() if name not in named
     ]
-    totals = []
-    for plan in plans:
-        cost = reserves = 0.0
-        expected = assured = float(problem.natural_production)
-        for treatment, mean_effect, mean_reserves, sure_effect in per_well:
-            wells = plan.workload[treatment.name]
-            cost += wells * treatment.well_cost + wells * mean_effect * treatment.oil_cost
-            reserves += wells * mean_reserves
-            expected += wells * mean_effect
-            assured += wells * sure_effect
-        totals.append((cost, reserves, expected, assured))
-    return totals
+    jobs += [(treatments[job[1]], candidates[job], 1) for job in plan.wells.items() if job in candidates]
+    terms: dict[str | tuple[str], list[float]] = defaultdict(list)
+    terms["expected_oil"], terms["assured_oil"] = [problem.natural_production], [problem.natural_production]
+    for treatment, own, wells in jobs:
+        effect = own.effect or treatment.effect
+        well_cost = wells * (treatment.well_cost if own.well_cost is None else own.well_cost)
+        # Oil is counted from the low end. A range about 0 may leave only rounding error, which is a share of that.
+        low = wells * min(effect.low, 0.0)
+        expected = [low, wells * _mean(effect) - low]
+        assured = [low, wells * _assured(effect, problem.confidence) - low]
+        cost = [well_cost, *(oil * treatment.oil_cost for oil in expected)]
+        terms["cost"] += cost
+        terms["profit"] += [*(oil * (problem.oil_price or 0) for oil in expected), *(-part for part in cost)]
+        terms["reserves"].append(wells * _mean(own.reserves or treatment.reserves))
+        terms["expected_oil"] += expected
+        terms["assured_oil"] += assured
+        terms["oil"] += assured
+        terms["well_cost"].append(well_cost)
+        for name in problem.resources:
+            terms[name,].append(wells * own.uses.get(name, treatment.uses.get(name, 0.0)))
+    return terms
 
 
 def _segments(
@@ -101,13 +128,16 @@ def _segments(
     return list(pairwise(corners))
 
 
+@lru_cache(maxsize=2 * MAX_CANDIDATES)
 def _mean(distribution: Distribution) -> float:
     """The top value less the area under the belief curve."""
     area = sum((right - left) * (foot + top) / 2 for (left, foot), (right, top) in _segments(distribution))
     return float(Fraction(distribution.values[-1]) - area)
 
 
-def _value_at(distribution: Distribution, belief: Fraction) -> float:
+@lru_cache(maxsize=2 * MAX_CANDIDATES)
+def _assured(distribution: Distribution, confidence: float) -> float:
+    belief = 1 - Fraction(confidence)
     for (left, foot), (right, top) in _segments(distribution):
         if top > foot and top >= belief - Fraction(_ROUNDING):
             return float(left + (right - left) * (min(belief, top) - foot) / (top - foot))

@@ -8,10 +8,12 @@ from fieldplan.errors import InputError
 from fieldplan.progress import Progress
 from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.annual.audit import audit_plans
-from fieldplan.treatments.annual.exact.front import cheapest_at
-from fieldplan.treatments.annual.exact.levels import Effort
-from fieldplan.treatments.annual.plans import AnnualPlan, evaluate_plan
+from fieldplan.treatments.annual.exact.general import SIDE_STUDY_STATES, Effort, GeneralSolver
+from fieldplan.treatments.annual.exact.points import search_for
+from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel
+from fieldplan.treatments.annual.plans import AnnualPlan, evaluate_plans
 from fieldplan.treatments.annual.problem import AnnualProblem
+from fieldplan.treatments.annual.reach import most_oil, no_plan
 
 CONFIDENCES = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.99, 1.0)
 
@@ -20,7 +22,8 @@ CONFIDENCES = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.99, 1.0)
 class ConfidenceStep:
     """The cheapest ``plan`` at one confidence, or None if the target is then out of reach.
 
-    ``highest_target`` is the most, in tonnes, that can be promised with this confidence.
+    ``highest_target`` is the most oil that can be promised with this confidence, within the other limits.
+    ``proven`` is of ``plan``, or that there is none.
     """
 
     confidence: float
@@ -36,26 +39,38 @@ def confidence_costs(
     reserves: float = 0.0,
     confidences: Sequence[float] = CONFIDENCES,
 ) -> tuple[ConfidenceStep, ...]:
-    """The cheapest audited plan with at least ``reserves`` tonnes, at each confidence and the problem's own.
+    """The cheapest audited plan at each confidence and the problem's own, in rising order.
 
-    The steps come in rising order. Those not reached before ``progress`` says stop are left out.
+    Args:
+        problem: The treatments and limits.
+        progress: Steps not reached before it says stop are left out.
+        reserves: The least expected reserves that each plan must add, in the problem's unit of oil.
+        confidences: Each above 0 and up to 1.
     """
-    progress, effort = progress or Progress(), Effort(states=20_000_000, failures=1)
-    most = [treatment.max_wells for treatment in problem.treatments]
-    if reserves > (richest := evaluate_plan(problem, most).reserves):
-        raise InputError(f"No plan adds {amount(reserves)} t of reserves: the most is {amount(richest)} t.")
+    progress, effort = progress or Progress(), Effort(SIDE_STUDY_STATES, failures=1)
+    model = AnnualModel.of(replace(problem, goal="reserves"))
+    if reserves > (richest := float(model.reserves @ model.max_wells)) * (1 + RESOLUTION):
+        raise InputError(f"No plan adds reserves of {amount(reserves)}: the most is {amount(richest)}.")
     others = (confidence for confidence in confidences if abs(confidence - problem.confidence) > 1e-9)
     levels = sorted({problem.confidence, *others})
-    steps = []
+    steps, wells, proven = [], None, False
     for index, confidence in enumerate(levels):
+        stage = progress.part(index / len(levels), (index + 1) / len(levels))
+        case = model.at_confidence(confidence)
+        solver = GeneralSolver(case, effort)
+        most, most_proven = most_oil(solver, stage)
         if progress.should_stop:
             break
-        case = replace(problem, confidence=confidence)
-        largest, plan, proven = evaluate_plan(case, most), None, True
-        if largest.feasible:
-            stage = progress.part(index / len(levels), (index + 1) / len(levels))
-            workload, proven = cheapest_at(case, reserves, effort, stage)
-            plan = evaluate_plan(case, workload.tolist())
-            require_passed(audit_plans(case, [plan]))
+        if most is None:
+            raise no_plan(solver, most_proven, stage)
+        (largest,) = evaluate_plans(case, [most])
+        # More confidence only takes plans away, so the last step's answer stands if it still can.
+        if most_proven and not largest.feasible:
+            wells, proven = None, True
+        elif not (proven and (wells is None or evaluate_plans(case, [wells])[0].feasible)):
+            wells, proven = search_for(case, effort).cheapest(reserves, stage)
+        plan = None if wells is None else evaluate_plans(case, [wells])[0]
+        if plan:
+            require_passed(audit_plans(case.problem, [plan]))
         steps.append(ConfidenceStep(confidence, plan, bool(proven), largest.assured_oil))
     return tuple(steps)

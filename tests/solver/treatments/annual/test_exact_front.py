@@ -9,9 +9,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from fieldplan import InfeasibleError, Progress, Status
 from fieldplan.treatments.annual import solve
-from fieldplan.treatments.annual.exact import front, levels
-from fieldplan.treatments.annual.plans import PerWell
-from tests.support.annual import enumerated_front, problem_of, published, synthetic
+from fieldplan.treatments.annual.exact import front, general, levels
+from fieldplan.treatments.annual.model import AnnualModel
+from tests.support.annual import PUBLISHED_ROWS, enumerated_front, problem_of, published, synthetic
 from tests.support.needs import shared
 
 
@@ -113,14 +113,14 @@ def test_an_uneven_front_is_whole_exactly_when_it_fits():
 @pytest.mark.parametrize(("family", "with_reserves"), [("varied", 3), ("fractional", 12), ("mixed sizes", 6)])
 def test_larger_fronts_agree_with_an_integer_program(family, with_reserves):
     problem = synthetic(family, 12, with_reserves, seed=1)
-    rates = PerWell.of(problem)
+    rates = AnnualModel.of(problem)
     result = solve(problem, front_points=6)
     assert len(result.plans) == 6
     for plan in result.plans:
         rows = LinearConstraint(
             [rates.assured_oil, rates.reserves], [problem.production_target, plan.reserves - 1e-5]
         )
-        bounds = Bounds(rates.least, rates.most)
+        bounds = Bounds(rates.min_wells, rates.max_wells)
         best = milp(rates.cost, constraints=rows, integrality=1, bounds=bounds, options={"mip_rel_gap": 0})
         assert plan.cost == pytest.approx(best.x.round() @ rates.cost, rel=1e-12)
 
@@ -141,7 +141,7 @@ def test_a_run_out_of_effort_states_a_gap_that_holds(monkeypatch):
     problem = synthetic("like published", 12, 12, seed=1)
     cheapest = solve(problem, front_points=2).plans[0]
     monkeypatch.setattr(levels, "WIDTHS", (1, 1))
-    monkeypatch.setattr(front, "Effort", lambda states: levels.Effort(states=0, failures=0))
+    monkeypatch.setattr(front, "Effort", lambda states: general.Effort(states=0, failures=0))
     result = solve(problem, front_points=10)
     assert (result.status, result.whole_front) == (Status.BOUNDED, False)
     assert result.plans[0].cost - result.gap <= cheapest.cost <= result.plans[0].cost
@@ -162,3 +162,18 @@ def test_progress_never_runs_backwards():
     fractions = [update.fraction for update in updates]
     assert fractions == sorted(fractions)
     assert fractions[-1] == 1
+
+
+@pytest.mark.parametrize("well_cost", [1e11, 1e13, 1e15])
+def test_a_treatment_switched_off_by_its_cost_changes_nothing(well_cost):
+    off = ("Off", 0, 1500, 0, well_cost, 300, 370, 0, 0)
+    result = solve(problem_of([*PUBLISHED_ROWS, off], 20_000_000, 18_800_000))
+    assert (goals(result), result.status) == (goals(solve(published())), Status.OPTIMAL)
+
+
+def test_a_prohibitive_treatment_with_reserves_is_only_at_the_far_end():
+    off = ("Off", 0, 1500, 0, 1e15, 300, 370, 1, 1)
+    result = solve(problem_of([*PUBLISHED_ROWS, off], 20_000_000, 18_800_000), front_points=8)
+    assert result.status is Status.OPTIMAL
+    assert set(goals(result)[:-1]) <= set(goals(solve(published())))
+    assert result.plans[-1].workload["Off"] == 1500

@@ -141,7 +141,7 @@ def test_the_cost_of_confidence_agrees_with_enumeration(reserves):
         lambda: Treatment("T", 0, 2.5, 1, 1, linear(1, 2)),
         lambda: Treatment("T", 0, 2, -1, 1, linear(1, 2)),
         lambda: Treatment("T", 0, 2, 1, math.nan, linear(1, 2)),
-        lambda: Treatment("T", 0, 2, 1, 1, linear(-1, 2)),
+        lambda: Treatment("T", 0, 2, 1, 1, linear(1, 2), linear(-1, 2)),
         lambda: replace(published(), confidence=90),
         lambda: replace(published(), treatments=()),
         lambda: replace(published(), treatments=published().treatments * 2),

@@ -1,1 +1,1 @@
-"""The exact front: a search that uses the covering-knapsack structure, with HiGHS behind it."""
+"""The exact front: two dynamic programs that use the knapsack structure, with HiGHS behind them."""

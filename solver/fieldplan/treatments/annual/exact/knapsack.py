@@ -1,6 +1,7 @@
 """The problem as a covering knapsack with two rows, and the dual prices that bound its cost.
 
-Put any price of 0 or more on a tonne of oil and on a tonne of reserves. A plan then costs at least the value of
+The second row is the goal, which is reserves unless it is oil again. Put any price of 0 or more on a unit of each.
+A plan then costs at least the value of
 what it must deliver, less the profit of every well that is worth more than it costs. The best such bound is the
 linear relaxation's. It is found at a *corner*: a pair of prices at which two treatments break even, or one does
 and the other price is 0.
@@ -14,10 +15,9 @@ import numpy as np
 
 from fieldplan.arrays import Floats, Ints
 from fieldplan.pareto import nondominated
-from fieldplan.treatments.annual.plans import RESOLUTION, PerWell, oil_needed
-from fieldplan.treatments.annual.problem import AnnualProblem
+from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, common_step, well_scaled
 
-COST, OIL, RESERVES = 0, 1, 2
+COST, OIL, GOAL = 0, 1, 2
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Knapsack:
     """The choice that is left above the ``base`` workload, (treatments,).
 
     An item is one or more treatments with the same figures; ``members`` lists them. ``per_well`` is (items, 3):
-    cost, assured oil and reserves. ``room`` is the wells that an item can add. ``oil`` is the tonnes still to
+    cost, assured oil and the goal. ``room`` is the wells that an item can add. ``oil`` is what is still to
     cover. Totals within ``tolerance``, (3,), count as equal.
     """
 
@@ -38,24 +38,27 @@ class Knapsack:
     tolerance: Floats
 
     @classmethod
-    def of(cls, problem: AnnualProblem) -> Self:
-        rates = PerWell.of(problem)
-        table = np.column_stack([rates.cost, rates.assured_oil, rates.reserves])
-        useful = (rates.assured_oil > 0) | (rates.reserves > 0)
-        base = np.where(useful & (rates.cost == 0), rates.most, rates.least)
+    def of(cls, model: AnnualModel) -> Self | None:
+        """None if the model is no covering knapsack, has no plan, or has figures too far apart in size."""
+        problem, table = model.problem, np.column_stack([model.cost, model.assured_oil, model.goal])
+        rows = model.rows(problem.limits)
+        if problem.candidates or (table < 0).any() or (rows.entries @ model.max_wells > rows.most).any():
+            return None
+        useful = (table[:, OIL:] > 0).any(axis=1)
+        base = np.where(useful & (model.cost == 0), model.max_wells, model.min_wells)
+        oil = float(-rows.most[0] - model.assured_oil @ base)
+        most = _affordable(table, base, np.where(useful, model.max_wells, base), oil)
+        if not well_scaled(table.T, most):
+            return None
         twins: dict[tuple[float, ...], list[int]] = {}
-        for index in np.flatnonzero(useful & (base < rates.most)).tolist():
+        for index in np.flatnonzero(base < most).tolist():
             twins.setdefault(tuple(table[index]), []).append(index)
-        # Half of the allowance for rounding is kept back, so that what passes here passes every later check.
-        oil = (
-            oil_needed(problem) + problem.production_target * RESOLUTION / 2 - float(rates.assured_oil @ base)
-        )
         per_well = np.array(list(twins), dtype=float).reshape(-1, 3)
-        room = np.array([(rates.most - base)[members].sum() for members in twins.values()], dtype=np.int64)
-        tolerance = np.maximum(RESOLUTION * (rates.most @ table), 1e-200)
+        room = np.array([(most - base)[members].sum() for members in twins.values()], dtype=np.int64)
+        tolerance = np.maximum(RESOLUTION * (most @ table), 1e-200)
         oil = float(_round_up(np.array(oil), per_well[:, OIL]))
         oil = min(oil, float(room @ per_well[:, OIL]) - tolerance[OIL] / 50)
-        return cls(base, rates.most, tuple(map(tuple, twins.values())), per_well, room, oil, tolerance)
+        return cls(base, most, tuple(map(tuple, twins.values())), per_well, room, oil, tolerance)
 
     def workloads(self, extra: Ints) -> Ints:
         """Whole workloads, (plans, treatments), from each item's extra wells, (plans, items)."""
@@ -67,7 +70,7 @@ class Knapsack:
                 left = left - taken
         return workloads
 
-    def attainable(self, totals: Floats, column: int = RESERVES) -> Floats:
+    def attainable(self, totals: Floats, column: int = GOAL) -> Floats:
         """Least totals of reserves or of cost, each raised as far as it can be without passing any plan's."""
         return _round_up(totals, self.per_well[:, column])
 
@@ -105,16 +108,23 @@ def corners(per_well: Floats) -> Floats:
     return prices[(prices >= 0).all(axis=1)] + 0.0
 
 
+def _affordable(table: Floats, base: Ints, most: Ints, oil: float) -> Ints:
+    """``most``, with ``base`` for a treatment that is switched off by its cost.
+
+    It adds nothing to the goal, and one well of it costs more than all the cheaper treatments, which cover the oil.
+    """
+    order = np.argsort(table[:, COST], kind="stable")
+    totals = (table * (most - base)[:, None])[order]
+    cheaper = np.cumsum(np.vstack([np.zeros(3), totals[:-1]]), axis=0)
+    enough = cheaper[:, OIL] >= oil
+    price = cheaper[enough.argmax(), COST] if enough.any() else np.inf
+    return np.where((table[:, COST] > price) & (table[:, GOAL] == 0), base, most)
+
+
 def _round_up(totals: Floats, per_well: Floats) -> Floats:
-    """If the figures per well share a step, raise the totals to a hair under its next multiple."""
-    for digits in range(7):
-        scaled = per_well * 10**digits
-        if 0 < scaled.max(initial=0) < 1e12 and np.allclose(
-            scaled, scaled.round(), rtol=RESOLUTION / 20, atol=0
-        ):
-            step = np.gcd.reduce(scaled.round().astype(np.int64)) / 10**digits
-            return np.maximum(totals, np.ceil(totals / step) * step * (1 - RESOLUTION / 2))
-    return totals
+    """If the figures per well share a step, raise the totals to just under its next multiple."""
+    step = common_step(per_well)
+    return np.maximum(totals, np.ceil(totals / step) * step * (1 - RESOLUTION / 2)) if step else totals
 
 
 def _chunks(rows: Floats, columns: int) -> list[Floats]:

@@ -1,15 +1,16 @@
-"""The cheapest plan at each of many levels of reserves, and its proof."""
+"""The cheapest plan at each of many levels of the goal in a covering knapsack, and its proof."""
 
 import contextlib
-from dataclasses import dataclass
 
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
+from fieldplan.treatments.annual.exact.general import Effort, program_of, solve_with_highs
 from fieldplan.treatments.annual.exact.knapsack import COST, Knapsack
 from fieldplan.treatments.annual.exact.sweep import sweep
+from fieldplan.treatments.annual.model import Rows
 
 WIDTHS = (64, 1_024, 16_384, 524_288)
 """States kept for a level: in the first pass, which finds a plan, and in each later try at a proof."""
@@ -17,22 +18,11 @@ WIDTHS = (64, 1_024, 16_384, 524_288)
 _STATES_AT_ONCE = 131_072
 
 
-@dataclass
-class Effort:
-    """What a run may still spend on proofs. It is counted, not timed, so every machine gives the same result.
-
-    ``states`` is for the structured search. ``failures`` is how often HiGHS may still fail to finish a proof.
-    """
-
-    states: int
-    failures: int = 3
-
-
 class Levels:
-    """The search for the cheapest plan that adds at least each of ``levels`` tonnes of reserves.
+    """The search for the cheapest plan that adds at least each of ``levels`` of the goal.
 
     ``extra``, (levels, items), holds the best plans so far, and ``bounds`` a cost that no plan at that level can
-    beat. A ``proven`` plan is the cheapest, and has the most reserves of all that cost the same.
+    beat. A ``proven`` plan is the cheapest, and has the most of the goal of all that cost the same.
     """
 
     def __init__(self, knapsack: Knapsack, levels: Floats, effort: Effort) -> None:
@@ -110,12 +100,14 @@ class Levels:
         for index in np.flatnonzero(levels & ~self.proven):
             if self._effort.failures <= 0 or progress.should_stop:
                 return
-            from fieldplan.treatments.annual.exact.general import solve_level
-
-            self.extra[index], bound, self.proven[index] = solve_level(
-                self._knapsack, float(self.levels[index]), self.extra[index], progress
-            )
-            self.bounds[index] = max(self.bounds[index], bound)
+            knapsack = self._knapsack
+            cost, oil, goal = knapsack.per_well.T
+            rows = Rows.at_least(oil, knapsack.oil) + Rows.at_least(goal, self.levels[index])
+            program = program_of(np.zeros_like(knapsack.room), knapsack.room, cost, rows)
+            found = solve_with_highs(program, cost, -goal, self.extra[index], progress)
+            assert found.wells is not None
+            self.extra[index], self.proven[index] = found.wells, found.proven
+            self.bounds[index] = max(self.bounds[index], found.bound)
             self._effort.failures -= not self.proven[index]
             self._report(progress)
 

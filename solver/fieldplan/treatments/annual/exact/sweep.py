@@ -12,7 +12,7 @@ import numpy as np
 from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
-from fieldplan.treatments.annual.exact.knapsack import COST, OIL, RESERVES, Knapsack, corners
+from fieldplan.treatments.annual.exact.knapsack import COST, GOAL, OIL, Knapsack, corners
 
 # A level may spawn so many times its width in children before they are thinned, and never more than the most.
 _BRANCHING = 8
@@ -93,7 +93,7 @@ def _free_items(knapsack: Knapsack, prices: Floats, gap: float) -> tuple[Ints, I
     # Coarse choices go first and fine ones last. Items with reserves lead, because once they are fixed only
     # oil is left to cover, and far more states dominate one another.
     coarseness = (np.abs(loss) + gap / 10) * knapsack.per_well[:, COST]
-    order = np.lexsort((-coarseness, knapsack.per_well[:, RESERVES] == 0))
+    order = np.lexsort((-coarseness, knapsack.per_well[:, GOAL] == 0))
     return order[free[order]], np.where(~free & (loss < 0), knapsack.room, 0)
 
 
@@ -187,7 +187,7 @@ def _survivors(
 def _best(left: Floats, level: Ints, tolerance: Floats) -> Ints:
     """The index of each level's best finished plan, if that is under the ceiling."""
     chosen = np.arange(len(level))
-    for column, sign in ((COST, -1.0), (RESERVES, 1.0), (OIL, 1.0)):
+    for column, sign in ((COST, -1.0), (GOAL, 1.0), (OIL, 1.0)):
         loss = sign * left[chosen, column]
         least = np.full(level.max(initial=0) + 1, np.inf)
         np.minimum.at(least, level[chosen], loss)
