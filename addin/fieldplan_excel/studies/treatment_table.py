@@ -3,6 +3,7 @@
 from fieldplan.treatments.amounts import MAX_WELLS
 from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.kinds import YEAR, Choice, Name, Number
+from fieldplan_excel.studies.limits import USE
 
 WELLS = Number(low=0, high=MAX_WELLS, whole=True)
 AMOUNT = Number(low=0)
@@ -20,9 +21,9 @@ def treatment_table(help: str, max_rows: int, *, by_year: bool) -> InputTable:
     unused = "Not used: it is here so that rows can be copied from an annual plan."
 
     def per_well(name: str, help: str, optional: bool = True) -> Field:
-        return Field(
-            name, AMOUNT, help, OIL_PER_WELL, optional, period="year" if name.startswith("Effect") else ""
-        )
+        if name.startswith("Effect"):
+            return Field(name, Number(), help, OIL_PER_WELL, optional, period="year")
+        return Field(name, AMOUNT, help, OIL_PER_WELL, optional)
 
     def median(quantity: str) -> Field:
         meaning = "The figure that is as likely to be beaten as missed. Blank means midway."
@@ -41,7 +42,7 @@ def treatment_table(help: str, max_rows: int, *, by_year: bool) -> InputTable:
             Field("Well cost", AMOUNT, "The cost of treating one well.", "{money}/well"),
             per_well(
                 "Effect low",
-                f"The least extra oil from one well in the year it is treated.{unless}",
+                f"The least extra oil from one well in the year it is treated; below 0 if it may lose oil.{unless}",
                 not by_year,
             ),
             per_well("Effect high", f"The most extra oil from one well in that year.{unless}", not by_year),
@@ -56,5 +57,6 @@ def treatment_table(help: str, max_rows: int, *, by_year: bool) -> InputTable:
             ("Effect low", "Effect median", "Effect high"),
             ("Reserves low", "Reserves median", "Reserves high"),
         ),
+        further=USE,
         max_rows=max_rows,
     )
