@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from fieldplan.wells import plan_front
-from fieldplan.wells.synthetic import example_problem, example_scenarios
 from tests.benchmarks.measure import measure_command, timed
 from tests.support import wells as reference
 from tests.support.books import write_book
 from tests.support.wells import PlainModel, random_problem, sheets_of, slsqp, small_problem
+from tests.support.wells_example import example_problem, example_scenarios
 
 
 def children_cpu():

@@ -1,12 +1,12 @@
 """Small fields for the well-rate tests, and the model written out again from its description."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from fieldplan.wells import CurveTable, Well, WellsProblem, YearPrices
-from fieldplan.wells.synthetic import curve_table, example_problem, price_cycle
-from fieldplan_excel.studies.wells.example import as_book
+from fieldplan_excel.studies.wells.sheets import CURVES, PRICES, SCENARIOS, WELLS
+from tests.support.wells_example import curve_table, example_problem, price_cycle
 
 # What independent solvers give for the example.
 BEST_NPV, OIL_AT_BEST_NPV, MOST_OIL = 571_177_532, 18_229_251, 21_488_032
@@ -93,9 +93,31 @@ def with_noise(problem, share, seed):
 
 def sheets_of(problem, scenarios=(), **settings):
     """A problem as {sheet: rows}. Underscores in a setting's name stand for spaces."""
-    data = as_book(problem, scenarios, wells_to_select=1)
-    values = {"Study": "wells", **data.settings, **{k.replace("_", " "): v for k, v in settings.items()}}
-    sheets = {name: [list(t.columns), *map(list, t.rows)] for name, t in data.tables.items() if t.rows}
+
+    def typed(value):
+        return None if value == np.inf else value
+
+    values = {
+        "Study": "wells",
+        "Method": "front",
+        "Discount rate": problem.discount_rate,
+        "Separator capacity": problem.separator_capacity,
+        "Wells to select": 1,
+        "Water capacity": typed(problem.water_capacity),
+        "Gas capacity": typed(problem.gas_capacity),
+        "Uptime": problem.uptime,
+        "Royalty": problem.royalty,
+        "Steps per year": problem.steps_per_year,
+        **{name.replace("_", " "): value for name, value in settings.items()},
+    }
+    wells = [astuple(well) for well in problem.wells]
+    tables = {
+        WELLS: [(*well[:3], *map(typed, well[4:-1])) for well in wells],
+        CURVES: [(well[0], *point) for well in wells for point in zip(*well[3], strict=True)],
+        PRICES: [(year, *astuple(prices)) for year, prices in enumerate(problem.prices, start=1)],
+        SCENARIOS: [astuple(scenario) for scenario in scenarios],
+    }
+    sheets = {t.name: [[f.name for f in t.fields], *map(list, rows)] for t, rows in tables.items() if rows}
     return {"Settings": [["Setting", "Value"], *map(list, values.items())], **sheets}
 
 

@@ -16,17 +16,20 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.priced import DepletionGrid, flat_out, move_starts
+from fieldplan.wells.priced import DepletionGrid, flat_out, move_starts, plan_alone
+from fieldplan.wells.schedule import Schedule
 
 # Moves weighed in all, which is a few seconds' work, and the least and most for one well and step.
 _EFFORT = 1.2e9
 _COARSE_MOVES, _FINE_MOVES = 3e4, 1e6
 _TABLE_CELLS = 20_000
+# The search for better shadow prices ends at this gap, after this many steps, or after pricing this many rates.
+_TIGHT, _MOST_PRICE_STEPS, _PRICED_RATES = 0.003, 40, 30_000
 
 
-def plan_bound(field: RateModel, weights: Weights, shadow_prices: Floats, progress: Progress) -> float:
-    """The most that any plan for this field can score."""
-    moves = _EFFORT / field.size
+def plan_bound(field: RateModel, weights: Weights, best: Schedule, progress: Progress) -> float:
+    """The most that any plan for this field can score. ``best`` suggests the shadow prices."""
+    shadow_prices, moves = _tightest_prices(field, weights, best, progress), _EFFORT / field.size
     bounds = [
         _well_bound(field.only([w]), weights, shadow_prices, moves, progress) for w in range(field.shape[0])
     ]
@@ -60,6 +63,35 @@ def choice_bound(
     return float(np.sort(bounds)[-count:].sum() + refund)
 
 
+def _tightest_prices(field: RateModel, weights: Weights, best: Schedule, progress: Progress) -> Floats:
+    """The shadow prices that promise the lowest bound: the plan's own, then subgradient steps (Polyak's)."""
+    score, plant = weights.score(best.npv, best.oil), np.isfinite(field.capacities)[:, None]
+    capacities = np.where(plant, field.capacities[:, None], 1)
+    prices, others = best.dual_prices, [best.shadow_prices, 0 * best.shadow_prices]
+    lowest, damping = (np.inf, prices, prices), 1.0
+    for _ in range(min(_MOST_PRICE_STEPS, _PRICED_RATES // field.size + 1)):
+        values, rates = plan_alone(field, weights, prices)
+        promise = values.sum() + field.capacity_value(prices)
+        overload = plant * (field.flows(rates).sum(axis=1) / capacities - 1)
+        overload[prices == 0] = np.maximum(overload[prices == 0], 0)
+        if promise < lowest[0]:
+            lowest = promise, prices, overload
+        elif not others:
+            damping *= 0.8
+        if lowest[0] - score <= _TIGHT * abs(score) or not overload.any() or progress.should_stop:
+            break
+        if others:
+            prices = others.pop()
+        else:
+            promise, prices, overload = (
+                lowest if promise > 2 * lowest[0] - score else (promise, prices, overload)
+            )
+            prices = np.maximum(
+                prices + damping * (promise - score) * overload / (overload**2).sum() / capacities, 0
+            )
+    return lowest[1]
+
+
 def _well_bound(
     well: RateModel, weights: Weights, shadow_prices: Floats, moves: float, progress: Progress
 ) -> float:
@@ -79,6 +111,7 @@ def _well_bound(
         barred = np.where(fastest * (1 + 1e-9) >= well.min_rate, 0, -np.inf)
     grid = DepletionGrid(
         well,
+        nodes,
         nodes - move_starts(nodes, reach),
         barred,
         np.minimum(wor[:-1], wor[1:]),

@@ -172,12 +172,16 @@ class RateModel:
         """What all the capacity is worth at ``shadow_prices`` (3, steps)."""
         return float(np.where(np.isfinite(self.capacities), self.capacities, 0) @ shadow_prices.sum(axis=1))
 
+    def cash_by_well(self, oil_rates: Floats) -> Floats:
+        """Undiscounted cash flow ($) of each well in each year (wells, years)."""
+        _, water, gas = self.by_year(self.flows(oil_rates))
+        oil = self.by_year(oil_rates)
+        daily = self.oil_price * oil + self.gas_margin * gas - self.water_cost * water
+        return self.days * daily - self.fixed_cost * (oil > 0)
+
     def cash_flow(self, oil_rates: Floats) -> Floats:
         """Each year's undiscounted cash flow ($)."""
-        _, water, gas = self.by_year(self.flows(oil_rates).sum(axis=1))
-        oil = self.by_year(oil_rates)
-        daily = self.oil_price * oil.sum(axis=0) + self.gas_margin * gas - self.water_cost * water
-        return self.days * daily - (self.fixed_cost * (oil > 0)).sum(axis=0)
+        return self.cash_by_well(oil_rates).sum(axis=0)
 
     def totals(self, oil_rates: Floats) -> tuple[float, float]:
         """NPV ($) and total oil (stb)."""

@@ -22,39 +22,45 @@ Solve = Callable[[OpenYears, Floats], Schedule]
 """Solves for the rates, from a start. Raises ``SolveError`` where there are none."""
 
 # The penalty for one well's worth of overload in each round of replanning, as a share of that well's sales.
-PENALTIES = (0.02, 0.05, 0.1, 0.2, 0.5)
+_PENALTIES = (0.02, 0.05, 0.1, 0.2, 0.5)
+# Further rounds, while a floor on oil is still missed.
+_FLOOR_PENALTIES = (2, 10, 50)
 # A well counts as shut below this share of open, and as open within it of 1.
 _WHOLE = 1e-5
 
 
 def replanned(
-    field: RateModel, weights: Weights, known: Schedule, penalties: tuple[float, ...], progress: Progress
+    field: RateModel, weights: Weights, relaxed: Schedule, oil_floor: float | None, progress: Progress
 ) -> Iterator[Floats]:
-    """Oil rates after each round in which every well in turn replans against the others' loads."""
+    """Oil rates after each round in which every well in turn replans against the others' loads and oil."""
     grids = [DepletionGrid.of(field.only([well])) for well in range(field.shape[0])]
-    weights = Weights(weights.npv, weights.oil + known.oil_shadow_price)
     plant = np.isfinite(field.capacities)
-    capacities, prices = field.capacities[plant, None], known.shadow_prices[plant]
-    rates = known.oil_rates.copy()
+    capacities, prices = field.capacities[plant, None], relaxed.shadow_prices[plant]
+    rates, oil_price = relaxed.oil_rates.copy(), relaxed.oil_shadow_price
     loads = field.flows(rates)[plant]
-    oil = np.maximum(rates.sum(axis=0), 0.1 * field.peak_rate.mean())
-    sales = (
-        field.days
-        * oil
-        * (weights.npv * field.by_step(field.discount) * field.oil_price.mean() + weights.oil)
-    )
-    wells_open = np.maximum(field.by_step(known.open_share.sum(axis=0)), 1)
-    for penalty in penalties:
-        stiffness = penalty * sales * wells_open / capacities**2
+    barrel = weights.npv * field.by_step(field.discount) * field.oil_price.mean() + weights.oil + oil_price
+    oil = field.days * np.maximum(rates.sum(axis=0), 0.1 * field.peak_rate.mean())
+    wells_open = np.maximum(field.by_step(relaxed.open_share.sum(axis=0)), 1)
+    for done, penalty in enumerate((*_PENALTIES, *_FLOOR_PENALTIES)):
+        shortfall = (oil_floor or 0) - field.days * rates.sum()
+        if done >= len(_PENALTIES) and shortfall <= 0:
+            return
+        stiffness = min(penalty, _PENALTIES[-1]) * barrel * oil * wells_open / capacities**2
+        floor_stiffness = penalty * barrel.mean() / (field.steps_per_year * (oil / wells_open).mean())
         for well, grid in enumerate(grids):
             if progress.should_stop:
                 raise StoppedError("The run was stopped before it had a plan.")
             spare = capacities - loads.sum(axis=1) + loads[:, well]
             moves = grid.oil / field.days * np.array([1 + grid.wor, grid.wor, grid.most_gor])[plant, None]
             charge = partial(_overload, moves, moves.max(axis=(1, 2)), spare - prices / stiffness, stiffness)
-            rates[well] = grid.best_path(weights, np.zeros((3, field.shape[1])), charge)[1]
+            short = (
+                (oil_floor or 0) - field.days * (rates.sum() - rates[well].sum()) - grid.nodes + grid.nodes[0]
+            )
+            at_end = -floor_stiffness / 2 * np.maximum(short + oil_price / floor_stiffness, 0) ** 2
+            rates[well] = grid.best_path(weights, np.zeros((3, field.shape[1])), charge, at_end)[1]
             loads[:, well] = grid.well.flows(rates[[well]])[plant, 0]
         prices = np.maximum(prices + stiffness * (loads.sum(axis=1) - capacities) / 2, 0)
+        oil_price = max(oil_price + floor_stiffness * ((oil_floor or 0) - field.days * rates.sum()), 0)
         yield rates.copy()
 
 
@@ -90,6 +96,28 @@ def feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
             flowing[np.where(flowing & (field.min_rate[:, 0] > 0), use, np.inf).argmin()] = False
         produced = np.where(flowing[:, None], cumulative[:, -1:], produced)
     return OpenYears.exactly(field, is_open)
+
+
+def without_losers(
+    field: RateModel, weights: Weights, plan: Schedule, oil_floor: float | None
+) -> Iterator[Floats]:
+    """The plan's rates with one well shut for one year in which it loses at the shadow prices, worst first."""
+    rates = plan.oil_rates
+    oil = field.days * field.by_year(rates)
+    room = field.by_year((field.flows(rates) * plan.shadow_prices[:, None]).sum(axis=0))
+    gain = (
+        weights.npv * field.discount * field.cash_by_well(rates)
+        + (weights.oil + plan.oil_shadow_price) * oil
+        - room
+    )
+    wide_open = field.oil_rate_limit(*field.state(field.cumulative(rates)))
+    spare = field.days * field.by_year(wide_open) * plan.open_share - oil
+    # The others must be able to make up the oil that a floor needs.
+    losers = (
+        field.on_off & (oil > 0) & (gain < 0) & (plan.oil - oil + spare.sum() - spare >= (oil_floor or 0))
+    )
+    for index in np.argsort(np.where(losers, gain, 0), axis=None)[: losers.sum()]:
+        yield rates * field.by_step(np.arange(oil.size).reshape(oil.shape) != index)
 
 
 def branch_and_bound(

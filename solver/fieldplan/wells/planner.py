@@ -13,7 +13,7 @@ from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.on_off import PENALTIES, branch_and_bound, feasible_years, replanned
+from fieldplan.wells.on_off import branch_and_bound, feasible_years, replanned, without_losers
 from fieldplan.wells.plan import STATIONARY, Plan
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import Goal
@@ -30,6 +30,8 @@ _SUSPECT_GAP = 0.002
 _MANY_RATES = 2000
 # Branch and bound is used on up to this many on-off decisions, and gives up after this many solves.
 MOST_BRANCHED, _MOST_BRANCH_SOLVES = 24, 600
+# With more decisions, up to this many losing well-years are tried shut instead.
+_MOST_SHUT_INS = 6
 
 
 class Planner:
@@ -65,7 +67,7 @@ class Planner:
                 relaxed = best_schedule(goal, [relaxed, self._from_priced_wells(field, goal, found)])
         best = self._decide(field, goal, relaxed, None, thorough=True)
         with self.until_stopped(), contextlib.suppress(SolveError):
-            if myopic or field.size <= _MANY_RATES:
+            if myopic or (field.size <= _MANY_RATES and not field.on_off.any()):
                 myopic = myopic or self.myopic(field, goal)
                 years = OpenYears.exactly(field, myopic.open_share > 0)
                 found = self._programs.solve(field, goal, years, myopic.oil_rates, None)
@@ -82,7 +84,7 @@ class Planner:
     ) -> Schedule:
         """The best local optimum from an even start, from ``starts``, and from each well's global best.
 
-        The open years of ``known`` plans are tried too.
+        The open years of ``known`` plans, which meet the floor, are tried where the search's own do no better.
         """
         relaxed = self._relaxation(field, goal, starts, oil_floor)
         return self._decide(field, goal, relaxed, oil_floor, thorough=bool(starts), known=known)
@@ -134,7 +136,12 @@ class Planner:
         steady = np.minimum(
             field.peak_rate, (field.recoverable - field.produced) / field.days / field.shape[1]
         )
-        best = self._from_starts(field, goal, [np.broadcast_to(steady / 2, field.shape), *starts], oil_floor)
+        starts = [np.broadcast_to(steady / 2, field.shape), *starts]
+        if field.on_off.sum() > MOST_BRANCHED:
+            # The plan then rests on replanning each well, which is global, so one start is usually enough.
+            with contextlib.suppress(SolveError):
+                return self._from_starts(field, goal, starts[-1:], oil_floor)
+        best = self._from_starts(field, goal, starts, oil_floor)
         # Choosing the open years plans each well alone anyway.
         return best if field.on_off.any() else self._from_priced_wells(field, goal, best, oil_floor)
 
@@ -163,19 +170,31 @@ class Planner:
                     found.append(solve(years, rates))
 
         try:
-            *earlier, last = replanned(field, weights, relaxed, PENALTIES, self.progress)
+            *earlier, last = replanned(field, weights, relaxed, oil_floor, self.progress)
             attempt(last)
             if thorough and field.size <= _MANY_RATES:
                 for rates in earlier:
-                    attempt(rates)
-            if goal == Goal.OIL or oil_floor is not None or not found:
+                    # Open years that fall well short of a floor are slow to prove infeasible.
+                    if field.days * rates.sum() >= 0.995 * (oil_floor or 0):
+                        attempt(rates)
+            if goal == Goal.OIL or not found:
                 attempt(relaxed.oil_rates)
             for schedule in known:
-                attempt(schedule.oil_rates)
+                if all(each.npv < schedule.npv for each in found):
+                    attempt(schedule.oil_rates)
             if oil_floor is None and all(each.npv < 0 for each in found):
                 attempt(np.zeros(field.shape))
             if field.on_off.sum() <= MOST_BRANCHED:
                 branch_and_bound(field, weights, solve, relaxed, found, _MOST_BRANCH_SOLVES)
+            elif thorough and found and field.size <= _MANY_RATES:
+                best = best_schedule(goal, found)
+                trials = without_losers(field, weights, best, oil_floor)
+                for _ in range(_MOST_SHUT_INS):
+                    if (trial := next(trials, None)) is None:
+                        break
+                    attempt(trial)
+                    if (better := best_schedule(goal, found)) is not best:
+                        best, trials = better, without_losers(field, weights, better, oil_floor)
         except StoppedError:
             if not found:
                 raise

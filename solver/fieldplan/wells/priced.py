@@ -29,6 +29,7 @@ class DepletionGrid:
     """
 
     well: RateModel
+    nodes: Floats
     oil: Floats
     barred: Floats | None
     wor: Floats
@@ -50,15 +51,19 @@ class DepletionGrid:
         if well.min_rate.any():
             rate = np.minimum(oil / well.days * (1 + 1e-9), well.oil_rate_limit(inflow, wor, gor))
             barred = np.where(rate >= well.min_rate, 0, -np.inf)
-        return cls(well, oil, barred, wor[0], gor[0], gor[0])
+        return cls(well, nodes, oil, barred, wor[0], gor[0], gor[0])
 
     def best_path(
-        self, weights: Weights, shadow_prices: Floats, penalty: Callable[[int], Floats | None] | None = None
+        self,
+        weights: Weights,
+        shadow_prices: Floats,
+        penalty: Callable[[int], Floats | None] | None = None,
+        at_end: Floats | float = 0.0,
     ) -> tuple[float, Floats]:
         """The well's best score net of ``shadow_prices`` (3, steps), and its oil rates (steps,).
 
         V_t(j) = max over i of V_(t−1)(i) + gain_t(j) · (N_j − N_i) − penalty_t(i, j), and each year
-        is either shut or pays its fixed cost.
+        is either shut or pays its fixed cost. ``at_end`` is added to the last V.
         """
         well, (reach, nodes) = self.well, (self.oil.shape[0] - 1, self.oil.shape[1])
         money = weights.npv * well.discount
@@ -88,6 +93,7 @@ class DepletionGrid:
             opened[year] = value > if_shut
             np.maximum(value, if_shut, out=value)
 
+        value += at_end
         node, rates = int(value.argmax()), np.zeros(len(gain))
         for year in reversed(range(len(money))):
             if opened[year, node]:

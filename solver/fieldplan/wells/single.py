@@ -29,7 +29,7 @@ def plan_rates(
     bound = None
     with planner.until_stopped():
         planner.progress.update(0.8, "Bounding the result")
-        bound = plan_bound(field, Weights.of(goal, field, 0), best.dual_prices, planner.progress)
+        bound = plan_bound(field, Weights.of(goal, field, 0), best, planner.progress)
         checks.append(within_bound(goal_value(goal, plan.npv, plan.oil), bound))
     planner.progress.update(1, "Done")
     status = planner.status([plan])

@@ -3,10 +3,10 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from fieldplan.wells import Scenario, ipopt
-from fieldplan.wells.synthetic import example_problem, example_scenarios
 from fieldplan_excel.pipeline import prepare_file, solve
 from fieldplan_excel.results.model import Chart
 from tests.support.books import example_sheets, faults_of, fieldplan, run_json, write_book
@@ -19,8 +19,10 @@ from tests.support.wells import (
     small_problem,
     steady_problem,
     straight_well,
+    with_all_limits,
     with_noise,
 )
+from tests.support.wells_example import example_problem
 
 SCENARIOS = (Scenario("Poor", 0.4, 0.7, 0.5), Scenario("=Good", 0.6, 1.2, 1.3))
 
@@ -56,9 +58,20 @@ def test_the_reference_workbook_matches_its_figures(tmp_path):
         assert choice[key] == (value if isinstance(value, list) else pytest.approx(value, rel=1e-4))
 
 
-def test_the_template_holds_the_synthetic_example(book):
-    job = prepare_file(book(example_sheets("wells"))).job
-    assert (job.problem, job.scenarios) == (example_problem(), example_scenarios())
+def test_the_templates_plan_is_one_that_an_engineer_would_believe(book, tmp_path):
+    result = run_json(book(example_sheets("wells")), tmp_path / "out.xlsx")
+    (plan,) = result["plans"]
+    assert (result["status"], result["warnings"], result["steps_per_year"]) == ("local", [], 4)
+    assert (
+        result["baseline"]["npv"]
+        < plan["objectives"]["npv"]
+        < result["bound"]
+        < 1.01 * plan["objectives"]["npv"]
+    )
+    for rates in plan["oil_rates"].values():
+        years = np.flatnonzero(rates)
+        assert list(years) == list(range(years[0], years[-1] + 1)), "no well is shut and then reopened"
+    assert np.sum(list(plan["oil_rates"].values()), axis=0).min() > 0
 
 
 def test_every_method_writes_valid_sheets_that_recalculate(book, tmp_path):
@@ -97,7 +110,7 @@ def test_the_pages_say_what_binds_and_what_capacity_is_worth(book):
     assert total[1] == pytest.approx(first[1] + second[1])
     assert blocks["limits"].rows[1] == (2028, "max rate", "separator")
     assert blocks["flows"].rows[0] == pytest.approx(
-        (2027, 700, 300, 1000, 1, 0, 11_680_000, 11_680_000), rel=1e-5
+        (2027, 700, 300, 1000, 0, 1, 11_680_000, 11_680_000), rel=1e-5
     )
     assert [one.name for one in blocks["separator_chart"].series] == ["Oil", "Water", "Capacity"]
 
@@ -138,11 +151,69 @@ def test_every_one_of_many_wells_is_charted(book):
         ]
 
 
-def test_the_summary_of_many_wells_keeps_to_the_fields_totals(book):
-    report = solve(prepare_file(book(sheets_of(random_problem(14, 1, 20_000), Method="oil")))).outcome.report
-    (table,) = (block for block in report.pages[0].blocks if block.key == "plan")
-    assert [column.title for column in table.columns] == ["Year", "All wells", "Wells flowing"]
-    assert len(report.blocks(0)["plan"].columns) == 16
+def test_the_summary_of_many_wells_opens_with_the_decision_in_the_users_years(book):
+    sheets = sheets_of(random_problem(30, 2, 50_000), Method="npv")
+    sheets["Prices"][1][0], sheets["Prices"][2][0] = 2034, 2035
+    report = solve(prepare_file(book(sheets))).outcome.report
+    decision, _, wells, *_ = report.pages[0].blocks
+    assert decision.text.startswith("In 2034, flow ")
+    assert (len(wells.rows), wells.rows[-1][0]) == (10, "21 other wells")
+    assert [column.title for column in report.blocks(0)["plan"].columns] == ["Well", "2034", "2035"]
+    assert "(KKT) residual is" in report.blocks(0)["proof"].text
+
+
+def test_a_choice_of_wells_recommends_wells_and_not_a_scenario(book):
+    sheets = sheets_of(small_problem(years=2), SCENARIOS, Method="stochastic", Wells_to_select=2)
+    outcome = solve(prepare_file(book(sheets))).outcome
+    wells = " and ".join(outcome.data["selected_wells"])
+    assert outcome.report.recommendation == wells
+    assert outcome.report.pages[0].blocks[0].text.startswith(f"Drill {wells}, for $")
+
+
+def test_every_new_setting_and_column_reaches_the_problem(book):
+    problem = with_all_limits(small_problem(), seed=3)
+    assert prepare_file(book(sheets_of(problem))).job.problem == problem
+
+
+def changed(sheets, sheet, column, change, rows=slice(1, None)):
+    if sheet == "Settings":
+        return sheets | {sheet: [[name, change(v) if name == column else v] for name, v in sheets[sheet]]}
+    for row in sheets[sheet][rows]:
+        row[sheets[sheet][0].index(column)] = change(row[sheets[sheet][0].index(column)])
+    return sheets
+
+
+@pytest.mark.parametrize(
+    ("sheet", "column", "change", "rows", "expected"),
+    [
+        ("Curves", "Cumulative oil", lambda v: v / 1000, slice(25, None), "Curves!B31: W5: the whole table"),
+        ("Curves", "GOR", lambda v: v * 1000, slice(1, 7), "Curves!E2: W1: the GOR is very high"),
+        ("Curves", "Pressure", lambda v: v * 6895, slice(1, 7), "Curves!C2: W1: no reservoir"),
+        ("Curves", "Water cut", lambda v: 1 - v, slice(1, 7), "Curves!D7: W1: the water cut falls"),
+        ("Wells", "Bottom-hole pressure", lambda v: 6000, slice(1, 2), "Wells!E2: W1: the well cannot flow"),
+        ("Wells", "Start year", lambda v: 2060, slice(1, 2), "Wells!F2: W1 never flows"),
+        ("Wells", "Min oil rate", lambda v: 2400, slice(4, 5), "Wells!H5: W4 never flows"),
+        ("Wells", "Fixed cost", lambda v: 2, slice(1, 2), "Wells!I2: W1: this is only hours"),
+        ("Wells", "Fixed cost", lambda v: 2e9, slice(1, 2), "Wells!I2: W1 never pays"),
+        ("Wells", "Past oil", lambda v: 9e6, slice(1, 2), "Wells!J2: W1: the well cannot flow"),
+        ("Prices", "Oil price", lambda v: v * 6.29, slice(1, None), "Prices!B2: oil does not sell"),
+        ("Prices", "Oil price", lambda v: v / 10, slice(3, 4), "Prices!B4: 7.4 is far from"),
+        ("Prices", "Gas price", lambda v: 250, slice(1, None), "Prices!C2: at 250 $/Mscf"),
+        ("Settings", "Separator capacity", lambda v: 14, None, "Settings!B5: this is under 1%"),
+        ("Settings", "Discount rate", lambda v: 0.001, None, "Settings!B4: Discount rate is read as 0.1%"),
+    ],
+)
+def test_an_implausible_figure_is_named_by_its_cell(book, sheet, column, change, rows, expected):
+    result = fieldplan("check", book(changed(example_sheets("wells"), sheet, column, change, rows)))
+    assert result.exit_code == 0
+    assert expected in " ".join(result.output.split())
+
+
+def test_a_start_year_must_be_counted_like_the_prices(book):
+    (fault,) = faults_of(
+        book(changed(example_sheets("wells"), "Wells", "Start year", lambda v: 3, slice(1, 2)))
+    )
+    assert "Wells!F2: 3 is not counted like the years of Prices. Expected 2027 to 2038." in fault
 
 
 def test_a_poor_fit_is_warned_of_once_with_its_cell(book, tmp_path):
@@ -173,7 +244,7 @@ def test_faults_across_cells_come_together_and_name_their_cells(book):
         "Scenarios!B10: the probabilities sum to 1.0375",
         'Wells!A2: "W1" has only one row in Curves',
         'Wells!A7: "W6" has no rows in Curves',
-        "Settings!B6: 9 wells cannot be chosen from 6",
+        "Settings!B10: 9 wells cannot be chosen from 6",
         "Curves!D4: 35 is out of range (for a percentage, type 35%",
     ):
         assert words in faults

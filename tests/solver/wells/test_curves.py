@@ -7,8 +7,8 @@ import pytest
 
 from fieldplan import InputError
 from fieldplan.wells import CurveTable, Well, YearPrices, fit_curves, plan_rates
-from fieldplan.wells.synthetic import example_problem
 from tests.support.wells import small_problem, steady_problem, straight_well, with_noise
+from tests.support.wells_example import example_problem
 
 
 def well_with(water_cut, pressure=None, gor=None):

@@ -9,7 +9,6 @@ import pytest
 
 from fieldplan import InputError
 from fieldplan.wells import Goal, YearPrices, compare_cases, plan_front, plan_myopic, plan_rates
-from fieldplan.wells.synthetic import example_problem
 from tests.support import wells as reference
 from tests.support.wells import (
     PlainModel,
@@ -19,6 +18,7 @@ from tests.support.wells import (
     straight_well,
     with_noise,
 )
+from tests.support.wells_example import example_problem
 
 
 def test_the_example_front_matches_its_reference_points():

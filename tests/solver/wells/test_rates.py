@@ -7,9 +7,9 @@ import pytest
 
 from fieldplan import Status
 from fieldplan.wells import Goal, Limit, YearPrices, plan_rates
-from fieldplan.wells.synthetic import example_problem
 from tests.support import wells as reference
 from tests.support.wells import PlainModel, slsqp, small_problem, steady_problem, straight_well, with_noise
+from tests.support.wells_example import example_problem
 
 
 def best(problem, goal=Goal.NPV):

@@ -26,16 +26,17 @@ def _solve(request: WellsRequest, run: Run) -> Outcome:
 STUDY = Study(
     name="wells",
     title="Well-rate planning",
-    question="How hard should each well flow in each year, when all share one separator?",
+    question="How hard should each well flow in each year, when all share one plant?",
     about=(
-        "Settings: give the discount rate and the separator's capacity, and pick a method.",
-        "Wells and Prices: list the producers with their limits, and each year's prices and costs.",
+        "Settings: give the discount rate and the plant's capacities, and pick a method.",
+        "Wells and Prices: list the producers with their limits and costs, and each year's prices.",
         "Curves: paste each well's pressure, water cut and GOR against cumulative oil from your simulator.",
+        "History: or paste production by month or day. A well with history needs only its name in Wells.",
         "Scenarios: only for the stochastic method, which chooses the wells to drill.",
-        "Back come the trade-off between NPV and total oil, a recommended rate for each well and year, the limit "
-        "that binds in each year, what more separator capacity is worth, and the curve fits.",
-        "The example is synthetic: none of its wells exists. The model is from Awasthi, Marmier and Grossmann, and "
-        "the figures lie inside the ranges that they state.",
+        "Back come a rate for each well and year, when to open and shut it, the trade-off between NPV and total "
+        "oil, the limit that binds in each year, and what more capacity would gain.",
+        "The example is synthetic: replace its wells, and its uptime, royalty and water capacity in Settings. "
+        "The model extends that of Awasthi, Marmier and Grossmann.",
     ),
     settings=SETTINGS,
     tables=TABLES,

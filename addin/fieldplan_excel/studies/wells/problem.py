@@ -5,17 +5,24 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fieldplan.wells import CurveTable, Goal, Scenario, Well, WellsProblem, YearPrices, fit_curves
-from fieldplan.wells.problem import MAX_CURVE_POINTS, MAX_RATES, MAX_WELL_YEARS, PROBABILITY_TOLERANCE
+from fieldplan.wells import CurveTable, Goal, Scenario, Well, WellsProblem, YearPrices
+from fieldplan.wells.problem import (
+    MAX_CURVE_POINTS,
+    MAX_RATES,
+    MAX_WELL_STEPS,
+    MAX_WELL_YEARS,
+    PROBABILITY_TOLERANCE,
+)
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.names import quoted
 from fieldplan_excel.inputs.rows import Row
 from fieldplan_excel.inputs.unit_systems import Units
 from fieldplan_excel.studies.planning import Preferences, read_preferences
 from fieldplan_excel.studies.wells.pages.figures import measure_names
+from fieldplan_excel.studies.wells.plausible import warn_of_implausible
 
-# Even a lean gas condensate stays below this (Mscf/stb), while black oil in scf/stb lies above it.
-_SUSPECT_GOR = 100
+# Years from this on are calendar years, and those below it count from the start of the plan.
+_CALENDAR = 1000
 
 
 @dataclass(frozen=True)
@@ -32,10 +39,17 @@ class WellsRequest:
     seed: int
     preferences: Preferences
     units: Units
+    from_history: frozenset[str] = frozenset()
+    """The wells whose curves come from a forecast, with their liquid capacity standing as their pressure."""
 
     @property
     def well_names(self) -> list[str]:
         return [well.name for well in self.problem.wells]
+
+    def year_name(self, index: int) -> str:
+        """A year of the plan for a sentence: ``2031``, or ``year 5``."""
+        year = self.years[index]
+        return str(year) if year >= _CALENDAR else f"year {year}"
 
 
 def read(inputs: Inputs) -> WellsRequest:
@@ -44,7 +58,8 @@ def read(inputs: Inputs) -> WellsRequest:
     points: dict[str, list[Row]] = defaultdict(list)
     for row in inputs["Curves"]:
         points[row["Well"]].append(row)
-    _check_curves(inputs, points)
+    _check_wells(inputs, points)
+    _check_start_years(inputs)
     _check_probabilities(inputs)
     _check_size(inputs)
     if settings["Method"] == "stochastic":
@@ -54,21 +69,33 @@ def read(inputs: Inputs) -> WellsRequest:
     )
     inputs.raise_faults()
 
-    wells = tuple(_well(row, points[row["Well"]]) for row in inputs["Wells"])
-    for well in wells:
-        _warn_of_curves(well, points[well.name][0], settings["Curve degree"], inputs.units)
-    if preferences.criteria and settings["Method"] in ("myopic", "cases", "stochastic"):
-        settings.warn("Method", "the criteria are not used, since this method gives no front to choose from.")
+    years, method = tuple(inputs["Prices"].values("Year")), settings["Method"]
+    shape_preserving = settings["Curve fit"] == "shape-preserving"
+    wells = tuple(_well(row, points[row["Well"]], years[0], shape_preserving) for row in inputs["Wells"])
     prices = tuple(
         YearPrices(row["Oil price"], row["Gas price"], row["Gas cost"], row["Water cost"])
         for row in inputs["Prices"]
     )
-    method = settings["Method"]
+    problem = WellsProblem(
+        wells,
+        prices,
+        settings["Discount rate"],
+        settings["Separator capacity"],
+        settings["Curve degree"],
+        steps_per_year=settings["Steps per year"],
+        water_capacity=settings["Water capacity"] or math.inf,
+        gas_capacity=settings["Gas capacity"] or math.inf,
+        uptime=settings["Uptime"],
+        royalty=settings["Royalty"],
+    )
+    warn_of_implausible(inputs, problem, points)
+    if preferences.criteria and method in ("myopic", "cases", "stochastic"):
+        settings.warn("Method", "the criteria are not used, since this method gives no front to choose from.")
+    if settings["Goal"] == "oil" and method in ("front", "npv"):
+        settings.warn("Goal", f"the {method} method does not use Goal. For the most oil, set Method to oil.")
     return WellsRequest(
-        problem=WellsProblem(
-            wells, prices, settings["Discount rate"], settings["Separator capacity"], settings["Curve degree"]
-        ),
-        years=tuple(inputs["Prices"].values("Year")),
+        problem=problem,
+        years=years,
         method=method,
         goal=Goal(method if method in ("npv", "oil") else settings["Goal"]),
         front_points=settings["Front points"],
@@ -83,37 +110,52 @@ def read(inputs: Inputs) -> WellsRequest:
     )
 
 
-def _well(row: Row, points: Sequence[Row]) -> Well:
+def _well(row: Row, points: Sequence[Row], first_year: int, shape_preserving: bool) -> Well:
     columns = ("Cumulative oil", "Pressure", "Water cut", "GOR")
-    curves = CurveTable(*(tuple(point[column] for point in points) for column in columns))
     return Well(
         row["Well"],
         row["Productivity index"],
         row["Max oil rate"],
-        curves,
+        CurveTable(*(tuple(point[column] for point in points) for column in columns)),
         row["Well cost"],
         row["Bottom-hole pressure"],
+        start_year=max((row["Start year"] or 0) - first_year, 0) + 1,
+        max_liquid_rate=math.inf if row["Max liquid rate"] is None else row["Max liquid rate"],
+        min_oil_rate=row["Min oil rate"],
+        fixed_cost=row["Fixed cost"],
+        past_oil=row["Past oil"],
+        shape_preserving=shape_preserving,
     )
 
 
-def _warn_of_curves(well: Well, first_row: Row, degree: int, units: Units) -> None:
-    for warning in fit_curves(well, degree).warnings:
-        first_row.warn("Well", warning)
-    if units.gas == "Mscf" and min(well.curves.gor) > _SUSPECT_GOR:
-        first_row.warn("GOR", f"{well.name}: the GOR is very high. It is read as Mscf/stb: is it in scf/stb?")
-
-
-def _check_curves(inputs: Inputs, points: Mapping[str, Sequence[Row]]) -> None:
-    # A misspelt name in Curves has its own fault, and would leave a well short of points as well.
-    if not inputs["Curves"].sound("Well"):
-        return
+def _check_wells(inputs: Inputs, points: Mapping[str, Sequence[Row]]) -> None:
     for row in inputs["Wells"]:
-        count = len(points.get(row["Well"], ()))
-        if row.sound("Well") and not 2 <= count <= MAX_CURVE_POINTS:
-            rows = {0: "no rows", 1: "only one row"}.get(count, f"{count:,} rows")
+        if not row.sound("Well"):
+            continue
+        name, table = quoted(row["Well"]), points.get(row["Well"], ())
+        for column in ("Productivity index", "Max oil rate"):
+            if row.sound(column) and row[column] is None:
+                row.fault(column, f"{name} has no {column}. Expected a number of at least 0.")
+        # A misspelt name in Curves has its own fault, and would leave a well short of points as well.
+        if not inputs["Curves"].sound("Well"):
+            continue
+        if not 2 <= len(table) <= MAX_CURVE_POINTS:
+            rows = {0: "no rows", 1: "only one row"}.get(len(table), f"{len(table):,} rows")
+            row.fault("Well", f"{name} has {rows} in Curves. Expected 2 to {MAX_CURVE_POINTS:,}.")
+
+
+def _check_start_years(inputs: Inputs) -> None:
+    if not inputs["Prices"].sound("Year"):
+        return
+    first, *_, last = inputs["Prices"].values("Year") * 2
+    for row in inputs["Wells"]:
+        start = row["Start year"]
+        if start not in (None, 0, 1) and (start >= _CALENDAR) != (first >= _CALENDAR):
             row.fault(
-                "Well", f"{quoted(row['Well'])} has {rows} in Curves. Expected 2 to {MAX_CURVE_POINTS:,}."
+                "Start year", f"{start} is not counted like the years of Prices. Expected {first} to {last}."
             )
+        elif start is not None and start > last:
+            row.warn("Start year", f"{row['Well']} never flows: the plan ends with year {last}.")
 
 
 def _check_probabilities(inputs: Inputs) -> None:
@@ -149,6 +191,9 @@ def _check_size(inputs: Inputs) -> None:
     size = f"{wells:,} wells × {years:,} years"
     if wells * years > MAX_WELL_YEARS:
         inputs["Wells"].fault(f"{size} is beyond the limit. Expected at most {MAX_WELL_YEARS:,} well-years.")
+    elif wells * years * (settings["Steps per year"] or 1) > MAX_WELL_STEPS:
+        most = MAX_WELL_STEPS // (wells * years)
+        settings.fault("Steps per year", f"this is too many for {size}. Expected at most {most}.")
     elif settings["Method"] == "front" and (settings["Front points"] or 0) * wells * years > MAX_RATES:
         most = MAX_RATES // (wells * years)
         settings.fault("Front points", f"this is too many for {size}. Expected at most {most}.")

@@ -9,6 +9,8 @@ from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, UNITS
 from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 
 _AMOUNT = Number(low=0, high=limits.LARGEST_NUMBER)
+_SIGNED = Number(low=-limits.LARGEST_NUMBER, high=limits.LARGEST_NUMBER)
+_CAPACITY = Number(above=0, high=limits.LARGEST_NUMBER)
 _SHARE = Number(low=0, high=1, percent=True, format="0.00%")
 _FACTOR = Number(low=0, high=1000)
 
@@ -26,9 +28,26 @@ SETTINGS = (
     ),
     Field(
         "Separator capacity",
-        Number(above=0, high=limits.LARGEST_NUMBER),
+        _CAPACITY,
         "The most liquid, oil plus water, that all wells together may deliver.",
         unit="{liquid}/day",
+    ),
+    Field(
+        "Water capacity", _CAPACITY, "The most water that the plant can take.", "{liquid}/day", optional=True
+    ),
+    Field("Gas capacity", _CAPACITY, "The most gas that the plant can take.", "{gas}/day", optional=True),
+    Field(
+        "Uptime",
+        Number(above=0, high=1, percent=True),
+        "The share of the year on stream. Rates and capacities are for a day on stream.",
+        default=1,
+    ),
+    Field("Royalty", Number(low=0, below=1, percent=True), "A share of oil and gas sales.", default=0),
+    Field(
+        "Steps per year",
+        Number(low=1, high=limits.MAX_STEPS_PER_YEAR, whole=True),
+        "Each step has its own rates, and reads the curves at its end. Fewer than 4 overstate the water.",
+        default=1,
     ),
     Field(
         "Goal",
@@ -49,9 +68,18 @@ SETTINGS = (
         default=11,
     ),
     Field(
+        "Curve fit",
+        Choice(
+            ("polynomial", "shape-preserving"),
+            synonyms=(("PCHIP", "shape-preserving"), ("cubic", "polynomial")),
+        ),
+        "shape-preserving passes through every row of Curves, and never overshoots.",
+        default="polynomial",
+    ),
+    Field(
         "Curve degree",
         Number(low=1, high=limits.MAX_CURVE_DEGREE, whole=True),
-        "The degree of the polynomials fitted to Curves: 3 is a cubic. A well with too few points gets a lower one.",
+        "Of a polynomial fit: 3 is a cubic.",
         default=3,
     ),
     UNITS,
@@ -62,16 +90,17 @@ SETTINGS = (
 
 WELLS = InputTable(
     "Wells",
-    "One row for each producer. All share one separator.",
+    "One row for each producer. All share one plant.",
     (
         Field("Well", Name(), "The well's name."),
         Field(
             "Productivity index",
             _AMOUNT,
-            "Liquid, oil plus water, for each unit of drawdown.",
+            "Liquid, oil plus water, for each unit of drawdown. Needed with Curves.",
             "{liquid}/day/{pressure}",
+            optional=True,
         ),
-        Field("Max oil rate", _AMOUNT, "The most oil that the well may deliver.", "{oil}/day"),
+        Field("Max oil rate", _AMOUNT, "Needed with Curves.", "{oil}/day", optional=True),
         Field(
             "Well cost",
             _AMOUNT,
@@ -86,8 +115,26 @@ WELLS = InputTable(
             "{pressure}",
             default=0,
         ),
+        Field("Start year", YEAR, "The first year of Prices in which it may flow.", optional=True),
+        Field(
+            "Max liquid rate",
+            _AMOUNT,
+            "Oil plus water, such as a pump's limit.",
+            "{liquid}/day",
+            optional=True,
+        ),
+        Field("Min oil rate", _AMOUNT, "The well gives this all year, or is shut.", "{oil}/day", default=0),
+        Field("Fixed cost", _AMOUNT, "Paid for each year in which it flows.", "{money}/year", default=0),
+        Field(
+            "Past oil",
+            _AMOUNT,
+            "Produced before the plan. Curves then count from first oil.",
+            "{oil}",
+            default=0,
+        ),
     ),
     key=("Well",),
+    ordered=(("Min oil rate", "Max oil rate"), ("Min oil rate", "Max liquid rate")),
     max_rows=limits.MAX_WELLS,
 )
 
@@ -97,12 +144,13 @@ CURVES = InputTable(
     "No plan takes a well past its last row.",
     (
         Field("Well", Reference(table="Wells", column="Well"), "A well from the Wells sheet."),
-        Field("Cumulative oil", _AMOUNT, "Oil produced by this well since the start of the plan.", "{oil}"),
+        Field("Cumulative oil", _AMOUNT, "Since the start of the plan, plus any Past oil.", "{oil}"),
         Field("Pressure", _AMOUNT, "Reservoir pressure at the well, at this cumulative oil.", "{pressure}"),
         Field("Water cut", _SHARE, "Water's share of the liquid, at this cumulative oil."),
         Field("GOR", _AMOUNT, "Gas-oil ratio at this cumulative oil. 1 Mscf is 1,000 scf.", "{gas}/{oil}"),
     ),
     key=("Well", "Cumulative oil"),
+    optional=True,
     max_rows=20_000,
 )
 
@@ -112,7 +160,7 @@ PRICES = InputTable(
     (
         Field("Year", YEAR, "1, 2, 3 or 2027, 2028, 2029."),
         Field("Oil price", _AMOUNT, "Received for the oil.", "{money}/{oil}"),
-        Field("Gas price", _AMOUNT, "Received for the gas.", "{money}/{gas}"),
+        Field("Gas price", _SIGNED, "Received for the gas. It may be negative.", "{money}/{gas}"),
         Field("Gas cost", _AMOUNT, "Paid to compress and treat the gas.", "{money}/{gas}"),
         Field("Water cost", _AMOUNT, "Paid to treat and dispose of the water.", "{money}/{liquid}"),
     ),

@@ -1,5 +1,6 @@
 """What the results of every method share: the JSON keys, and the pages of methods that have no front."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,7 +23,7 @@ from fieldplan_excel.results.model import (
 from fieldplan_excel.studies.planning import Measure, checks_table
 from fieldplan_excel.studies.study import Outcome
 from fieldplan_excel.studies.wells.pages.details import Details
-from fieldplan_excel.studies.wells.pages.figures import measures, proof
+from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, measures
 from fieldplan_excel.studies.wells.pages.fits import fits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
@@ -33,6 +34,7 @@ def result_json(request: WellsRequest, result: WellsResult) -> dict[str, Any]:
         "plans": [_plan_json(request, plan) for plan in result.plans],
         "selected": result.selected,
         "years": list(request.years),
+        "steps_per_year": request.problem.steps_per_year,
         "bound": result.bound,
         **dict.fromkeys(("selected_wells", "expected_npv", "vss", "cases")),
     }
@@ -45,16 +47,12 @@ def solver_warnings(result: WellsResult) -> list[str]:
 
 
 def summary_page(
-    title: str, result: WellsResult, lead: Sequence[Block], proven: str, rest: Sequence[Block]
+    title: str, result: WellsResult, decision: str, lead: Sequence[Block], proof: str, rest: Sequence[Block]
 ) -> Page:
-    """A Summary: the findings, what is proven about them, the picture, and the checks."""
-    text = Text(
-        "proof",
-        "What is proven",
-        proof(result.status, proven),
-        "warning" if result.status == Status.STOPPED else "plain",
-    )
-    return Page("Summary", title, [*lead, text, *rest, checks_table(result.checks)])
+    """A Summary: what to do, the findings, what is proven about them, the picture, and the checks."""
+    proven = Text("proof", "What is proven", proof, "warning" if result.status == Status.STOPPED else "plain")
+    first = Text("decision", "", decision, "decision")
+    return Page("Summary", title, [first, *lead, proven, *rest, checks_table(result.checks)])
 
 
 def outcome_without_front(
@@ -63,9 +61,13 @@ def outcome_without_front(
     details: Details,
     pages: Sequence[Page],
     data: Mapping[str, Any],
+    recommendation: str = "",
 ) -> Outcome:
     """``pages`` are the Summary and any others of the method's own. The drop-down lists the plans by name."""
-    figures, names = measures(result.plans, request.units), [plan.name for plan in result.plans]
+    figures, names = (
+        measures(request.problem, result.plans, request.units),
+        [plan.name for plan in result.plans],
+    )
     facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.format) for one in figures]
     rows = [[name, *(one.values[plan] for one in figures)] for plan, name in enumerate(names)]
     every = Table(
@@ -84,11 +86,12 @@ def outcome_without_front(
             Page("Plans", "Any plan in detail", blocks),
             Page("All plans", "The plans side by side", [every]),
             *details.pages(),
-            fits_page(request.problem.wells, result.fits, request.units),
+            fits_page(request, result.fits),
         ],
         names,
         result.selected,
         solver_warnings(result),
+        recommendation=recommendation,
     )
     return Outcome(result.status, {**result_json(request, result), **data}, report)
 
@@ -107,10 +110,18 @@ def _plan_json(request: WellsRequest, plan: Plan) -> dict[str, Any]:
         "name": plan.name,
         "goal": plan.goal.value,
         "objectives": {"npv": plan.npv, "oil": plan.oil},
-        "oil_rates": dict(zip(names, plan.oil_rates.tolist(), strict=True)),
+        **{
+            key: dict(zip(names, getattr(plan, key).tolist(), strict=True))
+            for key in ("oil_rates", "water_rates", "gas_rates", "step_rates")
+        },
         "limits": {
             name: [limit.value for limit in limits] for name, limits in zip(names, plan.limits, strict=True)
         },
-        "separator_full": plan.separator_full.tolist(),
-        "separator_value": plan.separator_value.tolist(),
+        **{f"{CAPACITY_NAME[limit]}_full": use.full.tolist() for limit, use in plan.capacities.items()},
+        **{
+            f"{CAPACITY_NAME[limit]}_value": use.shadow_price.tolist()
+            for limit, use in plan.capacities.items()
+        },
+        "cash_flow": plan.cash_flow.tolist(),
+        "stationarity": plan.stationarity if math.isfinite(plan.stationarity) else None,
     }

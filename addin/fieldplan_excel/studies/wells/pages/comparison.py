@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from fieldplan.wells import Case, ComparisonResult, Goal, compare_cases, plan_myopic
-from fieldplan.wells.problem import DAYS_PER_YEAR
 from fieldplan_excel.results.model import (
     PERCENT,
     WHOLE,
@@ -21,17 +20,16 @@ from fieldplan_excel.results.model import (
     Table,
     Text,
     Value,
+    for_plan,
 )
 from fieldplan_excel.studies.study import Outcome, Run
+from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.pages.details import Details
 from fieldplan_excel.studies.wells.pages.figures import GOAL_NAME, amount, goal_unit
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
-_PROVEN = (
-    "The model is not convex, so each plan is a local optimum, the best found from several starts. The myopic plan "
-    "is one of the starts, so planning all years together never does worse."
-)
+_PROVEN = "Planning all years together starts from the myopic plan too, so it never does worse."
 _LOSS_SHARE = "0.00%"
 
 
@@ -39,12 +37,11 @@ def solve_myopic(request: WellsRequest, run: Run) -> Outcome:
     """The myopic plan beside the all-years plan."""
     result = plan_myopic(request.problem, request.goal, seed=request.seed, progress=run.progress)
     details = Details(request, result.plans)
-    lead: list[Block] = [_figures(request, result.cases[0]), _finding(request, result.cases[0])]
-    rest: list[Block] = [_lead_chart(request, result.cases[0]), details.summary_table("Myopic oil rates")]
-    summary = summary_page(
-        "Well rates: each year alone, against all years together", result, lead, _PROVEN, rest
-    )
-    return _outcome(request, result, details, [summary, _comparison_page(request, result.cases)])
+    case = result.cases[0]
+    lead: list[Block] = [_figures(request, case), _finding(request, case)]
+    rest: list[Block] = [_lead_chart(request, case), for_plan(details.wells_table("The myopic plan"), 0)]
+    title = "Well rates: each year alone, against all years together"
+    return _outcome(request, result, details, title, lead, rest)
 
 
 def solve_cases(request: WellsRequest, run: Run) -> Outcome:
@@ -69,15 +66,31 @@ def solve_cases(request: WellsRequest, run: Run) -> Outcome:
         [loss],
         [case.name for case in cases],
     )
-    summary = summary_page("Well rates: what short-sighted planning loses", result, lead, _PROVEN, [chart])
-    return _outcome(
-        request, result, Details(request, result.plans), [summary, _comparison_page(request, cases)]
-    )
+    title = "Well rates: what short-sighted planning loses"
+    return _outcome(request, result, Details(request, result.plans), title, lead, [chart])
 
 
 def _outcome(
-    request: WellsRequest, result: ComparisonResult, details: Details, pages: Sequence[Page]
+    request: WellsRequest,
+    result: ComparisonResult,
+    details: Details,
+    title: str,
+    lead: list[Block],
+    rest: list[Block],
 ) -> Outcome:
+    plan, loss = result.plans[result.selected], result.cases[0].loss
+    advice = "Planning each year alone loses nothing here."
+    if loss >= 0.5:
+        advice = f"Plan all years together: it gains {amount(request.goal, loss, request.units)}."
+    way = "Each year alone" if result.selected == 0 else "All years together"
+    steps = verdict.decision(request, plan)
+    decision = f"{advice} {way}: {steps[0].lower()}{steps[1:]}"
+    every = [plan for case in result.cases for plan in (case.myopic, case.together)]
+    lead = [*lead, Text("risk", "Risk", verdict.risk(request, plan))]
+    summary = summary_page(
+        title, result, decision, lead, verdict.proof(request, result.status, every, _PROVEN), rest
+    )
+    pages = [summary, _comparison_page(request, result.cases)]
     data = {"loss": result.cases[0].loss, "cases": [_case_json(case) for case in result.cases]}
     return outcome_without_front(request, result, details, pages, data)
 
@@ -161,7 +174,7 @@ def _lead_chart(request: WellsRequest, case: Case, key: str = "lead_chart") -> C
         discount = (1 + case.problem.discount_rate) ** -np.arange(len(request.years), dtype=float)
         ahead = discount * (case.myopic.cash_flow - case.together.cash_flow)
     else:
-        ahead = DAYS_PER_YEAR * (case.myopic.oil_rates - case.together.oil_rates).sum(axis=0)
+        ahead = case.problem.days_on_stream * (case.myopic.oil_rates - case.together.oil_rates).sum(axis=0)
     series = [Series("Myopic plan ahead by", np.cumsum(ahead).round(), mark="bar")]
     axis = Axis(f"Lead in {GOAL_NAME[request.goal]} so far", goal_unit(request.goal, request.units))
     return Chart(

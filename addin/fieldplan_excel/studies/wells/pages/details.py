@@ -1,11 +1,11 @@
 """Each plan year by year: rates, separator use and cash flow. All of it follows the drop-down."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Bools, Floats
 from fieldplan.wells import Goal, Plan
 from fieldplan_excel.results.formats import number_format
 from fieldplan_excel.results.model import (
@@ -20,17 +20,25 @@ from fieldplan_excel.results.model import (
     Page,
     Series,
     Table,
+    Value,
     Values,
 )
-from fieldplan_excel.studies.wells.pages.figures import amount
-from fieldplan_excel.studies.wells.pages.limits import limit_pages
+from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, amount
+from fieldplan_excel.studies.wells.pages.limits import limits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
 T = TypeVar("T")
 
 _WELLS_ON_A_CHART = 8
-_SUMMARY_LETTERS = 96
+_WELLS_ON_SUMMARY = 10
+_MOST_RUNS = 3
+_PAGE_LETTERS = 96
 _YEAR = Axis("Year", format="0")
+_LEGEND = (
+    "max rate, max liquid, min rate: at that limit of its own. inflow: it can deliver no more liquid. depleted: it has "
+    "reached the end of its curves. separator, water capacity, gas capacity: held back to share a full plant. choked, "
+    "shut in: held back by choice, since its oil pays better later, or not at all, or other wells use the room better."
+)
 
 
 class Details:
@@ -46,32 +54,72 @@ class Details:
         peak = max(float(plan.oil_rates.max()) for plan in plans)
         self._rate_format = WHOLE if peak >= 100 or peak == 0 else number_format([peak * 1.0001])
 
-    def rates_table(self, title: str = "Oil rates") -> Table:
+    def rates_table(self) -> Table:
         """The plan itself."""
-        names = ("All wells", *self._names.values())
-        columns = [Column("Year"), *(Column(name, format=self._rate_format) for name in names)]
-        rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), *plan.oil_rates[list(self._names)]])
-        return Table("plan", f"{title} ({self._units.oil}/day)", columns, rows)
+        columns, rows = self._wells_by_year(
+            lambda plan: [plan.oil_rates.sum(axis=0), *plan.oil_rates[list(self._names)]],
+            ["All wells", *self._names.values()],
+            self._rate_format,
+        )
+        note = "Means for a day on stream. The JSON has the rate of each step."
+        stepped = self._request.problem.steps_per_year > 1
+        return Table("plan", f"Oil rates ({self._units.oil}/day)", columns, rows, note * stepped)
 
-    def summary_table(self, title: str = "Oil rates") -> Table:
-        """``rates_table``, or the field's totals where a column for each well would not fit one page."""
-        if sum(max(len(name), 8) for name in self._names.values()) <= _SUMMARY_LETTERS:
-            return self.rates_table(title)
-        columns = [Column("Year"), Column("All wells", format=self._rate_format), Column("Wells flowing")]
-        rows = self._by_year(lambda plan: [plan.oil_rates.sum(axis=0), (plan.oil_rates > 0).sum(axis=0)])
+    def wells_table(self, title: str = "The wells") -> Table:
+        """The plan in a row for each well, the smaller wells together, for the Summary."""
+        days, first = self._request.problem.days_on_stream, self._request.year_name(0)
+        columns = [
+            Column("Well"),
+            Column("Years open"),
+            Column(f"Oil in {first}", f"{self._units.oil}/day", self._rate_format),
+            Column(f"Limit in {first}"),
+            Column("Total oil", self._units.oil, WHOLE),
+        ]
+
+        def rows(plan: Plan) -> Grid:
+            oil = plan.oil_rates
+            others = _smaller(self._names, oil.sum(axis=1), _WELLS_ON_SUMMARY)
+            body: list[list[Value]] = [
+                [
+                    name,
+                    self._runs(oil[well] > 0),
+                    oil[well, 0],
+                    plan.limits[well][0].value,
+                    days * oil[well].sum(),
+                ]
+                for well, name in self._names.items()
+                if well not in others
+            ]
+            rest = [f"{len(others)} other wells", None, oil[others, 0].sum(), None, days * oil[others].sum()]
+            return body + [rest] * bool(others)
+
         return Table(
-            "plan",
-            f"{title} ({self._units.oil}/day)",
-            columns,
-            rows,
-            "Each well's rates are on the Plans sheet.",
+            "wells", title, columns, self._each(rows), "Each well's rate by year is on the Plans sheet."
+        )
+
+    def _runs(self, flows: Bools) -> str:
+        """Years such as ``2027–2031, 2034``."""
+        edges = np.flatnonzero(np.diff(flows, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+        runs = ["–".join(dict.fromkeys(str(self._years[year]) for year in run)) for run in edges]
+        if len(runs) > _MOST_RUNS:
+            return f"{flows.sum()} years, to {self._years[edges[-1, 1]]}"
+        return ", ".join(runs) or "none"
+
+    def _wells_by_year(
+        self, values: Callable[[Plan], Sequence[Values]], names: Sequence[str], format: str = ""
+    ) -> tuple[list[Column], ByPlan[Grid]]:
+        """A table with a column for each well or, where that is narrower, for each year."""
+        if sum(max(len(name), 8) for name in names) <= max(8 * len(self._years), _PAGE_LETTERS):
+            return [Column("Year"), *(Column(name, format=format) for name in names)], self._by_year(values)
+        columns = [Column("Well"), *(Column(str(year), format=format) for year in self._years)]
+        return columns, self._each(
+            lambda plan: [(n, *row) for n, row in zip(names, values(plan), strict=True)]
         )
 
     def rates_chart(self) -> Chart:
         """The wells' rates, stacked. Of many wells, the smaller ones are one series."""
         output = np.sum([plan.oil_rates.sum(axis=1) for plan in self._plans], axis=0)
-        by_size = sorted(self._names, key=lambda well: -output[well])
-        others = by_size[_WELLS_ON_A_CHART - 1 :] if len(by_size) > _WELLS_ON_A_CHART else []
+        others = _smaller(self._names, output, _WELLS_ON_A_CHART)
         series = [
             Series(name, self._rates([well]), mark="bar")
             for well, name in self._names.items()
@@ -88,10 +136,15 @@ class Details:
     def pages(self) -> list[Page]:
         """The pages that follow Plans."""
         flows: list[Block] = [self._separator_chart(), self._cash_chart(), self._flows_table()]
+        limits = self._wells_by_year(
+            lambda plan: [[limit.value for limit in plan.limits[well]] for well in self._names],
+            list(self._names.values()),
+        )
         return [
             Page("Well rates", "Each well's oil rate by year", self._well_charts()),
             Page("Separator and cash", "Separator use and cash flow", flows),
-            *limit_pages(self._years, self._names, self._plans, self._units),
+            limits_page(self._request, self._names, self._plans),
+            Page("Limits by well", "What holds each well back", [Table("limits", "", *limits, _LEGEND)]),
         ]
 
     def _well_charts(self) -> list[Chart]:
@@ -147,8 +200,11 @@ class Details:
                 Column(name, f"{self._units.oil}/day", self._rate_format)
                 for name in ("Oil", "Water", "Liquid")
             ),
-            Column("Separator use", format=PERCENT),
             Column("Gas", f"{self._units.gas}/day", self._rate_format),
+            *(
+                Column(f"Peak {CAPACITY_NAME[limit]} use", format=PERCENT)
+                for limit in self._plans[0].capacities
+            ),
             Column("Cash flow", self._units.money, WHOLE),
             Column("Discounted cash flow", self._units.money, WHOLE),
         ]
@@ -157,8 +213,8 @@ class Details:
             oil, water, gas = (
                 rates.sum(axis=0) for rates in (plan.oil_rates, plan.water_rates, plan.gas_rates)
             )
-            use = _liquid(plan) / self._request.problem.separator_capacity
-            return [oil, water, _liquid(plan), use, gas, plan.cash_flow, self._discounted(plan)]
+            peaks = [use.peak for use in plan.capacities.values()]
+            return [oil, water, _liquid(plan), gas, *peaks, plan.cash_flow, self._discounted(plan)]
 
         cost = self._plans[0].well_cost
         note = "The discounted cash flows sum to the NPV" + (
@@ -172,11 +228,17 @@ class Details:
     def _rates(self, wells: list[int]) -> ByPlan[Values]:
         return self._each(lambda plan: plan.oil_rates[wells].sum(axis=0))
 
-    def _by_year(self, columns: Callable[[Plan], Sequence[Floats]]) -> ByPlan[Grid]:
+    def _by_year(self, columns: Callable[[Plan], Sequence[Values]]) -> ByPlan[Grid]:
         return self._each(lambda plan: list(zip(self._years, *columns(plan), strict=True)))
 
     def _each(self, value: Callable[[Plan], T]) -> ByPlan[T]:
         return ByPlan([value(plan) for plan in self._plans])
+
+
+def _smaller(wells: Iterable[int], oil: Floats, most: int) -> list[int]:
+    """The wells to take together, so that there are at most ``most`` entries."""
+    by_size = sorted(wells, key=lambda well: -oil[well])
+    return by_size[most - 1 :] if len(by_size) > most else []
 
 
 def span_of(names: Sequence[str]) -> str:

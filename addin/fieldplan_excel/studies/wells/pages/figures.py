@@ -3,28 +3,28 @@
 import math
 from collections.abc import Sequence
 
-from fieldplan import Status
-from fieldplan.wells import Goal, Plan
-from fieldplan.wells.problem import DAYS_PER_YEAR
+from fieldplan.wells import Goal, Limit, Plan, WellsProblem
 from fieldplan_excel.inputs.unit_systems import Units
+from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import WHOLE
 from fieldplan_excel.studies.planning import Measure
 
 GOAL_NAME = {Goal.NPV: "NPV", Goal.OIL: "total oil"}
-
-LOCAL = (
-    "The model is not convex, so these rates are a local optimum: the best found from several starts, "
-    "not proven the best of all."
-)
-_STOPPED = "The run was stopped early. What is shown meets every limit, but is only the best found by then."
+CAPACITY_NAME = {Limit.SEPARATOR: "separator", Limit.WATER: "water", Limit.GAS: "gas"}
 
 
 def goal_unit(goal: Goal, units: Units) -> str:
     return units.money if goal == Goal.NPV else units.oil
 
 
+def capacity_step(limit: Limit, units: Units) -> str:
+    """What a shadow price is the gain from, such as ``1 Mscf/day more gas capacity``."""
+    kind = "" if limit == Limit.SEPARATOR else f"{CAPACITY_NAME[limit]} "
+    return f"1 {units.gas if limit == Limit.GAS else units.liquid}/day more {kind}capacity"
+
+
 def shadow_price_name(goal: Goal, units: Units) -> str:
-    return f"{'NPV' if goal == Goal.NPV else 'Oil'} from 1 {units.liquid}/day more capacity"
+    return f"{'NPV' if goal == Goal.NPV else 'Oil'} from {capacity_step(Limit.SEPARATOR, units)}"
 
 
 def measure_names(units: Units) -> list[str]:
@@ -33,25 +33,16 @@ def measure_names(units: Units) -> list[str]:
     return totals + [shadow_price_name(goal, units) for goal in Goal]
 
 
-def measures(plans: Sequence[Plan], units: Units) -> list[Measure]:
-    """NPV, total oil, then the others. A plan has a separator's worth in its own goal's unit only."""
-    worth = [
-        Measure(
-            shadow_price_name(goal, units),
-            goal_unit(goal, units),
-            [separator_shadow_price(plan, goal) for plan in plans],
-            WHOLE,
-        )
-        for goal in goals_of(plans)
-    ]
+def measures(problem: WellsProblem, plans: Sequence[Plan], units: Units) -> list[Measure]:
+    """NPV, total oil, then the others. The separator's shadow price is in the unit of the first plan's goal."""
+    goal, days = goals_of(plans)[0], problem.days_on_stream
+    prices = [float(plan.separator_value.sum()) if plan.goal == goal else math.nan for plan in plans]
     return [
         Measure("NPV", units.money, [plan.npv for plan in plans], WHOLE, "max"),
         Measure("Total oil", units.oil, [plan.oil for plan in plans], WHOLE, "max"),
-        *worth[:1],
-        Measure(
-            "Total water", units.liquid, [DAYS_PER_YEAR * plan.water_rates.sum() for plan in plans], WHOLE
-        ),
-        Measure("Total gas", units.gas, [DAYS_PER_YEAR * plan.gas_rates.sum() for plan in plans], WHOLE),
+        Measure(shadow_price_name(goal, units), goal_unit(goal, units), prices, WHOLE),
+        Measure("Total water", units.liquid, [days * plan.water_rates.sum() for plan in plans], WHOLE),
+        Measure("Total gas", units.gas, [days * plan.gas_rates.sum() for plan in plans], WHOLE),
         Measure(
             "Years with the separator full", "", [int(plan.separator_full.sum()) for plan in plans], WHOLE
         ),
@@ -63,16 +54,9 @@ def goals_of(plans: Sequence[Plan]) -> list[Goal]:
     return [goal for goal in Goal if any(plan.goal == goal for plan in plans)]
 
 
-def separator_shadow_price(plan: Plan, goal: Goal) -> float:
-    """What one more unit of capacity in every year adds to the goal; NaN if the plan has another goal."""
-    return float(plan.separator_value.sum()) if plan.goal == goal else math.nan
-
-
 def amount(goal: Goal, value: float, units: Units) -> str:
     """A value of the goal with its unit, for a sentence."""
-    whole = round(value)
-    sign, unit = "−" if whole < 0 else "", goal_unit(goal, units)
-    return f"{sign}${abs(whole):,}" if unit == "$" else f"{sign}{abs(whole):,} {unit}"
+    return brief(round(value), goal_unit(goal, units))
 
 
 def gap_to_bound(goal: Goal, value: float, bound: float, units: Units) -> str:
@@ -80,8 +64,3 @@ def gap_to_bound(goal: Goal, value: float, bound: float, units: Units) -> str:
     gap = max(bound - value, 0)
     more = f"{gap / abs(value):.2%}" if gap < abs(value) else amount(goal, gap, units)
     return f"can exceed {amount(goal, bound, units)}, which is {more} more"
-
-
-def proof(status: Status, if_finished: str) -> str:
-    """What is proven, which is less after a stop."""
-    return _STOPPED if status == Status.STOPPED else if_finished

@@ -21,6 +21,7 @@ from fieldplan_excel.results.model import (
     Value,
 )
 from fieldplan_excel.studies.wells.pages.details import span_of
+from fieldplan_excel.studies.wells.problem import WellsRequest
 
 _WELLS_ON_A_CHART = 6
 _LINE_POINTS = 31
@@ -32,31 +33,41 @@ _CURVES = {
 }
 
 
-def fits_page(wells: Sequence[Well], fits: Sequence[WellFit], units: Units) -> Page:
+def fits_page(request: WellsRequest, fits: Sequence[WellFit]) -> Page:
     """A table of how well each curve fits, then the charts, a few wells at a time."""
-    pairs = list(zip(wells, fits, strict=True))
-    blocks: list[Block] = [_quality_table(pairs, units)]
-    for first in range(0, len(pairs), _WELLS_ON_A_CHART):
-        blocks += [_chart(curve, pairs[first : first + _WELLS_ON_A_CHART], first, units) for curve in _CURVES]
+    pairs = list(zip(request.problem.wells, fits, strict=True))
+    blocks: list[Block] = [_quality_table(pairs, request)]
+    for forecast in (False, True):
+        axes = _CURVES | ({"pressure": Axis("Liquid capacity", "{liquid}/day")} if forecast else {})
+        alike = [pair for pair in pairs if (pair[0].name in request.from_history) == forecast]
+        for first in range(0, len(alike), _WELLS_ON_A_CHART):
+            group = alike[first : first + _WELLS_ON_A_CHART]
+            blocks += [
+                _chart(curve, axes[curve], group, pairs.index(group[0]), request.units) for curve in axes
+            ]
     return Page("Curve fits", "The fitted curves", blocks)
 
 
-def _quality_table(pairs: Sequence[tuple[Well, WellFit]], units: Units) -> Table:
+def _quality_table(pairs: Sequence[tuple[Well, WellFit]], request: WellsRequest) -> Table:
     columns = [
         Column("Well"),
         Column("Points"),
-        Column("Degree"),
+        Column("Curve"),
         *(Column(f"Worst miss: {name}", format=PERCENT) for name in ("pressure", "water cut", "GOR")),
-        Column("Oil within reach", units.oil, WHOLE),
+        Column("Oil within reach", request.units.oil, WHOLE),
         Column("Verdict"),
     ]
     rows: list[list[Value]] = [
         [
             well.name,
             len(well.curves.cumulative_oil),
-            fit.degree,
+            "forecast"
+            if well.name in request.from_history
+            else "shape-preserving"
+            if well.shape_preserving
+            else f"degree {fit.degree}",
             *(getattr(fit, curve).worst_miss for curve in _CURVES),
-            fit.recoverable,
+            max(fit.recoverable - well.past_oil, 0),
             _verdict(well, fit),
         ]
         for well, fit in pairs
@@ -69,7 +80,7 @@ def _quality_table(pairs: Sequence[tuple[Well, WellFit]], units: Units) -> Table
     return Table("fits", "", columns, rows, note)
 
 
-def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int, units: Units) -> Chart:
+def _chart(curve: str, axis: Axis, pairs: Sequence[tuple[Well, WellFit]], first: int, units: Units) -> Chart:
     series = []
     for colour, (well, fit) in enumerate(pairs):
         oil, values = np.array(well.curves.cumulative_oil), np.array(getattr(well.curves, curve))
@@ -80,7 +91,7 @@ def _chart(curve: str, pairs: Sequence[tuple[Well, WellFit]], first: int, units:
         series.append(
             Series(f"{well.name}, table", values[dots], oil[dots], "points", colour, in_legend=False)
         )
-    axis = replace(_CURVES[curve], unit=units.label(_CURVES[curve].unit))
+    axis = replace(axis, unit=units.label(axis.unit))
     title = f"{axis.title}: {span_of([well.name for well, _ in pairs])}"
     across = Axis("Cumulative oil", units.oil, low=0)
     return Chart(f"{curve}_{first + 1}", title, "scatter", across, axis, series, wide=curve == "gor")

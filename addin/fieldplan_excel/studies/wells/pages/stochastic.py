@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldplan import Status
 from fieldplan.arrays import Floats
 from fieldplan.wells import Goal, StochasticResult, select_wells
-from fieldplan.wells.problem import DAYS_PER_YEAR
+from fieldplan.wells.selection import MOST_ENUMERATED
+from fieldplan_excel.inputs.names import listed
+from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import (
     WHOLE,
     Block,
@@ -19,8 +20,10 @@ from fieldplan_excel.results.model import (
     Table,
     Text,
     Value,
+    for_plan,
 )
 from fieldplan_excel.studies.study import Outcome, Run
+from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.common import outcome_without_front, summary_page
 from fieldplan_excel.studies.wells.pages.details import Details
 from fieldplan_excel.studies.wells.pages.figures import (
@@ -34,6 +37,7 @@ from fieldplan_excel.studies.wells.pages.scenarios import choices_table, scenari
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
 _SCENARIOS_ON_SUMMARY = 12
+_WELLS_NAMED = 12
 
 
 def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
@@ -47,15 +51,23 @@ def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
         progress=run.progress,
     )
     details = Details(request, result.plans, [request.well_names.index(name) for name in result.chosen.wells])
+    wells = listed(result.chosen.wells, most=_WELLS_NAMED)
     chart = scenario_chart(request, result)
     picture = chart if len(request.scenarios) <= _SCENARIOS_ON_SUMMARY else details.rates_chart()
-    lead: list[Block] = [_figures(request, result), _why(request, result)]
+    lead: list[Block] = [
+        _figures(request, result),
+        _wells_table(request, result),
+        _risk(request, result),
+        _why(request, result),
+    ]
     summary = summary_page(
         "Choosing wells under uncertainty",
         result,
+        f"Drill {wells}, for {brief(result.plans[0].well_cost, request.units.money)}. Set their rates once prices and "
+        "productivity are known: the Plans sheet has them for each scenario.",
         lead,
-        _proven(request, result),
-        [_wells_table(request, result), picture],
+        verdict.proof(request, result.status, result.plans, _proven(request, result)),
+        [for_plan(picture, result.selected)],
     )
     pages = [
         summary,
@@ -71,7 +83,7 @@ def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
         "mean_value_wells": list(result.mean_value.wells),
         "probabilities": [scenario.probability for scenario in request.scenarios],
     }
-    return outcome_without_front(request, result, details, pages, data)
+    return outcome_without_front(request, result, details, pages, data, wells)
 
 
 def _expected(request: WellsRequest, by_scenario: ArrayLike) -> Floats:
@@ -93,7 +105,15 @@ def _figures(request: WellsRequest, result: StochasticResult) -> Facts:
             "Lowest NPV of any scenario", min(plan.npv for plan in result.plans), request.units.money, WHOLE
         ),
     ]
-    return Facts("figures", f"Recommended: {', '.join(result.chosen.wells)}", facts)
+    return Facts("figures", f"Recommended: {listed(result.chosen.wells, most=_WELLS_NAMED)}", facts)
+
+
+def _risk(request: WellsRequest, result: StochasticResult) -> Text:
+    worst, best = (pick(result.plans, key=lambda plan: plan.npv) for pick in (min, max))
+    low, high = (f"{brief(plan.npv, request.units.money)} (“{plan.name}”)" for plan in (worst, best))
+    loss = float(_expected(request, [plan.npv < 0 for plan in result.plans]))
+    chance = f"The chance of a loss is {loss:.0%}." if loss else "No scenario makes a loss."
+    return Text("risk", "Risk", f"NPV runs from {low} to {high}. {chance}")
 
 
 def _why(request: WellsRequest, result: StochasticResult) -> Text:
@@ -122,11 +142,12 @@ def _why(request: WellsRequest, result: StochasticResult) -> Text:
 
 def _proven(request: WellsRequest, result: StochasticResult) -> str:
     choices = math.comb(len(request.well_names), request.wells_to_select)
-    rates = "The model is not convex, so the rates for each choice are a local optimum."
-    if result.status == Status.LOCAL:
-        return f"Every choice of wells ({choices:,} in all) was valued in every scenario. {rates}"
+    if choices <= MOST_ENUMERATED:
+        return f"Every choice of wells ({choices:,} in all) was valued in every scenario."
     among = f"{choices:,}" if choices < 1e15 else f"{choices:.1e}"
-    search = f"Of {among} choices, a search valued the most promising ({len(result.tried)}) in every scenario. {rates}"
+    search = (
+        f"Of {among} choices, a search valued the most promising ({len(result.tried)}) in every scenario."
+    )
     if result.bound is None:
         return f"{search} There is no bound, so the choice is heuristic."
     gap = gap_to_bound(request.goal, getattr(result.chosen, request.goal), result.bound, request.units)
@@ -143,7 +164,9 @@ def _wells_table(request: WellsRequest, result: StochasticResult) -> Table:
         Column("Expected oil", request.units.oil, WHOLE),
         Column("Also chosen on mean factors"),
     ]
-    oil = DAYS_PER_YEAR * _expected(request, [plan.oil_rates.sum(axis=1) for plan in result.plans])
+    oil = request.problem.days_on_stream * _expected(
+        request, [plan.oil_rates.sum(axis=1) for plan in result.plans]
+    )
     rows: list[list[Value]] = [
         [well.name, well.cost, float(barrels), "yes" if well.name in result.mean_value.wells else "no"]
         for well, barrels in zip(request.problem.wells, oil, strict=True)

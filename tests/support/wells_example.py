@@ -1,4 +1,4 @@
-"""The synthetic field of the template. None of these wells exists."""
+"""The synthetic field that independent solvers have solved. None of these wells exists."""
 
 from itertools import product
 
