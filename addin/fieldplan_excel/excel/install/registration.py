@@ -12,10 +12,7 @@ from fieldplan_excel.excel.ribbon.config import CONFIG_NAME, read_interpreter, w
 from fieldplan_excel.excel.xlam import build_addin
 
 _WORKING_FILES = ("runs", "replies", "scratch", "addin.log", "launch.log", "waiting.txt")
-_COMPILE = (
-    "from fieldplan.reservoir.simulator import compile_kernels, settings\n"
-    "for scheme in settings.SCHEMES: compile_kernels(scheme=scheme)"
-)
+_COMPILE = "from fieldplan.reservoir.simulator.warmup import compile_everything; compile_everything()"
 
 
 def install(machine: Machine) -> None:

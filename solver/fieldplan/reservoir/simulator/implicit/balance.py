@@ -184,6 +184,6 @@ def scale(
         total = dot(get_row(weights, i, 0, n), error)
         put(vectors(right, n), i, n, (-total, -oil, -gas))
         worst = max(worst, max(abs(water), abs(oil), abs(gas)) / pore_volume[i])
-        volume += abs(total)
+        volume += abs(total) + 0.5 * (abs(water) + abs(oil) + abs(gas))
         net = added(net, 1.0, error)
     return worst, volume, net

@@ -53,6 +53,8 @@ RS, RV = 9, 10
 
 #: Appleyard's chop: the most that one Newton iteration may change a saturation, and the pressure as a share of itself.
 _SATURATION_CHOP, _PRESSURE_CHOP = 0.2, 0.3
+#: Bar. The most that it may change capillary pressure beyond what the Jacobian foresaw.
+_CAPILLARY_CHOP = 0.2
 #: With less room than this for oil and gas, Rs or Rv would have no effect on a cell's equations.
 NO_HYDROCARBON = 1e-6
 
@@ -167,6 +169,17 @@ def evaluate(
         put_row(weights, cell, 1, n, whole)
 
 
+@inlined
+def _capillary_chop(cells: Cells, cell: int, sw: float, change: float) -> float:
+    """The share of a change in Sw over which capillary pressure rises by little more than Newton's method expects."""
+    curves, of_set = cells.curves, cells.curves.drainage[cell]
+    start = curve(curves, cells.tables, of_set, PCOW, (sw, 1.0, 0.0, 0.0))
+    allowed, share = 1.5 * abs(start[1] * change) + _CAPILLARY_CHOP / curves.capillary[cell, 0], 1.0
+    while abs(curve(curves, cells.tables, of_set, PCOW, constant(sw + share * change))[0] - start[0]) > allowed:
+        share *= 0.7
+    return share
+
+
 @kernel
 def update(
     cells: Cells, change: Floats, damping: float, highest_rs: Floats, unknowns: Floats, meaning: Meanings
@@ -181,8 +194,9 @@ def update(
         dsg = dx if state == IS_SG else 0.0
         largest = max(abs(dsw), abs(dsg), abs(dsw + dsg)) * damping
         share = damping * _SATURATION_CHOP / max(largest, _SATURATION_CHOP)
-        reach = _PRESSURE_CHOP * max(pressure, 1.0)
-        pressure += min(max(damping * dp, -reach), reach)
+        if cells.curves.capillary[cell, 0] > 0 and abs(dsw) > 1e-5:
+            share *= _capillary_chop(cells, cell, sw, share * dsw)
+        pressure += min(max(damping * dp, -_PRESSURE_CHOP * max(pressure, 1.0)), max(pressure, 100.0))
         sw += share * dsw
         third += (share if state == IS_SG else damping) * dx
         if n == 3:

@@ -30,6 +30,7 @@ _FIRST_STEP, _GROWTH, _SHORTEST_STEP = 1.0, 3.0, 1e-5
 #: A steady flood changes by too little to matter, so its steps do not depend on a plan's values.
 _PRESSURE_CHANGE, _RESPONSE = 0.3, 0.4
 _MOST_ITERATIONS = 20
+_TREND, _TRATIO, _DAMP, _DMIN, _DFROM, _DUP = 1.0, 1.5, 0.7, 0.3, 3, 1.2
 #: What a step may leave unbalanced: in any cell as a share of its pores, and in all of them as a share of throughput.
 #: The remainder is carried into the next step's balance, so it does not add up.
 _CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 1e-2, 1e-2, 1e-3
@@ -63,6 +64,7 @@ def initial_state(layout: Layout) -> State:
     return {
         "day": np.array(0.0),
         "next_days": np.array(np.nan),
+        "last_days": np.array(0.0),
         "throughput": np.array(0.0),
         "unknowns": layout.unknowns,
         "meaning": layout.meaning,
@@ -129,8 +131,7 @@ class Forward:
                     raise StoppedError("The simulation was stopped before its end.")
                 day = float(state["day"])
                 progress.update((day - first) / span, f"Simulating day {day:,.0f}")
-                allowed = min(float(state["next_days"]), longest)
-                days = left / math.ceil(left / allowed - 1e-6)
+                days = left / max(round(left / float(state["next_days"])), math.ceil(left / longest - 1e-6), 1)
                 if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
                     left -= days
             self.bhp[report] = state["bhp"]
@@ -167,7 +168,8 @@ class Forward:
         self._remember_history(step, days)
         influx = equations.aquifers.over_step(day, days, state["influx"])
         unknowns, meaning = state["unknowns"].copy(), state["meaning"].copy()
-        cells.update(self._layout.cells, state["trend"], days, self._highest_rs, unknowns, meaning)
+        ahead = _TREND * days * (days < _TRATIO * state["last_days"])
+        cells.update(self._layout.cells, state["trend"], float(ahead), self._highest_rs, unknowns, meaning)
         imbalance = self._newton(unknowns, meaning, days, influx, final)
         if imbalance is None or not wells.lifted.all():
             if imbalance is None:
@@ -207,6 +209,7 @@ class Forward:
         state["unknowns"], state["meaning"] = unknowns, meaning
         state["mass"] = equations.properties.mass[:, :, 0] - days * equations.residual
         state["day"] += days
+        state["last_days"][()] = days
         state["throughput"] += days * imbalance.throughput
         if equations.aquifers.count:
             state["influx"] += days * equations.aquifers.summed(
@@ -263,9 +266,9 @@ class Forward:
                 break
             # Iterations that swing to and fro over a kink are damped.
             damping = (
-                max(0.7 * damping, 0.3)
-                if iteration > 3 and error > 0.9 * errors[-2]
-                else min(1.2 * damping, 1.0)
+                max(_DAMP * damping, _DMIN)
+                if iteration > _DFROM and error > 0.9 * errors[-2]
+                else min(_DUP * damping, 1.0)
             )
             errors.append(error)
             self.iterations += 1

@@ -68,6 +68,7 @@ def build_curves(model: Model, cells: Ints, builder: TableBuilder) -> Curves:
         _ratio(scaling.of_cells(name, tables, region), EndPoints().of_cells(name, tables, region))[cells]
         for name in ("PCW", "PCG")
     ]
+    capillary[0] *= np.array([np.any(table.capillary_pressure) for table in tables])[region[cells]]
     return Curves(
         terms,
         connate,

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from fieldplan.progress import Progress
-from fieldplan.reservoir.fluids import GasOilTable, Hysteresis
+from fieldplan.reservoir.fluids import Hysteresis
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.plan import Plan
 from fieldplan.reservoir.run import Run
@@ -85,11 +85,7 @@ class Scheme:
 
 def warm_up(like: Model | None = None) -> None:
     """Run the smallest flood that passes through the kernels that ``like`` needs, or else an oil-water model."""
-    model = smallest_flood()
-    if like is not None and phase_count(like) == 3:
-        rising = np.array([0.0, 1.0])
-        curves = replace(model.relative_permeability, gas=GasOilTable(rising, rising, 1 - rising))
-        model = replace(model, gas=model.oil, relative_permeability=curves, initial_gas=np.full(2, 0.1))
+    model = smallest_flood(gas=like is not None and phase_count(like) == 3)
     model = replace(model, hysteresis=Hysteresis(np.zeros(2, np.int64)))
     run = Scheme(model, Settings()).run(model.steps, None, plan=None, for_gradient=True, progress=Progress())
     run.gradients(np.ones((3, 1)))
