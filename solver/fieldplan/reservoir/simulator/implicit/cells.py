@@ -175,7 +175,9 @@ def _capillary_chop(cells: Cells, cell: int, sw: float, change: float) -> float:
     curves, of_set = cells.curves, cells.curves.drainage[cell]
     start = curve(curves, cells.tables, of_set, PCOW, (sw, 1.0, 0.0, 0.0))
     allowed, share = 1.5 * abs(start[1] * change) + _CAPILLARY_CHOP / curves.capillary[cell, 0], 1.0
-    while abs(curve(curves, cells.tables, of_set, PCOW, constant(sw + share * change))[0] - start[0]) > allowed:
+    while (
+        abs(curve(curves, cells.tables, of_set, PCOW, constant(sw + share * change))[0] - start[0]) > allowed
+    ):
         share *= 0.7
     return share
 

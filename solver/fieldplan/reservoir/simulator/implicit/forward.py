@@ -131,7 +131,9 @@ class Forward:
                     raise StoppedError("The simulation was stopped before its end.")
                 day = float(state["day"])
                 progress.update((day - first) / span, f"Simulating day {day:,.0f}")
-                days = left / max(round(left / float(state["next_days"])), math.ceil(left / longest - 1e-6), 1)
+                days = left / max(
+                    round(left / float(state["next_days"])), math.ceil(left / longest - 1e-6), 1
+                )
                 if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
                     left -= days
             self.bhp[report] = state["bhp"]
