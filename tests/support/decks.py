@@ -15,8 +15,8 @@ def corey(connate=0.2, residual=0.2, water_power=3.0, oil_power=2.0, water_end=0
     return "SWOF\n" + "\n".join(f" {sw:.5f} {krw:.6f} {kro:.6f} 0" for sw, krw, kro in table) + " /"
 
 
-def array(name, values):
-    words = [f"{value:.6g}" for value in np.ravel(values)]
+def array(name, values, digits=6):
+    words = [f"{value:.{digits}g}" for value in np.ravel(values)]
     return f"{name}\n" + "\n".join(" ".join(words[at : at + 8]) for at in range(0, len(words), 8)) + " /"
 
 

@@ -83,17 +83,22 @@ def _vertical_pairs(
         running = np.cumsum(values.reshape(nz, plane), axis=0, dtype=np.float64).ravel()
         return np.asarray(running[lower - plane] - running[upper])
 
-    void = corners.gap[upper] + between(corners.gap)
-    pinch = deck.get("PINCH")
-    if pinch is None:
-        meet = (lower - upper == plane) & (void <= TOUCHING)
-        return upper[meet], lower[meet], multz[upper[meet]]
-    record, unit = pinch.record, deck.units.length
-    threshold = record.number(1, "thickness", 0.001, least=0) * unit
-    bridged = grid.dz <= threshold
-    if record.choice(2, "gap option", ("GAP", "NOGAP"), "GAP") == "GAP":
-        bridged |= removed
-    meet = (between(~bridged) == 0) & (void <= record.number(3, "largest gap", math.inf, least=0) * unit)
+    pinch, unit = deck.get("PINCH"), deck.units.length
+    record = pinch.record if pinch else Record((), deck.need("GRID").place)
+    thin = grid.dz <= (record.number(1, "thickness", 0.001, least=0) * unit if pinch else TOUCHING)
+    passable = thin | (removed & (record.choice(2, "gap option", ("GAP", "NOGAP"), "GAP") == "GAP"))
+    void, adjacent = corners.gap[upper] + between(corners.gap), lower - upper == plane
+    blocking = between(~passable)
+    # OPM Flow joins cells that touch, and those that a run of cells parts if MINPV removed the first of the run.
+    touching = (void + between(grid.dz) <= TOUCHING) & (adjacent | bool(pinch))
+    meet = touching | (removed[upper + plane] & (blocking == ~passable[upper + plane]))
+    documented = (blocking == 0) & (void <= record.number(3, "largest gap", math.inf, least=0) * unit)
+    if differing := int((meet != (documented if pinch else touching)).sum()):
+        deck.warn(
+            (pinch or deck.get("MINPV") or deck.need("GRID")).place,
+            f"{differing:,} pairs of cells across pinch-outs are joined or parted as in OPM Flow 2022.10, which "
+            "departs there from the usual meaning of PINCH. Another simulator may differ.",
+        )
     upper, lower = upper[meet], lower[meet]
     through = multz[upper]
     if record.choice(5, "MULTZ option", ("TOP", "ALL"), "TOP") == "ALL":
@@ -105,7 +110,7 @@ def _vertical_pairs(
         and (lower - upper > plane).any()
     ):
         deck.warn(
-            pinch.place, "item 4 is taken as TOPBOT, as in OPM Flow: the pinched-out cells add no resistance."
+            record.place, "item 4 is taken as TOPBOT, as in OPM Flow: the pinched-out cells add no resistance."
         )
     return upper, lower, through
 
@@ -144,7 +149,7 @@ def with_edited_neighbours(
     deck: Contents, grid: Grid, faces: Faces, edit: Callable[[Floats], CellArrays]
 ) -> Faces:
     """The faces after ``edit``, which takes TRANX, TRANY and TRANZ as [axis, cell] and gives the edited arrays."""
-    own = _are_neighbours(grid, faces) | (faces.axis == 2)
+    own = _are_neighbours(grid, faces)
     places = faces.axis[own], faces.first[own]
     table, used = np.zeros((3, grid.size)), np.zeros((3, grid.size), dtype=bool)
     table[places], used[places] = faces.transmissibility[own], True
@@ -167,6 +172,8 @@ def with_non_neighbours(deck: Contents, grid: Grid, faces: Faces) -> Faces:
     )
     keys = np.minimum(faces.first, faces.second) * grid.size + np.maximum(faces.first, faces.second)
     wanted = pairs[:, 0] * grid.size + pairs[:, 1]
+    # OPM Flow edits only the added part of a pair that has both, so that has its own place until the end.
+    added: dict[int, int] = {}
     places = {int(keys[place]): int(place) for place in np.flatnonzero(np.isin(keys, wanted))}
     neighbours = _are_neighbours(grid, faces)
     values = np.append(faces.transmissibility, np.zeros(len(records)))
@@ -177,15 +184,20 @@ def with_non_neighbours(deck: Contents, grid: Grid, faces: Faces) -> Faces:
             deck.refuse(record.place, "a non-neighbour connection with saturation tables of its own")
         if pairs[number, 0] == pairs[number, 1]:
             raise record.place.fault("it connects a cell to itself.")
-        place = places.setdefault(key, keys.size + number) if name != "EDITNNC" else places.get(key)
+        if name == "NNC" or (name == "EDITNNCR" and key not in places):
+            added.setdefault(key, keys.size + number)
+        place = added.get(key, places.get(key))
         if name == "NNC":
-            values[place] += value * deck.units.transmissibility
+            values[added[key]] += value * deck.units.transmissibility
         elif place is None or (place < keys.size and neighbours[place]):
             idle.append(record)
         else:
             values[place] = (
                 min(values[place] * value, 1e30) if name == "EDITNNC" else value * deck.units.transmissibility
             )
+    for key in added.keys() & places.keys():
+        values[places[key]] += values[added[key]]
+        values[added[key]] = 0
     if idle:
         deck.warn(
             idle[0].place, f"{len(idle):,} of the edits, from this one on, name no non-neighbour connection."
