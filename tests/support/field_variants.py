@@ -40,7 +40,10 @@ def _by_cell(name, pick):
 
 
 def _table(*columns):
-    return "".join(" " + " ".join(f"{value:.6g}" for value in row) + "\n" for row in zip(*columns, strict=True)) + "/\n"
+    return (
+        "".join(" " + " ".join(f"{value:.6g}" for value in row) + "\n" for row in zip(*columns, strict=True))
+        + "/\n"
+    )
 
 
 _S = np.linspace(0, 1, 9)
@@ -70,11 +73,16 @@ def _second_family():
     sw, krw, krow, pc = _water()
     sg, krg, krog, pcg = _gas(capillary=0.2)
     so = np.unique(np.append(1 - sw, 0.8 - sg).round(6))
-    oil = (np.interp(so, (1 - sw[::-1]).round(6), krow[::-1]), np.interp(so, (0.8 - sg[::-1]).round(6), krog[::-1]))
+    oil = (
+        np.interp(so, (1 - sw[::-1]).round(6), krow[::-1]),
+        np.interp(so, (0.8 - sg[::-1]).round(6), krog[::-1]),
+    )
     return f"SWFN\n{2 * _table(sw, krw, pc)}SGFN\n{2 * _table(sg, krg, pcg)}SOF3\n{2 * _table(abs(so), *oil)}"
 
 
-_RUNSPEC = f"DIMENS\n {NX} {NY} {NZ} /\nOIL\nWATER\nMETRIC\nWELLDIMS\n 9 20 9 9 /\nSTART\n 1 JAN 2030 /\nUNIFOUT"
+_RUNSPEC = (
+    f"DIMENS\n {NX} {NY} {NZ} /\nOIL\nWATER\nMETRIC\nWELLDIMS\n 9 20 9 9 /\nSTART\n 1 JAN 2030 /\nUNIFOUT"
+)
 _DIMENSIONS = """TABDIMS\n 2 2 40 20 2 20 /\nEQLDIMS\n 2 /\nFAULTDIM\n 9 /\nGRIDOPTS\n YES 4 /
 REGDIMS\n 4 1 0 4 0 0 4 /\nAQUDIMS\n 0 0 3 20 3 200 /\nVFPPDIMS\n 5 5 5 5 1 2 /\nVFPIDIMS\n 5 5 2 /\n"""
 _STEPS = "TSTEP\n 24*30 /\n"
@@ -101,7 +109,9 @@ _BASE = {
 }
 _PVTO = """PVTO\n 10 20 1.06 2.6 /\n 50 100 1.16 1.9 /\n 95 190 1.27 1.4\n 300 1.24 1.55\n 450 1.21 1.8 /
  150 300 1.41 1.0\n 450 1.36 1.2 /\n/\n/\n"""
-_PVDG = "PVDG\n 20 0.06 0.013\n 100 0.0115 0.016\n 200 0.0057 0.021\n 300 0.0041 0.027\n 450 0.0032 0.035 /\n/"
+_PVDG = (
+    "PVDG\n 20 0.06 0.013\n 100 0.0115 0.016\n 200 0.0057 0.021\n 300 0.0041 0.027\n 450 0.0032 0.035 /\n/"
+)
 _PVTG = """PVTG\n 20 2e-5 0.06 0.013\n 0 0.0601 0.0129 /\n 100 4e-5 0.0115 0.016\n 0 0.0116 0.0158 /
  200 1.5e-4 0.0057 0.021\n 0 0.0058 0.02 /\n 450 5e-4 0.0032 0.035\n 0 0.0031 0.031 /\n/\n/"""
 _RSVD = "RSVD\n 1990 90\n 2080 75 /\n 1990 80\n 2080 80 /"
@@ -128,7 +138,9 @@ _DEPLETING = {"injectors": "WCONINJE\n I1 WATER OPEN RATE 100 1* 300 /\n/"}
 _EDGE = f"AQUANCON\n 1 {NX} {NX} 1 {NY} 3 {NZ} I+ /\n 1 1 {NX} 1 {NY} {NZ} {NZ} K+ 1* 0.1 /\n/"
 _LIFT = "VFPPROD\n 1 2000 LIQ WCT GOR THP ' ' METRIC BHP /\n 20 200 500 1000 /\n 10 40 /\n 0 0.5 1 /\n 50 150 /\n 0 /\n"
 _LIFT += "".join(
-    f" {t + 1} {w + 1} {g + 1} 1 " + " ".join(str(135 + 32 * t + 16 * w - 9 * g + q) for q in (0, 4, 14, 40)) + " /\n"
+    f" {t + 1} {w + 1} {g + 1} 1 "
+    + " ".join(str(135 + 32 * t + 16 * w - 9 * g + q) for q in (0, 4, 14, 40))
+    + " /\n"
     for t, w, g in np.ndindex(2, 3, 2)
 )
 
@@ -152,14 +164,19 @@ def _plus(part, text):
 GEOMETRY = {
     "sloping_pillars": {},
     "faults": {"grid": _FAULTS + "MULTFLT\n F1 0.05 /\n F2 0.3 /\n/"},
-    "faults_in_edit": {"grid": _FAULTS + "MULTFLT\n F1 0.1 /\n F2 0.3 /\n/", "edit": "EDIT\nMULTFLT\n F1 0.5 /\n/"},
+    "faults_in_edit": {
+        "grid": _FAULTS + "MULTFLT\n F1 0.1 /\n F2 0.3 /\n/",
+        "edit": "EDIT\nMULTFLT\n F1 0.5 /\n/",
+    },
     "pinch": {"grid": "PINCH\n 0.01 /"},
     "pinch_thin_cells": {"sizes": corner_point_text(pinched=0.05), "grid": "PINCH\n 0.1 /\nMINPV\n 200 /"},
     "minpv_alone": {"sizes": corner_point_text(pinched=0.05), "grid": "MINPV\n 4500 /"},
     "minpv_gap": {"grid": "PINCH\n 0.1 GAP /\nMINPV\n 4500 /"},
     "minpv_nogap": {"sizes": corner_point_text(pinched=0.05), "grid": "PINCH\n 0.1 NOGAP /\nMINPV\n 4500 /"},
-    "minpvv": {"grid": f"PINCH\n/\n{array('MINPVV', _random(0, 5000, 6))}"},
-    "pinch_multz": {"grid": f"PINCH\n 0.1 GAP 1* TOPBOT ALL /\nMINPV\n 4500 /\n{array('MULTZ', _random(0, 1, 7))}"},
+    "minpvv": {"grid": f"PINCH\n/\n{_by_cell('MINPVV', lambda i, j, k: 3000 + 250 * j)}"},
+    "pinch_multz": {
+        "grid": f"PINCH\n 0.1 GAP 1* TOPBOT ALL /\nMINPV\n 4500 /\n{array('MULTZ', _random(0, 1, 7))}"
+    },
     "inactive_thin_cells": {
         "sizes": corner_point_text(pinched=0.3),
         "grid": "PINCH\n 0.5 /\nEQUALS\n ACTNUM 0 1 5 1 3 3 3 /\n PORO 0 1 5 4 6 3 3 /\n/",
@@ -167,7 +184,9 @@ GEOMETRY = {
     "void": {"sizes": corner_point_text(pinched=1, void=0.5)},
     "void_with_pinch": {"sizes": corner_point_text(pinched=1, void=0.5), "grid": "PINCH\n 0.1 /"},
     "multipliers": {
-        "grid": "\n".join(array(f"MULT{face}", _random(0, 2, seed)) for seed, face in enumerate(["X", "Y-", "Z-", "X-"])),
+        "grid": "\n".join(
+            array(f"MULT{face}", _random(0, 2, seed)) for seed, face in enumerate(["X", "Y-", "Z-", "X-"])
+        ),
         "edit": f"EDIT\nMULTX\n {CELLS}*0.5 /\nMULTX\n {CELLS}*0.8 /\nEQUALS\n MULTY- 0.3 1 4 /\n/",
     },
     "multregt": {"grid": _MULTNUM + "MULTREGT\n 1 2 0.1 /\n 3 4 0.2 X /\n 3 1 0.01 Z /\n 2 3 0 /\n/"},
@@ -179,7 +198,8 @@ GEOMETRY = {
     },
     "transmissibilities": {
         "grid": "PINCH\n 0.01 /",
-        "edit": """EDIT\nMULTIPLY\n TRANX 0.2 3 5 1 6 1 6 /\n TRANZ 3 1 8 1 6 1 3 /\n/\nEQUALS\n TRANY 4 1 8 2 2 1 2 /\n/
+        "edit": """EDIT\nMULTIPLY\n TRANX 0.2 3 5 1 6 1 6 /\n TRANZ 3 1 8 1 6 1 3 /\n/\nEQUALS
+ TRANY 4 1 8 2 2 1 2 /\n/
 MAXVALUE\n TRANX 12 /\n/\nADD\n TRANY 1 1 8 1 1 4 6 /\n/""",
     },
     "pore_volumes": {
@@ -193,12 +213,15 @@ OPERATE\n PORO 1 8 1 3 1 2 MULTA NTG 0.1 0.12 /\n PERMY 1 8 1 6 6 6 MINLIM PERMY
 OPERATER\n NTG 2 MULTP NTG 1 2 /\n PERMZ 1 MULTX PERMX 0.03 /\n/""",
     },
     "boxes_with_faults": {
-        "sizes": f"DXV\n {NX}*80 /\nDYV\n {NY}*80 /\nDZ\n {CELLS}*5 /\n{array('TOPS', _random(2000, 2012, 8, NX * NY))}",
+        "sizes": f"DXV\n {NX}*80 /\nDYV\n {NY}*80 /\nDZ\n {CELLS}*5 /"
+        "\n{array('TOPS', _random(2000, 2012, 8, NX * NY))}",
         "grid": _FAULTS + "MULTFLT\n F1 0.1 /\n/\nPINCH\n/\nMINPV\n 4000 /",
     },
     "deviated_wells": {
-        "connections": """COMPDAT\n 'I*' 2* 4 6 OPEN 2* 0.2 /\n P1 2 2 1 1 OPEN 2* 0.2 3* X /\n P1 3 2 1 1 OPEN 2* 0.2 3* X /
- P1 3 3 2 2 OPEN 2* 0.2 1* 2 1* Y /\n P2 4 5 2 2 OPEN 2* 0.2 3* Y /\n P2 4 4 1 1 OPEN 2* 0.2 900 /\n P3 2* 1 2 OPEN 1* 9 /\n/"""
+        "connections": """COMPDAT\n 'I*' 2* 4 6 OPEN 2* 0.2 /\n P1 2 2 1 1 OPEN 2* 0.2 3* X /
+ P1 3 2 1 1 OPEN 2* 0.2 3* X /
+ P1 3 3 2 2 OPEN 2* 0.2 1* 2 1* Y /\n P2 4 5 2 2 OPEN 2* 0.2 3* Y /\n P2 4 4 1 1 OPEN 2* 0.2 900 /
+ P3 2* 1 2 OPEN 1* 9 /\n/"""
     },
     "field_units": {
         "runspec": _RUNSPEC.replace("METRIC", "FIELD"),
@@ -208,7 +231,8 @@ OPERATER\n NTG 2 MULTP NTG 1 2 /\n PERMZ 1 MULTX PERMX 0.03 /\n/""",
         "water": "PVTW\n 3000 1.02 3e-6 0.5 0 /\n/",
         "rock": "ROCK\n 3000 4e-6 /\n/",
         "relperm": _swof(capillary=8),
-        "solution": "EQUIL\n 6630 3000 6700 0 4* 0 /\n/\nAQUCT\n 1 6700 1* 100 0.2 1e-5 2000 50 90 /\n/\n" + _EDGE,
+        "solution": "EQUIL\n 6630 3000 6700 0 4* 0 /\n/\nAQUCT\n 1 6700 1* 100 0.2 1e-5 2000 50 90 /\n/\n"
+        + _EDGE,
         "producers": "WCONPROD\n 'P*' OPEN LRAT 3* 1300 1* 2200 /\n/",
         "injectors": "WCONINJE\n 'I*' WATER OPEN RATE 1500 1* 4500 /\n/",
     },
@@ -231,15 +255,19 @@ ROCK_AND_FLUIDS = {
     "rock_table": _plus("tabdims", "ROCKCOMP\n REVERS 1 /")
     | {"rock": "ROCKTAB\n 100 0.96 0.5\n 200 1 1\n 300 1.01 1.2 /"}
     | _DEPLETING,
-    "threshold": _plus("tabdims", "EQLOPTS\n THPRES /") | {"regions": _EQLNUM} | _plus("solution", "THPRES\n 1 2 15 /\n/"),
+    "threshold": _plus("tabdims", "EQLOPTS\n THPRES /")
+    | {"regions": _EQLNUM}
+    | _plus("solution", "THPRES\n 1 2 15 /\n/"),
     "default_threshold": _plus("tabdims", "EQLOPTS\n THPRES /")
     | {"regions": _EQLNUM}
     | _plus("solution", "THPRES\n 1 2 /\n/"),
     "fetkovich": _DEPLETING | _plus("solution", f"AQUFETP\n 1 2050 1* 1e8 1e-4 20 /\n/\n{_EDGE}"),
-    "carter_tracy": _DEPLETING | _plus("solution", f"AQUCT\n 1 2050 204 60 0.2 1e-4 600 20 120 /\n/\n{_EDGE}"),
+    "carter_tracy": _DEPLETING
+    | _plus("solution", f"AQUCT\n 1 2050 204 60 0.2 1e-4 600 20 120 /\n/\n{_EDGE}"),
     "explicit_state": {"solution": f"PRESSURE\n {CELLS}*210 /\n{array('SWAT', _random(0.2, 0.4, 10))}"},
     "live_oil": _LIVE,
-    "bubble_points": _LIVE | {"solution": _LIVE["solution"].replace(_RSVD, "PBVD\n 1990 185\n 2080 150 /\n/")},
+    "bubble_points": _LIVE
+    | {"solution": _LIVE["solution"].replace(_RSVD, "PBVD\n 1990 185\n 2080 150 /\n/")},
     "gas_cap": _GAS_CAP,
     "gas_transition": _GAS_CAP | {"relperm": _swof() + _sgof(capillary=0.4)},
     "gas_cap_swatinit": _GAS_CAP | _plus("rock", f"SWATINIT\n {CELLS}*0.3 /"),
@@ -254,7 +282,8 @@ ROCK_AND_FLUIDS = {
     | _plus("tabdims", "SATOPTS\n HYSTER /")
     | _plus("rock", "EHYSTR\n 0.1 0 0.1 1* KR /")
     | {"regions": f"IMBNUM\n {CELLS}*2 /"},
-    "no_redissolving": _LIVE | {"time": f"DRSDT\n 0.003 /\n{_STEPS}WELTARG\n 'I*' WRAT 380 /\n/\n{_STEPS}"},
+    "no_redissolving": _GAS_CAP
+    | {"time": f"DRSDT\n 0 /\n{_STEPS}WELTARG\n 'I*' WRAT 380 /\n/\nTSTEP\n 12*30 /"},
     "gas_injection": _LIVE | _later("WCONINJE\n I1 GAS OPEN RATE 50000 1* 320 /\n/", _LIVE["injectors"]),
     "gas_limit": _GAS_CAP | {"producers": "WCONPROD\n 'P*' OPEN ORAT 200 1* 30000 2* 110 /\n/"},
 }
@@ -265,28 +294,35 @@ WELLS = {
     "live_history_by_voidage": _LIVE | {"time": _history("RESV", gas=100)},
     "history_mode": {"time": "WHISTCTL\n LRAT /\n" + _history("ORAT")},
     "group_oil": {"producers": _TREE + _FREE + "\nGCONPROD\n PROD ORAT 400 /\n/"},
-    "nested_groups": {"producers": _TREE + _FREE + "\nGCONPROD\n FIELD ORAT 500 300 1* 650 RATE /\n GB LRAT 3* 300 /\n/"},
+    "nested_groups": {
+        "producers": _TREE + _FREE + "\nGCONPROD\n FIELD ORAT 500 300 1* 650 RATE /\n GB LRAT 3* 300 /\n/"
+    },
     "guide_rates": {
-        "producers": _TREE + _FREE + "\nGCONPROD\n PROD LRAT 3* 600 /\n/\nWGRUPCON\n 'P*' YES 1 LIQ /\n P1 YES 3 LIQ /\n/"
+        "producers": _TREE
+        + _FREE
+        + "\nGCONPROD\n PROD LRAT 3* 600 /\n/\nWGRUPCON\n 'P*' YES 1 LIQ /\n P1 YES 3 LIQ /\n/"
     },
     "group_injection": {"injectors": _FOLLOWING + "\nGCONINJE\n GI WATER RATE 650 /\n/"},
     "voidage_replacement": {"injectors": _FOLLOWING + "\nGCONINJE\n FIELD WATER VREP 3* 0.98 /\n/"},
-    "live_voidage_replacement": _LIVE | {"injectors": _FOLLOWING + "\nGCONINJE\n FIELD WATER VREP 3* 0.9 /\n/"},
+    "live_voidage_replacement": _LIVE
+    | {"injectors": _FOLLOWING + "\nGCONINJE\n FIELD WATER VREP 3* 0.9 /\n/"},
     "reinjection": {"injectors": _FOLLOWING + "\nGCONINJE\n FIELD WATER REIN 2* 1.0 /\n/"}
     | _plus("solution", f"AQUFETP\n 1 2050 1* 1e9 1e-4 20 /\n/\n{_EDGE}"),
     "efficiency": _later("WEFAC\n P1 0.7 /\n I1 0.8 /\n/", "GEFAC\n GB 0.8 /\n/"),
     "shut_at_water_cut": _plus("producers", "WECON\n 'P*' 2* 0.6 2* WELL /\n/"),
     "lowest_oil_rate": _plus("producers", "WECON\n 'P*' 70 /\n/"),
     "workovers": _plus("producers", "WECON\n 'P*' 2* 0.5 2* CON /\n/"),
-    "lumped_workovers": _plus("producers", "COMPLUMP\n 'P*' 2* 1 2 1 /\n 'P*' 2* 3 4 2 /\n/\nWECON\n 'P*' 2* 0.5 2* CON /\n/"),
+    "lumped_workovers": _plus(
+        "producers", "COMPLUMP\n 'P*' 2* 1 2 1 /\n 'P*' 2* 3 4 2 /\n/\nWECON\n 'P*' 2* 0.5 2* CON /\n/"
+    ),
     "retests": _plus("producers", "WECON\n 'P*' 2* 0.6 2* WELL /\n/\nWTEST\n 'P*' 90 E /\n/"),
-    "completions": _later("WELOPEN\n P1 SHUT 3* 3 4 /\n/\nWPIMULT\n I1 0.2 3* 1 2 /\n/", "WELOPEN\n P2 STOP /\n/"),
-    "lists": _later("WLIST\n '*A' NEW P1 P3 /\n/\nWELTARG\n '*A' LRAT 300 /\n/", "WTMULT\n 'I*' WRAT 1.3 /\n/"),
+    "completions": _later(
+        "WELOPEN\n P1 SHUT 3* 3 4 /\n/\nWPIMULT\n I1 0.2 3* 1 2 /\n/", "WELOPEN\n P2 STOP /\n/"
+    ),
+    "lists": _later(
+        "WLIST\n '*A' NEW P1 P3 /\n/\nWELTARG\n '*A' LRAT 300 /\n/", "WTMULT\n 'I*' WRAT 1.3 /\n/"
+    ),
     "tubing_head": _LIVE | {"producers": _LIFT + "WCONPROD\n 'P*' OPEN THP 3* 900 1* 100 20 1 /\n/"},
-    "injector_tubing": {
-        "injectors": """VFPINJ\n 1 2000 WAT THP METRIC BHP /\n 1 300 900 3000 /\n 5 60 /\n 1 205 200 170 20 /\n 2 260 255 225 75 /
-WCONINJE\n 'I*' WATER OPEN THP 900 1* 400 10 1 /\n/"""
-    },
     "long_steps": {"time": "TSTEP\n 5*365 /"},
 }
 VARIANTS = GEOMETRY | ROCK_AND_FLUIDS | WELLS

@@ -89,9 +89,12 @@ def _vertical_pairs(
     passable = thin | (removed & (record.choice(2, "gap option", ("GAP", "NOGAP"), "GAP") == "GAP"))
     void, adjacent = corners.gap[upper] + between(corners.gap), lower - upper == plane
     blocking = between(~passable)
-    # OPM Flow joins cells that touch, and those that a run of cells parts if MINPV removed the first of the run.
+    # OPM Flow joins cells that touch. It also searches up and down from each cell that MINPV removed, however thick
+    # that one is, and its search upward stops short of the top layer.
     touching = (void + between(grid.dz) <= TOUCHING) & (adjacent | bool(pinch))
-    meet = touching | (removed[upper + plane] & (blocking == ~passable[upper + plane]))
+    from_first = removed[upper + plane] & (blocking == ~passable[upper + plane])
+    from_any = (between(removed) > 0) & (blocking <= 1) & (blocking == between(removed & ~passable))
+    meet = touching | np.where(upper < plane, from_first, from_any)
     documented = (blocking == 0) & (void <= record.number(3, "largest gap", math.inf, least=0) * unit)
     if differing := int((meet != (documented if pinch else touching)).sum()):
         deck.warn(
@@ -110,7 +113,8 @@ def _vertical_pairs(
         and (lower - upper > plane).any()
     ):
         deck.warn(
-            record.place, "item 4 is taken as TOPBOT, as in OPM Flow: the pinched-out cells add no resistance."
+            record.place,
+            "item 4 is taken as TOPBOT, as in OPM Flow: the pinched-out cells add no resistance.",
         )
     return upper, lower, through
 
