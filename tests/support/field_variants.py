@@ -214,7 +214,7 @@ OPERATER\n NTG 2 MULTP NTG 1 2 /\n PERMZ 1 MULTX PERMX 0.03 /\n/""",
     },
     "boxes_with_faults": {
         "sizes": f"DXV\n {NX}*80 /\nDYV\n {NY}*80 /\nDZ\n {CELLS}*5 /"
-        "\n{array('TOPS', _random(2000, 2012, 8, NX * NY))}",
+        f"\n{array('TOPS', _random(2000, 2012, 8, NX * NY))}",
         "grid": _FAULTS + "MULTFLT\n F1 0.1 /\n/\nPINCH\n/\nMINPV\n 4000 /",
     },
     "deviated_wells": {
