@@ -30,7 +30,7 @@ def data_rows(located: Located, table: InputTable, findings: Findings) -> list[i
         for number, cells in located.body.items()
         if not declared.isdisjoint(cells) or any(isinstance(cells[c], float) for c in named & cells.keys())
     ]
-    if not declared or len(numbers) > 2 * table.max_rows:
+    if table.long or not declared or len(numbers) > 2 * table.max_rows:
         return numbers
     _read_years(located, table)
     figures = named | {located.columns.get(f.name, 0) for f in table.fields if isinstance(f.kind, Number)}

@@ -51,6 +51,8 @@ class InputTable:
     max_rows: int = 10_000
     further_from: str = ""
     """An earlier table whose first column names the further columns. It tells which way this one was typed."""
+    long: bool = False
+    """Whether it may fill a sheet. Its study then reads it by column, as ``LongRows``."""
     pairwise: bool = False
     """Whether its columns are two names and a ratio, which may be typed as a square matrix instead."""
 

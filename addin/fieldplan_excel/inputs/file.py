@@ -114,15 +114,18 @@ def _read_archive(
     workbook, links = archive.tree(main), archive.links(main)
     if not workbook.tag.endswith("workbook"):
         raise ValueError("another kind of Office document")
-    paths = {}
+    paths, limits = {}, {}
     for sheet in workbook.findall("{*}sheets/{*}sheet"):
         kind, path = links.get(next((v for k, v in sheet.items() if k.endswith("}id")), ""), ("", ""))
-        if kind == "worksheet" and wanted(sheet.attrib["name"]):
-            paths[sheet.attrib["name"]] = path
-    limits = {name: MAX_PART * max_cells(name) // MAX_CELLS for name in paths}
+        name = sheet.attrib["name"]
+        limits[name] = MAX_PART * max_cells(name) // MAX_CELLS
+        if kind == "worksheet" and wanted(name):
+            paths[name] = path
 
     parts = {kind: path for kind, path in links.values() if path in archive}
     strings: list[str] = []
+    if not paths:
+        return ()
     if "sharedStrings" in parts:
         with archive.open(parts["sharedStrings"], max(limits.values(), default=MAX_PART)) as source:
             strings = read_strings(source)

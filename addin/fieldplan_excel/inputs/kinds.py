@@ -110,6 +110,14 @@ class Reference(Name):
 
 
 @dataclass(frozen=True)
+class Date(Name):
+    """A day or a month, in any usual spelling. A whole column is read at once, by ``dates.read_dates``."""
+
+    def describe(self) -> str:
+        return "a date"
+
+
+@dataclass(frozen=True)
 class FilePath:
     """A path or file pattern, relative to the workbook. It may not name another computer."""
 
@@ -187,6 +195,8 @@ def read_cell(cell: Cell, kind: Kind, decimal_mark: str | None = None) -> Value:
     try:
         if isinstance(cell, CellError) or (isinstance(cell, str) and tidy(cell) in ERROR_VALUES):
             raise CellValueError(f"the cell holds the error {as_text(cell)}")
+        if isinstance(cell, dt.datetime) and isinstance(kind, Date):
+            return as_text(cell)
         if isinstance(cell, dt.datetime):
             cure = "type =1/3 for a fraction" if isinstance(kind, Number) else "start it with an apostrophe"
             raise CellValueError(

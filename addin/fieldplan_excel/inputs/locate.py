@@ -9,7 +9,7 @@ from fieldplan_excel.inputs.cells import ERROR_VALUES, Cell, Lines, Percentage, 
 from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import Findings, Place
 from fieldplan_excel.inputs.headers import ROWS_SEARCHED, Header, HeaderFinder, without_bare_unit
-from fieldplan_excel.inputs.kinds import Number, as_text
+from fieldplan_excel.inputs.kinds import Date, Number, as_text
 from fieldplan_excel.inputs.names import fold_label, is_slip, listed, nearest, quoted, tidy
 from fieldplan_excel.inputs.units import is_unit
 
@@ -192,7 +192,7 @@ def _check_absent_columns(located: Located, table: InputTable, findings: Finding
         typed = next((header for header in column_of if is_slip(header, absent.name)), None)
         if typed is None and absent.required:
             typed = nearest(absent.name, column_of)
-        if typed is not None:
+        if typed is not None and (absent.required or not table.long):  # An export has columns of every name.
             findings.fault(
                 located.place(located.header_row, column_of[typed]),
                 f'{quoted(typed)} is not a column of {table.name}. Did you mean "{absent.name}"?',
@@ -207,7 +207,7 @@ def _take_units(located: Located, table: InputTable) -> None:
         return
     number, cells = next(iter(located.body.items()))
     kinds = {located.columns[one.name]: one.kind for one in table.fields if one.name in located.columns}
-    names = {column for column, kind in kinds.items() if not isinstance(kind, Number)}
+    names = {column for column, kind in kinds.items() if not isinstance(kind, Number | Date)}
     texts = {column: as_text(cell) for column, cell in cells.items()}
     units = {c: text for c, text in texts.items() if fold_label(text.strip("()[]")) not in _NO_UNIT}
     if (

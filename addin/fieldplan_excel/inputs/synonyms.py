@@ -46,7 +46,8 @@ _NAMES = {
     "Production target": "Target; Oil target; Target oil",
     "Natural production": "Base production; Baseline production; Base oil; Baseline; NFA",
     "Budget": "Capex budget; Capex limit; Capital budget",
-    "Well": "Well name; Wellbore name; Wellbore; NPD wellbore name; Well ID; UWI; API; API number; Wellbore code",
+    "Well": "Well name; Wellbore name; Wellbore; NPD wellbore name; Well ID; UWI; API; API number; Wellbore code; "
+    "Скважина; 井号",
     "Productivity index": "PI; J; Productivity",
     "Bottom-hole pressure": "BHP; FBHP; BHFP; Pwf; Flowing BHP; Min BHP; WBHP; Flowing bottom-hole pressure",
     "Max oil rate": "Qo max; Qomax; Oil rate limit; Max rate",
@@ -63,6 +64,12 @@ _NAMES = {
     "GOR": "Gas-oil ratio; WGOR",
     "Oil price": "Crude price; Brent; WTI",
     "Water cost": "Water handling cost; Water disposal cost; Water treatment cost",
+    "Date": "Production date; DATEPRD; Report date; Production month; Period; Year month; Day; Time; Datum; Дата; 日期",
+    "Oil": "Oil volume; Oil production; Oil produced; Bore oil volume; Monthly oil; Oil rate; Qo; WOPR; Crude oil",
+    "Water": "Water volume; Water production; Water produced; Bore water volume; Monthly water; Water rate; Qw; WWPR",
+    "Gas": "Gas volume; Gas production; Gas produced; Bore gas volume; Monthly gas; Gas rate; Qg; WGPR",
+    "Days on": "Days; On stream; Days on stream; Producing days; Days produced; Days on production; Production days; "
+    "Days online; Hours; Hours on; Hours on stream; Hours online; Producing hours; Operating hours; Run time",
     "Probability": "Prob; Chance; Likelihood",
     "Plan": "Alternative; Option; Concept; Plan name; Project; Name",
     "Criterion": "Criteria; Attribute",

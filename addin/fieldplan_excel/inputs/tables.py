@@ -9,6 +9,7 @@ from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import Findings, Place
 from fieldplan_excel.inputs.kinds import Name, Reference
 from fieldplan_excel.inputs.locate import Located, has_header, locate
+from fieldplan_excel.inputs.long_table import LongRows
 from fieldplan_excel.inputs.matrix import locate_matrices
 from fieldplan_excel.inputs.names import fold, fold_label, is_slip, listed, nearest, quoted, suggestion
 from fieldplan_excel.inputs.rows import Row, Rows
@@ -43,6 +44,13 @@ def find_rows(book: Book, table: InputTable, findings: Findings, expected: Seque
     sheet = _find_sheet(book, table, findings)
     if sheet is None or (table.optional and not sheet.cells):
         return Rows(table, findings)
+    if table.long and table.optional and not has_header(sheet, table):
+        # A sheet of this name may be the user's own, from before there was such a table.
+        required = listed([field.name for field in table.fields if field.required])
+        findings.warn(
+            Place(sheet.name, "A1"), f"this sheet is not read, since no header row names {required}."
+        )
+        return Rows(table, findings)
     located = None
     if table.pairwise and not has_header(sheet, table):
         located = locate_matrices(sheet, table, findings)
@@ -58,6 +66,8 @@ def find_rows(book: Book, table: InputTable, findings: Findings, expected: Seque
         rows.fault(f"{table.name} has {len(numbers):,} rows. The limit is {table.max_rows:,}.")
     elif not numbers and not (table.optional or table.may_be_empty):
         rows.fault(f"{table.name} has no rows. Expected at least one under this header.")
+    elif table.long and numbers:
+        return LongRows(table, findings, located, numbers)
     else:
         rows.rows = [
             Row(findings, located.place(n, min(located.columns.values(), default=1)), n) for n in numbers

@@ -1,8 +1,9 @@
 """From cells to a solved study: the one path that the ribbon and the command line share."""
 
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,11 +62,34 @@ def is_input_sheet(name: str) -> bool:
     return any(fold_label(name) == fold_label(table) or is_slip(name, table) for table in tables)
 
 
+def read_input_sheets(read: Callable[[Callable[[str], bool]], Book], also_named: Iterable[str] = ()) -> Book:
+    """The input sheets, by ``read(wanted)``. A long one is read only if Settings names a study that takes it."""
+    long = {
+        (study.name, fold_label(table.name))
+        for study in all_studies().values()
+        for table in study.tables
+        if table.long
+    }
+    sheets = {table for _, table in long}
+    book = read(lambda name: is_input_sheet(name) and fold_label(name) not in sheets)
+    settings = (sheet for sheet in book.sheets if fold_label(sheet.name) == fold_label(SETTINGS.name))
+    texts = [
+        *also_named,
+        *(cell for sheet in settings for cell in sheet.cells.values() if isinstance(cell, str)),
+    ]
+    taken = {table for study, table in long if study in map(fold_label, texts)}
+    return (
+        replace(book, sheets=book.sheets + read(lambda name: fold_label(name) in taken).sheets)
+        if taken
+        else book
+    )
+
+
 def prepare_file(path: Path, overrides: Mapping[str, str] | None = None) -> Prepared:
     """Read and check a workbook file."""
     from fieldplan_excel.inputs.file import read_file
 
-    return prepare(read_file(path, is_input_sheet), overrides)
+    return prepare(read_input_sheets(partial(read_file, path), (overrides or {}).values()), overrides)
 
 
 def prepare(book: Book, overrides: Mapping[str, str] | None = None) -> Prepared:

@@ -35,7 +35,7 @@ def read_inputs(request: Request) -> tuple[Book, pipeline.Prepared] | None:
         # Otherwise an input's formula would give the value from before the user's last change.
         book.app.calculate()
     try:
-        cells = read_book(book, pipeline.is_input_sheet, request.folder)
+        cells = pipeline.read_input_sheets(lambda wanted: read_book(book, wanted, request.folder))
         return cells, pipeline.prepare(cells)
     except BookError as error:
         _go_to_first(book, error.faults)

@@ -1,0 +1,354 @@
+"""The History sheet, which the forecast and wells studies share: a production table as it comes from a database."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fieldplan.arrays import Floats, Ints
+from fieldplan.forecast.history import History, Months, days_in
+from fieldplan_excel.inputs.cells import Cell
+from fieldplan_excel.inputs.data_rows import repeats_header
+from fieldplan_excel.inputs.dates import month_number, read_dates
+from fieldplan_excel.inputs.declare import Field, InputTable, TableData
+from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.kinds import Date, Name, Number, as_text, read_cell
+from fieldplan_excel.inputs.locate import is_word
+from fieldplan_excel.inputs.long_table import LongRows
+from fieldplan_excel.inputs.names import fold, listed, quoted
+from fieldplan_excel.inputs.numbers import CellValueError
+from fieldplan_excel.inputs.rows import Row
+from fieldplan_excel.inputs.synonyms import word_set
+from fieldplan_excel.inputs.totals import is_total_label
+
+HISTORY = InputTable(
+    "History",
+    "Paste production by well, daily or monthly, with its own headers. Give volumes, or rates with a unit such as "
+    "(stb/d). Rows for the same well and month are added up.",
+    (
+        Field("Well", Name(), "The well's name."),
+        Field("Date", Date(), "The day or month. Year and Month may stand for it.", optional=True),
+        Field("Oil", Number(), "Oil produced. 0 is downtime; a blank is not known.", "{oil}", period="row"),
+        Field("Water", Number(), "Water produced.", "{liquid}", optional=True, period="row"),
+        Field("Gas", Number(), "Gas produced.", "{gas}", optional=True, period="row"),
+        Field("Days on", Number(), "Time on stream, in days or (hours).", "days", optional=True),
+        Field("Year", Number(whole=True, format="0"), "With Month, in place of Date.", optional=True),
+        Field("Month", Date(), "Its number or name.", optional=True),
+    ),
+    max_rows=1_048_000,
+    long=True,
+)
+
+MOST_ROWS_KEPT = 25_000
+"""In the results. Writing a longer history back would take longer than forecasting it."""
+_MOST_WELL_MONTHS = 3_000_000
+_FLUIDS = ("Oil", "Water", "Gas")
+_RATE_WORDS = frozenset({"rate", "qo", "qw", "qg", "wopr", "wwpr", "wgpr"})
+
+
+def read_history(inputs: Inputs) -> History | None:
+    """Monthly volumes of the wells that have produced oil, in the workbook's units. None if empty, or after faults.
+
+    Afterwards ``inputs["History"]`` has one row for each of these wells: its first.
+    """
+    table = inputs["History"]
+    if not isinstance(table, LongRows) or not {"Well", "Oil"} <= table.at.columns.keys():
+        return None
+    _leave_out_other_rows(table)
+    names, wells = _read_wells(table)
+    dates = _read_dates(table)
+    figures = {name: table.array(name) for name in (*_FLUIDS, "Days on")}
+    if table.faulty:
+        return None
+    reported = ~np.isnan(figures["Oil"])
+    if not (figures["Oil"] > 0).any():
+        table.reject(None, "Oil", "no well has produced any oil. Expected volumes or rates in this column.")
+        return None
+
+    months = dates.astype("datetime64[M]")
+    start, end = months[reported].min(), months[reported].max()
+    shape = len(names), int((end - start).astype(int)) + 1
+    if not _has_sound_span(table, dates, reported, shape):
+        return None
+    # Rows outside the span have no oil figure: an injector's, or months to come.
+    inside = (months >= start) & (months <= end)
+    slot = np.where(inside, wells * shape[1] + (months - start).astype(int), shape[0] * shape[1])
+    distinct_days = np.unique(slot[reported] * 32 + (dates - months).astype(int)[reported]) // 32
+    dates_in_month = np.bincount(distinct_days, minlength=shape[0] * shape[1] + 1)
+    daily = bool(np.median(dates_in_month[dates_in_month > 0]) > 3)
+    last_day = int((dates[reported].max() - end).astype(int)) + 1
+    days = np.where(daily & (months == end), last_day, days_in(months))
+    _to_volumes(table, figures, days / np.maximum(dates_in_month[slot], 1), days, daily)
+
+    def by_month(values: Floats) -> Floats:
+        known = ~np.isnan(values)
+        size = shape[0] * shape[1] + 1
+        sums = np.bincount(slot[known], values[known], size)
+        return np.where(np.bincount(slot[known], minlength=size) > 0, sums, np.nan)[:-1].reshape(shape)
+
+    oil, water, gas, days_on = map(by_month, figures.values())
+    first_rows = np.unique(wells, return_index=True)[1]
+    kept = _producers(table, names, first_rows, oil)
+    history = History(
+        tuple(names[well] for well in kept), start, oil[kept], water[kept], gas[kept], days_on[kept],
+        last_day if daily else None,
+    )  # fmt: skip
+    _check_plausible(table, history, first_rows[kept], is_rate=bool(_period(table, "Oil")))
+    _warn_of_odd_rows(table, wells, dates, figures["Oil"], oil)
+    for well in kept:
+        row = Row(inputs.findings, table.place(first_rows[well], "Well"), table.numbers[first_rows[well]])
+        row.values["Well"] = names[well]
+        table.rows.append(row)
+    if len(wells) <= MOST_ROWS_KEPT:
+        when = (dates if daily or (dates != months).any() else months).astype(str).tolist()
+        columns = [[None if math.isnan(v) else v for v in values.tolist()] for values in figures.values()]
+        lines = zip((names[well] for well in wells), when, *columns, strict=True)
+        table.kept = TableData(["Well", "Date", *figures], list(lines))
+    return None if table.faulty else history
+
+
+def _date_column(table: LongRows) -> str:
+    """Date, or else Month, which may hold whole dates."""
+    filled = "Date" in table.at.columns and any(cell is not None for cell in table.cells("Date"))
+    return "Date" if filled or "Month" not in table.at.columns else "Month"
+
+
+def _leave_out_other_rows(table: LongRows) -> None:
+    """Repeated headers, notes and totals. None of them has a date, so only such rows are looked at."""
+    name = _date_column(table)
+    cells, oil = table.cells(name), table.cells("Oil")
+    undated = {
+        cell
+        for cell in set(cells)
+        if cell is None
+        or (isinstance(cell, str) and (is_total_label(cell) or (is_word(cell) and not month_number(cell))))
+    }
+    if not undated:
+        return
+    others: dict[str, list[int]] = {}
+    sums = np.concatenate(
+        [
+            [0],
+            np.cumsum(
+                [
+                    v if isinstance(v, float) and c not in undated else 0
+                    for v, c in zip(oil, cells, strict=True)
+                ]
+            ),
+        ]
+    )
+    previous = 0
+    for index in (index for index, cell in enumerate(cells) if cell in undated):
+        row = table.at.body[table.numbers[index]]
+        words = [as_text(cell) for cell in row.values() if is_word(cell)]
+        blocks = sums[index] - sums[previous], sums[-1]
+        if repeats_header(table.at, row):
+            others.setdefault("the header again", []).append(table.numbers[index])
+        elif len(words) == len(row) and (len(row) == 1 or oil[index] is None or index == previous > 0):
+            others.setdefault("taken for a note", []).append(table.numbers[index])
+        elif any(map(is_total_label, words)) or (
+            isinstance(value := oil[index], float) and value and np.isclose(blocks, value, rtol=1e-6).any()
+        ):
+            others.setdefault("taken for a total", []).append(table.numbers[index])
+        else:
+            continue
+        previous = index + 1
+    for why, numbers in others.items():
+        table.leave_out(np.searchsorted(table.numbers, numbers).tolist(), "Well", why)
+
+
+def _read_wells(table: LongRows) -> tuple[list[str], Ints]:
+    """The wells' names in order of appearance, and each row's index into them."""
+    cells = table.cells("Well")
+    names: list[str] = []
+    by_fold: dict[str, int] = {}
+    index_of: dict[Cell | None, int] = {}
+    faults: dict[Cell | None, str] = {None: "Well is blank. Expected its name in every row."}
+    for cell in filter(lambda cell: cell is not None, dict.fromkeys(cells)):
+        try:
+            name = str(read_cell(cell, Name()))  # type: ignore[arg-type]
+        except CellValueError as error:
+            faults[cell] = str(error)
+            continue
+        index_of[cell] = by_fold.setdefault(fold(name), len(names))
+        names += [name] * (index_of[cell] == len(names))
+    wells = np.array([index_of.get(cell, -1) for cell in cells], dtype=np.int64)
+    for index in np.flatnonzero(wells < 0).tolist():
+        table.reject(index, "Well", faults[cells[index]])
+    return names, wells
+
+
+def _read_dates(table: LongRows) -> Months:
+    """Each row's day; for a row that names only a month, its first."""
+    name = _date_column(table)
+    cells = table.cells(name)
+    if name not in table.at.columns:
+        table.reject(
+            None, "Well", "the column Date is missing from this header row. Expected it, or Year and Month."
+        )
+        return np.empty(0, "datetime64[D]")
+    if name == "Month" and "Year" in table.at.columns:
+        day = next((c for c, header in table.at.others.items() if fold(header) == "day"), 0)
+        table.at.read.add(day)
+        parts = zip(
+            table.cells("Year"), cells, (table.at.body[n].get(day, 1.0) for n in table.numbers), strict=True
+        )
+        spelt: dict[tuple[Cell | None, ...], Cell | None] = {}
+        cells = [spelt.get(one) or spelt.setdefault(one, _spell(*one)) for one in parts]
+    dates = read_dates(cell for cell in cells if cell is not None)
+    days = {cell: date.toordinal() for cell, date in dates.items() if isinstance(date, dt.date)}
+    ordinals = np.array([days.get(cell, 0) for cell in cells])  # type: ignore[arg-type]
+    for index in np.flatnonzero(ordinals == 0).tolist():
+        cell = cells[index]
+        message = f"{name} is blank. Expected one in every row." if cell is None else str(dates[cell])
+        table.reject(index, name, message, most=1 if "ambiguous" in message or "swapped" in message else 20)
+    return np.datetime64("0001-01-01") + (ordinals - 1)
+
+
+def _spell(year: Cell | None, month: Cell | None, day: Cell | None) -> Cell | None:
+    if not isinstance(month, str | float) or (len(as_text(month)) > 5 and not as_text(month).isalpha()):
+        return month
+    return "-".join("?" if part is None else as_text(part) for part in (year, month, day))
+
+
+def _has_sound_span(table: LongRows, dates: Months, reported: Floats, shape: tuple[int, int]) -> bool:
+    """One mistyped year would end the history years late, and so show every well as shut in."""
+    name, months = _date_column(table), dates.astype("datetime64[M]")
+    present = np.unique(months[reported])
+    gaps = np.diff(present).astype(int)
+    last = np.flatnonzero(reported & (months == present[-1]))
+    in_january = (present.astype(int) % 12 == 0).all() and 1 < (dates - months).astype(int).max() < 12
+    if len(present) > 1 and in_january:
+        table.reject(
+            1, name, "every date is from 1 to 12 January: Excel has swapped day and month. Import them again."
+        )
+    elif len(present) > 3 and gaps[-1] > 12 * max(np.median(gaps), 1):
+        table.reject(
+            last[0],
+            name,
+            f"{present[-1]} is long after the rest, which end in {present[-2]}. Check its year.",
+        )
+    elif shape[0] * shape[1] > _MOST_WELL_MONTHS:
+        table.reject(
+            int(months.argmin()),
+            name,
+            f"{shape[0]:,} wells from {present[0]} to {present[-1]} are past the limit of {_MOST_WELL_MONTHS:,} well-months.",
+        )
+    return not table.faulty
+
+
+def _period(table: LongRows, name: str) -> str:
+    """What the column is a rate for: a day, a month or a year. Empty for volumes."""
+    words = word_set(table.at.headers.get(table.at.columns.get(name, 0), "")).split()
+    return table.per(name) or ("day" if _RATE_WORDS.intersection(words) else "")
+
+
+def _to_volumes(table: LongRows, figures: dict[str, Floats], span: Floats, days: Floats, daily: bool) -> None:
+    """Turn rates into volumes and hours into days. Each row stands for ``span`` of its month's ``days``."""
+    on = figures["Days on"]
+    if not table.states_unit("Days on") and (on > 0).any():
+        header = table.at.headers[table.at.columns["Days on"]]
+        named = bool({"hours", "hrs"}.intersection(word_set(header).split()))
+        if named or np.median(on[on > 0]) > (1.5 if daily else 32):
+            on /= 24
+            if not named:
+                table.warn(None, "Days on", "these figures are too large for days, and are read as hours.")
+    # A day has 25 hours when the clocks go back.
+    for index in np.flatnonzero(
+        (on < 0) | (on > (1.05 if daily else 31.05) + 30 * (span > 1.5) * daily)
+    ).tolist():
+        table.reject(
+            index, "Days on", f"{on[index]:.4g} days on stream do not fit in a {'day' if daily else 'month'}."
+        )
+    for name in _FLUIDS:
+        if period := _period(table, name):
+            figures[name] *= span / {"day": 1, "month": days, "year": 365.25}[period]
+    if _period(table, "Oil") == "day" and ((on < 0.9 * span) & (figures["Oil"] > 0)).any() and not daily:
+        table.warn(
+            None,
+            "Oil",
+            "rates are read as averages over the whole month. If they are for a day on stream, give volumes.",
+        )
+
+
+def _producers(table: LongRows, names: Sequence[str], first_rows: Ints, oil: Floats) -> Ints:
+    """The wells to keep: not injectors, nor a "well" that is the field's total."""
+    volumes = np.nan_to_num(oil)
+    kept = (volumes > 0).any(axis=1)
+    if idle := np.flatnonzero(~kept).tolist():
+        left_out = listed([quoted(names[well]) for well in idle], most=8)
+        table.warn(first_rows[idle[0]], "Well", f"left out, as injectors or wells with no oil: {left_out}.")
+    largest = int(volumes.sum(axis=1).argmax())
+    rest = volumes.sum(axis=0) - volumes[largest]
+    digits_agree = np.allclose(
+        volumes[largest],
+        rest,
+        rtol=1e-4,
+        atol=0.5 * len(names) * (volumes[largest].mean() > 100 * len(names)),
+    )
+    # Three made-up wells of 1, 2 and 3 times one curve also add up, so their names must differ in kind.
+    stems = [name.rstrip("0123456789") for name in names]
+    if digits_agree and (
+        is_total_label(names[largest])
+        or (kept.sum() > 2 and stems.count(stems[largest]) == 1 and len(names[largest]) > 2)
+    ):
+        kept[largest] = False
+        table.warn(
+            first_rows[largest],
+            "Well",
+            f"{quoted(names[largest])} is the total of the other wells, and is left out.",
+        )
+    return np.flatnonzero(kept)
+
+
+def _check_plausible(table: LongRows, history: History, first_rows: Ints, is_rate: bool) -> None:
+    oil, known = history.oil, ~np.isnan(history.oil)
+    count, index = known.sum(axis=1), np.arange(oil.shape[1])
+    first, last = known.argmax(axis=1), (known * index).max(axis=1)
+    neighbours = (known[:, 1:] & known[:, :-1]).sum()
+    if not is_rate and (count - 1).sum() > 2 and not neighbours:
+        table.reject(
+            None,
+            _date_column(table),
+            "no well has two months running. Expected daily or monthly volumes, or rates.",
+        )
+    if gapped := np.flatnonzero(count <= last - first).tolist():
+        missing = int((last - first + 1 - count).sum())
+        table.warn(
+            first_rows[gapped[0]],
+            "Well",
+            f"{listed([history.wells[well] for well in gapped], most=5)}: {missing:,} months in all have no oil figure. "
+            "They count as not known. Type 0 for a month of downtime.",
+        )
+    steps = np.diff(oil, axis=1)
+    if (steps > 0).sum() >= 12 and not (steps < 0).any():
+        table.warn(
+            None,
+            "Oil",
+            "oil never falls from one month to the next. If these are cumulative, give each month's own.",
+        )
+
+
+def _warn_of_odd_rows(table: LongRows, wells: Ints, dates: Months, oil: Floats, monthly: Floats) -> None:
+    order = np.lexsort((oil, dates, wells))
+    later, earlier = order[1:], order[:-1]
+    same = (
+        (wells[later] == wells[earlier])
+        & (dates[later] == dates[earlier])
+        & (oil[later] == oil[earlier])
+        & (oil[later] > 0)
+    )
+    if same.any():
+        at = int(np.where(same, later, len(oil)).argmin())
+        table.warn(
+            int(later[at]),
+            "Oil",
+            f"this has the well, date and oil of {table.at.line_name(table.numbers[earlier[at]])}. All {same.sum():,} "
+            "such repeats are added in. Delete them if they were pasted twice.",
+        )
+    usual = np.nansum(np.maximum(monthly, 0), axis=1) / np.maximum((monthly > 0).sum(axis=1), 1)
+    if large := np.flatnonzero((oil < -usual[wells]) & (usual[wells] > 0)).tolist():
+        table.warn(
+            large[0], "Oil", "this correction is larger than the well's average month. Check its sign."
+        )
