@@ -40,6 +40,7 @@ _FLOOD = {
     "Prices": [["Year", "Low", "High"], *([2027 + year, 100 - year, 150.5 + year] for year in range(10))],
 }
 _OPTIONAL = {
+    "forecast": {"Windows": [["Well", "From", "To"], ["P-1", "2021-03", "2025-10"]]},
     "annual": {
         **_criteria(("Cost", "min"), ("Safety", "max")),
         "Experts": _EXPERTS,

@@ -35,12 +35,11 @@ class LongRows(Rows):
 
     def read_column(self, field: Field, column: int | None) -> None:
         """Read only the column's unit: a figure of 1 goes through conversion, and comes out as the factor."""
-        if column and isinstance(field.kind, Number) and field.unit:
-            if any(cell is not None for cell in self.cells(field.name)):
-                self.figures.append(self.figures_at(field, column))
-                self.figures[-1].read(
-                    [(self._factors, 1.0, self.at.place(self.at.header_row, column), False)], None
-                )
+        if column and field.unit and any(cell is not None for cell in self.cells(field.name)):
+            self.figures.append(self.figures_at(field, column))
+            self.figures[-1].read(
+                [(self._factors, 1.0, self.at.place(self.at.header_row, column), False)], None
+            )
 
     def as_read(self) -> TableData:
         return self.kept

@@ -111,7 +111,7 @@ class Contents:
             **report.details,
         }
         if report.recommendation:
-            scenario = f"recommended, and shown for the scenario {plan}"
+            scenario = f"recommended, and shown for the {report.choice_noun} {plan}"
             texts |= {"plan": report.recommendation, "recommended": report.recommendation, "choice": scenario}
         values: dict[str, tuple[Value, str]] = {name: (text, "") for name, text in texts.items()}
         for key, block in self._blocks.items():

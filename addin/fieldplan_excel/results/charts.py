@@ -124,6 +124,9 @@ def _look(series: Series, colour: str, points: int) -> dict[str, Any]:
 
 def _set_axes(native: Any, chart: Chart) -> None:
     values = _value_axis(y_scale(chart))
+    if chart.y.rescales:
+        name = _not_a_reference(with_unit(chart.y.title, chart.y.unit))
+        values |= {"name": name, "max": None, "major_unit": None, "num_format": "General"}
     if chart.kind == "scatter":
         native.set_x_axis({**_value_axis(x_scale(chart)), "crossing": "min"})
         native.set_y_axis({**values, "crossing": "min"})

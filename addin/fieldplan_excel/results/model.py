@@ -121,6 +121,8 @@ class Axis:
     format: str = ""
     low: float | None = None
     high: float | None = None
+    rescales: bool = False
+    """Whether Excel fits the top of a value axis to what the drop-down shows. Otherwise it holds still."""
 
 
 @dataclass(frozen=True)
@@ -180,6 +182,8 @@ class Report:
     """``study``, ``status``, ``workbook``, ``date`` and ``version``; added when the results are written."""
     recommendation: str = ""
     """What is recommended, in a few words, where ``plans`` are only its scenarios."""
+    choice_noun: str = "scenario"
+    """What ``plans`` then are."""
 
     def blocks(self, plan: int) -> dict[str, Block]:
         """Every block by key, as it stands for one plan. Later pages win over the Summary."""

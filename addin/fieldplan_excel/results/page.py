@@ -128,7 +128,7 @@ class _PageWriter:
 
     def _drop_down(self) -> None:
         self._cursor.take(_GAP)
-        noun = "scenario" if self._report.recommendation else "plan"
+        noun = self._report.choice_noun if self._report.recommendation else "plan"
         self._paragraph(
             f"Pick a {noun} in the yellow cell. The figures, tables and charts below follow.", "note"
         )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fieldplan.arrays import Floats, Ints
+from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.forecast.history import History, Months, days_in
 from fieldplan_excel.inputs.cells import Cell
 from fieldplan_excel.inputs.data_rows import repeats_header
@@ -212,7 +212,7 @@ def _spell(year: Cell | None, month: Cell | None, day: Cell | None) -> Cell | No
     return "-".join("?" if part is None else as_text(part) for part in (year, month, day))
 
 
-def _has_sound_span(table: LongRows, dates: Months, reported: Floats, shape: tuple[int, int]) -> bool:
+def _has_sound_span(table: LongRows, dates: Months, reported: Bools, shape: tuple[int, int]) -> bool:
     """One mistyped year would end the history years late, and so show every well as shut in."""
     name, months = _date_column(table), dates.astype("datetime64[M]")
     present = np.unique(months[reported])
@@ -233,7 +233,7 @@ def _has_sound_span(table: LongRows, dates: Months, reported: Floats, shape: tup
         table.reject(
             int(months.argmin()),
             name,
-            f"{shape[0]:,} wells from {present[0]} to {present[-1]} are past the limit of {_MOST_WELL_MONTHS:,} well-months.",
+            f"{shape[0]:,} wells since {present[0]} are past the limit of {_MOST_WELL_MONTHS:,} well-months.",
         )
     return not table.faulty
 
@@ -263,7 +263,7 @@ def _to_volumes(table: LongRows, figures: dict[str, Floats], span: Floats, days:
         )
     for name in _FLUIDS:
         if period := _period(table, name):
-            figures[name] *= span / {"day": 1, "month": days, "year": 365.25}[period]
+            figures[name] *= span / (days if period == "month" else 365.25 if period == "year" else 1)
     if _period(table, "Oil") == "day" and ((on < 0.9 * span) & (figures["Oil"] > 0)).any() and not daily:
         table.warn(
             None,
@@ -275,7 +275,7 @@ def _to_volumes(table: LongRows, figures: dict[str, Floats], span: Floats, days:
 def _producers(table: LongRows, names: Sequence[str], first_rows: Ints, oil: Floats) -> Ints:
     """The wells to keep: not injectors, nor a "well" that is the field's total."""
     volumes = np.nan_to_num(oil)
-    kept = (volumes > 0).any(axis=1)
+    kept = volumes.max(axis=1) > 0
     if idle := np.flatnonzero(~kept).tolist():
         left_out = listed([quoted(names[well]) for well in idle], most=8)
         table.warn(first_rows[idle[0]], "Well", f"left out, as injectors or wells with no oil: {left_out}.")
@@ -318,7 +318,7 @@ def _check_plausible(table: LongRows, history: History, first_rows: Ints, is_rat
         table.warn(
             first_rows[gapped[0]],
             "Well",
-            f"{listed([history.wells[well] for well in gapped], most=5)}: {missing:,} months in all have no oil figure. "
+            f"{listed([history.wells[well] for well in gapped], most=5)}: no oil figure for {missing:,} months. "
             "They count as not known. Type 0 for a month of downtime.",
         )
     steps = np.diff(oil, axis=1)

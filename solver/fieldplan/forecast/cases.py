@@ -14,7 +14,7 @@ _LONGEST_TESTED = 8.0
 
 
 def curve_rates(fit: Fit, months: int) -> Floats:
-    """Oil a day on stream by Arps, the water-oil ratio and Koval, (3, wells, months), starting from the latest rates."""
+    """Oil a day on stream by Arps, the water-oil ratio and Koval, (3, wells, months), from the latest rates."""
     years = np.arange(1, months + 1) / 12
     liquid = fit.liquid[:, None] * np.exp(-fit.liquid_decline[:, None] * years)
     days = MONTH_DAYS * np.maximum(fit.uptime, 1e-6)[:, None]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fieldplan.arrays import Floats
+from fieldplan.errors import InputError
 
 B_RANGE = (1e-4, 2.0)
 """From exponential decline to the transient flow of a tight well."""
@@ -26,16 +27,24 @@ def arps_rate(rate: ArrayLike, decline: ArrayLike, b: ArrayLike, years: ArrayLik
         b: The exponent, at least 0.
         years: t.
     """
-    b = np.maximum(b, 1e-12)
-    return np.asarray(rate * np.exp(-np.log1p(b * decline * years) / b), dtype=float)
+    rate, decline, b, years = _checked(rate, decline, b, years)
+    return rate * np.exp(-np.log1p(b * decline * years) / b)
 
 
 def arps_cumulative(rate: ArrayLike, decline: ArrayLike, b: ArrayLike, years: ArrayLike) -> Floats:
     """The integral of ``arps_rate`` from 0 to ``years``, in the rate's unit times years."""
-    b, decline = np.maximum(b, 1e-12), np.maximum(decline, 1e-12)
+    rate, decline, b, years = _checked(rate, decline, b, years)
     fall = np.log1p(b * decline * years) / b
     bend = np.where(abs(1 - b) < 1e-12, 1e-12, 1 - b)
-    return np.asarray(np.divide(rate, decline) * -np.expm1(-bend * fall) / bend, dtype=float)
+    return rate / decline * -np.expm1(-bend * fall) / bend
+
+
+def _checked(*arguments: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
+    """The curve's arguments, with Di and b just above 0, where the general formulas give the limiting ones."""
+    rate, decline, b, years = (np.asarray(one, dtype=float) for one in arguments)
+    if any((one < 0).any() for one in (rate, decline, b, years)):
+        raise InputError("An Arps curve's rate, decline, b and time must be at least 0.")
+    return rate, np.maximum(decline, 1e-12), np.maximum(b, 1e-12), years
 
 
 def mean(values: Floats, weights: Floats, default: ArrayLike = 0.0) -> Floats:
@@ -156,7 +165,7 @@ def fit_water_oil_ratio(oil: Floats, log_ratio: Floats, weights: Floats) -> Wate
 
 @dataclass(frozen=True, eq=False)
 class Koval:
-    """Oil cut = (√(K Vp / L) - 1) / (K - 1) after a cumulative liquid L, for the ``factor`` K and ``pore_volume`` Vp."""
+    """Oil cut = (√(K Vp / L) - 1) / (K - 1) after a cumulative liquid L, for ``factor`` K and ``pore_volume`` Vp."""
 
     factor: Floats
     pore_volume: Floats

@@ -166,7 +166,9 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
         water_oil_now=ratio_now(history.water, np.exp(np.maximum(ratio.slope[:, None] * oil_to_end, -1))),
         gas_oil_now=ratio_now(history.gas),
         uptime=mean(
-            up, counted * np.exp((index - index[-1]) / c.UPTIME_MEMORY), mean(on / days, 1.0 * flowing, 1)
+            up,
+            counted * np.exp((index - index[-1]) / c.UPTIME_MEMORY),
+            mean(on / days, flowing.astype(float), 1),
         ),
         usual_uptime=_median(on / days, flowing & (index > last_oil[:, None] - 24)),
         idle=index[-1] - last_oil,

@@ -6,12 +6,14 @@ import math
 from collections.abc import Sequence
 
 from fieldplan import FieldplanError
-from fieldplan_excel.excel.functions import beliefs, choosing, plans
+from fieldplan_excel.excel.functions import beliefs, choosing, forecasts, plans
 from fieldplan_excel.excel.functions.declare import Result, WorksheetFunction
 from fieldplan_excel.excel.functions.given import read_given
 
 FUNCTIONS: dict[str, WorksheetFunction] = {
-    function.name: function for module in (beliefs, plans, choosing) for function in module.FUNCTIONS
+    function.name: function
+    for module in (beliefs, plans, choosing, forecasts)
+    for function in module.FUNCTIONS
 }
 
 REFUSAL = "#FP: "

@@ -149,4 +149,26 @@ TOPICS = (
             Use("FP_NONDOMINATED", (_PLANS, _DIRECTIONS), "Plans that no other beats", _PLAN_HEADER, _PLAN_FORMATS),
         ),
     ),
+    Topic(
+        "Forecasts",
+        "Decline curves, in stb. The figures are synthetic.",
+        (
+            Data(6, "Curve", ("qi (stb/day)", "Di (a year)", "b", "Years"), ((1000, 0.4, 0.5, 5),)),
+            Data(
+                10,
+                "History",
+                ("Month", "Oil"),
+                [
+                    (f"2025-{month:02}", oil)
+                    for month, oil in enumerate((31000, 27100, 29050, 27200, 27250, 25600, 25650, 24900, 23350), 1)
+                ],
+            ),
+        ),
+        (
+            Use("FP_ARPS_RATE", ("A7", "B7", "C7", "D7"), "Rate"),
+            Use("FP_ARPS_CUMULATIVE", ("A7", "B7", "C7", "D7"), "Cumulative oil"),
+            Use("FP_ARPS_FIT", ("A11:A19", "B11:B19"), "Fitted curve", ("qi", "Di", "b"), (WHOLE, "0.00")),
+            Use("FP_FORECAST", ("A11:A19", "B11:B19", 3), "The next three months"),
+        ),
+    ),
 )  # fmt: skip
