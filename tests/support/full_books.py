@@ -40,7 +40,7 @@ _FLOOD = {
     "Prices": [["Year", "Low", "High"], *([2027 + year, 100 - year, 150.5 + year] for year in range(10))],
 }
 _OPTIONAL = {
-    "forecast": {"Windows": [["Well", "From", "To"], ["P-1", "2021-03", "2025-10"]]},
+    "forecast": {"Windows": [["Well", "From", "To"], ["P-1", "2019-03", "2021-05"]]},
     "annual": {
         **_criteria(("Cost", "min"), ("Safety", "max")),
         "Experts": _EXPERTS,
@@ -56,4 +56,6 @@ def full_sheets(study):
     small = {"Control periods": 2, "Built-in realizations": 2, "Representatives": 1}
     sheets = example_sheets(study, **(small if study == "waterflood" else {}))
     filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
+    if study == "forecast":  # One well will do.
+        filled["History"] = [row for row in filled["History"] if row[0] in ("Well", "P-1")][:31]
     return _OPTIONAL.get(study, {}) | filled

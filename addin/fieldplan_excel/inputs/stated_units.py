@@ -73,6 +73,8 @@ def header_label(header: str, name: str, place: Place) -> Label:
     start, rest = split_label(header)
     whole_name = fold_label(header) == fold_label(name.strip('"')) != fold_label(start)
     whole_name |= header == without_unit(header) and word_set(header) in usual_names(name)  # As in Max EUR.
+    if whole_name and is_unit(header) and header.lower().endswith("pd"):  # BOPD names a column and its unit.
+        return Label(header, place)
     return Label("" if whole_name else rest, place)
 
 

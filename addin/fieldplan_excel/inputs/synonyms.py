@@ -65,8 +65,8 @@ _NAMES = {
     "Oil price": "Crude price; Brent; WTI",
     "Water cost": "Water handling cost; Water disposal cost; Water treatment cost",
     "Date": "Production date; DATEPRD; Report date; Production month; Period; Year month; Day; Time; Datum; Дата; 日期",
-    "Oil": "Oil volume; Oil production; Oil produced; Bore oil volume; Monthly oil; Oil rate; Qo; WOPR; Crude oil",
-    "Water": "Water volume; Water production; Water produced; Bore water volume; Monthly water; Water rate; Qw; WWPR",
+    "Oil": "Oil volume; Oil production; Oil produced; Bore oil volume; Monthly oil; Oil rate; Qo; WOPR; BOPD",
+    "Water": "Water volume; Water production; Water produced; Bore water volume; Monthly water; Water rate; Qw; BWPD",
     "Gas": "Gas volume; Gas production; Gas produced; Bore gas volume; Monthly gas; Gas rate; Qg; WGPR",
     "Days on": "Days; On stream; Days on stream; Producing days; Days produced; Days on production; Production days; "
     "Days online; Hours; Hours on; Hours on stream; Hours online; Producing hours; Operating hours; Run time",

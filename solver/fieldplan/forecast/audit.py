@@ -14,7 +14,7 @@ def audit_forecast(result: Forecast, economic_limit: float) -> list[Check]:
     volumes = np.array([result.low, result.oil, result.high, result.water, result.gas])
     slack = 1e-9 * result.high.max()
     on = np.where(history.days_on > 0, np.minimum(history.days_on, history.days), history.days)
-    record = np.nan_to_num(history.oil / on).max(axis=1)
+    record = np.nan_to_num(history.oil / on).max(axis=1, initial=0)
     rates = result.oil / result.days
     ends = [row[row > 0][-1] for row in rates if row[0] > 0 and row[-1] == 0]
     return [

@@ -13,10 +13,15 @@ _LONGEST_TESTED = 8.0
 """Years. The range stops widening here, since no data tell how it goes on."""
 
 
+def _doubt(fit: Fit) -> Floats:
+    """From 0, for a well that follows a curve exactly, to 1 for one whose trends may be chance."""
+    return fit.scatter**2 / (fit.scatter**2 + c.DOUBTFUL_SCATTER**2)
+
+
 def curve_rates(fit: Fit, months: int) -> Floats:
     """Oil a day on stream by Arps, the water-oil ratio and Koval, (3, wells, months), from the latest rates."""
     years = np.arange(1, months + 1) / 12
-    liquid = fit.liquid[:, None] * np.exp(-fit.liquid_decline[:, None] * years)
+    liquid = fit.liquid[:, None] * np.exp(-(fit.liquid_decline * (1 - (1 - c.LIQUID_DECLINE_KEPT) * _doubt(fit)))[:, None] * years)
     days = MONTH_DAYS * np.maximum(fit.uptime, 1e-6)[:, None]
     cumulative = fit.past_liquid[:, None] + (np.cumsum(liquid, axis=1) - liquid / 2) * days
     rates = np.array(
@@ -35,7 +40,7 @@ def oil_rates(fit: Fit, months: int, widening: tuple[float, float] = (1, 1)) -> 
     years = np.arange(1, months + 1) / 12
     scatter = fit.scatter[:, None]
     blend = (fit.weights[:, :, None] * curve_rates(fit, months)).sum(axis=0)
-    reverting = c.REVERSION * scatter**2 / (scatter**2 + c.REVERSION_SCATTER**2)
+    reverting = c.REVERSION * _doubt(fit)[:, None]
     blend += reverting * (blend[:, :1] * fit.typical.at(years[None] - years[0]) - blend)
     # Steady downtime, such as a well that flows 25 days in every month, goes on as it was.
     irregular = np.minimum(fit.uptime / fit.usual_uptime, 1)

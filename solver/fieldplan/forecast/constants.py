@@ -40,7 +40,13 @@ LEVEL_KEPT = (0.56, 0.8)
 """The share of the last months' shortfall, or excess, against a curve that lasts. Shortfalls are often repaired."""
 LEVEL_YEARS = 4.5
 """Over which that share fades."""
-REVERSION, REVERSION_SCATTER, REVERSION_DECLINE = 0.25, 0.07, 0.17
+EVIDENCE = 1.0
+"""The odds are divided by each curve's mean squared error to this power."""
+DOUBTFUL_SCATTER = 0.06
+"""At this scatter, half of the next two adjustments applies."""
+LIQUID_DECLINE_KEPT = 0.4
+"""Operators work to keep liquid rates up, so only this share of a past decline goes on."""
+REVERSION, REVERSION_DECLINE = 0.25, 0.17
 """Steep wells flatten and flat ones steepen: up to this share of a scattered well follows a typical decline."""
 DOWNTIME_KEPT = 0.67
 """The power of past uptime that is forecast. Downtime comes in rare long spells, so its median is below its mean."""

@@ -23,6 +23,7 @@ from fieldplan.forecast.regime import regime_starts
 
 _LEAST_WET_MONTHS = 6
 _TYPE_CURVE_MONTHS = 36
+_MOST_OVER_JITTER = 3.0
 _MEAN_TO_DEVIATION = 1.25
 """A normal distribution's standard deviation over its mean absolute one."""
 
@@ -93,16 +94,22 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     # Arps, with outliers weighed down in turn.
     borrowed = flowing.any(axis=1) & (flowing.sum(axis=1) < c.LITTLE_HISTORY)
     prior, typical, neighbours = _expectations(log_rate, flowing, borrowed, now)
-    doubt = 3 * np.exp(-months / 6)  # A few months can lie on a curve by chance.
-    noise, robust, arps = np.full(len(oil), c.SCATTER), np.ones_like(oil), None
+    doubt = 3 * np.exp(-((months / 7) ** 2))  # A few months can lie on a curve by chance.
     recent = fading(c.MEMORY)
+    # Residuals overstate the noise while the prior holds the curve off the data. Second differences do not.
+    running = recent[:, 1:-1] * inside[:, 2:] * inside[:, :-2]
+    ceiling = _MOST_OVER_JITTER * mean(abs(np.diff(log_rate, 2)[:, : running.shape[1]]), running, np.inf)
+
+    def noise_of(seen: Floats) -> Floats:
+        return np.maximum((np.minimum(seen, ceiling) * months + c.SCATTER * doubt) / (months + doubt), 1e-4)
+
+    noise, robust, arps = noise_of(np.full(len(oil), c.SCATTER)), np.ones_like(oil), None
     for _ in range(3):
         arps = fit_arps(
             years, log_rate, recent * robust / (c.MONTHS_PER_SAMPLE * noise**2)[:, None], prior, arps
         )
         by_arps = log_rate - np.log(arps.at(years))
-        seen = _MEAN_TO_DEVIATION * mean(abs(by_arps), recent * robust)
-        noise = np.maximum((seen * months + c.SCATTER * doubt) / (months + doubt), 1e-3)
+        noise = noise_of(_MEAN_TO_DEVIATION * mean(abs(by_arps), recent * robust))
         robust = 1 / (1 + (by_arps / (c.OUTLIER * noise[:, None])) ** 2)
     assert arps is not None
 
@@ -129,7 +136,7 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     residuals = by_arps, by_ratio, by_koval
     errors = np.array([mean(one * one, recent * robust) + 1e-8 for one in residuals])
     errors[1:, ~watered] = np.inf
-    odds = np.array(c.CURVE_ODDS)[:, None] / errors
+    odds = np.array(c.CURVE_ODDS)[:, None] / errors**c.EVIDENCE
 
     # A month far below the curve was partly down, whether or not Days on says so.
     up = flowing * on / days * np.where(inside, np.exp(np.minimum(by_arps + 2 * noise[:, None], 0)), 1)

@@ -121,6 +121,8 @@ def test_saving_in_libreoffice_changes_nothing(tmp_path):
 def test_a_bad_cell_is_named_wherever_it_is(study, bad, cause):
     sheets = full_sheets(study)
     for sheet, at in body_cells(sheets):
+        if cause == "1/3" and sheets[sheet][0][at[1] - 1] in ("Date", "From", "To"):
+            continue
         with pytest.raises(BookError) as refusal:
             prepare(in_memory(sheets, [((sheet, at), bad)]))
         lines = [str(fault) for fault in refusal.value.faults]

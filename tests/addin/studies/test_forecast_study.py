@@ -4,13 +4,14 @@ import calendar
 import csv
 import datetime as dt
 import json
+import zipfile
 
 import numpy as np
 import openpyxl
 import pytest
 
 from fieldplan_excel.excel.functions import calculate
-from fieldplan_excel.inputs.cells import Book, Sheet
+from fieldplan_excel.inputs.cells import Book
 from fieldplan_excel.inputs.faults import BookError
 from fieldplan_excel.inputs.file import read_file
 from fieldplan_excel.pipeline import prepare, solve
@@ -60,7 +61,9 @@ def refusal(history):
 
 @pytest.mark.parametrize(
     "spelling",
-    ["%Y-%m", "%Y-%m-%d 00:00:00", "%Y/%m/%d", "%Y%m", "%Y%m%d", "%m/%Y", "%b-%y", "%B %Y", "%d-%b-%Y", "%b %d, %Y", "%d.%m.%Y", "28/%m/%Y", "%m/28/%y", "%Y年%m月", "%YM%m"],
+    ["%Y-%m", "%Y-%m-%d 00:00:00", "%Y/%m/%d", "%Y%m", "%Y%m%d", "%m/%Y", "%b-%y",
+     "%B %Y", "%d-%b-%Y", "%b %d, %Y", "%d.%m.%Y",
+     "28/%m/%Y", "%m/28/%y", "%Y年%m月", "%YM%m"],
 )  # fmt: skip
 def test_any_usual_date_spelling(spelling):
     typed = rows(lambda month, rate: [month.strftime(spelling), rate * days(month)])
@@ -138,10 +141,16 @@ def test_what_would_mislead_is_named():
 
 
 @pytest.mark.parametrize("name", ["Daily Production Data", "Monthly Production Data"])
-def test_volve_as_published(name):
-    (sheet,) = read_file(shared("history/Volve production data.xlsx"), name.__eq__).sheets
-    settings = in_memory(book([], Units="metric")).sheets[0]
-    history = prepare(Book("volve.xlsx", None, (settings, Sheet("History", sheet.cells)))).job.history
+def test_volve_as_published(name, tmp_path):
+    with (
+        zipfile.ZipFile(shared("history/Volve production data.xlsx")) as source,
+        zipfile.ZipFile(tmp_path / "volve.xlsx", "w") as renamed,
+    ):
+        for part in source.namelist():
+            renamed.writestr(part, source.read(part).replace(name.encode(), b"History"))
+    sheets = in_memory({"Settings": book([], Units="metric")["Settings"]}).sheets
+    sheets += read_file(tmp_path / "volve.xlsx", "History".__eq__).sheets
+    history = prepare(Book("volve.xlsx", None, sheets)).job.history
     with shared("history/volve_monthly.csv").open(encoding="utf-8") as file:
         expected = list(csv.DictReader(file))
     assert set(history.wells) == {row["well"] for row in expected}

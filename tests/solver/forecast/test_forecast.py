@@ -124,7 +124,7 @@ def test_any_history_passes_the_audit_in_any_unit():
             list(map(str, range(60))), "2020-01", *figures, None, rng.uniform(0, 31, (60, months))
         )
         result = forecast(history, 60, 0.5)
-        assert all(check.passed for check in audit_forecast(result, 0.5)), months
+        assert [check for check in audit_forecast(result, 0.5) if not check.passed] == []
         scaled = forecast(replace(history, oil=1e3 * history.oil, water=1e3 * history.water), 60, 500)
         assert scaled.oil.sum() == pytest.approx(1e3 * result.oil.sum(), rel=1e-3)
 

@@ -199,8 +199,8 @@ def _parameters(result: Forecast, problem: ForecastProblem) -> Table:
         Column("Scatter", format=share): fit.scatter,
     }
     note = (
-        "Rates are for a day on stream, and declines are nominal. Arps: q = qi (1 + b Di t)^(-1/b), with t in years from "
-        "the middle of the first month fitted. WOR: its logarithm is a line in cumulative oil. Koval: oil cut = "
+        "Rates are for a day on stream, and declines are nominal. Arps: q = qi (1 + b Di t)^(-1/b), with t in years "
+        "from the middle of the first month fitted. WOR: its logarithm is a line in cumulative oil. Koval: oil cut = "
         "(√(factor × pore volume / cumulative liquid) - 1) / (factor - 1). A dry well uses Arps alone."
     )
     return Table("parameters", "", list(columns), list(zip(*columns.values(), strict=True)), note)
