@@ -21,7 +21,9 @@ def _doubt(fit: Fit) -> Floats:
 def curve_rates(fit: Fit, months: int) -> Floats:
     """Oil a day on stream by Arps, the water-oil ratio and Koval, (3, wells, months), from the latest rates."""
     years = np.arange(1, months + 1) / 12
-    liquid = fit.liquid[:, None] * np.exp(-(fit.liquid_decline * (1 - (1 - c.LIQUID_DECLINE_KEPT) * _doubt(fit)))[:, None] * years)
+    liquid = fit.liquid[:, None] * np.exp(
+        -(fit.liquid_decline * (1 - (1 - c.LIQUID_DECLINE_KEPT) * _doubt(fit)))[:, None] * years
+    )
     days = MONTH_DAYS * np.maximum(fit.uptime, 1e-6)[:, None]
     cumulative = fit.past_liquid[:, None] + (np.cumsum(liquid, axis=1) - liquid / 2) * days
     rates = np.array(

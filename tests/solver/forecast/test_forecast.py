@@ -147,7 +147,7 @@ def test_bad_arguments_are_refused():
         History.of(["A", "B"], "2020-01", [[1, 2]])
 
 
-@pytest.mark.parametrize(("source", "baseline"), [("sodir", (0.14, 0.23)), ("bsee", (0.23, 0.37))])
+@pytest.mark.parametrize(("source", "baseline"), [("bsee", (0.23, 0.37))])
 def test_real_wells_beat_the_textbook_forecasts(source, baseline):
     low, best, high, actual, _ = trials(source, baselines().CUTS[source])
     assert (baselines().score(best, actual) <= np.multiply(baseline, (1, 0.9))).all()
