@@ -12,7 +12,7 @@ from fieldplan_excel.inputs.conversion import Conversion
 from fieldplan_excel.inputs.kinds import FilePath
 from fieldplan_excel.pipeline import Solved
 from fieldplan_excel.results.input_sheets import write_settings, write_table
-from fieldplan_excel.results.model import Column, Page, Report, Table, Text, Value, for_plan
+from fieldplan_excel.results.model import Column, Page, Report, Table, Text, Value, for_plan, variants
 from fieldplan_excel.results.page import render_page
 from fieldplan_excel.results.saved import SAVED_SHEET, write_saved
 from fieldplan_excel.results.style import Canvas
@@ -20,6 +20,7 @@ from fieldplan_excel.results.summary import rounded, without_lone_points
 from fieldplan_excel.studies import identity_settings
 
 _WARNINGS_ON_SUMMARY = 4
+_CHECKS_ON_SUMMARY = 3
 _CONVERSIONS_ON_SUMMARY = 6
 
 
@@ -61,6 +62,13 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
         record.append(["Seed", str(seed)])
     note = "The yellow tabs that follow hold the inputs and settings as they were read, in the units of the results."
     blocks: list[Table | Text] = [Table("run", "Record", (Column("Item"), Column("Value")), record, note)]
+    checks = next((one for one in summary.blocks if isinstance(one, Table) and one.key == "checks"), None)
+    rows = variants(checks.rows)[0] if checks else ()
+    if checks and len(rows) > _CHECKS_ON_SUMMARY and all("passed" in row for row in rows):
+        # It keeps the table's key, so that a report, for which later pages win, shows the table.
+        count = Text("checks", "Checks", f"All {len(rows)} passed. The sheet About this run lists them.")
+        summary = replace(summary, blocks=[count if one is checks else one for one in summary.blocks])
+        blocks.append(checks)
     if conversions := prepared.inputs.converter.conversions:
         summary = replace(summary, blocks=[*summary.blocks, _converted_in_brief(conversions)])
         blocks.append(_conversions_table(conversions))

@@ -84,7 +84,8 @@ class Contents:
     def _of_the_plan(self) -> list[Block]:
         """The blocks of the pages that have a drop-down, then what only the Summary has, and the maps."""
         summary, *pages = self._report.pages
-        keys = [one.key for page in pages if any(map(follows_plan, page.blocks)) for one in page.blocks]
+        of_plans = [page for page in pages if page.in_report and any(map(follows_plan, page.blocks))]
+        keys = [one.key for page in of_plans for one in page.blocks]
         keys += [one.key for one in summary.blocks]
         keys += [one.key for page in pages for one in page.blocks if isinstance(one, Heatmap)]
         elsewhere = {one.key for page in pages for one in page.blocks if not isinstance(one, Heatmap)}

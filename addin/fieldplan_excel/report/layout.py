@@ -135,11 +135,14 @@ class _SheetLayout:
         heights = {row_of(row): pixels for row, pixels in sheet.heights.items()} | self.edits.heights
         last = row_of(max(row for row, _ in sheet.filled) + 1) - 1
         own = {row_of(row + 1) - 1 for row in sheet.breaks}
+        *blocks, final = sorted(self._blocks, key=lambda block: block.stop)
+        # A few closing rows, such as lines to sign, do not stand alone on a page.
+        blocks.append(range(final.start, last + 1) if last - final.stop < _ROWS_WITH_A_HEADING else final)
         return choose_breaks(
             last,
             lambda row: heights.get(row, sheet.usual_height),
             sheet.page_height,
-            self._blocks,
+            blocks,
             own,
             self.headers,
         )

@@ -19,7 +19,6 @@ from fieldplan_excel.results.style import MARK_FILL
 TALLEST_ROW = 545
 _LONE_CHART_WIDTH = 640
 _WIDTH_FOR_TWO_CHARTS = 760
-_NARROWEST_TEXT = 150
 _NARROWEST_TILE = 165
 
 Band = dict[int, range]
@@ -110,8 +109,8 @@ class Typesetter:
 
     def _table(self, table: Table) -> Iterator[Line]:
         columns, scale = measure(table), self.slot.body.scale
-        least = [scale * (min(one.width, _NARROWEST_TEXT) if one.is_text else one.width) for one in columns]
-        wish = [max(one.width, min(widest(one.by_plan[0], one.format), 700) + PADDING) for one in columns]
+        least = [scale * one.least for one in columns]
+        wish = [one.wish for one in columns]
         for number, band in enumerate(self._bands(least, wish, repeat_first=True)):
             header = self._line(MAIN, [_header(columns[i], span) for i, span in band.items()])
             rows = [

@@ -83,6 +83,7 @@ def build_report_template() -> bytes:
     page.line(21, "{{text:why}}", "text")
     page.text("proof")
     page.text("warnings", "warning")
+    page.chart("plan_chart?")
     page.table("plan?")
     page.chart("front_chart?")
     page.chart("*")

@@ -14,6 +14,7 @@ _SUMMARY_COLUMNS = 48
 _SUMMARY_TABLE = (44, 14)
 """The most rows and columns of one table on the Summary, which must stay legible on one page."""
 _WIDEST_TEXT = 340
+_NARROWEST_TEXT = 180
 _FILLER = 50
 
 
@@ -26,6 +27,13 @@ class Measured:
     format: str
     is_text: bool
     width: int
+    least: int
+    """The narrowest that it can be: numbers cannot wrap, but text can."""
+
+    @property
+    def wish(self) -> float:
+        """The pixels that it would take with nothing wrapped, within reason."""
+        return max(self.width, min(widest(self.by_plan[0], self.format), 700) + PADDING)
 
 
 def measure(table: Table) -> list[Measured]:
@@ -45,7 +53,9 @@ def measure(table: Table) -> list[Measured]:
         wide = [widest((one[row] for one in by_plan), each) for row, each in enumerate(by_row)]
         content = min(max(wide or [widest(values, format)]) * 1.06, _WIDEST_TEXT)
         width = math.ceil(max(content, header_width(column.header), 40)) + PADDING
-        measured.append(Measured(column, by_plan, format, is_text, width))
+        word = max(map(header_width, column.header.split(" ")))
+        least = min(width, _NARROWEST_TEXT) if is_text else math.ceil(max(content, word)) + PADDING
+        measured.append(Measured(column, by_plan, format, is_text, width, least))
     return measured
 
 
@@ -85,7 +95,7 @@ class Layout:
     @classmethod
     def for_summary(cls, tables: Sequence[Sequence[Measured]]) -> "Layout":
         unit = SUMMARY_WIDTH // _SUMMARY_COLUMNS
-        while any(sum(math.ceil(_least(c) / unit) for c in table) > _SUMMARY_COLUMNS for table in tables):
+        while any(sum(math.ceil(c.least / unit) for c in table) > _SUMMARY_COLUMNS for table in tables):
             unit += 1
         return cls([unit] * _SUMMARY_COLUMNS, range(_SUMMARY_COLUMNS), fine=True)
 
@@ -135,8 +145,8 @@ class Layout:
                 )
                 spans[-1] = range(start, max(reach, self.body.stop))
             return spans
-        counts = [math.ceil(_least(column) / self.widths[0]) for column in table]
-        wants = [_wish(column) for column in table]
+        counts = [math.ceil(column.least / self.widths[0]) for column in table]
+        wants = [column.wish for column in table]
         for _ in range(len(self.widths) - sum(counts)):
             counts[min(range(len(table)), key=lambda i: counts[i] / wants[i])] += 1
         return [range(start, end) for start, end in pairwise(accumulate(counts, initial=0))]
@@ -153,15 +163,6 @@ class Layout:
             if all(self.pixels(span) >= least for span in spans):
                 return spans
         return [self.body]
-
-
-def _least(column: Measured) -> int:
-    """Text can wrap when room is short, but numbers cannot."""
-    return min(column.width, 200) if column.is_text else column.width
-
-
-def _wish(column: Measured) -> float:
-    return max(column.width, min(widest(column.by_plan[0], column.format), 700) + PADDING)
 
 
 def _runs_on(table: Sequence[Measured], index: int) -> bool:

@@ -166,6 +166,8 @@ class Page:
     name: str
     title: str
     blocks: Sequence[Block]
+    in_report: bool = True
+    """False for detail that a report shows only where its template names it."""
 
 
 @dataclass(frozen=True)
