@@ -146,6 +146,34 @@ def tiny(seed, years=2, treatments=2, wells=3):
     return MultiyearProblem(targets, rows, after, 0.1)
 
 
+def with_limits(problem, tightness, seed=1):
+    """Adds a budget, rig days and natural production. At ``tightness`` 0 every well can be treated, and at 1 none."""
+    random = np.random.default_rng([seed, 2])
+    rigs = dict(zip(problem.names, random.integers(1, 12, len(problem.names)).tolist(), strict=True))
+    rows = [replace(row, uses={"Rig days": rigs[row.name]}) for row in problem.treatments]
+    budgets, days = {}, {}
+    for year in problem.years:
+        own = [row for row in rows if row.year == year]
+        wells = np.array([row.max_wells - tightness * (row.max_wells - row.min_wells) for row in own])
+        budgets[year] = float(round(wells @ [row.well_cost for row in own]))
+        days[year] = float(round(wells @ [rigs[row.name] for row in own]))
+    natural = {year: float(round(target * random.uniform(0, 2))) for year, target in problem.targets.items()}
+    targets = {year: target + natural[year] for year, target in problem.targets.items()}
+    limits = {"natural_production": natural, "budgets": budgets, "resources": {"Rig days": days}}
+    return replace(problem, targets=targets, treatments=rows, **limits)
+
+
+def tiny_with_limits(seed, years=2, treatments=2):
+    """A ``tiny`` problem with every kind of limit, in which some jobs can lose oil. It may have no plan."""
+    problem, random = tiny(seed, years, treatments), np.random.default_rng([seed, 3])
+    rows = [
+        replace(row, effect=tuple(end - 6 for end in row.effect)) if random.random() < 0.2 else row
+        for row in problem.treatments
+    ]
+    targets = {year: target // 2 for year, target in problem.targets.items()}
+    return with_limits(replace(problem, treatments=rows, targets=targets), random.uniform(0.1, 0.6), seed)
+
+
 def badly_scaled(seed, years=2, treatments=2):
     """A ``tiny`` problem whose costs, effects and reserves span 15 orders of magnitude."""
     problem, random = tiny(seed, years, treatments, 2), np.random.default_rng([seed, 1])
@@ -177,13 +205,26 @@ def sheets_of(problem, **settings):
     values = {"Study": "multiyear", "Discount rate": problem.discount_rate}
     values |= {name.replace("_", " "): value for name, value in settings.items()}
     columns = ["Year", "Treatment", "Min wells", "Max wells", "Oil cost", "Well cost"]
-    columns += ["Effect low", "Effect high", "Reserves low", "Reserves high"]
+    columns += ["Effect low", "Effect high", "Reserves low", "Reserves high", *problem.resources]
     return {
         "Settings": [["Setting", "Value"], *map(list, values.items())],
-        "Years": [["Year", "Production target"], *map(list, problem.targets.items())],
+        "Years": [
+            ["Year", "Production target", "Natural production", "Budget"],
+            *(
+                [year, target, problem.natural_production.get(year), problem.budgets.get(year)]
+                for year, target in problem.targets.items()
+            ),
+        ],
+        "Resources": [
+            ["Resource", "Year", "Limit"],
+            *([name, *limit] for name, limits in problem.resources.items() for limit in limits.items()),
+        ],
         "Treatments": [
             columns,
-            *([*astuple(row)[:6], *row.effect, *row.reserves] for row in problem.treatments),
+            *(
+                [*astuple(row)[:6], *row.effect, *row.reserves, *map(row.uses.get, problem.resources)]
+                for row in problem.treatments
+            ),
         ],
         "After-effect": [
             ["Treatment", "Age", "Ratio", "Error"],

@@ -32,7 +32,11 @@ class Oracle:
 
     def results(self, workload, outcome):
         """(oil by year, cost, reserves) of a workload, which is a list by year of {treatment: wells}."""
-        oil, cost, reserves = dict.fromkeys(self.years, 0.0), 0.0, 0.0
+        oil, cost, reserves = (
+            {year: self.problem.natural_production.get(year, 0.0) for year in self.years},
+            0.0,
+            0.0,
+        )
         for year, treated in zip(self.years, workload, strict=False):
             for name, wells in treated.items():
                 row, effect = self.rows[year, name], outcome[f"effect:{year}:{name}"]
@@ -56,7 +60,17 @@ class Oracle:
         ranges = [
             range(self.rows[year, name].min_wells, self.rows[year, name].max_wells + 1) for name in names
         ]
-        return [dict(zip(names, wells, strict=True)) for wells in itertools.product(*ranges)]
+        every = [dict(zip(names, wells, strict=True)) for wells in itertools.product(*ranges)]
+        return [wells for wells in every if self.within_limits(year, wells)]
+
+    def within_limits(self, year, wells):
+        rows = [(self.rows[year, name], count) for name, count in wells.items()]
+        if sum(row.well_cost * count for row, count in rows) > self.problem.budgets.get(year, math.inf):
+            return False
+        return all(
+            sum(row.uses.get(name, 0) * count for row, count in rows) <= limits.get(year, math.inf) + 1e-9
+            for name, limits in self.problem.resources.items()
+        )
 
     def safe_plans(self):
         """The (cost, reserves) of every fixed plan that meets its targets in the worst case."""

@@ -13,7 +13,7 @@ from fieldplan.treatments.multiyear import (
     target_sensitivity,
 )
 from fieldplan.treatments.multiyear.compare import mean_workload
-from fieldplan.treatments.multiyear.reach import OutOfReachError
+from fieldplan.treatments.multiyear.feasibility import OutOfReachError
 from fieldplan_excel.results.model import Page
 from fieldplan_excel.studies import planning
 from fieldplan_excel.studies.multiyear import plans, workloads

@@ -6,6 +6,7 @@ beat, and ``audit`` checks each one before it is returned.
 """
 
 from fieldplan.treatments.multiyear.compare import Performance, play_policies
+from fieldplan.treatments.multiyear.limit_costs import limit_costs
 from fieldplan.treatments.multiyear.options import MultiyearOptions
 from fieldplan.treatments.multiyear.policy import Branch, Condition, MultiyearFront, Policy, Round
 from fieldplan.treatments.multiyear.problem import Actual, AfterEffect, MultiyearProblem, OilCost, Treatment
@@ -26,6 +27,7 @@ __all__ = [
     "Round",
     "ScaledTargets",
     "Treatment",
+    "limit_costs",
     "play_policies",
     "solve",
     "target_sensitivity",

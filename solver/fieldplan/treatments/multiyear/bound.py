@@ -13,8 +13,9 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
-from fieldplan.treatments.milp import Program, Solution
+from fieldplan.treatments.milp import Solution
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
+from fieldplan.treatments.multiyear.workloads import WorkloadProgram
 
 # One year's effects, 1 for high and 0 for low, and a path of them through all the years but the last.
 Corner = tuple[int, ...]
@@ -36,33 +37,33 @@ class _ShadowPrices:
     prices: dict[Path, Floats]
 
 
-class _Tree:
+class _Tree(WorkloadProgram):
     """The linear program of a tree. A node is the start of a path, and has a workload of its own."""
 
     def __init__(self, model: Model, paths: list[Path]) -> None:
-        self.model, self.paths, self.program = model, paths, Program()
-        self.wells: dict[Path, list[int]] = {}
+        nodes = dict.fromkeys(path[:step] for path in paths for step in range(model.horizon))
+        super().__init__(model, np.array([len(node) for node in nodes]))
+        self.paths, self._columns = paths, dict(zip(nodes, self.wells.tolist(), strict=True))
         self._rows: dict[tuple[Path, int], int] = {}
-        dearest = float((model.worst[COST] * model.max_wells).sum() / model.scale[COST])
-        (self._worst,) = self.program.add_columns([0.0], [dearest + 1], [1.0])
+        dearest = float((np.maximum(model.worst[COST], 0) * model.max_wells).sum() / model.scale[COST])
+        least = min(model.least_cost / model.scale[COST], 0.0)
+        (self._worst,) = self.program.add_columns([least], [dearest + 1], [1.0])
         for path in paths:
             self._add(path)
 
     def _add(self, path: Path) -> None:
-        model, count = self.model, self.model.treatments
+        model = self.model
         per_well = model.worst.copy()
         if path:
-            varying = model.slope[:RESERVES, :-1, :count] * model.span[:-1, :count]
-            per_well[:RESERVES, :-1] = model.base[:RESERVES, :-1] + varying * np.array(path)
+            per_well[:RESERVES, :-1] = model.base[:RESERVES, :-1] + model.swing[:RESERVES, :-1] * np.array(
+                path
+            )
         per_well /= model.scale[:, None, None]
         columns: list[int] = []
         for step in range(model.horizon):
             node = path[:step]
-            new = node not in self.wells
-            if new:
-                self.wells[node] = self.program.add_columns(model.min_wells[step], model.max_wells[step])
-            columns += self.wells[node]
-            if new and step >= model.past:
+            columns += self._columns[node]
+            if (node, step) not in self._rows and step >= model.past:
                 entries = [*per_well[step, :step].ravel(), *model.worst[step, step] / model.scale[step]]
                 most = -model.targets[step] / model.scale[step]
                 self._rows[node, step] = self.program.add_row(columns, entries, high=most)
@@ -74,11 +75,12 @@ class _Tree:
         for path in self.paths:
             self.program.set_row_bounds(self._rows[path, RESERVES], high=-floor / self.model.scale[RESERVES])
         solution = self.program.solve(seconds)
-        bound = self.program.certified_bound(solution.duals) if solution else 0.0
-        return bound * self.model.scale[COST], solution
+        if solution is None:
+            return self.model.least_cost, None
+        return self.program.certified_bound(solution.duals) * self.model.scale[COST], solution
 
     def duals(self, solution: Solution) -> _ShadowPrices:
-        prices = {node: np.zeros(self.model.horizon + 2) for node in self.wells}
+        prices = {node: np.zeros(self.model.horizon + 2) for node in self._columns}
         weight: dict[Path, float] = {}
         for (node, loss), row in self._rows.items():
             if (dual := -solution.duals[row]) > 1e-9:
@@ -103,6 +105,7 @@ class LowerBound:
         self._paths = list(
             dict.fromkeys(self._high[:step] + self._low[step:] for step in range(model.horizon))
         )
+        self._best_paths = self._paths
         self._known: dict[float, float] = {}
         self._all_paths: list[Path] | None = None
         if 2 ** sum(int(matters.sum()) for matters in self._matters) <= _FULL_TREE_PATHS:
@@ -121,23 +124,32 @@ class LowerBound:
                 )
         return max(bound for other, bound in self._known.items() if other <= floor)
 
+    def tree(self, floor: float, ceiling: float) -> WorkloadProgram:
+        """The linear program behind the bound at ``floor``, solved. Its objective is the cost over its scale."""
+        self.at(floor, ceiling)
+        tree = _Tree(self._model, self._all_paths or self._best_paths)
+        tree.solve(floor, math.inf)
+        return tree
+
     def _on_full_tree(self, tree: _Tree, floor: float) -> float:
         bound, solution = tree.solve(floor, math.inf)
-        wells = [column for columns in tree.wells.values() for column in columns]
+        wells = tree.wells.ravel()
         if solution and len(wells) <= _SEARCH_WORKLOADS:
             whole = tree.program.solve_whole(wells, nodes=_SEARCH_NODES, progress=self._progress)
-            bound = max(bound, whole.bound * tree.model.scale[COST] if whole else 0.0)
+            bound = max(bound, whole.bound * tree.model.scale[COST] if whole else bound)
         return bound
 
     def _on_grown_tree(self, model: Model, floor: float, rounds: int) -> float:
         """Keep the paths that bind, move each to its most harmful corners, and try their neighbours."""
         if self._progress.should_stop:
             return _Tree(model, list(dict.fromkeys([self._high, self._low]))).solve(floor, math.inf)[0]
-        best, paths = 0.0, self._paths
+        best, paths = -math.inf, self._paths
         for done in range(rounds + 1):
             tree = _Tree(model, paths)
             bound, solution = tree.solve(floor, math.inf if done == 0 else self._progress.seconds_allowed)
-            stalled, best = done > 1 and bound < best * (1 + 2e-5), max(best, bound)
+            if bound > best:
+                self._best_paths = paths
+            stalled, best = done > 1 and bound < best + 2e-5 * abs(best), max(best, bound)
             if solution is None:
                 break
             duals = tree.duals(solution)

@@ -23,12 +23,15 @@ class Performance:
         reserves: Tonnes.
         missed: The fraction of the outcomes in which any target is missed.
         oil: Tonnes from the treated wells, (years,).
+        well_cost, oil_cost: Money spent in each year, not discounted, (years,).
     """
 
     cost: float
     reserves: float
     missed: float
     oil: tuple[float, ...]
+    well_cost: tuple[float, ...] = ()
+    oil_cost: tuple[float, ...] = ()
 
 
 def play_policies(
@@ -69,12 +72,15 @@ def mean_workload(problem: MultiyearProblem, policies: Sequence[Policy], seed: i
 def _performances(
     replay: Replay, policies: Sequence[Policy], batches: Iterable[Outcomes]
 ) -> tuple[Performance, ...]:
-    totals, count = np.zeros((len(policies), 3 + len(replay.targets))), 0
+    totals, count = np.zeros((len(policies), 3 + 3 * len(replay.targets))), 0
     for batch in batches:
         count += len(batch.effect)
         for total, policy in zip(totals, policies, strict=True):
             played = replay.play(policy, batch)
             missed = replay.misses(played).max(axis=1)
-            total += [played.cost.sum(), played.reserves.sum(), missed.sum(), *played.oil.sum(axis=0)]
-    means = (totals / count).tolist()
-    return tuple(Performance(cost, reserves, missed, tuple(oil)) for cost, reserves, missed, *oil in means)
+            by_year = np.hstack([played.oil, played.well_cost, played.oil_cost]).sum(axis=0)
+            total += [played.cost.sum(), played.reserves.sum(), missed.sum(), *by_year]
+    return tuple(
+        Performance(*means[:3].tolist(), *map(tuple, means[3:].reshape(3, -1).tolist()))
+        for means in totals / count
+    )

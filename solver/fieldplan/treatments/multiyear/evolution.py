@@ -34,9 +34,12 @@ def evolve(
         return filled
 
     def evaluate(variables: Floats) -> tuple[Floats, Floats]:
-        losses = worst_losses(model, partition, workloads(variables)).max(axis=1)
-        missed = (losses[:, :COST] + model.targets) / (model.targets + model.scale[:COST]) - 1e-12
-        return np.column_stack([losses[:, COST], 0.0 - losses[:, RESERVES]]), missed[:, model.past :]
+        wells = workloads(variables)
+        losses = worst_losses(model, partition, wells).max(axis=1)
+        missed = (losses[:, :COST] + model.least_oil) / (np.abs(model.targets) + model.scale[:COST])
+        overruns = model.overruns(wells[:, partition.decisions]).max(axis=1) / (model.capacity + 1e-30)
+        goals = np.column_stack([losses[:, COST], 0.0 - losses[:, RESERVES]])
+        return goals, np.hstack([missed[:, model.past :], overruns])
 
     found = nsga2(
         evaluate,
@@ -44,7 +47,7 @@ def evolve(
         upper[free],
         ("min", "max"),
         Nsga2Settings(POPULATION, GENERATIONS, 0.8, 20, 0.1, 100, seed),
-        constraints=len(model.open_years),
+        constraints=len(model.open_years) + len(model.limits),
         integer=True,
         start=[plan.workloads[steps][free] for plan in plans],
         progress=progress,
@@ -60,11 +63,11 @@ def evolve_rounds(
 ) -> Iterator[list[Incumbent]]:
     """Yield each round's policies. One partition serves the whole front, and follows its cheapest policy."""
     partition, workloads = plans[0].partition, plans[0].workloads
-    budgets = iter(branch_budgets(options.branches))
+    budgets = iter(branch_budgets(options.usual_branches))
     while not progress.should_stop:
         cells, finer = len(partition.cells), None
         if options.partition == "Voronoi":
-            finer = split_cells(model, partition, workloads, options.branches, progress)
+            finer = split_cells(model, partition, workloads, options.usual_branches, progress)
         else:
             fixed = weighted_chain(model, plans[0].workloads, np.zeros(model.horizon))
             trees = (flatten(model, even_tree(fixed, band_counts(fixed.gains(), most))) for most in budgets)
@@ -72,7 +75,7 @@ def evolve_rounds(
         if finer is None:
             return
         partition = finer
-        stage = progress.part(cells / options.branches, len(partition.cells) / options.branches)
+        stage = progress.part(cells / options.usual_branches, len(partition.cells) / options.usual_branches)
         incumbents = evolve(model, partition, plans, options.seed, stage)
         yield incumbents
         if not incumbents or incumbents[0].partition is not partition:

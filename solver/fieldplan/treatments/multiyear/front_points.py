@@ -1,11 +1,15 @@
 """The points of a front: the reserves asked of each, the order to find them in, and which to keep."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from fieldplan.pareto import even_spread
 from fieldplan.treatments.multiyear.partition import Incumbent
+from fieldplan.treatments.multiyear.policy import Policy
+
+Plan = TypeVar("Plan", Incumbent, Policy)
 
 
 def even_floors(least: float, most: float, points: int) -> list[float]:
@@ -19,16 +23,14 @@ def even_floors(least: float, most: float, points: int) -> list[float]:
     return [floors[step] for step in sorted(steps, key=lambda step: (step != points - 1, -(step & -step)))]
 
 
-def efficient(incumbents: Sequence[Incumbent]) -> list[Incumbent]:
-    """The incumbents that no other beats, cheapest first. Of two that are equal, the earlier one stays."""
-    kept: list[Incumbent] = []
-    for incumbent in sorted(
-        incumbents, key=lambda incumbent: (float(f"{incumbent.cost:.12g}"), -incumbent.reserves)
-    ):
-        if not kept or incumbent.reserves > kept[-1].reserves * (1 + 1e-12):
-            kept.append(incumbent)
+def efficient(plans: Sequence[Plan]) -> list[Plan]:
+    """The plans that no other beats, cheapest first. Of two that are equal, the earlier one stays."""
+    kept: list[Plan] = []
+    for plan in sorted(plans, key=lambda plan: (float(f"{plan.cost:.12g}"), -plan.reserves)):
+        if not kept or plan.reserves > kept[-1].reserves * (1 + 1e-12):
+            kept.append(plan)
     return kept
 
 
-def spread(incumbents: Sequence[Incumbent], points: int) -> list[Incumbent]:
-    return [incumbents[index] for index in even_spread([(d.cost, d.reserves) for d in incumbents], points)]
+def spread(plans: Sequence[Plan], points: int) -> list[Plan]:
+    return [plans[index] for index in even_spread([(plan.cost, plan.reserves) for plan in plans], points)]

@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Floats, Ints
+from fieldplan.treatments.limits import BUDGET, Limit
 from fieldplan.treatments.multiyear.problem import MultiyearProblem
 
 COST = -2
@@ -26,11 +27,14 @@ class Model:
 
     ``low`` and ``high`` are (years, 2 × treatments), and ``slope`` is (losses, years, 2 × treatments).
     ``fixed`` and ``error`` are (losses, years, treatments). The first ``past`` years are settled.
+    ``usage`` has what a well takes of each budget or resource by name, (years, treatments), and ``limits`` the
+    most that may be taken in a year.
     """
 
     years: tuple[int, ...]
     past: int
-    targets: Floats
+    production_targets: Floats
+    natural_production: Floats
     min_wells: Floats
     max_wells: Floats
     low: Floats
@@ -38,6 +42,8 @@ class Model:
     slope: Floats
     fixed: Floats
     error: Floats
+    usage: dict[str, Floats]
+    limits: tuple[Limit, ...]
 
     @property
     def horizon(self) -> int:
@@ -51,6 +57,44 @@ class Model:
     def open_years(self) -> range:
         return range(self.past, self.horizon)
 
+    @property
+    def free_workloads(self) -> int:
+        return int(np.count_nonzero(self.max_wells > self.min_wells))
+
+    @cached_property
+    def targets(self) -> Floats:
+        """The oil that the treated wells must give, (years,). Below 0, they may lose that much."""
+        return self.production_targets - self.natural_production
+
+    @cached_property
+    def least_oil(self) -> Floats:
+        """The targets less rounding error, (years,)."""
+        sizes = np.abs(self.worst[:COST])
+        least_well = np.where(sizes > 0, sizes, self.scale[:COST, None, None]).min(axis=(1, 2))
+        return self.targets - 1e-11 * (np.abs(self.targets) + least_well)
+
+    @cached_property
+    def least_cost(self) -> float:
+        """A cost that no plan is below in any outcome. A well that loses oil can have a cost below 0."""
+        return float(np.minimum(self.base[COST] * self.min_wells, self.base[COST] * self.max_wells).sum())
+
+    @cached_property
+    def limit_steps(self) -> Ints:
+        """Each limit's year, from 0: (limits,)."""
+        return np.array([self.years.index(limit.year) for limit in self.limits], dtype=np.int64)
+
+    @cached_property
+    def capacity(self) -> Floats:
+        return np.array([limit.value for limit in self.limits], dtype=float)
+
+    @cached_property
+    def uses(self) -> Floats:
+        """What a well of each limit's year takes of it: (limits, treatments)."""
+        rows = [
+            self.usage[limit.name][step] for limit, step in zip(self.limits, self.limit_steps, strict=True)
+        ]
+        return np.array(rows).reshape(len(rows), self.treatments)
+
     @cached_property
     def span(self) -> Floats:
         return self.high - self.low
@@ -59,6 +103,11 @@ class Model:
     def ratio(self) -> Floats:
         """Oil per tonne of effect: (year of the oil, year of the treatment, treatments)."""
         return -self.slope[:COST, :, : self.treatments]
+
+    @cached_property
+    def swing(self) -> Floats:
+        """What a well adds to a loss as its effect goes from low to high: (losses, years, treatments)."""
+        return (self.slope * self.span)[:, :, : self.treatments]
 
     @cached_property
     def base(self) -> Floats:
@@ -85,24 +134,32 @@ class Model:
         return scale
 
     def affordable(self, ceiling: float) -> "Model":
-        """Without the treatments of which one more well can take the cost above ``ceiling``.
+        """Without the treatments of which one more well can take the cost above ``ceiling``, or breaks a limit.
 
         No policy with a worst-case cost within the ceiling is lost. Beside a prohibitive cost left in a
         linear program, the other costs would fall under the solver's tolerance.
         """
-        least = self.base[COST] * self.min_wells
+        least = np.minimum(self.base[COST] * self.min_wells, self.base[COST] * self.max_wells)
         one_more = least.sum() - least + self.worst[COST] * (self.min_wells + 1)
-        too_dear = (one_more > ceiling * (1 + 1e-9)) & (self.max_wells > self.min_wells)
+        too_dear = (one_more > ceiling + 1e-9 * (abs(ceiling) + np.abs(least).sum())) & (self.worst[COST] > 0)
+        for step, uses, capacity in zip(self.limit_steps, self.uses, self.capacity, strict=True):
+            too_dear[step] |= uses @ self.min_wells[step] + uses > capacity * (1 + 1e-9)
+        too_dear &= self.max_wells > self.min_wells
         if not too_dear.any():
             return self
         return _without_unused(replace(self, max_wells=np.where(too_dear, self.min_wells, self.max_wells)))
 
     def meets_targets(self, losses: Floats) -> bool:
         """Whether ``losses``, (..., losses), meet every open target but for rounding error."""
-        sizes = np.abs(self.worst[:COST])
-        least_well = np.where(sizes > 0, sizes, self.scale[:COST, None, None]).min(axis=(1, 2))
-        met = losses[..., :COST] + self.targets <= 1e-11 * (self.targets + least_well)
-        return bool(met[..., self.past :].all())
+        return bool((-losses[..., :COST] >= self.least_oil)[..., self.past :].all())
+
+    def within_limits(self, plans: Floats) -> bool:
+        """Whether all ``plans``, (..., years, treatments), keep to every budget and resource."""
+        return bool((self.overruns(plans) <= 0).all())
+
+    def overruns(self, plans: Floats) -> Floats:
+        """How far ``plans``, (..., years, treatments), go over each limit, beyond rounding error: (..., limits)."""
+        return (plans[..., self.limit_steps, :] * self.uses).sum(axis=-1) - self.capacity * (1 + 1e-12)
 
 
 def by_treatment(by_value: Floats) -> Floats:
@@ -123,12 +180,16 @@ def build_model(problem: MultiyearProblem) -> Model:
     ratio, error, oil_cost = (np.zeros((horizon, horizon, count)) for _ in range(3))
     fixed = np.zeros((horizon + 2, horizon, count))
     discount = (1.0 + problem.discount_rate) ** -np.arange(horizon)
+    usage = {name: np.zeros((horizon, count)) for name in (BUDGET, *problem.resources)}
     for row in problem.treatments:
         step, index = row.year - years[0], column[row.name]
         wells[:, step, index] = row.min_wells, row.max_wells
         effect[:, step, index], reserves[:, step, index] = row.effect, row.reserves
         ratio[step, step, index], oil_cost[:, step, index] = 1.0, row.oil_cost
         fixed[COST, step, index] = row.well_cost * discount[step]
+        usage[BUDGET][step, index] = row.well_cost
+        for name in problem.resources:
+            usage[name][step, index] = row.uses.get(name, 0.0)
     for after in problem.after_effects:
         for step in range(horizon - after.age):
             at = (step + after.age, step, column[after.treatment])
@@ -149,7 +210,22 @@ def build_model(problem: MultiyearProblem) -> Model:
     errors = np.concatenate([error, [(oil_cost * error).sum(axis=0)], np.zeros((1, horizon, count))])
     low, high = np.concatenate([effect, reserves], axis=2)
     targets = np.array([problem.targets[year] for year in years], dtype=float)
-    model = Model(years, problem.past, targets, wells[0], wells[1], low, high, slope, fixed, errors)
+    natural = np.array([problem.natural_production.get(year, 0.0) for year in years], dtype=float)
+    model = Model(
+        years,
+        problem.past,
+        targets,
+        natural,
+        wells[0],
+        wells[1],
+        low,
+        high,
+        slope,
+        fixed,
+        errors,
+        usage,
+        problem.limits,
+    )
     return _without_unused(model)
 
 
@@ -157,5 +233,9 @@ def _without_unused(model: Model) -> Model:
     """A treatment with no wells adds to no loss, so that its figures reach no solver."""
     used = (model.max_wells > 0).astype(float)
     return replace(
-        model, slope=model.slope * by_value(used), fixed=model.fixed * used, error=model.error * used
+        model,
+        slope=model.slope * by_value(used),
+        fixed=model.fixed * used,
+        error=model.error * used,
+        usage={name: uses * used for name, uses in model.usage.items()},
     )

@@ -1,6 +1,6 @@
 """Cells of outcomes, the decisions that they share, and the worst case of workloads over them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,7 +50,7 @@ class Incumbent:
     cost: float
     reserves: float
 
-    def as_policy(self, bound: float | None = None, static_bound: float | None = None) -> Policy:
+    def as_policy(self) -> Policy:
         wells = np.rint(self.workloads).astype(np.int64)
         branches = tuple(
             Branch(tuple(condition for region in cell for condition in region.conditions), wells[decisions])
@@ -58,13 +58,17 @@ class Incumbent:
         )
         if (wells[self.partition.decisions] == branches[0].workload).all():
             branches = (Branch((), branches[0].workload),)
-        return Policy(branches, self.cost, self.reserves, self._settled(bound), self._settled(static_bound))
+        return Policy(branches, self.cost, self.reserves)
 
-    def _settled(self, bound: float | None) -> float | None:
-        """The bound, or the cost itself if the two differ only by rounding error."""
-        if bound is None:
-            return None
-        return self.cost if -1e-12 * self.cost <= bound - self.cost <= 1e-9 * self.cost else float(bound)
+
+def with_bounds(policy: Policy, bound: float, static_bound: float) -> Policy:
+    """A bound that differs from the cost only by rounding error becomes the cost itself."""
+    size = abs(policy.cost)
+    bound, static_bound = (
+        policy.cost if -1e-12 * size <= one - policy.cost <= 1e-9 * size else float(one)
+        for one in (bound, static_bound)
+    )
+    return replace(policy, bound=bound, static_bound=static_bound)
 
 
 def single_cell(model: Model) -> Partition:
@@ -93,8 +97,8 @@ def worst_losses(model: Model, partition: Partition, workloads: Floats) -> Float
 
 
 def incumbent_if_feasible(model: Model, partition: Partition, workloads: Floats) -> Incumbent | None:
-    """The workloads with their worst cases, or None if they can miss a target."""
+    """The workloads with their worst cases, or None if they can miss a target or break a limit."""
     losses = worst_losses(model, partition, workloads[None])[0].max(axis=0)
-    if not model.meets_targets(losses):
+    if not model.meets_targets(losses) or not model.within_limits(workloads[partition.decisions]):
         return None
     return Incumbent(partition, workloads, float(losses[COST]), float(0.0 - losses[RESERVES]))

@@ -9,10 +9,14 @@ from fieldplan.status import Status
 
 @dataclass(frozen=True)
 class Condition:
-    """``low`` ≤ Σ weight × value ≤ ``high``, where None is no limit.
+    """``low`` ≤ Σ weight × value ≤ ``high``. The values are tonnes per well, known at the end of their year.
 
-    The values are the effect and the reserves per well of each treatment in one year, known at that year's
-    end. ``step`` is the year's position in the horizon, from 0.
+    Attributes:
+        step: The year at whose end this can be told, as its position in the horizon from 0.
+        effect_weights, reserves_weights: On that year's values, (treatments,).
+        low, high: None is no limit.
+        earlier_weights: On the effects of each earlier year, (step, treatments). Empty but for ``committed oil``.
+        forecast_step: Under ``committed oil``, the sum is the oil in this year from the wells planned so far.
     """
 
     step: int
@@ -20,6 +24,8 @@ class Condition:
     reserves_weights: tuple[float, ...]
     low: float | None
     high: float | None
+    earlier_weights: tuple[tuple[float, ...], ...] = ()
+    forecast_step: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

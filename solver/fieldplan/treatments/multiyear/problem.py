@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from fieldplan.errors import InputError
-from fieldplan.treatments.amounts import require_amounts, require_wells
+from fieldplan.treatments.amounts import require_amounts, require_effects, require_wells
+from fieldplan.treatments.limits import BUDGET, TARGET, Limit
 
 MAX_YEARS = 50
 MAX_TREATMENTS = 100
@@ -23,8 +24,9 @@ class Treatment:
         min_wells, max_wells: The bounds on the wells treated.
         oil_cost: Money per tonne produced, in this year and later.
         well_cost: Money per well treated.
-        effect: (low, high) tonnes per well, in the year of treatment.
+        effect: (low, high) tonnes per well, in the year of treatment. A job that loses oil is negative.
         reserves: (low, high) tonnes of new recoverable reserves per well.
+        uses: What one well takes of each of the problem's resources, by name. One left out is 0.
     """
 
     year: int
@@ -35,14 +37,17 @@ class Treatment:
     well_cost: float
     effect: tuple[float, float]
     reserves: tuple[float, float] = (0.0, 0.0)
+    uses: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         owner = f"{self.name} in year {self.year}"
         require_wells(owner, self.min_wells, self.max_wells)
         require_amounts(owner, oil_cost=self.oil_cost, well_cost=self.well_cost)
+        require_amounts(owner, **{f"use of {name}": use for name, use in self.uses.items()})
         ranges = {"wells": (self.min_wells, self.max_wells), "effect": self.effect, "reserves": self.reserves}
         for name, (low, high) in ranges.items():
-            require_amounts(owner, **{f"low {name}": low, f"high {name}": high})
+            require = require_effects if name == "effect" else require_amounts
+            require(owner, **{f"low {name}": low, f"high {name}": high})
             if low > high:
                 raise InputError(f"{owner}: the low end of {name}, {low}, is above the high end, {high}.")
 
@@ -105,7 +110,8 @@ class Actual:
     def __post_init__(self) -> None:
         owner = f"Actual {self.treatment} in year {self.year}"
         require_wells(owner, self.wells)
-        require_amounts(owner, effect=self.effect, reserves=self.reserves or 0.0)
+        require_effects(owner, effect=self.effect)
+        require_amounts(owner, reserves=self.reserves or 0.0)
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,10 @@ class MultiyearProblem:
         discount_rate: A fraction per year. Costs are discounted to the first year.
         oil_costs: Later years' oil costs, where they differ from the treatment's own.
         actuals: Every treatment of the first years, if any. Those years count in cost and reserves as they
-            happened, and their targets no longer apply.
+            happened, and their targets and limits no longer apply.
+        natural_production: Tonnes by year that come with no treatment, and count towards the target.
+        budgets: The most for Σ well cost × wells, by year and not discounted. A year left out has no limit.
+        resources: The most of each resource, by name and then by year, in the unit of the treatments' ``uses``.
     """
 
     targets: Mapping[int, float]
@@ -128,13 +137,15 @@ class MultiyearProblem:
     discount_rate: float = 0.0
     oil_costs: Sequence[OilCost] = ()
     actuals: Sequence[Actual] = ()
+    natural_production: Mapping[int, float] = field(default_factory=dict)
+    budgets: Mapping[int, float] = field(default_factory=dict)
+    resources: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._check_size()
         if not (math.isfinite(self.discount_rate) and 0 <= self.discount_rate <= 1):
             raise InputError(f"The discount rate must be from 0 to 1, not {self.discount_rate}.")
-        for year, target in self.targets.items():
-            require_amounts(f"Year {year}", production_target=target)
+        self._check_years()
         self._check_rows()
 
     @property
@@ -151,6 +162,17 @@ class MultiyearProblem:
         """How many of the first years have already happened."""
         return len({actual.year for actual in self.actuals})
 
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """The budgets and resources of the years still to plan, by year."""
+        by_name = {BUDGET: self.budgets, **self.resources}
+        return tuple(
+            Limit(name, by_year[year], year)
+            for year in self.years[self.past :]
+            for name, by_year in by_name.items()
+            if year in by_year
+        )
+
     def with_targets_scaled(self, factor: float) -> Self:
         """The same problem with every year's target multiplied by ``factor``."""
         return replace(self, targets={year: target * factor for year, target in self.targets.items()})
@@ -166,6 +188,19 @@ class MultiyearProblem:
             )
         if years[-1] - years[0] != len(years) - 1:
             raise InputError(f"The years must follow one another with no gap, unlike {list(years)}.")
+
+    def _check_years(self) -> None:
+        figures = {TARGET: self.targets, "Natural production": self.natural_production, BUDGET: self.budgets}
+        if taken := sorted(figures.keys() & self.resources.keys()):
+            raise InputError(f"A resource cannot be named {taken[0]!r}.")
+        for name, by_year in {**figures, **self.resources}.items():
+            for year, value in by_year.items():
+                if year not in self.targets:
+                    raise InputError(f"{name} is given for year {year}, which is outside the plan.")
+                require_amounts(f"Year {year}", **{name.lower() if name in figures else name: value})
+        used = {name for row in self.treatments for name in row.uses}
+        if unused := [name for name in self.resources if name not in used]:
+            raise InputError(f"No treatment says what it uses of the resource {unused[0]!r}.")
 
     def _check_rows(self) -> None:
         years, names = self.years, self.names

@@ -14,6 +14,9 @@ from fieldplan.treatments.multiyear.model import Model
 from fieldplan.treatments.multiyear.partition import Cell
 from fieldplan.treatments.multiyear.regions import Region
 
+# A quantile is met through its tangents, which usually settle in under ten passes.
+TANGENT_PASSES = 40
+
 
 @dataclass(frozen=True)
 class Observation:

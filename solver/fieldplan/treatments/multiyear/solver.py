@@ -13,6 +13,7 @@ from fieldplan.treatments.multiyear.evolution import evolve
 from fieldplan.treatments.multiyear.front_points import spread
 from fieldplan.treatments.multiyear.model import Model, build_model
 from fieldplan.treatments.multiyear.options import MultiyearOptions
+from fieldplan.treatments.multiyear.partition import with_bounds
 from fieldplan.treatments.multiyear.policy import MultiyearFront
 from fieldplan.treatments.multiyear.problem import MultiyearProblem
 from fieldplan.treatments.multiyear.static import FixedPlan, StaticPlanner
@@ -30,11 +31,14 @@ def solve(
         progress: For reports, a cancel and a time limit.
 
     Raises:
-        InfeasibleError: A year's target is out of reach. It carries the nearest one that can be met.
+        InfeasibleError: No plan meets the targets and limits. It names those that conflict, and how far each
+            would have to move.
     """
     options, progress = options or MultiyearOptions(), progress or Progress()
-    if options.branches > (most := options.most_branches(len(problem.years), len(problem.names))):
-        raise InputError(f"A problem of this size allows {most} branches at most, not {options.branches}.")
+    if options.usual_branches > (most := options.most_branches(len(problem.years), len(problem.names))):
+        raise InputError(
+            f"A problem of this size allows {most} branches at most, not {options.usual_branches}."
+        )
     model, search = build_model(problem), progress.part(0, 0.95)
     if options.method == "static":
         front = _static_front(model, options, search)
@@ -57,20 +61,15 @@ def _static_front(model: Model, options: MultiyearOptions, progress: Progress) -
         plans = planner.front(options.front_points, search)
         status = Status.OPTIMAL if all(plan.proven for plan in plans) else Status.BOUNDED
     else:
-        incumbents = evolve(model, planner.richest.partition, [planner.richest], options.seed, search)
-        chosen = spread(incumbents, options.front_points)
-        plans = [
-            FixedPlan(incumbent, planner.relaxed_cost(incumbent.reserves), False) for incumbent in chosen
-        ]
+        evolved = evolve(model, planner.richest.partition, [planner.richest], options.seed, search)
+        chosen = spread(evolved or [planner.richest], options.front_points)
+        plans = [FixedPlan(plan, planner.relaxed_cost(plan.reserves), False) for plan in chosen]
         status = Status.HEURISTIC
     progress.update(0.85, "Bounding what adapting could save")
     bounds, policies = LowerBound(model, progress, growth_rounds=2), []
     for plan in plans:
+        policy = plan.incumbent.as_policy()
         # With one year left to plan, every policy is a fixed plan.
-        bound = (
-            bounds.at(plan.incumbent.reserves, plan.incumbent.cost)
-            if len(model.open_years) > 1
-            else plan.bound
-        )
-        policies.append(plan.incumbent.as_policy(bound, plan.bound))
+        bound = bounds.at(policy.reserves, policy.cost) if len(model.open_years) > 1 else plan.bound
+        policies.append(with_bounds(policy, bound, plan.bound))
     return MultiyearFront(Status.STOPPED if progress.should_stop else status, tuple(policies))

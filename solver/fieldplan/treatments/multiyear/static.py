@@ -1,19 +1,16 @@
 """Fixed plans: one integer program for each point of the front."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
-from fieldplan.arrays import Floats
-from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
-from fieldplan.treatments.milp import Program, Solution
+from fieldplan.treatments.milp import Solution
+from fieldplan.treatments.multiyear.feasibility import Feasibility
 from fieldplan.treatments.multiyear.front_points import efficient, even_floors
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model
 from fieldplan.treatments.multiyear.partition import Incumbent, incumbent_if_feasible, single_cell
-from fieldplan.treatments.multiyear.reach import out_of_reach
+from fieldplan.treatments.multiyear.rounding import whole_workloads
+from fieldplan.treatments.multiyear.workloads import fixed_plan_program
 
 # A search may visit this many nodes, divided by the square of the number of free workloads.
 _NODE_WORK = 5e6
@@ -34,15 +31,15 @@ class FixedPlan:
 
 
 class StaticPlanner:
-    """Finds fixed plans. A fixed plan meets each loss at its worst, so no duality is needed."""
+    """Finds fixed plans. ``effort`` scales the nodes that each search may visit."""
 
     def __init__(self, model: Model, progress: Progress, effort: float = 1.0) -> None:
         self._model, self._progress, self._cell = model, progress, single_cell(model)
-        self._per_well = model.worst.reshape(model.horizon + 2, -1) / model.scale[:, None]
-        self._free = int(np.count_nonzero(model.max_wells > model.min_wells))
-        self._nodes = max(20, int(effort * _NODE_WORK / max(self._free, 1) ** 2))
+        self._nodes = max(20, int(effort * _NODE_WORK / max(model.free_workloads, 1) ** 2))
         self._plans: dict[float, FixedPlan] = {}
-        self.richest = self._most_reserves()
+        wells = Feasibility(model, progress).most_reserves()
+        cost, reserves = (model.worst[COST:] * wells).sum(axis=(1, 2)).tolist()
+        self.richest = Incumbent(self._cell, wells, cost, 0.0 - reserves)
 
     def cheapest(self, floor: float) -> FixedPlan:
         """The cheapest plan with at least ``floor`` reserves; of equals, the one with the most."""
@@ -50,14 +47,16 @@ class StaticPlanner:
             if tried == floor or (plan.proven and tried <= floor <= plan.incumbent.reserves):
                 return plan
         found = None if self._progress.should_stop else self._search(floor)
-        self._plans[floor] = found or self._rounded_up(floor)
+        self._plans[floor] = found or self._rounded(floor)
         return self._plans[floor]
 
     def relaxed_cost(self, floor: float) -> float:
         """A quick lower bound on the cost of ``cheapest``."""
-        program = self._program(COST, {RESERVES: -floor})
-        solution = program.solve()
-        return program.certified_bound(solution.duals) * self._model.scale[COST] if solution else 0.0
+        fixed = fixed_plan_program(self._model, COST, {RESERVES: -floor})
+        solution = fixed.program.solve()
+        if solution is None:
+            return self._model.least_cost
+        return float(fixed.program.certified_bound(solution.duals) * self._model.scale[COST])
 
     def front(self, points: int, progress: Progress) -> list[FixedPlan]:
         """Up to ``points`` plans at even steps of reserves. A front with fewer points is given whole."""
@@ -93,86 +92,40 @@ class StaticPlanner:
         return max((gap for gap in gaps if gap[1] not in plans), default=(0, None))[1]
 
     def _search(self, floor: float) -> FixedPlan | None:
-        scale = self._model.scale[COST]
-        solution = self._solve(COST, {RESERVES: -floor})
-        incumbent = self._incumbent(solution)
-        if solution is None or incumbent is None:
+        solution, plan = self._solve(COST, {RESERVES: -floor})
+        if solution is None or plan is None:
             return None
         if not solution.proven:
-            return FixedPlan(
-                incumbent, min(max(solution.bound * scale, self.relaxed_cost(floor)), incumbent.cost), False
-            )
-        if incumbent.reserves < self.richest.reserves and (floor == 0 or self._free <= _TIE_WORKLOADS):
-            tied = self._incumbent(
-                self._solve(RESERVES, {COST: incumbent.cost * (1 + 1e-13)}, solution.values)
-            )
-            if tied and tied.reserves > incumbent.reserves and tied.cost <= incumbent.cost * (1 + 1e-12):
-                incumbent = tied
-        return FixedPlan(incumbent, incumbent.cost, True)
+            bound = max(solution.bound * self._model.scale[COST], self.relaxed_cost(floor))
+            return FixedPlan(plan, min(bound, plan.cost), False)
+        if plan.reserves < self.richest.reserves and (
+            floor == 0 or self._model.free_workloads <= _TIE_WORKLOADS
+        ):
+            _, tied = self._solve(RESERVES, {COST: plan.cost + 1e-13 * abs(plan.cost)}, plan)
+            if tied and tied.reserves > plan.reserves and tied.cost <= plan.cost + 1e-12 * abs(plan.cost):
+                plan = tied
+        return FixedPlan(plan, plan.cost, True)
 
-    def _rounded_up(self, floor: float) -> FixedPlan:
-        """A plan for when there is no time to search: the linear relaxation's, with part wells made whole."""
-        model, solution = self._model, self._program(COST, {RESERVES: -floor}).solve()
-        incumbent = None
-        if solution is not None:
-            wells = np.clip(
-                np.ceil(solution.values).reshape(model.horizon, -1), model.min_wells, model.max_wells
-            )
-            incumbent = incumbent_if_feasible(model, self._cell, wells)
-        enough = incumbent if incumbent and incumbent.reserves >= floor else self.richest
+    def _rounded(self, floor: float) -> FixedPlan:
+        """A plan for when the search has no time or finds none: the linear relaxation's, in whole wells."""
+        fixed = fixed_plan_program(self._model, COST, {RESERVES: -floor})
+        relaxed = fixed.program.solve()
+        wells = whole_workloads(fixed, relaxed, Progress()) if relaxed else None
+        found = None if wells is None else incumbent_if_feasible(self._model, self._cell, wells)
+        enough = found if found and found.reserves >= floor else self.richest
         return FixedPlan(enough, self.relaxed_cost(floor), False)
 
-    def _most_reserves(self) -> Incumbent:
-        model = self._model
-        incumbent = incumbent_if_feasible(model, self._cell, model.max_wells)
-        # More wells can mean less oil, if an after-effect's error exceeds its yield.
-        if incumbent is None and (model.worst[model.past : COST] > 0).any():
-            incumbent = self._incumbent(self._solve(RESERVES, {}))
-        if incumbent is None:
-            raise self._why_no_plan()
-        return incumbent
-
-    def _why_no_plan(self) -> Exception:
-        model, most = self._model, {}
-        for year in model.open_years:
-            best = self._solve(year, {}, targets_before=year)
-            if best is None:
-                break
-            oil = float(-model.worst[year].ravel() @ best.values)
-            if oil < model.targets[year] * (1 - 1e-11):
-                most[year] = oil
-                if (model.worst[model.past : COST] > 0).any():
-                    break
-        if most:
-            return out_of_reach(model, most, "in the worst case")
-        if self._progress.should_stop:
-            return StoppedError("The run was stopped before it had any plan.")
-        return SolveError("No plan that meets every year's target was found.")
-
-    def _program(self, goal: int, limits: dict[int, float], targets_before: int | None = None) -> Program:
-        model, program = self._model, Program()
-        wells = program.add_columns(model.min_wells.ravel(), model.max_wells.ravel(), self._per_well[goal])
-        years = range(model.past, model.horizon if targets_before is None else targets_before)
-        if targets_before is not None and not (model.worst[model.past : COST] > 0).any():
-            years = range(0)  # Treating every well serves all the years at once.
-        for loss, most in ({year: -model.targets[year] for year in years} | limits).items():
-            program.add_row(wells, self._per_well[loss], -math.inf, most / model.scale[loss])
-        return program
-
     def _solve(
-        self,
-        goal: int,
-        limits: dict[int, float],
-        start: Floats | None = None,
-        targets_before: int | None = None,
-    ) -> Solution | None:
-        program, wells = self._program(goal, limits, targets_before), range(self._model.min_wells.size)
-        gap = _LARGE_GAP if self._free > _LARGE_WORKLOADS and goal == COST else 0.0
-        return program.solve_whole(wells, nodes=self._nodes, gap=gap, start=start, progress=self._progress)
-
-    def _incumbent(self, solution: Solution | None) -> Incumbent | None:
-        if solution is None:
-            return None
-        return incumbent_if_feasible(
-            self._model, self._cell, solution.values.reshape(self._model.horizon, -1)
+        self, goal: int, most: dict[int, float], start: Incumbent | None = None
+    ) -> tuple[Solution | None, Incumbent | None]:
+        fixed = fixed_plan_program(self._model, goal, most)
+        solution = fixed.program.solve_whole(
+            fixed.wells.ravel(),
+            nodes=self._nodes,
+            gap=_LARGE_GAP if self._model.free_workloads > _LARGE_WORKLOADS and goal == COST else 0.0,
+            start=None if start is None else start.workloads.ravel(),
+            progress=self._progress,
         )
+        if solution is None:
+            return None, None
+        return solution, incumbent_if_feasible(self._model, self._cell, solution.values[fixed.wells])

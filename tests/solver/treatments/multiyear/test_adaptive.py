@@ -164,7 +164,15 @@ def test_with_one_year_left_the_plan_is_proven_best():
 
 @pytest.mark.parametrize("polls", [0, 12, 60])
 @pytest.mark.parametrize(
-    "options", [{}, {"method": "static"}, {"method": "stochastic"}, {"partition": "Voronoi"}], ids=str
+    "options",
+    [
+        {},
+        {"method": "static"},
+        {"method": "stochastic"},
+        {"partition": "Voronoi"},
+        {"partition": "committed oil"},
+    ],
+    ids=str,
 )
 def test_a_cancel_gives_audited_plans_so_far(options, polls):
     asked = itertools.count()

@@ -30,7 +30,15 @@ def test_a_prohibitive_cost_gives_the_proven_plan_without_that_row(changes):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"partition": "Voronoi"}, {"method": "stochastic"}, {"method": "static"}], ids=str
+    "options",
+    [
+        {},
+        {"partition": "Voronoi"},
+        {"partition": "committed oil"},
+        {"method": "stochastic"},
+        {"method": "static"},
+    ],
+    ids=str,
 )
 def test_a_prohibitive_cost_is_the_same_as_no_wells_under_every_method(options):
     options = MultiyearOptions(front_points=2, branches=4, **options)
@@ -51,7 +59,7 @@ def test_fixed_plans_are_those_of_enumeration(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("partition", ["delivered oil", "Voronoi"])
+@pytest.mark.parametrize("partition", ["delivered oil", "committed oil", "Voronoi"])
 def test_no_bound_is_above_the_best_policy_of_enumeration(seed, partition):
     problem = badly_scaled(seed, *SIZES[1 + seed % 2])
     for policy in solve(problem, MultiyearOptions(front_points=2, branches=3, partition=partition)).policies:

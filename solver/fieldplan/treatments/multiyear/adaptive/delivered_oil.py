@@ -11,6 +11,7 @@ import numpy as np
 
 from fieldplan.progress import Progress
 from fieldplan.treatments.multiyear.adaptive.tuning import SolvedTree, solve_tree, tune_tree
+from fieldplan.treatments.multiyear.adaptive.whole_policy import whole_policy
 from fieldplan.treatments.multiyear.bands import (
     Node,
     band_counts,
@@ -21,7 +22,6 @@ from fieldplan.treatments.multiyear.bands import (
 )
 from fieldplan.treatments.multiyear.model import COST, Model
 from fieldplan.treatments.multiyear.partition import Incumbent, incumbent_if_feasible
-from fieldplan.treatments.multiyear.rounding import whole_policy
 
 # How much more the last year counts than the first, in each fresh tree.
 _LATE_WEIGHTS = (1.0, 0.3, 3.0)
@@ -59,7 +59,7 @@ def _best_tree(
 
     def better(root: Node) -> SolvedTree:
         solved = tune_tree(model, root, floor, progress)
-        return solved if solved and solved.cost < best.cost * (1 - 1e-6) else best
+        return solved if solved and solved.cost < best.cost - 1e-6 * abs(best.cost) else best
 
     grown = best.root.copy()
     trees = [grown] if _grow(model, grown, budget) else []
@@ -124,4 +124,4 @@ def _merged(model: Model, root: Node, incumbent: Incumbent) -> Incumbent:
     merge_equal_bands(tree)
     workloads = np.array([node.workload for node in tree.walk()])
     merged = incumbent_if_feasible(model, flatten(model, tree), workloads)
-    return merged if merged and merged.cost <= incumbent.cost * (1 + 1e-12) else incumbent
+    return merged if merged and merged.cost <= incumbent.cost + 1e-12 * abs(incumbent.cost) else incumbent

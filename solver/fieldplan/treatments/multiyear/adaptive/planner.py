@@ -1,26 +1,36 @@
 """Partition and bound: refine each point of the front until it is close to its bound."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
 from fieldplan.progress import Progress
 from fieldplan.status import Status
+from fieldplan.treatments.multiyear.adaptive.committed_oil import CommittedOil
 from fieldplan.treatments.multiyear.adaptive.delivered_oil import refine_bands
 from fieldplan.treatments.multiyear.adaptive.voronoi import refine_voronoi
 from fieldplan.treatments.multiyear.bound import LowerBound
 from fieldplan.treatments.multiyear.evolution import evolve_rounds
 from fieldplan.treatments.multiyear.front_points import efficient, even_floors, spread
 from fieldplan.treatments.multiyear.model import Model
-from fieldplan.treatments.multiyear.options import MultiyearOptions
-from fieldplan.treatments.multiyear.partition import Incumbent
+from fieldplan.treatments.multiyear.options import ACCEPTED_GAP, MultiyearOptions
+from fieldplan.treatments.multiyear.partition import Incumbent, with_bounds
 from fieldplan.treatments.multiyear.policy import MultiyearFront, Policy, Round
 from fieldplan.treatments.multiyear.static import StaticPlanner
 
 # A larger policy must save this share of the cost to replace a smaller one.
 _LEAST_SAVING = 1e-6
+# Up to this many years to plan, one linear program for the whole policy is quick, and running totals add little.
+_SHORT_HORIZON = 3
+# Under ``committed oil`` the gap falls about as branches ** (-1 / (this × years watched)).
+_GAP_POWER = 0.9
+# Branches left to the planner stop at this many workloads, beyond which results grow slow to write and to open.
+_MOST_AUTOMATIC_WORKLOADS = 50_000
 
 
 class AdaptivePlanner:
+    """Each point of the front has a history: its fixed plan, and then its best policy after each round."""
+
     def __init__(self, model: Model, options: MultiyearOptions, progress: Progress) -> None:
         self._model, self._options, self._progress = model, options, progress
         # Fixed plans are only a start here, unless a single year is left to plan.
@@ -30,21 +40,26 @@ class AdaptivePlanner:
     def front(self) -> MultiyearFront:
         exact = self._options.solver == "exact"
         rounds = self._exact_rounds() if exact else self._evolved_rounds()
-        policies = tuple(self._with_bound(incumbent) for incumbent in rounds[-1])
+        policies = []
+        for policy in rounds[-1]:
+            if len(self._model.open_years) == 1:
+                bound = self._static.cheapest(policy.reserves).bound  # Nothing is left to adapt.
+            else:
+                bound = self._bound.at(policy.reserves, policy.cost, rounds=0)
+            policies.append(with_bounds(policy, bound, self._static.relaxed_cost(policy.reserves)))
         status = Status.BOUNDED if exact else Status.HEURISTIC
         if exact and all(policy.bound == policy.cost for policy in policies):
             status = Status.OPTIMAL
         records = tuple(
-            Round(
-                max(len(incumbent.partition.cells) for incumbent in incumbents),
-                tuple((incumbent.cost, incumbent.reserves) for incumbent in incumbents),
-            )
-            for incumbents in rounds
+            Round(max(len(one.branches) for one in found), tuple((one.cost, one.reserves) for one in found))
+            for found in rounds
         )
-        return MultiyearFront(Status.STOPPED if self._progress.should_stop else status, policies, records)
+        return MultiyearFront(
+            Status.STOPPED if self._progress.should_stop else status, tuple(policies), records
+        )
 
-    def _exact_rounds(self) -> list[list[Incumbent]]:
-        """The front after each round. Each point has a partition, and a history of policies, of its own."""
+    def _exact_rounds(self) -> list[list[Policy]]:
+        """The front after each round."""
         histories = self._even_histories()
         self._fill_in(histories)
         for history in histories.values():
@@ -55,21 +70,21 @@ class AdaptivePlanner:
             for number in range(max(map(len, histories.values())))
         ]
 
-    def _even_histories(self) -> dict[float, list[Incumbent]]:
+    def _even_histories(self) -> dict[float, list[Policy]]:
         """The cheapest point, whose reserves set the others' floors, and then those.
 
         Each of them has its fixed plan before any is refined, so that a time limit leaves a whole front.
         """
         points, progress = self._options.front_points, self._progress
         progress.update(0, f"Policy 1 of {points}")
-        histories = {0.0: [self._static.cheapest(0.0).incumbent]}
+        histories = {0.0: [self._fixed(0.0).as_policy()]}
         cheapest, half_time = self._refinements(histories[0.0], 0.0), progress.seconds_allowed / 2
         for _ in cheapest:
             if progress.seconds_allowed < half_time:
                 break
         for floor in even_floors(histories[0.0][-1].reserves, self._static.richest.reserves, points):
             if not progress.should_stop:
-                histories[floor] = [self._static.cheapest(floor).incumbent]
+                histories[floor] = [self._fixed(floor).as_policy()]
         reached = [histories[0.0][-1], *cheapest][-1].reserves
         for done, floor in enumerate(sorted(histories)[1:], start=1):
             if floor <= reached:
@@ -79,7 +94,7 @@ class AdaptivePlanner:
                 reached = [histories[floor][0], *self._refinements(histories[floor], floor)][-1].reserves
         return histories
 
-    def _fill_in(self, histories: dict[float, list[Incumbent]]) -> None:
+    def _fill_in(self, histories: dict[float, list[Policy]]) -> None:
         """Where one point has beaten its neighbour, try the middle of the widest stretch instead."""
         points = self._options.front_points
         for _ in range(points):
@@ -89,53 +104,83 @@ class AdaptivePlanner:
             if len(found) >= points or not untried or self._progress.should_stop:
                 return
             floor = max(untried)[1]
-            histories[floor] = [self._static.cheapest(floor).incumbent]
+            histories[floor] = [self._fixed(floor).as_policy()]
             list(self._refinements(histories[floor], floor))
 
-    def _refinements(self, history: list[Incumbent], floor: float) -> Iterator[Incumbent]:
+    def _refinements(self, history: list[Policy], floor: float) -> Iterator[Policy]:
         """Extend a ``history`` that holds a fixed plan by each round's best policy, and yield that."""
         if len(self._model.open_years) == 1:
             return
-        options, bound = self._options, self._bound.at(floor, history[0].cost)
-        enough = bound + max(options.stop_gap * (history[0].cost - bound), _LEAST_SAVING * bound)
-        refine = refine_voronoi if options.partition == "Voronoi" else refine_bands
+        bound = self._bound.at(floor, history[0].cost)
+        enough = bound + max(self._options.stop_gap * (history[0].cost - bound), _LEAST_SAVING * abs(bound))
         if history[0].cost <= enough:
             return
-        model = self._model.affordable(history[0].cost)
-        for incumbent in refine(model, history[0], floor, options.branches, self._progress):
-            better = incumbent is not None and incumbent.cost < history[-1].cost * (1 - _LEAST_SAVING)
-            history.append(self._or_fixed(incumbent) if incumbent and better else history[-1])
+        for policy in self._rounds(history, floor, bound):
+            better = policy is not None and policy.cost < history[-1].cost - _LEAST_SAVING * abs(bound)
+            history.append(self._or_fixed(policy) if policy and better else history[-1])
             yield history[-1]
             if history[-1].cost <= enough or self._progress.should_stop:
                 return
 
-    def _evolved_rounds(self) -> list[list[Incumbent]]:
+    def _rounds(self, history: list[Policy], floor: float, bound: float) -> Iterator[Policy | None]:
+        """Each round's policy, or None. The caller adds the best so far to ``history`` before asking for the next."""
+        options, progress, plan = self._options, self._progress, self._fixed(floor)
+        model, rule, branches = self._model.affordable(plan.cost), options.partition, options.usual_branches
+        committed = None
+        if rule == "committed oil" or (rule == "automatic" and len(model.open_years) > _SHORT_HORIZON):
+            committed = CommittedOil(model, plan, floor, progress)
+            for budget in sorted({min(branches, most) for most in (6, 25, 100, 400, branches)}):
+                yield committed.policy(budget)
+        if committed is None or (rule == "automatic" and history[-1] is history[0]):
+            refine = refine_voronoi if rule == "Voronoi" else refine_bands
+            yield from (
+                found.as_policy() if found else None
+                for found in refine(model, plan, floor, branches, progress)
+            )
+        if not options.grows:
+            return
+
+        most = min(
+            options.most_branches(*model.min_wells.shape), _MOST_AUTOMATIC_WORKLOADS // model.min_wells.size
+        )
+        gap, before = _gap(history[-1], bound), math.inf
+        # A round that closes under a twentieth of the gap shows that more branches are not the cure.
+        while ACCEPTED_GAP < gap < 0.95 * before and branches < most:
+            committed = committed or CommittedOil(model, plan, floor, progress)
+            needed = branches * max(
+                (gap / (0.95 * ACCEPTED_GAP)) ** (_GAP_POWER * committed.years_watched), 1.5
+            )
+            if needed > 4 * most:
+                return
+            branches = min(math.ceil(needed), most)
+            yield committed.policy(branches)
+            gap, before = _gap(history[-1], bound), gap
+
+    def _evolved_rounds(self) -> list[list[Policy]]:
+        def largest_gap(policies: list[Policy]) -> float:
+            return max(one.cost - self._bound.at(one.reserves, one.cost) for one in policies)
+
         points, progress = self._options.front_points, self._progress
-        plans = [plan.incumbent for plan in self._static.front(points, progress.part(0, 0.1))]
-        rounds, found = [plans], plans
-        first_gap = self._largest_gap(plans)
-        for incumbents in evolve_rounds(self._model, plans, self._options, progress.part(0.1, 1)):
-            found = efficient(found + incumbents)
-            rounds.append(efficient([self._or_fixed(incumbent) for incumbent in spread(found, points)]))
-            if self._largest_gap(rounds[-1]) <= self._options.stop_gap * first_gap:
+        found = plans = [plan.incumbent for plan in self._static.front(points, progress.part(0, 0.1))]
+        rounds = [[plan.as_policy() for plan in plans]]
+        first_gap = largest_gap(rounds[0])
+        for evolved in evolve_rounds(self._model, plans, self._options, progress.part(0.1, 1)):
+            found = efficient(found + evolved)
+            rounds.append(efficient([self._or_fixed(one.as_policy()) for one in spread(found, points)]))
+            if largest_gap(rounds[-1]) <= self._options.stop_gap * first_gap:
                 break
         return rounds
 
-    def _largest_gap(self, incumbents: list[Incumbent]) -> float:
-        return max(
-            incumbent.cost - self._bound.at(incumbent.reserves, incumbent.cost) for incumbent in incumbents
-        )
+    def _fixed(self, floor: float) -> Incumbent:
+        return self._static.cheapest(floor).incumbent
 
-    def _or_fixed(self, incumbent: Incumbent) -> Incumbent:
-        """A fixed plan with the incumbent's reserves, if rounding or a heuristic has left one as cheap."""
-        if self._static.relaxed_cost(incumbent.reserves) > incumbent.cost:
-            return incumbent
-        fixed = self._static.cheapest(incumbent.reserves).incumbent
-        return fixed if fixed.cost <= incumbent.cost else incumbent
+    def _or_fixed(self, policy: Policy) -> Policy:
+        """A fixed plan with the policy's reserves, if rounding or a heuristic has left one as cheap."""
+        if self._static.relaxed_cost(policy.reserves) > policy.cost:
+            return policy
+        fixed = self._fixed(policy.reserves)
+        return fixed.as_policy() if fixed.cost <= policy.cost else policy
 
-    def _with_bound(self, incumbent: Incumbent) -> Policy:
-        if len(self._model.open_years) == 1:
-            bound = self._static.cheapest(incumbent.reserves).bound  # Nothing is left to adapt.
-        else:
-            bound = self._bound.at(incumbent.reserves, incumbent.cost, rounds=0)
-        return incumbent.as_policy(bound, self._static.relaxed_cost(incumbent.reserves))
+
+def _gap(policy: Policy, bound: float) -> float:
+    return (policy.cost - bound) / (abs(policy.cost) or 1.0)

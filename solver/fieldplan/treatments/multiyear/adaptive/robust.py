@@ -9,10 +9,11 @@ import math
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.treatments.milp import Program, Solution
+from fieldplan.treatments.milp import Solution
 from fieldplan.treatments.multiyear.model import COST, Model
 from fieldplan.treatments.multiyear.partition import Partition
 from fieldplan.treatments.multiyear.regions import Region
+from fieldplan.treatments.multiyear.workloads import WorkloadProgram
 
 Term = tuple[list[int], list[float]]
 # A decision, the region of its year's values, and a loss.
@@ -22,17 +23,15 @@ Edge = tuple[int, Region | None, int]
 _BRANCH_WEIGHT = 1e-3
 
 
-class RobustProgram:
+class RobustProgram(WorkloadProgram):
     """Minimise the worst cost with every target met and at least ``floor`` reserves in every cell."""
 
     def __init__(self, model: Model, partition: Partition, floor: float) -> None:
-        self.model, self.partition = model, partition
-        self.program = program = Program()
-        steps, cells = partition.steps, len(partition.cells)
-        wells = program.add_columns(model.min_wells[steps].ravel(), model.max_wells[steps].ravel())
-        self.wells = np.reshape(wells, (len(steps), -1))
-        (self._worst,) = program.add_columns([0.0], [math.inf], [1.0])
-        costs = program.add_columns([0.0] * cells, [math.inf] * cells, [_BRANCH_WEIGHT / cells] * cells)
+        super().__init__(model, partition.steps)
+        self.partition, program, cells = partition, self.program, len(partition.cells)
+        least = min(model.least_cost / model.scale[COST], 0.0)
+        (self._worst,) = program.add_columns([least], [math.inf], [1.0])
+        costs = program.add_columns([least] * cells, [math.inf] * cells, [_BRANCH_WEIGHT / cells] * cells)
         self._adds = (model.slope.any(axis=2) | (model.base != 0).any(axis=2)).tolist()
         self._terms: dict[Edge, Term] = {}
         self._rows: dict[tuple[Edge, ...], int] = {}

@@ -10,11 +10,11 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.progress import Progress
 from fieldplan.treatments.milp import Program
 from fieldplan.treatments.multiyear.adaptive.robust import RobustProgram
+from fieldplan.treatments.multiyear.adaptive.whole_policy import whole_policy
 from fieldplan.treatments.multiyear.model import COST, RESERVES, Model, by_value
 from fieldplan.treatments.multiyear.partition import Cell, Incumbent, Partition, worst_losses
 from fieldplan.treatments.multiyear.policy import Condition
 from fieldplan.treatments.multiyear.regions import Region
-from fieldplan.treatments.multiyear.rounding import whole_policy
 
 # In fractions of a range: outcomes closer than the first are one, and cells overlap by the second, so that
 # rounding error leaves no crack where three of them meet.

@@ -1,9 +1,13 @@
 """The audit of a policy as reported. It shares no code with the optimisers."""
 
+import math
+from dataclasses import fields
+
 import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.audit import Check
+from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.multiyear.audit.replay import Realised, Replay, Shape, branches_for, workloads_for
 from fieldplan.treatments.multiyear.audit.worst_outcomes import worst_outcomes
 from fieldplan.treatments.multiyear.policy import Policy
@@ -23,6 +27,8 @@ def audit_policy(
     """Check a policy's worst-case claims, or, given a ``confidence``, its claims as a stochastic policy."""
     replay, random = Replay(problem), np.random.default_rng([seed, 2])
     checks = [_within_limits(replay, policy)]
+    if problem.limits:
+        checks.append(_within_budgets_and_resources(problem, policy))
     extremes = worst_outcomes(replay, policy)
     if extremes is None:
         return (*checks, Check("Every branch can occur", False, "The conditions of a branch never hold"))
@@ -37,7 +43,7 @@ def audit_policy(
     checks.append(Check("Every outcome falls in a branch", inside == len(probes), detail))
     checks.append(_uses_only_the_past(policy, probes, random))
     if policy.bound is not None:
-        detail = f"Gap {(policy.cost - policy.bound) / (policy.cost or 1.0):.2%}"
+        detail = f"{policy.bound:,.0f}"
         checks.append(Check("The bound is not above the cost", policy.bound <= policy.cost, detail))
     return tuple(checks)
 
@@ -47,6 +53,23 @@ def _within_limits(replay: Replay, policy: Policy) -> Check:
     wrong = int(((wells != np.round(wells)) | (wells < replay.wells[0]) | (wells > replay.wells[1])).sum())
     detail = f"{wells.size - wrong:,} of {wells.size:,} workloads"
     return Check("Workloads are whole numbers within their limits", wrong == 0, detail)
+
+
+def _within_budgets_and_resources(problem: MultiyearProblem, policy: Policy) -> Check:
+    rows, names, fullest = {(row.year, row.name): row for row in problem.treatments}, problem.names, []
+    wells = np.array([branch.workload for branch in policy.branches])
+    for step, year in list(enumerate(problem.years))[problem.past :]:
+        for name, by_year in {"Budget": problem.budgets, **problem.resources}.items():
+            if year in by_year:
+                own = [rows[year, treatment] for treatment in names]
+                uses = [row.well_cost if name == "Budget" else row.uses.get(name, 0.0) for row in own]
+                used, most = float((wells[:, step] @ uses).max()), by_year[year]
+                share = used / most if most else math.inf if used else 0.0
+                fullest.append(
+                    (share, f"Tightest is {name} in year {year}: {amount(used)} of {amount(most)}")
+                )
+    share, detail = max(fullest)
+    return Check("Every branch keeps to each budget and resource", share <= 1 + 1e-11, detail)
 
 
 def _worst_cases(
@@ -62,7 +85,7 @@ def _worst_cases(
         produced = (effect[horizon][:, None] * replay.ratio + replay.error) * wells
         costs.append((produced * replay.oil_cost).sum() + (branch.workload * replay.well_cost).sum())
         reserves.append((values[horizon + 1, :, count:] * branch.workload).sum())
-    spare = np.min(oil, axis=0) - replay.targets
+    spare = np.min(oil, axis=0) + replay.natural_production - replay.targets
     tightest = replay.past + int(spare[replay.past :].argmin())
     return [
         Check(
@@ -86,7 +109,7 @@ def _worst_cases(
 def _random_outcomes(replay: Replay, policy: Policy, random: np.random.Generator) -> Check:
     played = _play(replay, policy, RANDOM_OUTCOMES, "even", random)
     failed = replay.misses(played).any(axis=1)
-    failed |= played.cost > policy.cost * (1 + _TOLERANCE)
+    failed |= played.cost > policy.cost + _TOLERANCE * abs(policy.cost)
     failed |= played.reserves < policy.reserves * (1 - _TOLERANCE)
     detail = f"{np.count_nonzero(~failed):,} of {RANDOM_OUTCOMES:,} outcomes"
     return Check("Targets, cost and reserves hold in random outcomes", not failed.any(), detail)
@@ -105,7 +128,9 @@ def _fresh_samples(
         ("cost", played.cost, policy.cost),
         ("reserves", played.reserves, policy.reserves),
     ):
-        agrees = abs(values.mean() - stated) <= 6 * values.std() / FRESH_SAMPLES**0.5 + _TOLERANCE * stated
+        agrees = abs(values.mean() - stated) <= 6 * values.std() / FRESH_SAMPLES**0.5 + _TOLERANCE * abs(
+            stated
+        )
         checks.append(
             Check(f"The samples bear out the expected {name}", bool(agrees), f"Mean {values.mean():,.0f}")
         )
@@ -115,7 +140,7 @@ def _fresh_samples(
 def _play(replay: Replay, policy: Policy, count: int, shape: Shape, random: np.random.Generator) -> Realised:
     batches = [replay.play(policy, outcomes) for outcomes in replay.draw(count, shape, random)]
     return Realised(
-        *(np.concatenate([getattr(b, name) for b in batches]) for name in ("oil", "cost", "reserves"))
+        *(np.concatenate([getattr(batch, one.name) for batch in batches]) for one in fields(Realised))
     )
 
 

@@ -29,11 +29,16 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Realised:
-    """``oil``, (outcomes, years), and ``cost`` and ``reserves``, (outcomes,)."""
+    """The treated wells' ``oil``, (outcomes, years), and ``cost`` and ``reserves``, (outcomes,).
+
+    ``well_cost`` and ``oil_cost``, (outcomes, years), are what is spent in each year, not discounted.
+    """
 
     oil: Floats
     cost: Floats
     reserves: Floats
+    well_cost: Floats
+    oil_cost: Floats
 
 
 class Replay:
@@ -49,7 +54,9 @@ class Replay:
             problem.past,
             np.array([problem.targets[year] for year in years], dtype=float),
         )
+        self.natural_production = np.array([problem.natural_production.get(year, 0.0) for year in years])
         self.wells, self.effect, self.reserves = np.zeros((3, 2, len(years), len(names)))
+        self._growth = (1 + problem.discount_rate) ** np.arange(len(years), dtype=float)
         self.well_cost = np.zeros((len(years), len(names)))
         self.ratio, self.error, self.oil_cost = np.zeros((3, len(years), len(years), len(names)))
         for (year, name), row in planned.items():
@@ -89,8 +96,17 @@ class Replay:
     def realise(self, workload: Floats | Ints, outcomes: Outcomes) -> Realised:
         """The results of each outcome's own ``workload``, (outcomes, years, treatments)."""
         oil = (outcomes.effect[:, :, None] * self.ratio + outcomes.error) * workload[:, :, None]
-        cost = np.einsum("olti,lti->o", oil, self.oil_cost) + (workload * self.well_cost).sum(axis=(1, 2))
-        return Realised(np.einsum("olti->ot", oil), cost, (outcomes.reserves * workload).sum(axis=(1, 2)))
+        well_cost, oil_cost = (
+            (workload * self.well_cost).sum(axis=2),
+            np.einsum("olti,lti->ot", oil, self.oil_cost),
+        )
+        return Realised(
+            np.einsum("olti->ot", oil),
+            (well_cost + oil_cost).sum(axis=1),
+            (outcomes.reserves * workload).sum(axis=(1, 2)),
+            well_cost * self._growth,
+            oil_cost * self._growth,
+        )
 
     def play(self, policy: Policy, outcomes: Outcomes) -> Realised:
         """What the policy yields. An outcome that falls in no branch treats no wells."""
@@ -98,7 +114,9 @@ class Replay:
 
     def misses(self, realised: Realised) -> Floats:
         """1 where a year yet to come misses its target, and 0 where not: (outcomes, open years)."""
-        return (realised.oil < self.targets * (1 - 1e-9) - 1e-9)[:, self.past :].astype(float)
+        return (realised.oil + self.natural_production < self.targets * (1 - 1e-9) - 1e-9)[
+            :, self.past :
+        ].astype(float)
 
 
 def branches_for(policy: Policy, effect: Floats, reserves: Floats) -> Ints:
@@ -108,11 +126,12 @@ def branches_for(policy: Policy, effect: Floats, reserves: Floats) -> Ints:
     for number, branch in enumerate(policy.branches):
         holding = left
         for rule in branch.when:
-            key = (rule.step, rule.effect_weights, rule.reserves_weights)
+            key = (rule.step, rule.effect_weights, rule.reserves_weights, rule.earlier_weights)
             if key not in sums:
                 sums[key] = (
                     effect[:, rule.step] @ rule.effect_weights
                     + reserves[:, rule.step] @ rule.reserves_weights
+                    + sum(effect[:, step] @ weights for step, weights in enumerate(rule.earlier_weights))
                 )
             if rule.low is not None:
                 holding = holding[sums[key][holding] >= rule.low]
