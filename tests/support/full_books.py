@@ -46,7 +46,11 @@ _OPTIONAL = {
         "Experts": _EXPERTS,
         "Alternatives": _ALTERNATIVES,
     },
-    "multiyear": {**_criteria(("Cost", "min"), ("Reserves", "max")), "Actuals": _ACTUALS},
+    "multiyear": {
+        **_criteria(("Cost", "min"), ("Reserves", "max")),
+        "Actuals": _ACTUALS,
+        "Resources": [["Resource", "Year", "Limit"], ["Rig days", None, 30000], ["Rig days", 3, 28000.5]],
+    },
     "wells": _criteria(("NPV", "max"), ("Total oil", "max")),
     "waterflood": {**_criteria(("Long-term NPV", "max"), ("Short-term NPV", "max")), **_FLOOD},
 }
@@ -58,4 +62,7 @@ def full_sheets(study):
     filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
     if study == "forecast":  # One well will do.
         filled["History"] = [row for row in filled["History"] if row[0] in ("Well", "P-1")][:31]
+    if study == "multiyear":
+        uses = ["Rig days", *[20, 4.5, 2, 1] * 3]
+        filled["Treatments"] = [[*row, use] for row, use in zip(filled["Treatments"], uses, strict=True)]
     return _OPTIONAL.get(study, {}) | filled

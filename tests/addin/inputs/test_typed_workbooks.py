@@ -15,11 +15,7 @@ with (FOLDER / "index.tsv").open(encoding="utf-8") as index:
 # The index allows these a message instead. They are held to the better outcome.
 READ_RIGHT = re.compile("total|ideal|header|weight|second-table|transposed|matrix|years-natural")
 WAITING = [
-    "template-oil-costs",
-    "ratio-in-percent",
-    "age-missing",
     "target-below-natural",
-    "years-natural-production",
 ]
 
 

@@ -1,25 +1,29 @@
 """The checks across cells. Each names the cell at fault, and passes over cells that have already failed."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
-from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.multiyear.problem import MAX_TREATMENTS
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.names import nearest, quoted
 from fieldplan_excel.inputs.rows import Row, Rows
+from fieldplan_excel.studies.multiyear.plausible import check_plausible
 
 
-def check_cells(inputs: Inputs) -> None:
+def check_cells(inputs: Inputs, uses: Sequence[Mapping[str, float]]) -> None:
+    """``uses`` has what each row of Treatments uses of each resource."""
     years = inputs["Years"].distinct("Year") if inputs["Years"].sound("Year") else []
     for table, column in (
         ("Treatments", "Year"),
         ("Oil costs", "Year"),
         ("Oil costs", "Observed year"),
+        ("Resources", "Year"),
         ("Actuals", "Year"),
     ):
         _check_known_years(inputs[table], column, years)
     _check_reserves(inputs["Treatments"])
     _check_after_effects(inputs)
+    check_plausible(inputs, uses)
     if years and inputs["Treatments"].sound("Year", "Treatment"):
         _check_every_year(inputs)
         _check_actuals(inputs, years)
@@ -27,7 +31,7 @@ def check_cells(inputs: Inputs) -> None:
 
 def _check_known_years(rows: Rows, column: str, years: list[int]) -> None:
     for row in rows:
-        if years and row.sound(column) and row[column] not in years:
+        if years and row[column] is not None and row[column] not in years:
             row.fault(
                 column,
                 f"year {row[column]} is not in Years. Expected {years[0]} to {years[-1]}, or add it there.",
@@ -56,19 +60,6 @@ def _check_after_effects(inputs: Inputs) -> None:
                 "Age",
                 "at age 0 the ratio is always 1, with no error. Expected 1 for the year after treatment.",
             )
-    lowest: dict[str, float] = {}
-    for row in inputs["Treatments"]:
-        if row.sound() and row["Max wells"]:
-            lowest[row["Treatment"]] = min(row["Effect low"], lowest.get(row["Treatment"], row["Effect low"]))
-    for row in rows:
-        if row.sound() and row["Treatment"] in lowest:
-            oil = lowest[row["Treatment"]] * row["Ratio"]
-            if row["Error"] > oil * (1 + 1e-12):
-                row.warn(
-                    "Error",
-                    f"this is more than Effect low × Ratio, {amount(oil)}, so in the worst case these wells "
-                    "take oil away at this age. It is used as typed.",
-                )
 
 
 def _check_every_year(inputs: Inputs) -> None:

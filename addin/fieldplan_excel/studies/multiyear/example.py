@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fieldplan_excel.inputs.declare import BookData, InputTable, TableData
 from fieldplan_excel.inputs.kinds import Value
-from fieldplan_excel.studies.multiyear.tables import AFTER_EFFECT, OIL_COSTS, TREATMENTS, YEARS
+from fieldplan_excel.studies.multiyear.sheets import AFTER_EFFECT, OIL_COSTS, TREATMENTS, YEARS
 
 _NAMES = ("New wells", "Fracturing", "Triple replacement", "Perforation adding")
 
@@ -37,6 +37,15 @@ _AFTER_EFFECTS = (
     ((0.59, 0.5), (0.19, 0.19)),
 )
 _OIL_COSTS = {(1, 2): (99, 60, 60, 50), (1, 3): (103, 60, 60, 50), (2, 3): (99, 58, 62, 56)}
+
+
+def example_oil_costs() -> dict[tuple[int, int, float], set[float]]:
+    """By the (year, observed year, cost) of an Oil costs row: the costs on Treatments that it overrides."""
+    overridden: dict[tuple[int, int, float], set[float]] = {}
+    for (year, observed), costs in _OIL_COSTS.items():
+        for row, cost in zip(_TREATMENTS[year], costs, strict=True):
+            overridden.setdefault((year, observed, cost), set()).add(row[2])
+    return overridden
 
 
 def example() -> BookData:

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import pytest
@@ -115,3 +116,110 @@ def test_wells_with_no_after_effect_need_only_the_header(tmp_path, sheets):
     sheets["Years"][2][1] = sheets["Years"][3][1] = 700_000
     result = run_json(write_book(tmp_path / "plan.xlsx", sheets), tmp_path / "out.xlsx")
     assert run_json(tmp_path / "out.xlsx", tmp_path / "again.xlsx")["plans"] == result["plans"]
+
+
+def warnings(tmp_path, sheets):
+    return "\n".join(prepare_file(write_book(tmp_path / "plan.xlsx", sheets)).warnings)
+
+
+def with_column(rows, header, values):
+    return [[*row, value] for row, value in zip(rows, [header, *values], strict=True)]
+
+
+@pytest.mark.parametrize("factor", [1.05, 2])
+@pytest.mark.parametrize("first_year", [1, 2031])
+def test_the_examples_oil_costs_are_named_once_those_of_treatments_change(
+    tmp_path, sheets, factor, first_year
+):
+    for name, columns in (("Years", [0]), ("Treatments", [0]), ("Oil costs", [0, 2])):
+        for row, column in itertools.product(sheets[name][1:], columns):
+            row[column] += first_year - 1
+    assert warnings(tmp_path, sheets) == ""
+    for row in sheets["Treatments"][1:]:
+        row[4] *= factor
+    assert "Oil costs!D2: Oil costs still holds the template's example" in warnings(tmp_path, sheets)
+    del sheets["Oil costs"]
+    assert warnings(tmp_path, sheets) == ""
+
+
+@pytest.mark.parametrize(("row", "warned"), [([1, 2, 105], False), ([1, 2, 30], True), ([1, 1, 105], True)])
+def test_an_oil_cost_that_contradicts_treatments_is_named(tmp_path, sheets, row, warned):
+    sheets["Oil costs"][1:] = [[row[0], NAMES[0], *row[1:]]]
+    assert ("overrides the 96 at Treatments!E2" in warnings(tmp_path, sheets)) == warned
+
+
+def test_ratios_in_percent_are_refused_unless_the_header_says_so(tmp_path, sheets):
+    for row in sheets["After-effect"][1:]:
+        row[2] = round(100 * row[2])
+    assert "After-effect!C2: a ratio of 172" in faults(tmp_path, sheets)
+    sheets["After-effect"][0][2] = "Ratio (%)"
+    problem = prepare_file(write_book(tmp_path / "plan.xlsx", sheets)).job.problem
+    assert set(problem.after_effects) == set(published().after_effects)
+
+
+@pytest.mark.parametrize(("error", "percent"), [(5, "5 percent"), (0.05, "5 percent")])
+def test_one_error_for_every_row_is_taken_for_a_percentage(tmp_path, sheets, error, percent):
+    for row in sheets["After-effect"][1:]:
+        row[3] = error
+    assert f"as if it were {percent}" in warnings(tmp_path, sheets)
+    sheets["After-effect"][3][3] = "5%"
+    assert "After-effect!D4: this is a percentage, and is read as 0.05" in warnings(tmp_path, sheets)
+    for row in sheets["After-effect"][1:]:
+        row[3] = "5%"
+    assert "After-effect!D2: this is a percentage" in faults(tmp_path, sheets)
+
+
+def test_a_gap_in_the_ages_and_a_target_below_natural_production_are_named(tmp_path, sheets):
+    del sheets["After-effect"][3]
+    sheets["Years"] = with_column([row[:2] for row in sheets["Years"]], "Natural production", [0, 18e6, None])
+    found = warnings(tmp_path, sheets)
+    assert 'After-effect!B4: "Fracturing" has Age 2 but no Age 1' in found
+    assert "Years!B3: this is below Natural production, 18,000,000 (Years!C3)" in found
+
+
+@pytest.fixture
+def rigs(sheets):
+    sheets["Treatments"] = with_column(sheets["Treatments"], "Rig days", [20, 4, 2, 1] * 3)
+    sheets["Resources"] = [["Resource", "Year", "Limit"], ["Rig days", 2, 30_000], ["Rig days", None, 24_000]]
+    return sheets
+
+
+def test_a_years_own_limit_overrides_the_one_for_every_year(tmp_path, rigs):
+    result = run_json(write_book(tmp_path / "plan.xlsx", rigs), tmp_path / "out.xlsx")
+    workload = result["plans"][0]["branches"][0]["workload"]
+    used = [
+        sum(days * wells for days, wells in zip([20, 4, 2, 1], year.values(), strict=True))
+        for year in workload
+    ]
+    assert [(one["value"], one["used"]) for one in result["limits"]] == list(
+        zip([24_000, 30_000, 24_000], used, strict=True)
+    )
+    assert all(one["used"] <= one["value"] for one in result["limits"])
+    assert result["warnings"] == []
+    assert run_json(tmp_path / "out.xlsx", tmp_path / "again.xlsx")["plans"] == result["plans"]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["Crews", None, 5], 'Resources!A4: "Crews" has no column'),
+        (["Rig days", 7, 5], "Resources!B4: year 7 is not in Years"),
+        (["Rig days", None, 5], "Resources!A4"),
+    ],
+)
+def test_a_faulty_resource_is_named(tmp_path, rigs, row, message):
+    rigs["Resources"].append(row)
+    assert message in faults(tmp_path, rigs)
+
+
+def test_a_use_typed_for_one_year_only_is_named(tmp_path, rigs):
+    rigs["Treatments"][5][-1] = None
+    assert 'Treatments!B6: "Rig days" is blank for "New wells" in year 2' in warnings(tmp_path, rigs)
+
+
+def test_limits_that_conflict_exit_3_with_their_cells(tmp_path, rigs):
+    rigs["Resources"][2][2] = 13_000
+    result = fieldplan("run", write_book(tmp_path / "plan.xlsx", rigs), "--json")
+    assert result.exit_code == 3
+    assert "Years!B2: Production target, year 1 is 800,000, and would have to fall by" in result.stderr
+    assert "Resources!C3: Rig days, year 1 is 13,000, and would have to rise by" in result.stderr

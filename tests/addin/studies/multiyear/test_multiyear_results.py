@@ -79,8 +79,15 @@ def test_every_outcome_has_a_branch_that_uses_only_the_past(run):
             assert branch_that_applies(plan, outcome | future)["workload"][: step + 1] == workload[: step + 1]
 
 
-def follow_by_hand(blocks, names, outcome):
+def follow_by_hand(blocks, problem, outcome):
     """Each year's wells, as the Policy sheet gives them to someone who does what it says."""
+
+    names, oracle = problem.names, Oracle(problem)
+    without_errors = outcome | {name: 0.0 for name in outcome if name.startswith("error")}
+
+    def committed_oil(year):
+        done = [{}] * problem.past + [dict(zip(names, counts, strict=True)) for counts in wells]
+        return oracle.results(done, without_errors)[0][year]
 
     def score(label, year):
         return sum(
@@ -98,14 +105,16 @@ def follow_by_hand(blocks, names, outcome):
             )
         if (parent := re.search(r"(?i)in (case [\d.]+)", words)) and parent[1] != case.lower():
             return False
-        if not (scored := re.search(r"(\d+) scored(?: over ([\d,.]*\d),?)?(?: up to (\S+))?$", words)):
+        if not (scored := re.search(r"(\d+) (scored|is)(?: over ([\d,.]*\d),?)?(?: up to (\S+))?$", words)):
             return True
-        low, high = (text and float(text.replace(",", "")) for text in scored.groups()[1:])
-        return (low or -np.inf) < score(case, int(scored[1])) <= (high or np.inf)
+        low, high = (text and float(text.replace(",", "")) for text in scored.groups()[2:])
+        figure = score(case, int(scored[1])) if scored[2] == "scored" else committed_oil(int(scored[1]))
+        return (low or -np.inf) < figure <= (high or np.inf)
 
     ((_, case, _, *first),) = blocks["this_year"].rows
     wells = [first]
-    for _, rows in itertools.groupby(blocks["policy"].rows, key=lambda row: row[0]):
+    later = [row[1:] for row in blocks["later_cases"].rows] if "later_cases" in blocks else []
+    for _, rows in itertools.groupby([*blocks["policy"].rows, *later], key=lambda row: row[0]):
         row = next(row for row in rows if holds(row[2], case))
         case = case if row[1] == "All" else row[1]
         wells.append(list(row[3:]))
@@ -122,17 +131,50 @@ def replanned(tmp_path_factory):
         if row.year == 2027
     ]
     problem = replace(problem, actuals=past)
-    book = write_book(folder / "plan.xlsx", sheets_of(problem, Front_points=1, Branches=9))
+    book = write_book(
+        folder / "plan.xlsx", sheets_of(problem, Front_points=1, Branches=9, Partition="delivered oil")
+    )
     return run_json(book, folder / "out.xlsx"), folder / "out.xlsx", problem
 
 
-@pytest.mark.parametrize("case", ["compared", "voronoi", "replanned"])
+@pytest.fixture(scope="module")
+def committed(tmp_path_factory):
+    """So many branches that the last year has a sheet of its own."""
+    problem, folder = synthetic(2, 5), tmp_path_factory.mktemp("committed")
+    book = write_book(folder / "plan.xlsx", sheets_of(problem, Front_points=1, Branches=90, Stop_gap=0))
+    return run_json(book, folder / "out.xlsx"), folder / "out.xlsx", problem
+
+
+def test_branches_on_committed_oil_keep_their_promises_in_the_json(committed):
+    result, path, problem = committed
+    plan = result["plans"][0]
+    assert "later_cases" in load_saved_file(path).report.blocks(0)
+    for oil, cost, _ in map(Oracle(problem).worst_cases, plan["branches"][::12]):
+        assert all(oil[year] >= target - 1e-3 for year, target in problem.targets.items())
+        assert cost <= plan["objectives"]["cost"] * (1 + 1e-8)
+
+
+def test_the_summary_says_what_to_commit_to_and_gives_each_years_cost(compared):
+    result, path = compared
+    blocks = {block.key: block for block in load_saved_file(path).report.pages[0].blocks}
+    plan = result["plans"][result["selected"]]
+    central = {name: sum(ends) / 2 for name, ends in ORACLE.ranges.items()}
+    workload = branch_that_applies(plan, central)["workload"]
+    oil, cost, _ = ORACLE.results(workload, central)
+    rows = blocks["by_year"].rows
+    assert f"Commit now to {sum(workload[0].values()):,} wells in 2027" in blocks["decision"].text
+    assert [(row[0], row[3]) for row in rows] == [(year, pytest.approx(one)) for year, one in oil.items()]
+    assert sum((row[4] + row[5]) / 1.06**step for step, row in enumerate(rows)) == pytest.approx(cost)
+    assert f"is {1 - plan['bound'] / plan['objectives']['cost']:.2%}" in blocks["proof"].text
+
+
+@pytest.mark.parametrize("case", ["compared", "voronoi", "replanned", "committed"])
 def test_following_the_policy_sheet_by_hand_gives_the_workloads_of_the_json(request, case):
     result, path, problem, *_ = *request.getfixturevalue(case), PROBLEM
     blocks = load_saved_file(path).report.blocks(0)
     for outcome in outcomes(100, np.random.default_rng(2).random, Oracle(problem)):
         expected = branch_that_applies(result["plans"][0], outcome)["workload"][problem.past :]
-        assert follow_by_hand(blocks, problem.names, outcome) == [list(year.values()) for year in expected]
+        assert follow_by_hand(blocks, problem, outcome) == [list(year.values()) for year in expected]
 
 
 def test_the_summary_of_a_large_field_adds_up_the_smaller_treatments(tmp_path):

@@ -5,8 +5,8 @@ from statistics import fmean
 
 from fieldplan.treatments.multiyear import Performance
 from fieldplan_excel.results.model import PERCENT, Axis, Chart, Column, Page, Series, Table
-from fieldplan_excel.studies.multiyear.inputs import Job
-from fieldplan_excel.studies.multiyear.plans import points_series
+from fieldplan_excel.studies.multiyear.pages.front import points_series
+from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 
 _CASES = {
     "all low": "All low",
@@ -18,7 +18,9 @@ _CASES = {
 _METHOD_COLOURS = {"adaptive": 0, "static": 2, "stochastic": 1}
 
 
-def compare_page(job: Job, played: Mapping[str, Mapping[str, Sequence[Performance]]]) -> Page:
+def compare_page(
+    request: MultiyearRequest, played: Mapping[str, Mapping[str, Sequence[Performance]]]
+) -> Page:
     """``played`` is by method, then by case, then by plan."""
     missed = {
         method: [fmean(one.missed for one in cases[case]) for case in _CASES]
@@ -29,8 +31,8 @@ def compare_page(job: Job, played: Mapping[str, Mapping[str, Sequence[Performanc
             f"compare_{case.replace(' ', '_')}",
             f"Realised fronts: {title.lower()}",
             "scatter",
-            Axis("Reserves", job.oil_unit),
-            Axis("Cost", job.currency),
+            Axis("Reserves", request.oil_unit),
+            Axis("Cost", request.currency),
             [
                 points_series(
                     method.capitalize(),
@@ -57,7 +59,7 @@ def compare_page(job: Job, played: Mapping[str, Mapping[str, Sequence[Performanc
         list(_CASES.values()),
     )
     columns = [Column("Outcomes")]
-    columns += [Column(f"{method.capitalize()}: cheapest plan", job.currency) for method in played]
+    columns += [Column(f"{method.capitalize()}: cheapest plan", request.currency) for method in played]
     columns += [Column(f"{method.capitalize()}: a target missed", format=PERCENT) for method in played]
     rows = [
         [

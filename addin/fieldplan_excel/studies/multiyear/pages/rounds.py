@@ -7,15 +7,16 @@ import numpy as np
 
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.multiyear import MultiyearFront
+from fieldplan.treatments.multiyear.options import ACCEPTED_GAP
 from fieldplan_excel.results.model import WHOLE, Axis, Chart, Column, Page, Series, Table
-from fieldplan_excel.studies.multiyear.inputs import Job
-from fieldplan_excel.studies.multiyear.plans import GAP, points_series
+from fieldplan_excel.studies.multiyear.pages.front import GAP, points_series
+from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 from fieldplan_excel.studies.planning import Front
 
 _ROUND_COLOURS = (11, 1, 3, 7, 4, 5, 6, 8)
 
 
-def rounds_page(job: Job, result: MultiyearFront, front: Front) -> Page:
+def rounds_page(request: MultiyearRequest, result: MultiyearFront, front: Front) -> Page:
     rounds, cheapest = result.rounds, result.policies[0]
     names = ["Fixed plans", *(f"Round {number}" for number in range(1, len(rounds)))]
     series = [points_series(names[0], rounds[0].points, "line+points", "grey")]
@@ -32,23 +33,25 @@ def rounds_page(job: Job, result: MultiyearFront, front: Front) -> Page:
             name,
             one.branches,
             cost,
-            1 - cost / costs[0] if costs[0] else 0.0,
+            (costs[0] - cost) / abs(costs[0]) if costs[0] else 0.0,
             bound,
-            1 - bound / cost if cost else 0.0,
+            (cost - bound) / abs(cost) if cost else 0.0,
         ]
         for name, one, cost in zip(names, rounds, costs, strict=True)
     ]
     columns = [
         Column("Round"),
         Column("Most branches", format=WHOLE),
-        Column("Cheapest policy", job.currency),
+        Column("Cheapest policy", request.currency),
         Column("Saving so far", format=GAP),
-        Column("Lower bound", job.currency),
-        Column("Gap", format=GAP),
+        Column("Lower bound", request.currency),
+        Column("Gap left", format=GAP),
     ]
+    options = request.options
+    more = f" (or more, to come within {percent(ACCEPTED_GAP)} of its bound)" if options.grows else ""
     note = (
-        f"Each round tells more outcomes apart. A point stops at {job.options.branches:,} branches, or once its gap "
-        f"is {percent(job.options.stop_gap)} of the fixed plan's."
+        f"Each round tells more outcomes apart. A point stops at {options.usual_branches:,} branches{more}, or once "
+        f"its gap is {percent(options.stop_gap)} of the fixed plan's."
     )
     if len(result.policies) > 1:
         axes = front.x.axis, front.y.axis
@@ -56,7 +59,7 @@ def rounds_page(job: Job, result: MultiyearFront, front: Front) -> Page:
         charts = [fronts, _gap_chart(result, series[:-1], front)]
     else:
         charts = [_one_point_chart(names, costs, bound, front)]
-    table = Table("rounds", "The cheapest policy in each round", columns, rows, note)
+    table = Table("rounds", f"{front.names[0]}, the cheapest, in each round", columns, rows, note)
     return Page("Rounds", "What adapting gains, round by round", [*charts, table])
 
 

@@ -5,33 +5,33 @@ from typing import Literal
 
 from fieldplan.treatments.multiyear import MultiyearFront, Policy
 from fieldplan_excel.results.model import WHOLE, Mark, Series
-from fieldplan_excel.studies.multiyear.inputs import Job, goal_names
+from fieldplan_excel.studies.multiyear.problem import MultiyearRequest, goal_names
 from fieldplan_excel.studies.planning import Front, Measure
 
 GAP = "0.00%"
 
 
-def front_table(job: Job, policies: Sequence[Policy]) -> Front:
-    cost, reserves = goal_names(job.options.method)
+def front_table(request: MultiyearRequest, policies: Sequence[Policy]) -> Front:
+    cost, reserves = goal_names(request.options.method)
     others = []
-    if job.options.method == "static":
+    if request.options.method == "static":
         others = [
-            Measure("Gap", "to the best fixed plan", [static_gap(p) for p in policies], "0.000%"),
-            Measure("Lower bound", job.currency, [policy.bound for policy in policies]),
+            Measure("Gap", "to the best fixed plan", [static_gap(p) for p in policies], gap_format(request)),
+            Measure("Lower bound", request.currency, [policy.bound for policy in policies]),
         ]
-    elif job.options.method == "adaptive":
+    elif request.options.method == "adaptive":
         savings = [max(_share((p.static_bound or 0) - p.cost, p.static_bound or 0), 0.0) for p in policies]
         others = [
             Measure("Saving by adapting", "", savings, GAP),
-            Measure("Lower bound", job.currency, [policy.bound for policy in policies]),
+            Measure("Lower bound", request.currency, [policy.bound for policy in policies]),
             Measure("Gap", "to the bound", [gap(policy) for policy in policies], GAP),
         ]
-    if job.options.method != "static":
+    if request.options.method != "static":
         others.append(Measure("Branches", "", [len(policy.branches) for policy in policies], WHOLE))
-    problem, step = job.problem, job.problem.past
+    problem, step = request.problem, request.problem.past
     decisions = [
         Measure(
-            f"{name}, year {problem.years[step]}",
+            f"{name}, {request.year_name(step)}",
             "wells",
             [p.branches[0].workload[step, index] for p in policies],
             WHOLE,
@@ -39,11 +39,16 @@ def front_table(job: Job, policies: Sequence[Policy]) -> Front:
         for index, name in enumerate(problem.names)
     ]
     return Front(
-        Measure(reserves, job.oil_unit, [policy.reserves for policy in policies], direction="max"),
-        Measure(cost, job.currency, [policy.cost for policy in policies], direction="min"),
+        Measure(reserves, request.oil_unit, [policy.reserves for policy in policies], direction="max"),
+        Measure(cost, request.currency, [policy.cost for policy in policies], direction="min"),
         others,
         decisions,
     )
+
+
+def gap_format(request: MultiyearRequest) -> str:
+    """Fixed plans come far closer to their bounds than policies do."""
+    return "0.000%" if request.options.method == "static" else GAP
 
 
 def gap(policy: Policy) -> float:
@@ -54,7 +59,7 @@ def static_gap(policy: Policy) -> float:
     return _share(policy.cost - (policy.static_bound or 0), policy.cost)
 
 
-def reference_series(job: Job, result: MultiyearFront) -> list[Series]:
+def reference_series(request: MultiyearRequest, result: MultiyearFront) -> list[Series]:
     """The static front and the bound, to draw beside the front."""
     policies, series = result.policies, list[Series]()
     if len(policies) == 1:
@@ -62,7 +67,7 @@ def reference_series(job: Job, result: MultiyearFront) -> list[Series]:
     if len(result.rounds) > 1:
         series.append(points_series("Fixed plans", result.rounds[0].points, "line", "grey"))
     if any(policy.bound is not None and gap(policy) > 0 for policy in policies):
-        name = "Bound on any policy" if job.options.method == "static" else "Lower bound"
+        name = "Bound on any policy" if request.options.method == "static" else "Lower bound"
         series.append(points_series(name, [(p.bound or 0.0, p.reserves) for p in policies], "dashed", 2))
     return series
 
@@ -76,4 +81,4 @@ def points_series(
 
 
 def _share(part: float, whole: float) -> float:
-    return part / whole if whole else 0.0
+    return part / abs(whole) if whole else 0.0

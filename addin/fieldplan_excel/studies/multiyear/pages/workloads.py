@@ -8,7 +8,7 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.treatments.multiyear import Policy
 from fieldplan.treatments.multiyear.compare import mean_workload
 from fieldplan_excel.results.model import WHOLE, Axis, ByPlan, Chart, Column, Grid, Series, Table, Value
-from fieldplan_excel.studies.multiyear.inputs import Job
+from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 
 _SUMMARY_TREATMENTS = 12
 _SUMMARY_YEARS = 6
@@ -19,17 +19,17 @@ Groups = list[tuple[str, list[int]]]
 """A label, and the treatments whose wells are added up under it."""
 
 
-def table(job: Job, policies: Sequence[Policy]) -> Table:
-    groups = [(name, [index]) for index, name in enumerate(job.problem.names)]
-    steps = range(len(job.problem.years))
+def table(request: MultiyearRequest, policies: Sequence[Policy]) -> Table:
+    groups = [(name, [index]) for index, name in enumerate(request.problem.names)]
+    steps = range(len(request.problem.years))
     rows = ByPlan[Grid]([_rows(policy, groups, steps) for policy in policies])
     note = _RANGES if any(len(policy.branches) > 1 for policy in policies) else ""
-    return Table("plan", "Wells to treat", _columns(job, steps), rows, note, total=True)
+    return Table("plan", "Wells to treat", _columns(request, steps), rows, note, total=True)
 
 
-def short_table(job: Job, policy: Policy) -> Table:
+def short_table(request: MultiyearRequest, policy: Policy) -> Table:
     """For the Summary: the largest treatments, over the next few years."""
-    problem = job.problem
+    problem = request.problem
     groups = _largest(problem.names, _wells(policy).mean(axis=0).sum(axis=0), _SUMMARY_TREATMENTS)
     first = max(min(problem.past, len(problem.years) - _SUMMARY_YEARS), 0)
     steps = range(len(problem.years))[first : first + _SUMMARY_YEARS]
@@ -37,12 +37,12 @@ def short_table(job: Job, policy: Policy) -> Table:
     if len(groups) < len(problem.names) or len(steps) < len(problem.years):
         notes.append("The Plans sheet has every treatment and year.")
     rows = _rows(policy, groups, steps)
-    return Table("plan", "Wells to treat", _columns(job, steps), rows, " ".join(notes), total=True)
+    return Table("plan", "Wells to treat", _columns(request, steps), rows, " ".join(notes), total=True)
 
 
-def chart(job: Job, policies: Sequence[Policy]) -> Chart:
-    problem = job.problem
-    means = np.array([mean_workload(problem, [policy], job.options.seed) for policy in policies])
+def chart(request: MultiyearRequest, policies: Sequence[Policy]) -> Chart:
+    problem = request.problem
+    means = np.array([mean_workload(problem, [policy], request.options.seed) for policy in policies])
     series = [
         Series(name, ByPlan(list(means[:, :, members].sum(axis=2))), mark="bar")
         for name, members in _largest(problem.names, means.sum(axis=(0, 1)), _CHART_TREATMENTS)
@@ -60,13 +60,12 @@ def _largest(names: Sequence[str], sizes: Floats, most: int) -> Groups:
     return [(names[index], [index]) for index in sorted(own)] + others
 
 
-def _columns(job: Job, steps: range) -> list[Column]:
-    years = job.problem.years
-    titles = [str(year) if years[0] >= 1000 else f"Year {year}" for year in years]
-    return [
-        Column("Treatment"),
-        *(Column(titles[s], "done" if s < job.problem.past else "", WHOLE) for s in steps),
-    ]
+def _columns(request: MultiyearRequest, steps: range) -> list[Column]:
+    past = request.problem.past
+    years = (
+        Column(request.year_name(step).capitalize(), "done" if step < past else "", WHOLE) for step in steps
+    )
+    return [Column("Treatment"), *years]
 
 
 def _rows(policy: Policy, groups: Groups, steps: range) -> list[list[Value]]:

@@ -59,9 +59,12 @@ def sensitivity_data(problem: MultiyearProblem, cases: Sequence[ScaledTargets]) 
 
 
 def _plan(problem: MultiyearProblem, policy: Policy) -> dict[str, Any]:
+    conditions = {
+        rule: _condition(problem, rule) for rule in {rule for one in policy.branches for rule in one.when}
+    }
     branches = [
         {
-            "when": [_condition(problem, rule) for rule in branch.when],
+            "when": [conditions[rule] for rule in branch.when],
             "workload": _workload(problem, branch.workload),
         }
         for branch in policy.branches
@@ -80,10 +83,15 @@ def _workload(problem: MultiyearProblem, wells: Ints | Floats) -> list[dict[str,
 
 
 def _condition(problem: MultiyearProblem, rule: Condition) -> dict[str, Any]:
-    year, names = problem.years[rule.step], problem.names
+    rows = [
+        *(("effect", step, row) for step, row in enumerate(rule.earlier_weights)),
+        ("effect", rule.step, rule.effect_weights),
+        ("reserves", rule.step, rule.reserves_weights),
+    ]
+    years, names = problem.years, problem.names
     weights = {
-        f"{kind}:{year}:{name}": weight
-        for kind, row in (("effect", rule.effect_weights), ("reserves", rule.reserves_weights))
+        f"{kind}:{years[step]}:{name}": weight
+        for kind, step, row in rows
         for name, weight in zip(names, row, strict=True)
         if weight
     }

@@ -10,6 +10,7 @@ from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.kinds import YEAR, Choice, Number, Reference
 from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
 from fieldplan_excel.studies import planning
+from fieldplan_excel.studies.limits import resources_table
 from fieldplan_excel.studies.treatment_table import (
     AMOUNT,
     EXACT_OR_NSGA2,
@@ -47,8 +48,9 @@ SETTINGS = (
     Field(
         "Branches",
         Number(low=1, high=MAX_BRANCHES, whole=True),
-        "The most cases that a policy may tell apart. More branches save more money, and make a longer table.",
-        default=25,
+        "The most cases that a policy may tell apart. More save money, and make a longer table. Blank is 25, or as "
+        "many more as bring a policy within 5% of its bound.",
+        optional=True,
     ),
     Field(
         "Stop gap",
@@ -58,10 +60,10 @@ SETTINGS = (
     ),
     Field(
         "Partition",
-        Choice(("delivered oil", "Voronoi")),
-        "How the adaptive method tells outcomes apart. delivered oil: bands of one number a year. Voronoi: the "
-        "published rule, which is harder to read and saves less.",
-        default="delivered oil",
+        Choice(("automatic", "delivered oil", "committed oil", "Voronoi")),
+        "How outcomes are told apart. delivered oil: by each year's own wells. committed oil: by all wells so far. "
+        "automatic: the first for up to three years, then the second. Voronoi: the published rule.",
+        default="automatic",
     ),
     Field(
         "Solver",
@@ -92,11 +94,21 @@ YEARS = InputTable(
     "One row for each year of the plan, with no gaps: 1, 2, 3 or 2027, 2028, 2029.",
     (
         Field("Year", YEAR, "The year's number."),
+        Field("Production target", AMOUNT, "The oil needed in this year.", OIL, period="year"),
         Field(
-            "Production target",
+            "Natural production",
             AMOUNT,
-            "The oil needed in this year from all wells treated so far in the plan.",
+            "The oil that comes with no treatment. It counts towards the target. Blank is 0.",
             OIL,
+            optional=True,
+            period="year",
+        ),
+        Field(
+            "Budget",
+            AMOUNT,
+            "The most for this year's well cost × wells, not discounted. Blank is no limit.",
+            "{money}",
+            optional=True,
             period="year",
         ),
     ),
@@ -138,7 +150,8 @@ AFTER_EFFECT = InputTable(
 
 OIL_COSTS = InputTable(
     "Oil costs",
-    "The oil cost in a later year, where it differs from the one on Treatments, which otherwise holds in every year.",
+    "A later year's oil cost, which overrides the one on Treatments. A template's rows are the EXAMPLE's: clear them "
+    "for your own field.",
     (
         Field("Year", YEAR, "The year in which the wells are treated."),
         _TREATMENT,
@@ -160,7 +173,7 @@ ACTUALS = InputTable(
         Field("Wells", WELLS, "How many wells were treated."),
         Field(
             "Effect",
-            AMOUNT,
+            Number(),
             "The mean oil that one of them gave in that year. Blank only for 0 wells.",
             OIL_PER_WELL,
             period="year",
@@ -179,4 +192,12 @@ ACTUALS = InputTable(
     max_rows=MAX_WORKLOADS,
 )
 
-TABLES = (YEARS, TREATMENTS, AFTER_EFFECT, OIL_COSTS, ACTUALS, *planning.CHOICE_TABLES)
+TABLES = (
+    YEARS,
+    TREATMENTS,
+    AFTER_EFFECT,
+    OIL_COSTS,
+    resources_table(by_year=True),
+    ACTUALS,
+    *planning.CHOICE_TABLES,
+)

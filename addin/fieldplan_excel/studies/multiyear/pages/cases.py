@@ -28,6 +28,7 @@ def band_rules(problem: MultiyearProblem, policy: Policy) -> Rules:
     """Bands form a tree, so a case needs only its parent's name and the last year's score."""
     rules = Rules([], [])
     paths: dict[History, tuple[int, ...]] = {(): ()}
+    bands: dict[tuple[int, ...], int] = {}
     for step in range(problem.past + 1, len(problem.years)):
         year, cases = problem.years[step], _cases(policy, step)
         if all(history in paths for history in cases) and len(set(cases.values())) == 1:
@@ -38,12 +39,15 @@ def band_rules(problem: MultiyearProblem, policy: Policy) -> Rules:
                 words = f"You are in {_case(paths[history]).lower()}"
             else:
                 parent, rule = paths[history[:-1]], history[-1]
-                band = 1 + sum(path[:-1] == parent for path in paths.values() if path)
+                band = bands[parent] = bands.get(parent, 0) + 1
                 paths[history] = (*parent, band)
-                if band == 1:
+                if band == 1 and rule.forecast_step is None:
                     rules.scores.append([year - 1, _case(parent), "Effect per well", *rule.effect_weights])
-                lead = f"In {_case(parent).lower()}, year" if parent else "Year"
-                words = f"{lead} {year - 1} scored {_band(rule)}"
+                if rule.forecast_step is None:
+                    words = f"year {year - 1} scored {_band(rule)}"
+                else:
+                    words = f"committed oil for year {problem.years[rule.forecast_step]} is {_band(rule)}"
+                words = f"In {_case(parent).lower()}, {words}" if parent else words.capitalize()
             rules.decisions.append([year, _case(paths[history]), words, *wells])
     return rules
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from fieldplan.treatments.multiyear import ScaledTargets
 from fieldplan_excel.results.model import WHOLE, Axis, Block, Chart, Column, Page, Series, Table, Text
-from fieldplan_excel.studies.multiyear.inputs import Job
-from fieldplan_excel.studies.multiyear.plans import points_series
+from fieldplan_excel.studies.multiyear.pages.front import points_series
+from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 from fieldplan_excel.studies.planning import Front
 
 _MOST_BARS = 8
 
 
-def sensitivity_page(job: Job, cases: Sequence[ScaledTargets], front: Front) -> Page:
+def sensitivity_page(request: MultiyearRequest, cases: Sequence[ScaledTargets], front: Front) -> Page:
     """``cases`` are the lower targets, the given ones, and the higher ones."""
-    problem, names = job.problem, [_targets(case.factor) for case in cases]
+    problem, names = request.problem, [_targets(case.factor) for case in cases]
     solved = [
         (name, colour, case.front.policies, case.mean_workload)
         for name, colour, case in zip(names, (2, 0, 1), cases, strict=True)

@@ -1,0 +1,1 @@
+"""The multi-year study's result sheets and JSON keys."""
