@@ -70,8 +70,9 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
         summary = replace(summary, blocks=[count if one is checks else one for one in summary.blocks])
         blocks.append(checks)
     if conversions := prepared.inputs.converter.conversions:
-        summary = replace(summary, blocks=[*summary.blocks, _converted_in_brief(conversions)])
         blocks.append(_conversions_table(conversions))
+    if noteworthy := [one for one in conversions if one.used != "fraction"]:
+        summary = replace(summary, blocks=[*summary.blocks, _converted_in_brief(noteworthy)])
     if warnings := solved.warnings:
         listed = list(warnings[:_WARNINGS_ON_SUMMARY])
         if len(warnings) > len(listed):
