@@ -47,6 +47,10 @@ class Contents:
             # On its own sheet, a lone table goes by the sheet's title.
             for key in (one.key for one in page.blocks if isinstance(one, Table) and not one.title):
                 self._blocks[key] = replace(self._blocks[key], title=page.title)
+            for key in (one.key for one in page.blocks if isinstance(one, Facts) and not one.title):
+                self._blocks[key] = replace(
+                    self._blocks[key], title=report.plans[plan] if report.plans else ""
+                )
         self._values = self._list_values()
 
     def value(self, placeholder: Placeholder) -> tuple[Value, str]:
