@@ -1,9 +1,9 @@
 """The annual study: one year's treatment workloads, trading cost against new reserves."""
 
 from fieldplan_excel.studies.annual.example import example
-from fieldplan_excel.studies.annual.inputs import read
-from fieldplan_excel.studies.annual.run import TITLE, solve
-from fieldplan_excel.studies.annual.tables import SETTINGS, TABLES
+from fieldplan_excel.studies.annual.pages import TITLE, solve
+from fieldplan_excel.studies.annual.problem import read
+from fieldplan_excel.studies.annual.sheets import SETTINGS, TABLES
 from fieldplan_excel.studies.study import Study
 
 STUDY = Study(

@@ -4,18 +4,18 @@ import math
 
 from fieldplan import Status
 from fieldplan.treatments.annual import AnnualResult
-from fieldplan_excel.studies.annual.inputs import Job
+from fieldplan_excel.studies.annual.problem import AnnualRequest
 
 
-def proof(job: Job, result: AnnualResult, own_chosen: bool) -> str:
+def proof(request: AnnualRequest, result: AnnualResult, own_chosen: bool) -> str:
     """What is proven about the front, and what is not."""
     count = len(result.plans)
     efficient = "no plan that meets the target gives as much reserves for less cost, or more for the same"
-    gap = f"{math.ceil(result.gap or 0):,} {job.currency} more than the cheapest plan with its reserves"
+    gap = f"{math.ceil(result.gap or 0):,} {request.currency} more than the cheapest plan with its reserves"
     if result.gap is None:
         early = " It was stopped early." if result.status is Status.STOPPED else ""
         text = (
-            f"Nothing: NSGA-II is a heuristic search (population {job.nsga2.population:,}, seed {job.nsga2.seed}), "
+            f"Nothing: NSGA-II is a heuristic search (population {request.nsga2.population:,}, seed {request.nsga2.seed}), "
             f"and cheaper plans may exist.{early} Set Method to exact for the proven front."
         )
     elif result.status is Status.STOPPED:

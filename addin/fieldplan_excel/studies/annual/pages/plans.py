@@ -18,7 +18,7 @@ from fieldplan_excel.results.model import (
     for_plan,
     variants,
 )
-from fieldplan_excel.studies.annual.inputs import MEASURES, Job
+from fieldplan_excel.studies.annual.problem import MEASURES, AnnualRequest
 from fieldplan_excel.studies.planning import Front, Measure
 
 _MOST_DETAILED = 60_000
@@ -28,34 +28,34 @@ _MOST_ON_SUMMARY = 16
 _COST_COLUMN = 4
 
 
-def front_of(job: Job, plans: Sequence[AnnualPlan], own: Sequence[str]) -> Front:
+def front_of(request: AnnualRequest, plans: Sequence[AnnualPlan], own: Sequence[str]) -> Front:
     cost, reserves, expected, assured, unit_cost, wells = MEASURES
-    added = [plan.expected_oil - job.problem.natural_production for plan in plans]
+    added = [plan.expected_oil - request.problem.natural_production for plan in plans]
     per_tonne = [plan.cost / oil if oil > 0 else math.nan for plan, oil in zip(plans, added, strict=True)]
     return Front(
-        x=Measure(reserves, job.oil_unit, [plan.reserves for plan in plans], direction="max"),
-        y=Measure(cost, job.currency, [plan.cost for plan in plans], direction="min"),
+        x=Measure(reserves, request.oil_unit, [plan.reserves for plan in plans], direction="max"),
+        y=Measure(cost, request.currency, [plan.cost for plan in plans], direction="min"),
         others=[
-            Measure(expected, job.oil_unit, [plan.expected_oil for plan in plans]),
-            Measure(assured, job.oil_unit, [plan.assured_oil for plan in plans]),
-            Measure(unit_cost, f"{job.currency}/{job.oil_unit}", per_tonne),
+            Measure(expected, request.oil_unit, [plan.expected_oil for plan in plans]),
+            Measure(assured, request.oil_unit, [plan.assured_oil for plan in plans]),
+            Measure(unit_cost, f"{request.currency}/{request.oil_unit}", per_tonne),
             Measure(wells, "", [sum(plan.workload.values()) for plan in plans], WHOLE),
         ],
         decisions=[
             Measure(header, "wells", [plan.workload[name] for plan in plans], WHOLE)
-            for name, header in zip(job.problem.names, job.headers, strict=True)
+            for name, header in zip(request.problem.names, request.headers, strict=True)
         ],
         own=own,
     )
 
 
-def plan_table(job: Job, plans: Sequence[AnnualPlan]) -> Table:
-    treatments, rates = job.problem.treatments, AnnualModel.of(job.problem)
+def plan_table(request: AnnualRequest, plans: Sequence[AnnualPlan]) -> Table:
+    treatments, rates = request.problem.treatments, AnnualModel.of(request.problem)
     columns = [Column("Treatment"), *(Column(title, format=WHOLE) for title in ("Wells", "Min", "Max"))]
     figures = {
-        Column("Cost", job.currency): rates.cost.tolist(),
-        Column("Extra oil", job.oil_unit): rates.expected_oil.tolist(),
-        Column("Reserves", job.oil_unit): rates.reserves.tolist(),
+        Column("Cost", request.currency): rates.cost.tolist(),
+        Column("Extra oil", request.oil_unit): rates.expected_oil.tolist(),
+        Column("Reserves", request.oil_unit): rates.reserves.tolist(),
     }
     if len(plans) * len(treatments) > _MOST_DETAILED:
         figures = {}
@@ -66,18 +66,18 @@ def plan_table(job: Job, plans: Sequence[AnnualPlan]) -> Table:
             for index, (one, wells) in enumerate(zip(treatments, plan.workload.values(), strict=True))
         ]
         numbers.append([sum(column) for column in zip(*numbers, strict=True)])
-        return [[name, *row] for name, row in zip([*job.problem.names, "Total"], numbers, strict=True)]
+        return [[name, *row] for name, row in zip([*request.problem.names, "Total"], numbers, strict=True)]
 
     return Table(
         "plan", "Workloads", [*columns, *figures], ByPlan([rows(plan) for plan in plans]), total=True
     )
 
 
-def short_plan_table(job: Job, plan: AnnualPlan) -> Table | None:
+def short_plan_table(request: AnnualRequest, plan: AnnualPlan) -> Table | None:
     """For the Summary of a plan with many treatments: the costliest ones, and the rest in one row."""
-    if len(job.problem.treatments) <= _MOST_ON_SUMMARY:
+    if len(request.problem.treatments) <= _MOST_ON_SUMMARY:
         return None
-    table = for_plan(plan_table(job, [plan]), 0)
+    table = for_plan(plan_table(request, [plan]), 0)
     *rows, total = variants(table.rows)[0]
     rows.sort(key=lambda row: -row[_COST_COLUMN])
     rest = rows[_MOST_ON_SUMMARY - 1 :]
@@ -86,21 +86,21 @@ def short_plan_table(job: Job, plan: AnnualPlan) -> Table | None:
     return replace(table, rows=[*rows[: _MOST_ON_SUMMARY - 1], others, total], note=note)
 
 
-def plan_chart(job: Job, plans: Sequence[AnnualPlan]) -> Chart:
+def plan_chart(request: AnnualRequest, plans: Sequence[AnnualPlan]) -> Chart:
     """Each workload within its bounds. Of many treatments, those that differ most between plans are drawn."""
 
     def swing(treatment: Treatment) -> float:
         wells = [plan.workload[treatment.name] for plan in plans]
         return (max(wells) - min(wells)) * treatment.expected_cost
 
-    drawn = sorted(job.problem.treatments, key=swing, reverse=True)[:_MOST_BARS]
-    drawn = [treatment for treatment in job.problem.treatments if treatment in drawn]
+    drawn = sorted(request.problem.treatments, key=swing, reverse=True)[:_MOST_BARS]
+    drawn = [treatment for treatment in request.problem.treatments if treatment in drawn]
     series = [
         Series("Planned", ByPlan([[plan.workload[one.name] for one in drawn] for plan in plans]), mark="bar"),
         Series("Max wells", [one.max_wells for one in drawn], mark="bar", colour="grey"),
     ]
     title = "Workloads" + (
-        "" if len(drawn) == len(job.problem.treatments) else f": the {len(drawn)} that vary most"
+        "" if len(drawn) == len(request.problem.treatments) else f": the {len(drawn)} that vary most"
     )
     names = [one.name for one in drawn]
     return Chart("plan_chart", title, "bars", Axis("Treatment"), Axis("Wells", low=0), series, names)

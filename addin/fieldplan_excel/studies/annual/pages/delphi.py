@@ -7,7 +7,7 @@ from typing import Any
 from fieldplan.treatments.amounts import percent
 from fieldplan.uncertainty import Agreement, Distribution, Opinion, delphi_check, pool
 from fieldplan_excel.results.model import PERCENT, Axis, Block, Chart, Column, Page, Series, Table, Text
-from fieldplan_excel.studies.annual.inputs import Job
+from fieldplan_excel.studies.annual.problem import AnnualRequest
 
 _MOST_CHARTS = 24
 _MOST_NAMED = 6
@@ -28,9 +28,10 @@ class Panel:
         return [one.expert for one in sorted(self.agreements, key=lambda one: -one.gap) if not one.agrees]
 
 
-def check(job: Job) -> list[Panel]:
+def check(request: AnnualRequest) -> list[Panel]:
     return [
-        Panel(*topic, panel, delphi_check(panel, job.delphi_tolerance)) for topic, panel in job.panels.items()
+        Panel(*topic, panel, delphi_check(panel, request.delphi_tolerance))
+        for topic, panel in request.panels.items()
     ]
 
 
@@ -45,13 +46,13 @@ def warnings(panels: Sequence[Panel]) -> list[str]:
     ]
 
 
-def pages(job: Job, panels: Sequence[Panel]) -> list[Page]:
+def pages(request: AnnualRequest, panels: Sequence[Panel]) -> list[Page]:
     if not panels:
         return []
     judged = [(panel, one) for panel in panels for one in panel.agreements]
     judged.sort(key=lambda pair: pair[1].agrees)
     apart = sum(not one.agrees for _, one in judged)
-    limit = f"{percent(job.delphi_tolerance).rstrip('%')} percentage points"
+    limit = f"{percent(request.delphi_tolerance).rstrip('%')} percentage points"
     verdict = (
         f"In {apart:,} of {len(judged):,} opinions, a belief is more than {limit} from the pooled curve. Show "
         "those experts the charts below, ask them to explain or revise, and run again."
@@ -60,7 +61,7 @@ def pages(job: Job, panels: Sequence[Panel]) -> list[Page]:
     )
     columns = [
         *map(Column, ("Treatment", "Quantity", "Expert", "Verdict")),
-        Column("Furthest at", f"{job.oil_unit} per well"),
+        Column("Furthest at", f"{request.oil_unit} per well"),
         *(Column(title, format=PERCENT) for title in ("Their belief", "Pooled belief", "Gap")),
     ]
     rows = [
@@ -81,7 +82,7 @@ def pages(job: Job, panels: Sequence[Panel]) -> list[Page]:
     blocks: list[Block] = [
         Text("delphi_verdict", "", verdict, "warning" if apart else "plain"),
         Table("delphi", "Each opinion, at its furthest from the pool", columns, rows, note),
-        *(_chart(job, panel, number) for number, panel in enumerate(charted, 1)),
+        *(_chart(request, panel, number) for number, panel in enumerate(charted, 1)),
     ]
     return [Page("Delphi", "Do the experts agree?", blocks)]
 
@@ -100,7 +101,7 @@ def as_json(panels: Sequence[Panel]) -> list[dict[str, Any]]:
     ]
 
 
-def _chart(job: Job, panel: Panel, number: int) -> Chart:
+def _chart(request: AnnualRequest, panel: Panel, number: int) -> Chart:
     named = panel.dissenters[:_MOST_NAMED]
     rest = [opinion for opinion in panel.opinions if opinion.expert not in named]
     label = "Other experts" if named else "Experts"
@@ -115,7 +116,7 @@ def _chart(job: Job, panel: Panel, number: int) -> Chart:
         f"delphi_chart_{number}",
         f"{panel.treatment}: {panel.quantity}",
         "scatter",
-        Axis(panel.quantity.capitalize(), f"{job.oil_unit} per well"),
+        Axis(panel.quantity.capitalize(), f"{request.oil_unit} per well"),
         Axis("Belief in at most this", "%", "0", low=0, high=100),
         series,
     )

@@ -10,9 +10,9 @@ from fieldplan.uncertainty import Distribution, Opinion, linear, pool, zigzag
 from fieldplan_excel.inputs.faults import Place
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.rows import Row, Rows
-from fieldplan_excel.studies.annual.experts import PanelRows, Topic, check_panels, opinions
-from fieldplan_excel.studies.annual.shortlist import Listed, read_listed, workload_headers
-from fieldplan_excel.studies.annual.tables import QUANTITIES
+from fieldplan_excel.studies.annual.problem.experts import PanelRows, Topic, check_panels, opinions
+from fieldplan_excel.studies.annual.problem.shortlist import Listed, read_listed, workload_headers
+from fieldplan_excel.studies.annual.sheets import QUANTITIES
 from fieldplan_excel.studies.planning import Preferences, read_preferences
 
 MEASURES = ("Cost", "Reserves", "Expected oil", "Assured oil", "Cost per tonne", "Wells treated")
@@ -21,7 +21,7 @@ MAX_WORKLOADS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Job:
+class AnnualRequest:
     """An annual workbook with no faults. ``headers`` names each treatment's column in tables of plans."""
 
     problem: AnnualProblem
@@ -38,7 +38,7 @@ class Job:
     target_cell: Place
 
 
-def read(inputs: Inputs) -> Job:
+def read(inputs: Inputs) -> AnnualRequest:
     settings, rows = inputs.settings, inputs["Treatments"]
     panel_rows = check_panels(inputs["Experts"])
     _check_ranges(rows, panel_rows, inputs["Experts"].sound("Quantity"))
@@ -56,7 +56,7 @@ def read(inputs: Inputs) -> Job:
         settings["Confidence"],
     )
     search = {name.lower(): settings[name] for name in ("Population", "Generations", "Seed")}
-    return Job(
+    return AnnualRequest(
         problem=problem,
         method=settings["Method"],
         front_points=settings["Front points"],

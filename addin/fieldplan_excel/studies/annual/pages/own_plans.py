@@ -6,12 +6,12 @@ from fieldplan_excel.results.model import (
     Page,
     Table,
 )
-from fieldplan_excel.studies.annual.inputs import Job
-from fieldplan_excel.studies.annual.shortlist import Placed
+from fieldplan_excel.studies.annual.problem import AnnualRequest
+from fieldplan_excel.studies.annual.problem.shortlist import Placed
 from fieldplan_excel.studies.planning import Front
 
 
-def listed_pages(job: Job, front: Front, placed: Placed) -> list[Page]:
+def listed_pages(request: AnnualRequest, front: Front, placed: Placed) -> list[Page]:
     """How each plan on Alternatives stands against the front, if any of them is not on it."""
     if all(index is not None and index < front.size for index in placed.indices):
         return []
@@ -23,7 +23,7 @@ def listed_pages(job: Job, front: Front, placed: Placed) -> list[Page]:
         Column("Plan"),
         front.y.column,
         front.x.column,
-        Column("Assured oil", job.oil_unit),
+        Column("Assured oil", request.oil_unit),
         Column("Verdict"),
     ]
     return [Page("Your plans", "Your plans against the front", [Table("your_plans", "", columns, rows)])]

@@ -7,19 +7,19 @@ from fieldplan_excel.results.model import (
     Page,
     Table,
 )
-from fieldplan_excel.studies.annual.inputs import Job
+from fieldplan_excel.studies.annual.problem import AnnualRequest
 
 
-def per_well_page(job: Job) -> Page:
+def per_well_page(request: AnnualRequest) -> Page:
     """With these, any total can be checked by hand."""
-    oil, confidence = job.oil_unit, job.problem.confidence
+    oil, confidence = request.oil_unit, request.problem.confidence
     effects, costs = [], []
-    for one in job.problem.treatments:
+    for one in request.problem.treatments:
         assured = one.effect.assured(confidence)
         effects.append(
             [
                 one.name,
-                _basis(job, one, "effect"),
+                _basis(request, one, "effect"),
                 one.effect.low,
                 one.effect.high,
                 one.effect.expected,
@@ -28,7 +28,7 @@ def per_well_page(job: Job) -> Page:
         )
         unit_cost = one.expected_cost / assured if assured else None
         costs.append(
-            [one.name, _basis(job, one, "reserves"), one.reserves.expected, one.expected_cost, unit_cost]
+            [one.name, _basis(request, one, "reserves"), one.reserves.expected, one.expected_cost, unit_cost]
         )
     tables = [
         Table(
@@ -49,8 +49,8 @@ def per_well_page(job: Job) -> Page:
                 Column("Treatment"),
                 Column("Distribution"),
                 Column("Expected reserves", oil),
-                Column("Expected cost", job.currency),
-                Column("Cost of assured oil", f"{job.currency}/{oil}"),
+                Column("Expected cost", request.currency),
+                Column("Cost of assured oil", f"{request.currency}/{oil}"),
             ],
             costs,
             "Expected cost is the well cost, plus the oil cost of the expected extra oil.",
@@ -59,8 +59,8 @@ def per_well_page(job: Job) -> Page:
     return Page("Per well", "What one well costs and gives", tables)
 
 
-def _basis(job: Job, treatment: Treatment, quantity: str) -> str:
-    if panel := job.panels.get((treatment.name, quantity)):
+def _basis(request: AnnualRequest, treatment: Treatment, quantity: str) -> str:
+    if panel := request.panels.get((treatment.name, quantity)):
         return "1 expert" if len(panel) == 1 else f"{len(panel)} experts, pooled"
     distribution = treatment.effect if quantity == "effect" else treatment.reserves
     if distribution.low == distribution.high:
