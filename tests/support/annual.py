@@ -62,25 +62,29 @@ def published(target=20_000_000, confidence=0.9):
 
 def sheets_of(problem, **settings):
     """A problem of linear distributions as {sheet: rows}, header first."""
+    optional = {"Budget": problem.budget, "Oil_price": problem.oil_price, "Goal": problem.goal}
     sheets = example_sheets(
         "annual",
         Production_target=problem.production_target,
         Natural_production=problem.natural_production,
         Confidence=problem.confidence,
-        **settings,
+        **{name: value for name, value in optional.items() if value is not None} | settings,
     )
-    sheets["Treatments"][1:] = [
-        [
-            one.name,
-            one.min_wells,
-            one.max_wells,
-            one.oil_cost,
-            one.well_cost,
-            *one.effect.values,
-            *one.reserves.values,
-        ]
-        for one in problem.treatments
+
+    def figures(one):
+        ends = [end for each in (one.effect, one.reserves) for end in (each.values if each else (None, None))]
+        return [one.well_cost, *ends, *map(one.uses.get, problem.resources)]
+
+    header = [*sheets["Treatments"][0], *problem.resources]
+    rows = [
+        [one.name, one.min_wells, one.max_wells, one.oil_cost, *figures(one)] for one in problem.treatments
     ]
+    sheets["Treatments"] = [header, *rows]
+    if problem.resources:
+        sheets["Resources"] = [["Resource", "Limit"], *map(list, problem.resources.items())]
+    if problem.candidates:
+        rows = [[one.well, one.treatment, *figures(one), one.decision] for one in problem.candidates]
+        sheets["Candidates"] = [["Well", "Treatment", *header[4:], "Decision"], *rows]
     return sheets
 
 

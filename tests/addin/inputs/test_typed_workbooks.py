@@ -14,9 +14,6 @@ with (FOLDER / "index.tsv").open(encoding="utf-8") as index:
     CASES = {row["name"]: row["right result"] for row in csv.DictReader(index, delimiter="\t")}
 # The index allows these a message instead. They are held to the better outcome.
 READ_RIGHT = re.compile("total|ideal|header|weight|second-table|transposed|matrix|years-natural")
-WAITING = [
-    "target-below-natural",
-]
 
 
 def figures(path):
@@ -29,8 +26,6 @@ def figures(path):
 @pytest.mark.parametrize("name", CASES)
 def test_a_typed_workbook_gives_its_right_result(name):
     right, book = CASES[name], FOLDER / f"{name}.xlsx"
-    if name in WAITING:
-        pytest.xfail("the study's own check is not there yet")
     causes = re.search(r"one of: (.*)\)", right)
 
     def names_the_cause(messages):

@@ -52,7 +52,9 @@ def text_of(path, sheet):
 def test_the_reference_workbook_gives_the_whole_reference_front(tmp_path):
     result = run_json(shared("examples/annual.xlsx"), tmp_path / "out.xlsx")
     reference = json.loads(shared("examples/annual.json").read_text(encoding="utf-8"))["front"]
-    assert [plan["objectives"] for plan in result["plans"]] == reference
+    assert [
+        {goal: plan["objectives"][goal] for goal in reference[0]} for plan in result["plans"]
+    ] == reference
     assert (result["status"], result["whole_front"]) == ("optimal", True)
     assert result["plans"][0]["workload"] == dict(zip(NAMES, (1015, 1500, 900, 260), strict=True))
     distances = [
@@ -70,7 +72,7 @@ def test_a_spread_says_so_and_the_summary_shows_the_selected_plan(run, tmp_path)
     plan, shown = result["plans"][result["selected"]], rows_of(tmp_path / "out.xlsx", "Summary")
     table = {row[0]: row[1:] for row in shown if row}
     assert {name: table[name][0] for name in NAMES} == plan["workload"]
-    assert (table["Total"][3], table["Total"][5]) == tuple(plan["objectives"].values())
+    assert (table["Total"][3], table["Total"][5]) == tuple(plan["objectives"].values())[:2]
 
 
 def test_a_summary_of_many_treatments_gathers_the_cheapest_in_one_row(run, tmp_path):
@@ -90,7 +92,7 @@ def test_each_step_of_confidence_costs_what_a_run_at_that_confidence_does(run, t
         steps[0.9]["cost_at_selected_reserves"] == result["plans"][result["selected"]]["objectives"]["cost"]
     )
     step = steps[0.95]["cost_at_selected_reserves"] - steps[0.9]["cost_at_selected_reserves"]
-    assert f"95% costs {step:,.0f} yuan more" in text_of(tmp_path / "out.xlsx", "Summary")
+    assert f"95% costs {step / 1e6:.4g} million yuan more" in text_of(tmp_path / "out.xlsx", "Summary")
     assert steps[0.95]["cost"] == run(sheets_with(Confidence=0.95))["plans"][0]["objectives"]["cost"]
 
 
@@ -122,7 +124,11 @@ def test_medians_and_weighted_experts_set_the_figures_per_well(run):
     sheets = sheets_with(panel, Production_target=120, Natural_production=0)
     sheets["Treatments"] = [[*sheets["Treatments"][0][:7], "Effect median"], ["T", 0, 10, 2, 5, 10, 60, 20]]
     (plan,) = run(sheets)["plans"]
-    assert plan["objectives"] == {"cost": 10 * (2 * 27.5 + 5), "reserves": 10 * (0.75 * 15 + 0.25 * 35)}
+    assert plan["objectives"] == {
+        "cost": 10 * (2 * 27.5 + 5),
+        "reserves": 10 * (0.75 * 15 + 0.25 * 35),
+        "oil": 120,
+    }
 
 
 def test_experts_replace_a_blank_range_and_the_published_panel_agrees(run, tmp_path):
@@ -187,7 +193,7 @@ def test_an_own_plan_is_set_against_the_front_even_with_no_criteria(run, tmp_pat
     result = run(sheets_with() | {"Alternatives": [["Plan", *NAMES], ["Last year", 1500, 1000, 600, 150]]})
     assert result["selected"] < 12
     saving = 100 * (180 * 335 + 174_100)
-    assert f"Plan 12 gives at least these reserves for {saving:,} yuan less" in text_of(
+    assert f"Plan 12 gives at least as much reserves for {saving:,} yuan less" in text_of(
         tmp_path / "out.xlsx", "Your plans"
     )
 
@@ -208,7 +214,7 @@ def test_a_field_with_nothing_to_do_still_gets_a_result(run):
     sheets = sheets_with(Production_target=0)
     sheets["Treatments"][1:] = [["Idle", 0, 0, 0, 0, 0, 0]]
     (plan,) = run(sheets)["plans"]
-    assert (plan["objectives"], plan["workload"]) == ({"cost": 0, "reserves": 0}, {"Idle": 0})
+    assert (plan["objectives"], plan["workload"]) == ({"cost": 0, "reserves": 0, "oil": 0}, {"Idle": 0})
 
 
 def test_faults_across_cells_come_in_one_go_and_name_their_cells(tmp_path):

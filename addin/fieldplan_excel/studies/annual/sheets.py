@@ -1,18 +1,28 @@
 """The annual study's settings and input sheets."""
 
+from dataclasses import replace
+
 from fieldplan.treatments.annual.evolution import PUBLISHED_SETTINGS
-from fieldplan.treatments.annual.problem import MAX_FRONT_POINTS, MAX_TREATMENTS
-from fieldplan.treatments.annual.solver import FRONT_POINTS
+from fieldplan.treatments.annual.problem import (
+    DECISIONS,
+    GOALS,
+    MAX_CANDIDATES,
+    MAX_FRONT_POINTS,
+    MAX_TREATMENTS,
+)
+from fieldplan.treatments.annual.solver import FEW_FRONT_POINTS, FRONT_POINTS
 from fieldplan.uncertainty.experts import DELPHI_TOLERANCE
 from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.kinds import Choice, Name, Number, Reference
 from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, OIL_UNIT
+from fieldplan_excel.studies.limits import USE, resources_table
 from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 from fieldplan_excel.studies.treatment_table import (
     AMOUNT,
     EXACT_OR_NSGA2,
     OIL,
     OIL_PER_WELL,
+    PER_OIL,
     SHARE,
     treatment_table,
 )
@@ -36,6 +46,27 @@ SETTINGS = (
         "How strongly you must believe that the target is met. At 100%, every well counts at its lowest effect.",
     ),
     Field(
+        "Goal",
+        Choice(GOALS),
+        "What the front sets against cost: new reserves, or the assured oil of the treatments, which suits workovers.",
+        default="reserves",
+    ),
+    Field(
+        "Budget",
+        AMOUNT,
+        "The most for well cost × wells, over all treatments. Blank for no limit.",
+        "{money}",
+        optional=True,
+        period="year",
+    ),
+    Field(
+        "Oil price",
+        AMOUNT,
+        "Gives each plan's expected profit, and marks the most profitable.",
+        PER_OIL,
+        optional=True,
+    ),
+    Field(
         "Method",
         EXACT_OR_NSGA2,
         "exact proves every plan. NSGA-II is the published search: it is slower and proves nothing.",
@@ -44,8 +75,9 @@ SETTINGS = (
     Field(
         "Front points",
         Number(low=1, high=MAX_FRONT_POINTS, whole=True),
-        "The most plans to list. A front with more than this is given as an even spread.",
-        default=FRONT_POINTS,
+        "The most plans to list. A front with more than this is given as an even spread. "
+        f"Blank means {FRONT_POINTS:,}, or {FEW_FRONT_POINTS} for a large problem with limits or candidates.",
+        optional=True,
     ),
     CURRENCY,
     OIL_UNIT,
@@ -79,6 +111,29 @@ TREATMENTS = treatment_table(
     by_year=False,
 )
 
+_OWN_FIGURES = ("Well cost", "Effect low", "Effect high", "Reserves low", "Reserves high")
+
+CANDIDATES = InputTable(
+    "Candidates",
+    "Optional named wells, with a row for each treatment that a well could get. A treatment listed here is done only "
+    "on these wells, and a well gets at most one. A blank takes the treatment's figure.",
+    (
+        Field("Well", Name(), "The well's name."),
+        Field("Treatment", Reference(table="Treatments", column="Treatment"), "What it could get."),
+        *(
+            replace(field, help="This job's own figure. Blank for the treatment's.", optional=True)
+            for field in TREATMENTS.fields
+            if field.name in _OWN_FIGURES
+        ),
+        Field("Decision", Choice(DECISIONS), "must or never, if it is already decided.", optional=True),
+    ),
+    key=("Well", "Treatment"),
+    ordered=(("Effect low", "Effect high"), ("Reserves low", "Reserves high")),
+    further=USE,
+    optional=True,
+    max_rows=MAX_CANDIDATES,
+)
+
 EXPERTS = InputTable(
     "Experts",
     "Experts' opinions, which replace that treatment's low, median and high. Give each expert two or more rows: "
@@ -87,7 +142,7 @@ EXPERTS = InputTable(
         Field("Treatment", Reference(table="Treatments", column="Treatment"), "The treatment being judged."),
         Field("Quantity", Choice(QUANTITIES), "Whether the opinion is of its effect or of its reserves."),
         Field("Expert", Name(), "Who gives the opinion."),
-        Field("Value", AMOUNT, "A possible effect or reserves.", OIL_PER_WELL),
+        Field("Value", Number(), "A possible effect or reserves.", OIL_PER_WELL),
         Field("Belief", SHARE, "The expert's belief that the true figure is at most this Value."),
         Field(
             "Weight",
@@ -101,4 +156,4 @@ EXPERTS = InputTable(
     max_rows=5_000,
 )
 
-TABLES = (TREATMENTS, EXPERTS, *CHOICE_TABLES)
+TABLES = (TREATMENTS, resources_table(by_year=False), CANDIDATES, EXPERTS, *CHOICE_TABLES)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.general import SIDE_STUDY_STATES, Effort, GeneralSolver
-from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Rows
+from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Constraints
 from fieldplan.treatments.annual.plans import AnnualPlan
 from fieldplan.treatments.annual.problem import AnnualProblem
 from fieldplan.treatments.limits import BUDGET, LimitCost
@@ -28,13 +28,13 @@ def limit_costs(
     model = AnnualModel.of(problem)
     solver = GeneralSolver(model, Effort(SIDE_STUDY_STATES, failures=1))
     level = plan.oil if problem.goal == "oil" else plan.reserves
-    reaching = Rows.at_least(model.goal, level - RESOLUTION * abs(level))
+    reaching = Constraints.at_least(model.goal, level - RESOLUTION * abs(level))
     cases = [model.rows(limits)] + [
         model.rows([replace(one, value=one.value + one.step) if one == eased else one for one in limits])
         for eased in limits[1:]
     ]
 
-    def falls(objective: Floats, cases: list[Rows]) -> tuple[list[float], bool]:
+    def falls(objective: Floats, cases: list[Constraints]) -> tuple[list[float], bool]:
         """How far the least objective falls from the first case to each other, and whether that is proven."""
         least = []
         for rows in cases:

@@ -16,7 +16,7 @@ RESOLUTION = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class Constraints:
     """The constraints ``entries @ wells <= most``, with ``entries`` (rows, jobs) and ``most`` (rows,)."""
 
     entries: Floats
@@ -97,23 +97,23 @@ class AnnualModel:
         """The index of the first candidate's job."""
         return len(self.jobs) - len(self.problem.candidates)
 
-    def rows(self, limits: Sequence[Limit]) -> Rows:
+    def rows(self, limits: Sequence[Limit]) -> Constraints:
         """A row for each limit, eased by half the resolution, so that a plan just on it passes here and later."""
         entries, most = [], []
         for limit in limits:
             sign, natural = (-1, self.problem.natural_production) if limit.name == TARGET else (1, 0.0)
             entries.append(sign * self.uses[limit.name])
             most.append(natural + sign * limit.value + limit.value * RESOLUTION / 2)
-        return Rows(np.reshape(entries, (len(limits), len(self.jobs))), np.array(most))
+        return Constraints(np.reshape(entries, (len(limits), len(self.jobs))), np.array(most))
 
     @cached_property
-    def count_rows(self) -> Rows:
+    def count_rows(self) -> Constraints:
         """The rows that keep each treatment with candidates within its bounds on wells."""
         named = np.unique(self.treatment[self.first_candidate :])
         entries = (self.treatment == named[:, None]).astype(float)
         bounds = [self.problem.treatments[index] for index in named]
         most = [one.max_wells for one in bounds] + [-one.min_wells for one in bounds]
-        return Rows(np.vstack([entries, -entries]), np.array(most, dtype=float))
+        return Constraints(np.vstack([entries, -entries]), np.array(most, dtype=float))
 
 
 def jobs_of(problem: AnnualProblem) -> list[tuple[str | None, Treatment]]:

@@ -1,18 +1,16 @@
 """Solves an annual workbook and describes the result."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from fieldplan import InfeasibleError, Progress
 from fieldplan.treatments import annual
-from fieldplan.treatments.annual import AnnualPlan, AnnualResult
-from fieldplan_excel.studies.annual.pages import confidence, delphi
-from fieldplan_excel.studies.annual.pages.own_plans import listed_pages
-from fieldplan_excel.studies.annual.pages.per_well import per_well_page
-from fieldplan_excel.studies.annual.pages.plans import front_of, plan_chart, plan_table, short_plan_table
-from fieldplan_excel.studies.annual.pages.proof import proof
+from fieldplan.treatments.annual import AnnualResult
+from fieldplan.treatments.limits import TARGET, ConflictError
+from fieldplan_excel.studies.annual.pages import confidence, delphi, jobs, summary, workloads
+from fieldplan_excel.studies.annual.pages.own_plans import listed_pages, place
+from fieldplan_excel.studies.annual.pages.plans import Plans
 from fieldplan_excel.studies.annual.problem import AnnualRequest
-from fieldplan_excel.studies.annual.problem.shortlist import place
+from fieldplan_excel.studies.limits import limit_costs_json
 from fieldplan_excel.studies.planning import Presentation, choose, planning_outcome
 from fieldplan_excel.studies.study import Outcome, Run
 
@@ -20,46 +18,60 @@ TITLE = "Annual treatment plan"
 
 
 def solve(request: AnnualRequest, run: Run) -> Outcome:
-    result = _solved(request, run.progress.part(0, 0.9))
-    placed = place(request.problem, result.plans, request.listed)
-    plans = [*result.plans, *placed.own.values()]
-    front = front_of(request, plans, list(placed.own))
-    chosen = choose(
-        front,
-        request.preferences,
-        placed.indices if request.listed and request.preferences.shortlist else None,
-    )
-    recommended = plans[chosen.selected]
-    costs = confidence.price(request, recommended, run.progress.part(0.9, 1))
+    problem = request.problem
+    result = _solved(request, run.progress.part(0, 0.8))
+    placed = place(problem, result.plans, request.listed)
+    plans = Plans(request, result.plans, placed.own)
+    ranked = placed.indices if request.listed and request.preferences.shortlist else None
+    chosen = choose(plans.front, request.preferences, ranked)
+    recommended = plans.all[chosen.selected]
+    limit_costs = annual.limit_costs(problem, recommended, run.progress.part(0.8, 0.85))
+    costs = confidence.price(request, recommended, run.progress.part(0.85, 1))
     panels = delphi.check(request)
+    job_list = jobs.job_list_by_plan(plans)
     shown = Presentation(
         title=TITLE,
         status=result.status,
-        proof=proof(request, result, own_chosen=chosen.selected >= front.size),
+        decision=summary.decision(plans),
+        headline=summary.headline(plans),
+        gain=summary.gain(plans),
+        risk=summary.risk(plans),
+        proof=summary.proof(request, result, own_chosen=chosen.selected >= len(result.plans)),
         checks=(*result.checks, *placed.checks),
-        plan=plan_table(request, plans),
-        short_plan=short_plan_table(request, recommended),
-        plan_chart=plan_chart(request, plans),
-        summary=[confidence.summary(request, recommended, costs)],
+        plan=job_list or workloads.workloads_table(plans),
+        short_plan=workloads.summary_table(plans, chosen.selected),
+        plan_chart=workloads.workloads_chart(plans),
+        front_series=summary.profit_series(plans),
+        summary=[
+            confidence.summary(request, recommended, costs),
+            *summary.limits_text(request, recommended, limit_costs),
+        ],
         pages=[
+            *jobs.pages(plans, chosen.selected, result.whole_front),
+            *summary.limits_pages(request, limit_costs),
             *confidence.pages(request, costs),
-            per_well_page(request),
+            *workloads.per_well_pages(plans),
             *delphi.pages(request, panels),
-            *listed_pages(request, front, placed),
+            *listed_pages(request, plans.front, placed),
         ],
         warnings=[*placed.warnings, *confidence.warnings(costs), *delphi.warnings(panels)],
     )
-    data = {
-        "plans": _plans_json(plans, front.names, front.size),
+    data: dict[str, Any] = {
+        "plans": plans.as_json(),
         "whole_front": result.whole_front,
         "gap": result.gap,
+        "relative_gap": result.relative_gap,
+        "most_profitable": plans.most_profitable,
+        "candidates": jobs.as_json(plans),
+        "limit_costs": limit_costs_json(limit_costs),
         "confidence_costs": confidence.as_json(costs),
         "delphi": delphi.as_json(panels),
     }
-    return planning_outcome(front, chosen, shown, data)
+    return planning_outcome(plans.front, chosen, shown, data)
 
 
 def _solved(request: AnnualRequest, progress: Progress) -> AnnualResult:
+    cells = request.limit_cells
     try:
         return annual.solve(
             request.problem,
@@ -68,19 +80,8 @@ def _solved(request: AnnualRequest, progress: Progress) -> AnnualResult:
             front_points=request.front_points,
             nsga2=request.nsga2,
         )
+    except ConflictError as error:
+        raise ConflictError(error.moves, lambda limit: cells[limit.name]) from None
     except InfeasibleError as error:
-        raise InfeasibleError(f"{request.target_cell}: {error}", error.constraint, error.nearest) from None
-
-
-def _plans_json(plans: Sequence[AnnualPlan], names: Sequence[str], on_front: int) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": name,
-            "objectives": {"cost": plan.cost, "reserves": plan.reserves},
-            "workload": dict(plan.workload),
-            "expected_oil": plan.expected_oil,
-            "assured_oil": plan.assured_oil,
-            "own": index >= on_front,
-        }
-        for index, (name, plan) in enumerate(zip(names, plans, strict=True))
-    ]
+        where = cells[TARGET] if error.constraint == TARGET else "Treatments"
+        raise InfeasibleError(f"{where}: {error}", error.constraint, error.nearest) from None

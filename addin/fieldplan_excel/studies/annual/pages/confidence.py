@@ -1,38 +1,47 @@
-"""What each step of confidence costs: for the cheapest plan, and at the recommended plan's reserves."""
+"""What each step of confidence costs: for the cheapest plan, and at the recommended plan's goal."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldplan import Progress
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep, confidence_costs
 from fieldplan.treatments.annual.reach import confidence_reached
-from fieldplan_excel.results.formats import number_format, shown
+from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import Axis, Block, Chart, Column, Page, Series, Table, Text, Value
 from fieldplan_excel.studies.annual.problem import AnnualRequest
 
-_AT_RESERVES = "With the recommended reserves"
-_CHEAPEST = "With any reserves"
+_CHEAPEST = "For the target alone"
+# By whether there is a plan, and whether that is proven.
+_STATES = {
+    (True, True): "proven",
+    (True, False): "best found",
+    (False, True): "out of reach",
+    (False, False): "none found",
+}
 
 
 @dataclass(frozen=True)
 class Costs:
-    """The steps with any reserves, and with at least the recommended plan's ``reserves``."""
+    """The steps for the target alone, and for the recommended plan's ``level`` of the goal as well."""
 
     cheapest: Sequence[ConfidenceStep]
-    at_reserves: Sequence[ConfidenceStep]
-    reserves: float
+    at_level: Sequence[ConfidenceStep]
+    level: float
 
 
 def price(request: AnnualRequest, recommended: AnnualPlan, progress: Progress) -> Costs:
     """Both sets of steps, or none if the run is stopped before they are finished."""
-    at_reserves = confidence_costs(request.problem, progress.part(0, 0.5), reserves=recommended.reserves)
-    cheapest = confidence_costs(request.problem, progress.part(0.5, 1))
-    if progress.should_stop:
-        return Costs((), (), recommended.reserves)
-    return Costs(cheapest, at_reserves, recommended.reserves)
+    problem, level = request.problem, getattr(recommended, request.problem.goal)
+    if problem.goal == "oil":
+        promised = replace(problem, production_target=max(recommended.assured_oil, 0.0))
+        at_level = confidence_costs(promised, progress.part(0, 0.5))
+    else:
+        at_level = confidence_costs(problem, progress.part(0, 0.5), reserves=level)
+    cheapest = confidence_costs(problem, progress.part(0.5, 1))
+    return Costs((), (), level) if progress.should_stop else Costs(cheapest, at_level, level)
 
 
 def summary(request: AnnualRequest, recommended: AnnualPlan, costs: Costs) -> Text:
@@ -41,27 +50,25 @@ def summary(request: AnnualRequest, recommended: AnnualPlan, costs: Costs) -> Te
     reached = max(
         math.floor(confidence_reached(problem, recommended) * 1000 + 1e-6) / 1000, problem.confidence
     )
-    sentences = [
-        f"The target is {_say(problem.production_target, request.oil_unit)}, of which natural production gives "
-        f"{_say(problem.natural_production, request.oil_unit)}. This plan meets it with {percent(reached)} confidence"
-        + (f" ({percent(problem.confidence)} was asked for)." if reached > problem.confidence else ".")
-    ]
-    steps, here = costs.at_reserves, _own_step(request, costs.at_reserves)
+    asked = f" ({percent(problem.confidence)} was asked for)" if reached > problem.confidence else ""
+    sentences = [f"This plan meets the target with {percent(reached)} confidence{asked}."]
+    steps, here = costs.at_level, _own_step(request, costs.at_level)
     if here is not None and (own := steps[here].plan):
         changes = [
             _change(request, own, steps[index]) for index in (here + 1, here - 1) if 0 <= index < len(steps)
         ]
-        sentences.append(f"For the same reserves, {', and '.join(changes)}.")
-    return Text("confidence", "The target, and what confidence costs", " ".join(sentences))
+        sentences.append(f"For the same {request.goal}, {', and '.join(changes)}.")
+    return Text("confidence", "What confidence costs", " ".join(sentences))
 
 
 def pages(request: AnnualRequest, costs: Costs) -> list[Page]:
     if not costs.cheapest:
         return []
-    sets = {_AT_RESERVES: costs.at_reserves, _CHEAPEST: costs.cheapest}
-    title = f"{_AT_RESERVES}, {_say(costs.reserves, request.oil_unit)} or more"
-    tables: list[Block] = [_table(request, "confidence_costs", title, costs.at_reserves)]
-    if list(map(_cost, costs.cheapest)) == list(map(_cost, costs.at_reserves)):
+    at_level = f"With the recommended {request.goal}"
+    sets = {at_level: costs.at_level, _CHEAPEST: costs.cheapest}
+    title = f"{at_level}, {brief(costs.level, request.oil_unit)} or more"
+    tables: list[Block] = [_table(request, "confidence_costs", title, costs.at_level)]
+    if list(map(_cost, costs.cheapest)) == list(map(_cost, costs.at_level)):
         del sets[_CHEAPEST]
     else:
         tables.append(_table(request, "confidence_cheapest", _CHEAPEST, costs.cheapest))
@@ -73,7 +80,7 @@ def pages(request: AnnualRequest, costs: Costs) -> list[Page]:
                 name, list(map(_cost, met)), [step.confidence * 100 for step in met], "line+points", colour
             )
         )
-    own = costs.at_reserves[_own_step(request, costs.at_reserves) or 0]
+    own = costs.at_level[_own_step(request, costs.at_level) or 0]
     series.append(Series("Your confidence", [_cost(own)], [own.confidence * 100], "recommended"))
     axes = Axis("Confidence", "%", "0", high=100), Axis("Least cost", request.currency)
     chart = Chart(
@@ -95,7 +102,7 @@ def as_json(costs: Costs) -> list[dict[str, Any]]:
             "highest_target": cheapest.highest_target,
             "proven": cheapest.proven and held.proven,
         }
-        for cheapest, held in zip(costs.cheapest, costs.at_reserves, strict=True)
+        for cheapest, held in zip(costs.cheapest, costs.at_level, strict=True)
     ]
 
 
@@ -105,7 +112,7 @@ def _table(request: AnnualRequest, key: str, title: str, steps: Sequence[Confide
     own = costs[here or 0]
     rows: list[list[Value]] = []
     for step, cost, before in zip(steps, costs, [None, *costs], strict=False):
-        state = "out of reach" if cost is None else "proven" if step.proven else "best found"
+        state = _STATES[cost is not None, step.proven]
         rows.append(
             [step.confidence, cost, _less(cost, before), _less(cost, own), step.highest_target, state]
         )
@@ -118,7 +125,7 @@ def _table(request: AnnualRequest, key: str, title: str, steps: Sequence[Confide
         Column("Highest target", request.oil_unit),
         Column("Result"),
     ]
-    note = "Each row is planned afresh. Highest target is the most that Max wells could promise at that confidence."
+    note = "Each row is planned afresh. Highest target is the most that a plan within the limits could promise then."
     return Table(key, title, columns, rows, note, here)
 
 
@@ -131,11 +138,11 @@ def _own_step(request: AnnualRequest, steps: Sequence[ConfidenceStep]) -> int | 
 def _change(request: AnnualRequest, own: AnnualPlan, step: ConfidenceStep) -> str:
     level = percent(step.confidence)
     if step.plan is None:
-        return f"{level} is out of reach"
+        return f"{level} is out of reach" if step.proven else f"no plan was found for {level}"
     if step.plan.cost == own.cost:
         return f"{level} costs the same as {percent(request.problem.confidence)}"
     direction = "more" if step.plan.cost > own.cost else "less"
-    return f"{level} costs {_say(abs(step.plan.cost - own.cost), request.currency)} {direction}"
+    return f"{level} costs {brief(abs(step.plan.cost - own.cost), request.currency)} {direction}"
 
 
 def _cost(step: ConfidenceStep) -> float | None:
@@ -144,8 +151,3 @@ def _cost(step: ConfidenceStep) -> float | None:
 
 def _less(cost: float | None, other: float | None) -> float | None:
     return None if cost is None or other is None else cost - other
-
-
-def _say(value: float, unit: str) -> str:
-    # The nudge rounds a half upwards, as Excel does in the cells beside the sentence.
-    return f"{shown(math.nextafter(value, math.inf), number_format([value]))} {unit}"

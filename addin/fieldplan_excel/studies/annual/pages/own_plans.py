@@ -1,14 +1,61 @@
 """The Your plans page: how the engineer's own plans stand against the front."""
 
-from fieldplan.treatments.annual import AnnualPlan
-from fieldplan_excel.results.model import (
-    Column,
-    Page,
-    Table,
-)
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fieldplan import Check
+from fieldplan.audit import require_passed
+from fieldplan.treatments.annual import AnnualPlan, AnnualProblem, evaluate_plan
+from fieldplan.treatments.annual.audit import audit_plans
+from fieldplan_excel.inputs.names import quoted
+from fieldplan_excel.results.model import Column, Page, Table
 from fieldplan_excel.studies.annual.problem import AnnualRequest
-from fieldplan_excel.studies.annual.problem.shortlist import Placed
+from fieldplan_excel.studies.annual.problem.shortlist import Listed
 from fieldplan_excel.studies.planning import Front
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The listed plans, set against a front.
+
+    ``evaluated`` has each one by name. ``own`` has the feasible ones that are not on the front, which take the
+    indices after it. ``indices`` has each one's index, or None if it breaks a constraint.
+    """
+
+    evaluated: dict[str, AnnualPlan]
+    own: dict[str, AnnualPlan]
+    indices: list[int | None]
+    checks: tuple[Check, ...]
+    warnings: list[str]
+
+
+def place(problem: AnnualProblem, front: Sequence[AnnualPlan], listed: Sequence[Listed]) -> Placed:
+    """Evaluate and audit each listed plan, and find it on the front if it is there."""
+    on_front = {tuple(plan.workload.values()): index for index, plan in enumerate(front)}
+    evaluated = {one.row["Plan"]: evaluate_plan(problem, one.wells) for one in listed}
+    own: dict[str, AnnualPlan] = {}
+    indices: list[int | None] = []
+    warnings = []
+    for one, (name, plan) in zip(listed, evaluated.items(), strict=True):
+        if one.wells in on_front:
+            indices.append(on_front[one.wells])
+        elif plan.feasible:
+            indices.append(len(front) + len(own))
+            own[name] = plan
+        else:
+            indices.append(None)
+            warnings.append(
+                f"{one.row.place('Plan')}: {quoted(name)} is left out. {'. '.join(plan.violations)}."
+            )
+    checks: tuple[Check, ...] = ()
+    if own:
+        require_passed(audit_plans(problem, list(own.values())))
+        checks = (
+            Check(
+                "Your own plans shown keep their bounds and meet every limit", True, f"{len(own):,} audited"
+            ),
+        )
+    return Placed(evaluated, own, indices, checks, warnings)
 
 
 def listed_pages(request: AnnualRequest, front: Front, placed: Placed) -> list[Page]:
@@ -16,7 +63,13 @@ def listed_pages(request: AnnualRequest, front: Front, placed: Placed) -> list[P
     if all(index is not None and index < front.size for index in placed.indices):
         return []
     rows = [
-        [name, plan.cost, plan.reserves, plan.assured_oil, _verdict(front, plan, index)]
+        [
+            name,
+            plan.cost,
+            getattr(plan, request.problem.goal),
+            plan.assured_oil,
+            _verdict(request, front, plan, index),
+        ]
         for (name, plan), index in zip(placed.evaluated.items(), placed.indices, strict=True)
     ]
     columns = [
@@ -29,14 +82,14 @@ def listed_pages(request: AnnualRequest, front: Front, placed: Placed) -> list[P
     return [Page("Your plans", "Your plans against the front", [Table("your_plans", "", columns, rows)])]
 
 
-def _verdict(front: Front, plan: AnnualPlan, index: int | None) -> str:
+def _verdict(request: AnnualRequest, front: Front, plan: AnnualPlan, index: int | None) -> str:
     if index is None:
         return f"Left out. {'. '.join(plan.violations)}."
     if index < front.size:
         return f"On the front, as {front.names[index]}."
-    reserves, cost = front.goals.T
-    better = ((reserves >= plan.reserves) & (cost < plan.cost)).nonzero()[0]
+    goal, cost = front.goals.T
+    better = ((goal >= getattr(plan, request.problem.goal)) & (cost < plan.cost)).nonzero()[0]
     if len(better) == 0:
-        return "No plan listed gives as much reserves for less."
+        return f"No plan listed gives as much {request.goal} for less."
     saving = front.y.say(plan.cost - cost[better[0]])
-    return f"{front.names[better[0]]} gives at least these reserves for {saving} less."
+    return f"{front.names[better[0]]} gives at least as much {request.goal} for {saving} less."

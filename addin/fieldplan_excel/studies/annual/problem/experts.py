@@ -19,6 +19,8 @@ def check_panels(rows: Rows) -> dict[Topic, PanelRows]:
     """Group the rows, and record what is wrong across them."""
     panels: dict[Topic, PanelRows] = {}
     for row in rows:
+        if row["Quantity"] == "reserves" and (row["Value"] or 0) < 0:
+            row.reject("Value", "reserves cannot be negative. Expected a number of at least 0.")
         if row["Treatment"] is not None and row["Quantity"] is not None:
             panel = panels.setdefault((row["Treatment"], row["Quantity"]), {})
             if row["Expert"] is not None:

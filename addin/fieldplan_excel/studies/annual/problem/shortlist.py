@@ -3,10 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fieldplan import Check
-from fieldplan.audit import require_passed
-from fieldplan.treatments.annual import AnnualPlan, AnnualProblem, evaluate_plan
-from fieldplan.treatments.annual.audit import audit_plans
 from fieldplan_excel.inputs.declare import Field
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.names import fold, fold_header, quoted
@@ -23,21 +19,6 @@ class Listed:
 
     row: Row
     wells: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Placed:
-    """The listed plans, set against a front.
-
-    ``evaluated`` has each one by name. ``own`` has the feasible ones that are not on the front, which take the
-    indices after it. ``indices`` has each one's index, or None if it breaks a constraint.
-    """
-
-    evaluated: dict[str, AnnualPlan]
-    own: dict[str, AnnualPlan]
-    indices: list[int | None]
-    checks: tuple[Check, ...]
-    warnings: list[str]
 
 
 def workload_headers(inputs: Inputs, measures: Sequence[str]) -> list[str]:
@@ -57,6 +38,13 @@ def workload_headers(inputs: Inputs, measures: Sequence[str]) -> list[str]:
 def read_listed(inputs: Inputs, headers: Sequence[str], preferences: Preferences) -> tuple[Listed, ...]:
     """All rows if the shortlist is to be ranked, and otherwise the engineer's own, to be shown by the front."""
     rows = inputs["Alternatives"]
+    if inputs["Candidates"]:
+        for row in rows:
+            if (row["Origin"] or "").casefold() != FROM_FRONT:
+                row.warn(
+                    "Plan", "workloads do not say which wells. Try a plan of your own with must and never."
+                )
+        return ()
     if not preferences.keep_sheet or not any(rows.header_of(header) for header in headers):
         return ()
     columns = rows.require_columns(headers, "treatment", Field("Wells", WELLS, "", optional=True))
@@ -70,32 +58,3 @@ def read_listed(inputs: Inputs, headers: Sequence[str], preferences: Preferences
                 row.fault(key, f"{quoted(header)} is blank. Expected this plan's number of wells.")
         listed.append(Listed(row, wells))
     return tuple(listed)
-
-
-def place(problem: AnnualProblem, front: Sequence[AnnualPlan], listed: Sequence[Listed]) -> Placed:
-    """Evaluate and audit each listed plan, and find it on the front if it is there."""
-    on_front = {tuple(plan.workload.values()): index for index, plan in enumerate(front)}
-    evaluated = {one.row["Plan"]: evaluate_plan(problem, one.wells) for one in listed}
-    own: dict[str, AnnualPlan] = {}
-    indices: list[int | None] = []
-    warnings = []
-    for one, (name, plan) in zip(listed, evaluated.items(), strict=True):
-        if one.wells in on_front:
-            indices.append(on_front[one.wells])
-        elif plan.feasible:
-            indices.append(len(front) + len(own))
-            own[name] = plan
-        else:
-            indices.append(None)
-            warnings.append(
-                f"{one.row.place('Plan')}: {quoted(name)} is left out. {'. '.join(plan.violations)}."
-            )
-    checks: tuple[Check, ...] = ()
-    if own:
-        require_passed(audit_plans(problem, list(own.values())))
-        checks = (
-            Check(
-                "Your own plans shown keep their bounds and meet the target", True, f"{len(own):,} audited"
-            ),
-        )
-    return Placed(evaluated, own, indices, checks, warnings)

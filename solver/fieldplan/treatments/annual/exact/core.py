@@ -24,6 +24,7 @@ _MOST_STAGES = 160
 # Other prices prune states that the relaxation's do not. This many are drawn from each number of the nearest
 # choices to breaking even: few for the last stages, and more for the early ones.
 _CORNERS, _CORNER_CHOICES = 48, (6, 10, 16, 32)
+_COARSE, _POWER = 0.1, 1.0
 _SAMPLE = 24  # States tried at each stage, to see which prices prune.
 _FIRST_CORE = 24  # Choices in the first pass: about the fewest that hold a plan.
 
@@ -86,7 +87,6 @@ class Core:
         # A state is what is left of the ceiling and of each row, with the later stages at their base choices.
         self._left = np.append(0.0, most) - totals[self._base].sum(axis=0)
         self._rounding = RESOLUTION * np.maximum.reduceat(np.abs(totals), choices.starts).sum(axis=0)
-        self._weights = self._other_prices()
         self.bound = float(-(self._left + self._rounding) @ self._prices)
         self.highest = float(np.maximum.reduceat(totals[:, 0], choices.starts).sum() + self._rounding[0])
         first_gap = self._reduced[self._others[:_FIRST_CORE]].max(initial=0.0)
@@ -94,12 +94,17 @@ class Core:
 
     def search(self, ceiling: float, width: int) -> Pass:
         """One pass under ``ceiling``, keeping at most ``width`` states."""
-        choices, weights, cleared = self._choices, self._weights, ceiling
+        choices, cleared = self._choices, ceiling
         core = self._others[self._reduced[self._others] <= ceiling - self.bound]
         stages = [core[choices.group[core] == group] for group in self._groups(core)]
         if len(stages) > _MOST_STAGES:
             cleared = min(ceiling, self.bound + self._reduced[stages.pop()[0]])
-        stages.reverse()  # The dearest changes go first, as few states can afford them.
+        # Dear changes go first, as few states can afford them. So do large ones: the bounds allow part wells in the
+        # later stages, and so are tight only if those are small.
+        size = np.abs(self._changes) @ self._prices
+        coarseness = (self._reduced + (ceiling - self.bound) * _COARSE) * size**_POWER
+        stages.sort(key=lambda stage: -coarseness[stage].min())
+        weights = self._other_prices(np.concatenate([np.zeros(0, np.int64), *stages[::-1]]))
         gains = [np.maximum(-self._changes[stage] @ weights.T, 0).max(axis=0) for stage in stages]
         # What the later stages can still add to each weighted sum of what is left.
         later = np.cumsum([weights @ self._rounding, *gains[:0:-1]], axis=0)[::-1]
@@ -147,7 +152,7 @@ class Core:
             chosen[choices.group[picks[state]]], state = picks[state], parents[state]
         return np.bincount(choices.job[chosen], choices.wells[chosen], len(self._tie)).astype(np.int64)
 
-    def _other_prices(self) -> Floats:
+    def _other_prices(self, last: Ints) -> Floats:
         """Sets of prices, (sets, 1 + rows), each with the cost's 1 first. The first set is the relaxation's.
 
         Any prices of 0 or more give a valid bound. The best lie at corners, where as many of these are 0 as there
@@ -159,7 +164,7 @@ class Core:
         # A price so high that the cost hardly counts tests whether that row alone can still be met.
         found = [np.eye(count + 1)[0] + 1e3 * np.eye(count + 1)[1:]]
         for nearest in _CORNER_CHOICES if count else ():
-            planes = np.vstack([self._changes[self._others[:nearest]] / size, np.eye(count + 1)[1:]])
+            planes = np.vstack([self._changes[last[:nearest]] / size, np.eye(count + 1)[1:]])
             # A row that has no price now probably has none at a corner nearby.
             idle = np.append(np.zeros(len(planes) - count), self._prices[1:] == 0)
             systems = planes[np.argsort(random.random((_CORNERS, len(planes))) - 0.8 * idle)[:, :count]]

@@ -9,7 +9,7 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.core import Choices, Core
-from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Rows, well_scaled
+from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Constraints, well_scaled
 from fieldplan.treatments.milp import Program
 
 CLOSE_ENOUGH = 2e-4
@@ -59,7 +59,7 @@ class GeneralSolver:
     def minimise(
         self,
         objective: Floats,
-        rows: Rows,
+        rows: Constraints,
         progress: Progress,
         tie: Floats | None = None,
         start: Ints | None = None,
@@ -86,7 +86,7 @@ class GeneralSolver:
             best = replace(best, bound=self.relaxed(objective, rows))
         return best
 
-    def relaxed(self, objective: Floats, rows: Rows) -> float:
+    def relaxed(self, objective: Floats, rows: Constraints) -> float:
         """The linear relaxation's least ``objective @ wells``: a bound on any plan that meets the ``rows``."""
         rows = self._live(rows)
         program = self._program(objective, rows)
@@ -94,7 +94,7 @@ class GeneralSolver:
         return program.certified_bound(solution.duals) if solution else self._range(objective[None, :])[0][0]
 
     def _search_core(
-        self, objective: Floats, rows: Rows, tie: Floats, start: Ints | None, progress: Progress
+        self, objective: Floats, rows: Constraints, tie: Floats, start: Ints | None, progress: Progress
     ) -> Optimum:
         """Raise the ceiling in steps until a plan lies under it. The work grows steeply, so it pays to creep."""
         assert self._choices is not None
@@ -128,23 +128,23 @@ class GeneralSolver:
         value = math.nan if wells is None else float(objective @ wells)
         return value - bound < self.tolerated_gap * abs(value)
 
-    def _live(self, rows: Rows) -> Rows:
+    def _live(self, rows: Constraints) -> Constraints:
         """With the rows on each treatment's count of candidates, and without those that every plan meets."""
         rows += self.model.count_rows
         live = self._range(rows.entries)[1] > rows.most
-        return Rows(rows.entries[live], rows.most[live])
+        return Constraints(rows.entries[live], rows.most[live])
 
     def _range(self, entries: Floats) -> tuple[Floats, Floats]:
         ends = entries * self.model.min_wells, entries * self.model.max_wells
         return np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1)
 
-    def _program(self, objective: Floats, rows: Rows) -> Program:
+    def _program(self, objective: Floats, rows: Constraints) -> Program:
         model = self.model
         return program_of(model.min_wells, model.max_wells, objective, rows, model.well_choices)
 
 
 def program_of(
-    lower: Ints, upper: Ints, objective: Floats, rows: Rows, wells: Sequence[Sequence[int]] = ()
+    lower: Ints, upper: Ints, objective: Floats, rows: Constraints, wells: Sequence[Sequence[int]] = ()
 ) -> Program:
     """The ``rows`` come first, and then one for each well that has several jobs to choose from."""
     program = Program()

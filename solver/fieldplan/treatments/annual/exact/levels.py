@@ -10,7 +10,7 @@ from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.general import Effort, program_of, solve_with_highs
 from fieldplan.treatments.annual.exact.knapsack import COST, Knapsack
 from fieldplan.treatments.annual.exact.sweep import sweep
-from fieldplan.treatments.annual.model import Rows
+from fieldplan.treatments.annual.model import Constraints
 
 WIDTHS = (64, 1_024, 16_384, 524_288)
 """States kept for a level: in the first pass, which finds a plan, and in each later try at a proof."""
@@ -102,7 +102,7 @@ class Levels:
                 return
             knapsack = self._knapsack
             cost, oil, goal = knapsack.per_well.T
-            rows = Rows.at_least(oil, knapsack.oil) + Rows.at_least(goal, self.levels[index])
+            rows = Constraints.at_least(oil, knapsack.oil) + Constraints.at_least(goal, self.levels[index])
             program = program_of(np.zeros_like(knapsack.room), knapsack.room, cost, rows)
             found = solve_with_highs(program, cost, -goal, self.extra[index], progress)
             assert found.wells is not None

@@ -10,7 +10,7 @@ from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.general import Effort, GeneralSolver
 from fieldplan.treatments.annual.exact.knapsack import COST, GOAL, Knapsack
 from fieldplan.treatments.annual.exact.levels import Levels
-from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Rows, common_step
+from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Constraints, common_step
 from fieldplan.treatments.annual.reach import no_plan
 
 # Near the most that the limits allow, the last of the goal is so dear that no bound on the cost is tight. If that
@@ -145,8 +145,8 @@ class GeneralSearch:
         assert found.wells is not None
         return replace(self._point(found.wells, found.bound, found.proven), level=level)
 
-    def _reaching(self, level: float) -> Rows:
-        return Rows.at_least(self._model.goal, level - max(self._finest, RESOLUTION * abs(level)))
+    def _reaching(self, level: float) -> Constraints:
+        return Constraints.at_least(self._model.goal, level - max(self._finest, RESOLUTION * abs(level)))
 
     def _point(self, wells: Ints, bound: float, proven: bool) -> Point:
         figures = np.array([self._model.cost, self._model.goal])
