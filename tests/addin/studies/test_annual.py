@@ -92,7 +92,7 @@ def test_each_step_of_confidence_costs_what_a_run_at_that_confidence_does(run, t
         steps[0.9]["cost_at_selected_reserves"] == result["plans"][result["selected"]]["objectives"]["cost"]
     )
     step = steps[0.95]["cost_at_selected_reserves"] - steps[0.9]["cost_at_selected_reserves"]
-    assert f"95% costs {step / 1e6:.4g} million yuan more" in text_of(tmp_path / "out.xlsx", "Summary")
+    assert f"95% costs {step / 1e6:.2f} million yuan more" in text_of(tmp_path / "out.xlsx", "Summary")
     assert steps[0.95]["cost"] == run(sheets_with(Confidence=0.95))["plans"][0]["objectives"]["cost"]
 
 
