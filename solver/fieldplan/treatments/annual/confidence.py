@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fieldplan.arrays import Ints
 from fieldplan.audit import require_passed
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
@@ -47,30 +48,45 @@ def confidence_costs(
         reserves: The least expected reserves that each plan must add, in the problem's unit of oil.
         confidences: Each above 0 and up to 1.
     """
-    progress, effort = progress or Progress(), Effort(SIDE_STUDY_STATES, failures=1)
     model = AnnualModel.of(replace(problem, goal="reserves"))
     if reserves > (richest := float(model.reserves @ model.max_wells)) * (1 + RESOLUTION):
         raise InputError(f"No plan adds reserves of {amount(reserves)}: the most is {amount(richest)}.")
-    others = (confidence for confidence in confidences if abs(confidence - problem.confidence) > 1e-9)
-    levels = sorted({problem.confidence, *others})
-    steps, wells, proven = [], None, False
-    for index, confidence in enumerate(levels):
-        stage = progress.part(index / len(levels), (index + 1) / len(levels))
+    return tuple(steps_at_levels(model, [reserves], progress or Progress(), confidences)[0])
+
+
+def steps_at_levels(
+    model: AnnualModel,
+    levels: Sequence[float],
+    progress: Progress,
+    confidences: Sequence[float] = CONFIDENCES,
+) -> list[list[ConfidenceStep]]:
+    """For each of several least ``levels`` of the model's goal, the steps of ``confidence_costs``."""
+    own, effort = model.problem.confidence, Effort(SIDE_STUDY_STATES, failures=1)
+    rising = sorted({own, *(confidence for confidence in confidences if abs(confidence - own) > 1e-9)})
+    steps: list[list[ConfidenceStep]] = [[] for _ in levels]
+    last: list[tuple[Ints | None, bool]] = [(None, False)] * len(levels)
+    for index, confidence in enumerate(rising):
+        stage = progress.part(index / len(rising), (index + 1) / len(rising))
         case = model.at_confidence(confidence)
-        solver = GeneralSolver(case, effort)
+        solver, search = GeneralSolver(case, effort), search_for(case, effort)
         most, most_proven = most_oil(solver, stage)
         if progress.should_stop:
             break
         if most is None:
             raise no_plan(solver, most_proven, stage)
         (largest,) = evaluate_plans(case, [most])
-        # More confidence only takes plans away, so the last step's answer stands if it still can.
-        if most_proven and not largest.feasible:
-            wells, proven = None, True
-        elif not (proven and (wells is None or evaluate_plans(case, [wells])[0].feasible)):
-            wells, proven = search_for(case, effort).cheapest(reserves, stage)
-        plan = None if wells is None else evaluate_plans(case, [wells])[0]
-        if plan:
-            require_passed(audit_plans(case.problem, [plan]))
-        steps.append(ConfidenceStep(confidence, plan, bool(proven), largest.assured_oil))
-    return tuple(steps)
+        for number, (level, (wells, proven)) in enumerate(zip(levels, last, strict=True)):
+            # More confidence only takes plans away, so the last step's answer stands if it still can.
+            stands = wells is None or (
+                evaluate_plans(case, [wells])[0].feasible and case.goal @ wells >= level
+            )
+            if most_proven and not largest.feasible:
+                wells, proven = None, True
+            elif not (proven and stands):
+                wells, proven = search.cheapest(level, stage)
+            plan = None if wells is None else evaluate_plans(case, [wells])[0]
+            if plan:
+                require_passed(audit_plans(case.problem, [plan]))
+            last[number] = wells, proven
+            steps[number].append(ConfidenceStep(confidence, plan, bool(proven), largest.assured_oil))
+    return steps

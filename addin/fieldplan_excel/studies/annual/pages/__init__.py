@@ -26,7 +26,7 @@ def solve(request: AnnualRequest, run: Run) -> Outcome:
     chosen = choose(plans.front, request.preferences, ranked)
     recommended = plans.all[chosen.selected]
     limit_costs = annual.limit_costs(problem, recommended, run.progress.part(0.8, 0.85))
-    costs = confidence.price(request, recommended, run.progress.part(0.85, 1))
+    costs = confidence.price(plans.model, recommended, run.progress.part(0.85, 1))
     panels = delphi.check(request)
     job_list = jobs.job_list_by_plan(plans)
     shown = Presentation(

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from fieldplan import Progress
 from fieldplan.treatments.amounts import percent
-from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep, confidence_costs
+from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep
+from fieldplan.treatments.annual.confidence import steps_at_levels
+from fieldplan.treatments.annual.model import AnnualModel
 from fieldplan.treatments.annual.reach import confidence_reached
 from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import Axis, Block, Chart, Column, Page, Series, Table, Text, Value
@@ -32,15 +34,10 @@ class Costs:
     level: float
 
 
-def price(request: AnnualRequest, recommended: AnnualPlan, progress: Progress) -> Costs:
+def price(model: AnnualModel, recommended: AnnualPlan, progress: Progress) -> Costs:
     """Both sets of steps, or none if the run is stopped before they are finished."""
-    problem, level = request.problem, getattr(recommended, request.problem.goal)
-    if problem.goal == "oil":
-        promised = replace(problem, production_target=max(recommended.assured_oil, 0.0))
-        at_level = confidence_costs(promised, progress.part(0, 0.5))
-    else:
-        at_level = confidence_costs(problem, progress.part(0, 0.5), reserves=level)
-    cheapest = confidence_costs(problem, progress.part(0.5, 1))
+    level = getattr(recommended, model.problem.goal)
+    cheapest, at_level = steps_at_levels(model, [-math.inf, level], progress)
     return Costs((), (), level) if progress.should_stop else Costs(cheapest, at_level, level)
 
 

@@ -21,10 +21,9 @@ from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel
 _MOST_CHOICES = 64
 # Wells in one pass. With more, no proof is in reach, and the rest hardly improve the plan.
 _MOST_STAGES = 160
-# Other prices prune states that the relaxation's do not. This many are drawn from each number of the nearest
-# choices to breaking even: few for the last stages, and more for the early ones.
+# Other prices prune states that the relaxation's do not. This many are drawn from each of these numbers of the
+# last choices: few suit the last stages, and more the early ones.
 _CORNERS, _CORNER_CHOICES = 48, (6, 10, 16, 32)
-_COARSE, _POWER = 0.1, 1.0
 _SAMPLE = 24  # States tried at each stage, to see which prices prune.
 _FIRST_CORE = 24  # Choices in the first pass: about the fewest that hold a plan.
 
@@ -101,8 +100,7 @@ class Core:
             cleared = min(ceiling, self.bound + self._reduced[stages.pop()[0]])
         # Dear changes go first, as few states can afford them. So do large ones: the bounds allow part wells in the
         # later stages, and so are tight only if those are small.
-        size = np.abs(self._changes) @ self._prices
-        coarseness = (self._reduced + (ceiling - self.bound) * _COARSE) * size**_POWER
+        coarseness = (self._reduced + (ceiling - self.bound) / 10) * (np.abs(self._changes) @ self._prices)
         stages.sort(key=lambda stage: -coarseness[stage].min())
         weights = self._other_prices(np.concatenate([np.zeros(0, np.int64), *stages[::-1]]))
         gains = [np.maximum(-self._changes[stage] @ weights.T, 0).max(axis=0) for stage in stages]
@@ -156,7 +154,7 @@ class Core:
         """Sets of prices, (sets, 1 + rows), each with the cost's 1 first. The first set is the relaxation's.
 
         Any prices of 0 or more give a valid bound. The best lie at corners, where as many of these are 0 as there
-        are rows: a choice's reduced cost, or a price.
+        are rows: the reduced cost of one of the ``last`` choices, or a price.
         """
         count, random = len(self._prices) - 1, np.random.default_rng(0)
         size = np.abs(self._changes).max(axis=0)

@@ -57,7 +57,7 @@ class KnapsackSearch:
         """The cheapest plan whose goal is at least ``level``, or None; and whether that is proven."""
         if level > self._most + self._knapsack.tolerance[GOAL]:
             return None, True
-        (point,) = self._solve(np.array([min(level, self._most)]), Progress(), progress)
+        (point,) = self._solve(np.clip([level], self._base[GOAL], self._most), Progress(), progress)
         return point.wells, point.proven
 
     def at(self, levels: Floats, known: Sequence[Point], progress: Progress) -> list[Point]:
