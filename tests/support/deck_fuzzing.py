@@ -5,6 +5,7 @@ import re
 
 from fieldplan.reservoir.deck import keywords
 from tests.support.decks import TINY, deck_text
+from tests.support.field_variants import VARIANTS, field_text
 
 _WORDS = [
     *[
@@ -64,7 +65,20 @@ SOUND_DECKS = (deck_text(), _RICH)
 def damaged(seed):
     """A sound deck with up to three words or lines changed, dropped, added or moved."""
     dice = random.Random(seed)
-    text = dice.choice(SOUND_DECKS)
+    return _damage(dice.choice(SOUND_DECKS), dice)
+
+
+def damaged_field(seed):
+    """A variant of the faulted field, damaged in the same way within a part that makes it that variant."""
+    dice = random.Random(seed)
+    name = dice.choice([name for name, parts in VARIANTS.items() if parts])
+    # Short parts are the likelier, as the long ones are only arrays.
+    parts = VARIANTS[name]
+    (part,) = dice.choices(list(parts), [1 / (300 + len(text)) for text in parts.values()])
+    return field_text(name, **{part: _damage(parts[part], dice)})
+
+
+def _damage(text, dice):
     for _ in range(dice.choice([1, 1, 2, 3])):
         pieces = text.splitlines(keepends=True) if dice.random() < 0.25 else re.findall(r"\S+\s*", text)
         if not pieces:

@@ -1,5 +1,7 @@
 """A small synthetic faulted field, and variants that each add one thing, to hold the engine against OPM Flow."""
 
+import random
+
 import numpy as np
 
 from tests.support.decks import array, deck_text
@@ -151,6 +153,22 @@ def _history(mode, gas=0):
         f"WCONINJH\n 'I*' WATER OPEN {340 - 8 * n} /\n/\nTSTEP\n 6*30 /\n"
         for n in range(6)
     )
+
+
+def segmented(diameter, control="LRAT 3* 400 1* 150"):
+    """The parts that make P1 a horizontal multi-segment well."""
+    cells = range(1, 5)
+    return {
+        "tabdims": _DIMENSIONS + "WSEGDIMS\n 2 20 2 /",
+        "connections": "COMPDAT\n 'I*' 2* 2 6 OPEN 2* 0.2 /\n P2 2* 1 4 OPEN 2* 0.2 /\n P3 2* 1 4 OPEN 2* 0.2 /\n"
+        + "".join(f" P1 {i} 2 1 1 OPEN 2* 0.2 3* X /\n" for i in cells)
+        + f"/\nWELSEGS\n P1 2000 0 1* INC HF- /\n 2 2 1 1 200 6 {diameter} 1e-4 /\n 3 6 1 2 80 0 {diameter} 1e-4 /\n/\n"
+        + "COMPSEGS\n P1 /\n"
+        + "".join(f" {i} 2 1 1 {120 + 80 * i} {200 + 80 * i} /\n" for i in cells)
+        + "/",
+        "producers": f"WCONPROD\n 'P*' OPEN LRAT 3* 200 1* 150 /\n P1 OPEN {control} /\n/",
+        "injectors": "WCONINJE\n 'I*' WATER OPEN BHP 2* 225 /\n/",
+    }
 
 
 def _later(*changes):
@@ -323,6 +341,7 @@ WELLS = {
         "WLIST\n '*A' NEW P1 P3 /\n/\nWELTARG\n '*A' LRAT 300 /\n/", "WTMULT\n 'I*' WRAT 1.3 /\n/"
     ),
     "tubing_head": _LIVE | {"producers": _LIFT + "WCONPROD\n 'P*' OPEN THP 3* 900 1* 100 20 1 /\n/"},
+    "segments": segmented(0.05),
     "long_steps": {"time": "TSTEP\n 5*365 /"},
 }
 VARIANTS = GEOMETRY | ROCK_AND_FLUIDS | WELLS
@@ -331,3 +350,16 @@ VARIANTS = GEOMETRY | ROCK_AND_FLUIDS | WELLS
 def field_text(name="sloping_pillars", **parts):
     """The deck of one of ``VARIANTS``, with any of its parts replaced."""
     return deck_text(**_BASE | VARIANTS[name] | parts)
+
+
+def mixed_field(seed):
+    """The name and deck of a random grid, fluid and set of wells whose parts do not clash, on rock of its own."""
+    dice = random.Random(seed)
+    while True:
+        grid, fluid, wells = names = [dice.choice(list(each)) for each in (GEOMETRY, ROCK_AND_FLUIDS, WELLS)]
+        own = {part for name in names for part in VARIANTS[name] if part not in ("producers", "injectors")}
+        clash = len(own) < sum(len(own & VARIANTS[name].keys()) for name in names)
+        if not clash and grid != "field_units" and wells != "long_steps":
+            break
+    perm = array("PERMX", np.exp(_random(4, 6.5, seed))) + _BASE["perm"][_BASE["perm"].index("\nCOPY") :]
+    return f"{seed} {' + '.join(names)}", field_text(grid, **VARIANTS[fluid] | VARIANTS[wells], perm=perm)

@@ -3,6 +3,7 @@
 import contextlib
 import difflib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -20,6 +21,7 @@ from fieldplan.reservoir.deck.realization import with_realization
 from fieldplan.reservoir.deck.records import Keyword
 from fieldplan.reservoir.deck.saturation import read_end_points, read_hysteresis, read_saturation_tables
 from fieldplan.reservoir.deck.schedule import read_schedule
+from fieldplan.reservoir.deck.segments import judge_segmented_wells
 from fieldplan.reservoir.digest import content_digest
 from fieldplan.reservoir.model import Model, Regions, UnsupportedError
 
@@ -59,8 +61,9 @@ def _read(deck: Contents) -> Model:
     _refuse_keywords(deck)
     try:
         model = _model(deck)
+        judge_segmented_wells(deck, model)
         if not deck.refusals:
-            return model
+            return replace(model, warnings=tuple(deck.warnings))
     except UnsupportedError as refusal:
         deck.note(refusal)
     except InputError:
@@ -139,7 +142,6 @@ def _model(deck: Contents) -> Model:
             rocks[0].compressibility,
             rocks[0].pressure,
             deck.units,
-            tuple(deck.warnings),
             gas=gas,
             initial_gas=state.gas if gas else None,
             initial_rs=state.rs if fluids[0].oil.live else None,

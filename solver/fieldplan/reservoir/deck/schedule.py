@@ -222,16 +222,9 @@ class ScheduleReader:
             self.water_injectors.add(well.completions.name)
 
     def _segment(self, well: WellState, record: Record) -> None:
-        if self._grid is None:
-            return
-        completions = well.completions
-        completions.set_datum(
-            record, record.number(2, "depth") * self._deck.units.length, completions.crossflow
-        )
-        self._deck.warn(
-            record.place,
-            f"{completions.name} is run as an ordinary well, without friction along its segments.",
-        )
+        """A multi-segment well's pressure is that of its top segment."""
+        depth = record.number(2, "depth") * self._deck.units.length
+        well.completions.set_datum(record, depth, well.completions.crossflow)
 
     def _multiply(self, well: WellState, record: Record) -> None:
         if picks_connections(record):

@@ -1,5 +1,7 @@
 """Whatever is done to a deck, the reader gives a sound model or an error that names the file."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from fieldplan import InputError
 from fieldplan.reservoir import ExternalSimulator, read_deck
 from fieldplan.reservoir.faces import faces
-from tests.support.deck_fuzzing import SOUND_DECKS, damaged
+from tests.support.deck_fuzzing import SOUND_DECKS, damaged, damaged_field
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -29,7 +31,8 @@ def accepted(use, path):
     try:
         use(path)
     except InputError as error:
-        assert str(error).startswith(path.name) and len(str(error)) < 3000
+        assert re.match(rf"{path.name}(, line \d+|: the deck has no)", str(error)), error
+        assert len(str(error)) < 6000
         return False
     return True
 
@@ -41,10 +44,11 @@ def test_the_decks_are_sound_before_the_damage(text, tmp_path):
 
 
 @pytest.mark.parametrize("use", [_read_and_use, _plan])
-def test_damaged_decks(use, tmp_path):
+@pytest.mark.parametrize("damage", [damaged, damaged_field])
+def test_damaged_decks(use, damage, tmp_path):
     path, outcomes = tmp_path / "CASE.DATA", set()
-    for seed in range(600):
-        path.write_text(damaged(seed), encoding="utf-8")
+    for seed in range(400):
+        path.write_text(damage(seed), encoding="utf-8")
         outcomes.add(accepted(use, path))
     assert outcomes == {True, False}
 

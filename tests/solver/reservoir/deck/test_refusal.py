@@ -6,6 +6,7 @@ from fieldplan import InputError
 from fieldplan.reservoir import ExternalSimulator, UnsupportedError, read_deck
 from fieldplan.reservoir.deck import keywords
 from tests.support.decks import TINY, corey, deck_file, line_of
+from tests.support.field_variants import field_text, segmented
 
 
 def _later(text):
@@ -112,6 +113,16 @@ def test_a_strange_keyword_s_data_is_not_taken_for_keywords(tmp_path):
     with pytest.raises(UnsupportedError, match="STRANGE") as caught:
         read_deck(deck_file(tmp_path, grid="STRANGE\nINC\nINC DOWN /"))
     assert "INC" not in str(caught.value)
+
+
+def test_a_segmented_well_is_refused_only_where_friction_matters(tmp_path):
+    path = tmp_path / "CASE.DATA"
+    path.write_text(field_text(**segmented(0.15)))
+    assert any("P1 is run as an ordinary well" in warning for warning in read_deck(path).warnings)
+    for parts in (segmented(0.035), segmented(0.05, "BHP 5* 195")):
+        path.write_text(field_text(**parts))
+        with pytest.raises(UnsupportedError, match="friction along P1"):
+            read_deck(path)
 
 
 def test_no_keyword_is_in_two_classes():
