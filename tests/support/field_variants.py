@@ -211,7 +211,7 @@ GEOMETRY = {
     "multregt_defaults": {"grid": _MULTNUM + _FLUXNUM + "MULTREGT\n 4 1* 0.1 XYZ ALL M /\n/"},
     "multregt_flux": {"grid": _FLUXNUM + "MULTREGT\n 1 2 0.02 2* F /\n/"},
     "nnc": {
-        "grid": "NNC\n 8 1 2 2 2 1 5 /\n 1 1 1 2 1 1 3 /\n 4 6 4 5 6 1 2 /\n/",
+        "grid": "NNC\n 8 1 2 2 2 1 5 /\n 4 6 4 5 6 1 2 /\n/",
         "edit": "EDIT\nEDITNNC\n 8 1 2 2 2 1 0.5 /\n 4 6 4 5 6 1 0.1 /\n 5 6 2 4 6 5 7 /\n/",
     },
     "transmissibilities": {
