@@ -1,4 +1,4 @@
-"""Benchmarks of well-rate planning: ``python -m tests.benchmarks.wells [accuracy|front|large|selection]``.
+"""Benchmarks of well-rate planning: ``python -m tests.benchmarks.wells [accuracy|front|large|limits|selection|volve]``.
 
 Each run of fieldplan is a fresh ``fieldplan run``. "Solving" includes loading CasADi and the audit; "in all"
 adds starting Python, reading the workbook and writing the results. CPU time is for all of that, and is the
@@ -15,10 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from fieldplan.wells import plan_front
+from tests.addin.studies.test_wells_history import volve_2013
 from tests.benchmarks.measure import measure_command, timed
 from tests.support import wells as reference
-from tests.support.books import write_book
-from tests.support.wells import PlainModel, random_problem, sheets_of, slsqp, small_problem
+from tests.support.books import run_json, write_book
+from tests.support.wells import PlainModel, random_problem, sheets_of, slsqp, small_problem, with_all_limits
 from tests.support.wells_example import example_problem, example_scenarios
 
 
@@ -98,6 +99,25 @@ def large():
     print(f"  gap to the bound {result['bound'] / goals(result)[0][0] - 1:.2%}")
 
 
+def limits():
+    """Fixed costs, min rates, start years, liquid limits, water and gas capacity, uptime, royalty and 4 steps."""
+    for capacity, seed in ((120_000, 1), (80_000, 2), (40_000, 3)):
+        problem = with_all_limits(random_problem(50, 30, capacity, seed), seed)
+        result = run(problem, f"50 wells over 30 years, separator {capacity:,} stb/day", Method="npv")
+        print(f"  gap to the bound {result['bound'] / goals(result)[0][0] - 1:.2%}")
+
+
+def volve():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "volve.xlsx"
+        planned, actual = volve_2013(
+            lambda book: run_json(write_book(path, book), path.with_name("out.xlsx"))
+        )
+    print(
+        f"F-12 and F-14 in 2013: {planned:,.0f} Sm³ planned, {actual:,.0f} produced ({planned / actual - 1:+.1%})"
+    )
+
+
 def selection():
     # The tighter the separator, the more each well's worth depends on which others are chosen.
     for capacity, seed in ((24_000, 1), (16_000, 2), (8_000, 3)):
@@ -107,6 +127,6 @@ def selection():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, front, large, selection)}
+    parts = {part.__name__: part for part in (accuracy, front, large, limits, selection, volve)}
     for name in sys.argv[1:] or parts:
         parts[name]()

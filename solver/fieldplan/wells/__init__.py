@@ -6,6 +6,7 @@ The model is that of Awasthi, Marmier and Grossmann. CasADi is loaded by the fir
 from fieldplan.wells.comparison import Case, ComparisonResult, compare_cases, plan_myopic
 from fieldplan.wells.curves import WellFit, fit_curves
 from fieldplan.wells.front import plan_front
+from fieldplan.wells.history import well_from_forecast
 from fieldplan.wells.plan import CapacityUse, Limit, Plan, WellsResult
 from fieldplan.wells.problem import CurveTable, Goal, Scenario, Well, WellsProblem, YearPrices
 from fieldplan.wells.single import plan_rates
@@ -33,4 +34,5 @@ __all__ = [
     "plan_myopic",
     "plan_rates",
     "select_wells",
+    "well_from_forecast",
 ]

@@ -49,7 +49,7 @@ class _Tightest:
             _GAS: math.isfinite(problem.gas_capacity),
             _MAX_LIQUID: any(math.isfinite(well.max_liquid_rate) for well in problem.wells),
             _MIN_RATE: any(well.min_oil_rate > 0 for well in problem.wells),
-            _START: any(well.start_year > 1 for well in problem.wells),
+            _START: any(well.start_year > problem.first_year for well in problem.wells),
         }
         limits = (
             _MAX_RATE,
@@ -112,7 +112,7 @@ def _walk(claim: Claim, curves: Sequence[_Curves], tightest: _Tightest) -> tuple
     rates = (claim.plan.oil_rates if steps == 1 else claim.plan.step_rates).tolist()  # type: ignore[union-attr]
     produced = [0.0] * len(problem.wells)
     for year, prices in enumerate(problem.prices):
-        when = f"year {year + 1} of “{claim.plan.name}”"
+        when = f"year {problem.first_year + year} of “{claim.plan.name}”"
         loads = [{_SEPARATOR: 0.0, _WATER: 0.0, _GAS: 0.0} for _ in range(steps)]
         cash = []
         for index, well in enumerate(problem.wells):
@@ -123,7 +123,7 @@ def _walk(claim: Claim, curves: Sequence[_Curves], tightest: _Tightest) -> tuple
             exists = claim.drilled is None or well.name in claim.drilled
             productivity = well.productivity_index * scenario.productivity_factor
             cash.append(-well.fixed_cost)
-            tightest.note(_START, year + 1 < well.start_year, 0, place)
+            tightest.note(_START, problem.first_year + year < well.start_year, 0, place)
             tightest.note(_MIN_RATE, well.min_oil_rate, min(years_rates), place)
             for load, oil in zip(loads, years_rates, strict=True):
                 if oil == 0:

@@ -68,6 +68,8 @@ class Scaled:
         curves[:, 0] *= (field.productivity / inflow_unit)[:, :, None]
         money = field.discount / field.typical_barrel_value
         most_cost = _PROHIBITIVE * np.maximum(money * (field.oil_price + np.maximum(field.gas_margin, 0)), 1)
+        # A well that is partly open may take only that part of the separator. The margin keeps the limits apart.
+        own_limit = np.minimum(field.max_liquid, 1.001 * field.capacities[0])
         # One ascending grid serves all wells: each has a stretch of 2, in which its table runs from 0 to 1.
         lookup = np.where(field.knots == 0, -0.25, field.knots) + 2 * np.arange(len(field.knots))[:, None]
         return {
@@ -85,7 +87,7 @@ class Scaled:
             "gas_scale": np.array([self.field_rate / self._gas_unit]),
             "min_rate": field.min_rate / self.rate_unit,
             "max_rate": np.minimum(field.max_rate / self.rate_unit, _OUT_OF_REACH),
-            "max_liquid": np.minimum(field.max_liquid, 2 * inflow_unit) / self.rate_unit,
+            "max_liquid": np.minimum(own_limit, 2 * inflow_unit) / self.rate_unit,
             "oil_price": field.by_step(money * field.oil_price),
             "gas_margin": field.by_step(np.maximum(money * field.gas_margin, -most_cost)),
             "water_cost": field.by_step(np.minimum(money * field.water_cost, most_cost)),
@@ -100,7 +102,7 @@ class Scaled:
         slack = np.where(flows, 0, -np.inf), np.full(field.shape, np.inf)
         unopened = np.where(np.logical_or.accumulate(flows, axis=1), 0, np.inf)
         rows = {"balance": (-unopened, unopened), "water_cut": slack, "inflow": slack}
-        if np.isfinite(field.max_liquid).any():
+        if self.open_years.relaxed or np.isfinite(field.max_liquid).any():
             rows["max_liquid"] = slack
         if self.open_years.relaxed:
             undecided = np.where(field.by_step(self.open_years.undecided) > 0, 0, -np.inf)

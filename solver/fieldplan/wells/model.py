@@ -82,7 +82,8 @@ class RateModel:
             table_end=_column([fit.pressure.table_end for fit in fits]),
             recoverable=_column([fit.recoverable for fit in fits]),
             produced=_column([min(w.past_oil, fit.recoverable) for w, fit in zip(wells, fits, strict=True)]),
-            started=np.arange(1, len(prices) + 1) >= _column([well.start_year for well in wells]),
+            started=problem.first_year + np.arange(len(prices))
+            >= _column([well.start_year for well in wells]),
             knots=knots,
             coefficients=coefficients,
             oil_price=np.array([kept * year.oil_price for year in prices], dtype=float),

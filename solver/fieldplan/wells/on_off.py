@@ -1,82 +1,130 @@
 """Choosing the years in which each well is open, where a fixed cost or a min rate makes that a decision.
 
 The relaxation, in which a well may be partly open, gives shadow prices near the best for the whole plan.
-Wells then take turns to replan by dynamic programming, at those prices and with a growing penalty on
-the plant's overload (an augmented Lagrangian). Where the decisions are few, branch and bound follows.
+Replanning each well at those prices proposes the open years. Where the decisions are few, branch and bound follows.
 """
 
 import contextlib
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats
-from fieldplan.errors import SolveError, StoppedError
-from fieldplan.progress import Progress
+from fieldplan.errors import SolveError
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.priced import DepletionGrid
-from fieldplan.wells.schedule import TIE, OpenYears, Schedule
+from fieldplan.wells.problem import Goal
+from fieldplan.wells.replanning import replanned
+from fieldplan.wells.schedule import TIE, OpenYears, Schedule, best_schedule
 
-Solve = Callable[[OpenYears, Floats], Schedule]
-"""Solves for the rates, from a start. Raises ``SolveError`` where there are none."""
+if TYPE_CHECKING:
+    from fieldplan.wells.programs import RatePrograms
 
-# The penalty for one well's worth of overload in each round of replanning, as a share of that well's sales.
-_PENALTIES = (0.02, 0.05, 0.1, 0.2, 0.5)
-# Further rounds, while a floor on oil is still missed.
-_FLOOR_PENALTIES = (2, 10, 50)
+MOST_BRANCHED = 24
+"""Branch and bound is used on up to this many decisions. Beyond, it would not finish."""
+
+# With more decisions, up to this many losing well-years are tried shut instead.
+_MOST_SHUT_INS = 6
 # A well counts as shut below this share of open, and as open within it of 1.
 _WHOLE = 1e-5
 
 
-def replanned(
-    field: RateModel, weights: Weights, relaxed: Schedule, oil_floor: float | None, progress: Progress
-) -> Iterator[Floats]:
-    """Oil rates after each round in which every well in turn replans against the others' loads and oil."""
-    grids = [DepletionGrid.of(field.only([well])) for well in range(field.shape[0])]
-    plant = np.isfinite(field.capacities)
-    capacities, prices = field.capacities[plant, None], relaxed.shadow_prices[plant]
-    rates, oil_price = relaxed.oil_rates.copy(), relaxed.oil_shadow_price
-    loads = field.flows(rates)[plant]
-    barrel = weights.npv * field.by_step(field.discount) * field.oil_price.mean() + weights.oil + oil_price
-    oil = field.days * np.maximum(rates.sum(axis=0), 0.1 * field.peak_rate.mean())
-    wells_open = np.maximum(field.by_step(relaxed.open_share.sum(axis=0)), 1)
-    for done, penalty in enumerate((*_PENALTIES, *_FLOOR_PENALTIES)):
-        shortfall = (oil_floor or 0) - field.days * rates.sum()
-        if done >= len(_PENALTIES) and shortfall <= 0:
-            return
-        stiffness = min(penalty, _PENALTIES[-1]) * barrel * oil * wells_open / capacities**2
-        floor_stiffness = penalty * barrel.mean() / (field.steps_per_year * (oil / wells_open).mean())
-        for well, grid in enumerate(grids):
-            if progress.should_stop:
-                raise StoppedError("The run was stopped before it had a plan.")
-            spare = capacities - loads.sum(axis=1) + loads[:, well]
-            moves = grid.oil / field.days * np.array([1 + grid.wor, grid.wor, grid.most_gor])[plant, None]
-            charge = partial(_overload, moves, moves.max(axis=(1, 2)), spare - prices / stiffness, stiffness)
-            short = (
-                (oil_floor or 0) - field.days * (rates.sum() - rates[well].sum()) - grid.nodes + grid.nodes[0]
-            )
-            at_end = -floor_stiffness / 2 * np.maximum(short + oil_price / floor_stiffness, 0) ** 2
-            rates[well] = grid.best_path(weights, np.zeros((3, field.shape[1])), charge, at_end)[1]
-            loads[:, well] = grid.well.flows(rates[[well]])[plant, 0]
-        prices = np.maximum(prices + stiffness * (loads.sum(axis=1) - capacities) / 2, 0)
-        oil_price = max(oil_price + floor_stiffness * ((oil_floor or 0) - field.days * rates.sum()), 0)
-        yield rates.copy()
+class OpenYearsSearch:
+    """Collects plans in ``found``, so that those in hand survive a stop. ``oil_floor`` is in stb."""
+
+    def __init__(
+        self, field: RateModel, goal: Goal, oil_floor: float | None, programs: "RatePrograms"
+    ) -> None:
+        self._field, self._goal, self._oil_floor, self._programs = field, goal, oil_floor, programs
+        self._weights = Weights.of(goal, field)
+        self._tried: set[bytes] = set()
+        self.found: list[Schedule] = []
+
+    @property
+    def best(self) -> Schedule:
+        return best_schedule(self._goal, self.found)
+
+    def run(self, relaxed: Schedule, known: Sequence[Schedule], most_solves: int, thorough: bool) -> None:
+        """Search from a relaxation. ``known`` plans meet the floor; ``most_solves`` limits branch and bound."""
+        field = self._field
+        *earlier, last = replanned(field, self._weights, relaxed, self._oil_floor, self._programs.progress)
+        self._try(last)
+        for rates in earlier if thorough else ():
+            # Open years that fall well short of a floor are slow to prove infeasible.
+            if field.days * rates.sum() >= 0.995 * (self._oil_floor or 0):
+                self._try(rates)
+        if self._goal == Goal.OIL or not self.found:
+            self._try(relaxed.oil_rates)
+        for plan in known:
+            if all(each.npv < plan.npv for each in self.found):
+                self._try(plan.oil_rates)
+        if self._oil_floor is None and all(each.npv < 0 for each in self.found):
+            self._try(np.zeros(field.shape))
+        if field.on_off.sum() <= MOST_BRANCHED:
+            self._branch_and_bound(relaxed, most_solves)
+        elif thorough and self.found:
+            self._shut_losers()
+
+    def _solve(self, years: OpenYears, start: Floats) -> Schedule:
+        return self._programs.solve(self._field, self._goal, years, start, self._oil_floor)
+
+    def _try(self, oil_rates: Floats) -> None:
+        """Solve for the best rates in the years in which these flow."""
+        years = _feasible_years(self._field, oil_rates)
+        if years.surely.tobytes() not in self._tried:
+            self._tried.add(years.surely.tobytes())
+            with contextlib.suppress(SolveError):
+                self.found.append(self._solve(years, oil_rates))
+
+    def _branch_and_bound(self, relaxed: Schedule, most_solves: int) -> None:
+        """Depth first, the better branch first. Each relaxation is solved only locally."""
+
+        def score(schedule: Schedule) -> float:
+            return self._weights.score(schedule.npv, schedule.oil)
+
+        nodes = [(OpenYears.free(self._field), relaxed)]
+        while nodes and most_solves > 0:
+            years, parent = nodes.pop()
+            if any(score(each) >= score(parent) - TIE * abs(score(parent)) for each in self.found):
+                continue
+            children = []
+            for child in _branches(self._field, years, parent):
+                most_solves -= 1
+                with contextlib.suppress(SolveError):
+                    schedule = self._solve(child, parent.oil_rates)
+                    if child.relaxed:
+                        children.append((child, schedule))
+                    else:
+                        self.found.append(schedule)
+            nodes += sorted(children, key=lambda node: score(node[1]))
+
+    def _shut_losers(self) -> None:
+        best = self.best
+        trials = self._without_a_loser(best)
+        for _ in range(_MOST_SHUT_INS):
+            if (trial := next(trials, None)) is None:
+                return
+            self._try(trial)
+            if self.best is not best:
+                best, trials = self.best, self._without_a_loser(self.best)
+
+    def _without_a_loser(self, plan: Schedule) -> Iterator[Floats]:
+        """The plan's rates with one well shut for one year in which it loses at the shadow prices, worst first."""
+        field, rates = self._field, plan.oil_rates
+        oil = field.days * field.by_year(rates)
+        gain = self._weights.npv * field.discount * field.cash_by_well(rates)
+        gain += (self._weights.oil + plan.oil_shadow_price) * oil
+        gain -= field.by_year((field.flows(rates) * plan.shadow_prices[:, None]).sum(axis=0))
+        wide_open = field.oil_rate_limit(*field.state(field.cumulative(rates)))
+        spare = field.days * field.by_year(wide_open) * plan.open_share - oil
+        # The others must be able to make up the oil that a floor needs.
+        replaceable = plan.oil - oil + spare.sum() - spare >= (self._oil_floor or 0)
+        losers = field.on_off & (oil > 0) & (gain < 0) & replaceable
+        for index in np.argsort(np.where(losers, gain, 0), axis=None)[: losers.sum()]:
+            yield rates * field.by_step(np.arange(oil.size).reshape(oil.shape) != index)
 
 
-def _overload(moves: Floats, largest: Floats, free: Floats, stiffness: Floats, step: int) -> Floats | None:
-    """What each move adds to Σ stiffness / 2 · (load − ``free``)₊², over the capacities, in this step."""
-    charge = None
-    for kind in np.flatnonzero(largest > free[:, step]):
-        over = np.maximum(moves[kind] - free[kind, step], 0)
-        over *= over
-        over -= min(free[kind, step], 0) ** 2
-        over *= stiffness[kind, step] / 2
-        charge = over if charge is None else charge + over
-    return charge
-
-
-def feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
+def _feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
     """The years in which these rates flow, less any that break a limit even with all wells at their min rates."""
     mean_rates = field.by_year(oil_rates) / field.steps_per_year
     is_open = field.on_off & (mean_rates > _WHOLE * field.peak_rate)
@@ -96,59 +144,6 @@ def feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
             flowing[np.where(flowing & (field.min_rate[:, 0] > 0), use, np.inf).argmin()] = False
         produced = np.where(flowing[:, None], cumulative[:, -1:], produced)
     return OpenYears.exactly(field, is_open)
-
-
-def without_losers(
-    field: RateModel, weights: Weights, plan: Schedule, oil_floor: float | None
-) -> Iterator[Floats]:
-    """The plan's rates with one well shut for one year in which it loses at the shadow prices, worst first."""
-    rates = plan.oil_rates
-    oil = field.days * field.by_year(rates)
-    room = field.by_year((field.flows(rates) * plan.shadow_prices[:, None]).sum(axis=0))
-    gain = (
-        weights.npv * field.discount * field.cash_by_well(rates)
-        + (weights.oil + plan.oil_shadow_price) * oil
-        - room
-    )
-    wide_open = field.oil_rate_limit(*field.state(field.cumulative(rates)))
-    spare = field.days * field.by_year(wide_open) * plan.open_share - oil
-    # The others must be able to make up the oil that a floor needs.
-    losers = (
-        field.on_off & (oil > 0) & (gain < 0) & (plan.oil - oil + spare.sum() - spare >= (oil_floor or 0))
-    )
-    for index in np.argsort(np.where(losers, gain, 0), axis=None)[: losers.sum()]:
-        yield rates * field.by_step(np.arange(oil.size).reshape(oil.shape) != index)
-
-
-def branch_and_bound(
-    field: RateModel,
-    weights: Weights,
-    solve: Solve,
-    relaxed: Schedule,
-    found: list[Schedule],
-    most_solves: int,
-) -> None:
-    """Add to ``found`` every better plan that a depth-first search meets. Each relaxation is solved locally."""
-
-    def beaten(schedule: Schedule) -> bool:
-        score = weights.score(schedule.npv, schedule.oil)
-        return any(weights.score(each.npv, each.oil) >= score - TIE * abs(score) for each in found)
-
-    nodes = [(OpenYears.free(field), relaxed)]
-    while nodes and most_solves > 0:
-        years, parent = nodes.pop()
-        if beaten(parent):
-            continue
-        children = []
-        for child in _branches(field, years, parent):
-            most_solves -= 1
-            with contextlib.suppress(SolveError):
-                schedule = solve(child, parent.oil_rates)
-                if child.relaxed:
-                    children.append((child, schedule))
-                else:
-                    found.append(schedule)
-        nodes += sorted(children, key=lambda node: weights.score(node[1].npv, node[1].oil))
 
 
 def _branches(field: RateModel, years: OpenYears, relaxed: Schedule) -> list[OpenYears]:

@@ -13,7 +13,7 @@ from fieldplan.errors import SolveError, StoppedError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.on_off import branch_and_bound, feasible_years, replanned, without_losers
+from fieldplan.wells.on_off import MOST_BRANCHED, OpenYearsSearch
 from fieldplan.wells.plan import STATIONARY, Plan
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import Goal
@@ -28,10 +28,8 @@ _MOST_FURTHER_ROUNDS = 4
 _SUSPECT_GAP = 0.002
 # With more rates than this a solve takes seconds, and one start comes as near the bound as several.
 _MANY_RATES = 2000
-# Branch and bound is used on up to this many on-off decisions, and gives up after this many solves.
-MOST_BRANCHED, _MOST_BRANCH_SOLVES = 24, 600
-# With more decisions, up to this many losing well-years are tried shut instead.
-_MOST_SHUT_INS = 6
+# The most solves in branch and bound: for a best plan, for one of a few that are reported, and for one of many.
+_BEST, _REPORTED, _SCREENED = 600, 150, 40
 
 
 class Planner:
@@ -65,7 +63,7 @@ class Planner:
                     break
                 found = self._from_starts(field, goal, self.random_starts(field))
                 relaxed = best_schedule(goal, [relaxed, self._from_priced_wells(field, goal, found)])
-        best = self._decide(field, goal, relaxed, None, thorough=True)
+        best = self._decide(field, goal, relaxed, None, _BEST)
         with self.until_stopped(), contextlib.suppress(SolveError):
             if myopic or (field.size <= _MANY_RATES and not field.on_off.any()):
                 myopic = myopic or self.myopic(field, goal)
@@ -87,7 +85,7 @@ class Planner:
         The open years of ``known`` plans, which meet the floor, are tried where the search's own do no better.
         """
         relaxed = self._relaxation(field, goal, starts, oil_floor)
-        return self._decide(field, goal, relaxed, oil_floor, thorough=bool(starts), known=known)
+        return self._decide(field, goal, relaxed, oil_floor, _REPORTED if starts else _SCREENED, known)
 
     def myopic(self, field: RateModel, goal: Goal, like: Schedule | None = None) -> Schedule:
         """Each year optimised alone, in turn, with the open years of ``like`` wherever they still hold.
@@ -104,9 +102,7 @@ class Planner:
                     found = self._programs.solve(alone, goal, is_open, start, None)
             if found is None:
                 starts = [share * alone.peak_rate * np.ones(alone.shape) for share in (0.1, 1)]
-                found = self._decide(
-                    alone, goal, self._from_starts(alone, goal, starts), None, thorough=False
-                )
+                found = self._decide(alone, goal, self._from_starts(alone, goal, starts), None, _SCREENED)
             years.append(found)
             produced = alone.cumulative(found.oil_rates)[:, -1:]
         rates = np.hstack([year.oil_rates for year in years])
@@ -151,57 +147,22 @@ class Planner:
         goal: Goal,
         relaxed: Schedule,
         oil_floor: float | None,
-        thorough: bool,
+        most_solves: int,
         known: Sequence[Schedule] = (),
     ) -> Schedule:
         """A plan from a relaxation, with each well open or shut in each year."""
         if not field.on_off.any():
             return relaxed
-        weights, found, tried = Weights.of(goal, field), [], set()
-
-        def solve(years: OpenYears, start: Floats) -> Schedule:
-            return self._programs.solve(field, goal, years, start, oil_floor)
-
-        def attempt(rates: Floats) -> None:
-            years = feasible_years(field, rates)
-            if years.surely.tobytes() not in tried:
-                tried.add(years.surely.tobytes())
-                with contextlib.suppress(SolveError):
-                    found.append(solve(years, rates))
-
+        search = OpenYearsSearch(field, goal, oil_floor, self._programs)
         try:
-            *earlier, last = replanned(field, weights, relaxed, oil_floor, self.progress)
-            attempt(last)
-            if thorough and field.size <= _MANY_RATES:
-                for rates in earlier:
-                    # Open years that fall well short of a floor are slow to prove infeasible.
-                    if field.days * rates.sum() >= 0.995 * (oil_floor or 0):
-                        attempt(rates)
-            if goal == Goal.OIL or not found:
-                attempt(relaxed.oil_rates)
-            for schedule in known:
-                if all(each.npv < schedule.npv for each in found):
-                    attempt(schedule.oil_rates)
-            if oil_floor is None and all(each.npv < 0 for each in found):
-                attempt(np.zeros(field.shape))
-            if field.on_off.sum() <= MOST_BRANCHED:
-                branch_and_bound(field, weights, solve, relaxed, found, _MOST_BRANCH_SOLVES)
-            elif thorough and found and field.size <= _MANY_RATES:
-                best = best_schedule(goal, found)
-                trials = without_losers(field, weights, best, oil_floor)
-                for _ in range(_MOST_SHUT_INS):
-                    if (trial := next(trials, None)) is None:
-                        break
-                    attempt(trial)
-                    if (better := best_schedule(goal, found)) is not best:
-                        best, trials = better, without_losers(field, weights, better, oil_floor)
+            search.run(relaxed, known, most_solves, most_solves > _SCREENED and field.size <= _MANY_RATES)
         except StoppedError:
-            if not found:
+            if not search.found:
                 raise
             self.stopped = True
-        if not found:
+        if not search.found:
             raise SolveError("No choice of the years in which each well is open could be solved.")
-        return replace(best_schedule(goal, found), relaxed_prices=relaxed.shadow_prices)
+        return replace(search.best, relaxed_prices=relaxed.shadow_prices)
 
     def _from_starts(
         self, field: RateModel, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None

@@ -66,7 +66,7 @@ class Well:
         curves: Its table, whose cumulative oil includes ``past_oil``.
         cost: $, paid at once if ``select_wells`` chooses the well.
         bottom_hole_pressure: psi, the lowest flowing pressure.
-        start_year: The first year of the plan in which it may flow, counted from 1.
+        start_year: The first year in which it may flow, numbered as the problem's ``first_year``.
         max_liquid_rate: stb/day of oil plus water.
         min_oil_rate: stb/day. In each year the well is shut, or gives at least this in every step.
         fixed_cost: $ for each year in which it flows.
@@ -80,7 +80,7 @@ class Well:
     curves: CurveTable
     cost: float = 0.0
     bottom_hole_pressure: float = 0.0
-    start_year: int = 1
+    start_year: int = 0
     max_liquid_rate: float = math.inf
     min_oil_rate: float = 0.0
     fixed_cost: float = 0.0
@@ -92,7 +92,7 @@ class Well:
         _require_range(f"The max oil rate of {self.name}", [self.max_oil_rate])
         _require_range(f"The cost of {self.name}", [self.cost, self.fixed_cost])
         _require_range(f"The bottom-hole pressure of {self.name}", [self.bottom_hole_pressure])
-        _require_range(f"The start year of {self.name}", [self.start_year], least=1)
+        _require_range(f"The start year of {self.name}", [self.start_year])
         _require_range(f"The max liquid rate of {self.name}", [self.max_liquid_rate], most=math.inf)
         _require_range(f"The min oil rate of {self.name}", [self.min_oil_rate], most=self.max_oil_rate)
         _require_range(f"The past oil of {self.name}", [self.past_oil])
@@ -141,6 +141,7 @@ class WellsProblem:
         gas_capacity: Mscf/day.
         uptime: The share of a year's 365 days that are on stream.
         royalty: The share of oil and gas sales that is paid away.
+        first_year: The number of the plan's first year, such as 1 or 2027.
     """
 
     wells: tuple[Well, ...]
@@ -153,6 +154,7 @@ class WellsProblem:
     gas_capacity: float = math.inf
     uptime: float = 1.0
     royalty: float = 0.0
+    first_year: int = 1
 
     def __post_init__(self) -> None:
         require_count("wells", len(self.wells), MAX_WELLS)

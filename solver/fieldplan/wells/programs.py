@@ -23,7 +23,7 @@ class RatePrograms:
     """Maximises a goal, with an optional floor on oil. A program is built for each structure, once."""
 
     def __init__(self, progress: Progress) -> None:
-        self._progress = progress
+        self.progress = progress
         self._built: dict[tuple[Any, ...], Ipopt] = {}
 
     def solve(
@@ -70,7 +70,7 @@ class RatePrograms:
             open_share,
             shadow_prices=scaled.shadow_prices(point.multipliers[:-1]) * score_unit,
             oil_shadow_price=max(-point.multipliers[-1], 0) * score_unit / scaled.oil_unit,
-            stationarity=residual,
+            stationarity=float(residual),
         )
 
     def _program(self, scaled: Scaled) -> Ipopt:
@@ -83,7 +83,7 @@ class RatePrograms:
                 "f": -(weights[0] * model.npv + weights[1] * model.oil),
                 "g": casadi.vertcat(model.constraints, model.oil),
             }
-            self._built[scaled.structure] = Ipopt(program, self._progress)
+            self._built[scaled.structure] = Ipopt(program, self.progress)
         return self._built[scaled.structure]
 
 

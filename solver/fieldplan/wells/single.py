@@ -39,4 +39,8 @@ def plan_rates(
 def within_bound(value: float, bound: float) -> Check:
     """A result above its own bound would show that one of the two is wrong."""
     passed = value <= bound + TIE * max(abs(bound), 1)
-    return Check("The result does not exceed its bound", passed, f"{value:,.0f} against {bound:,.0f}")
+    return Check(
+        "The result does not exceed its bound",
+        passed,
+        f"it is {value / bound:.2%} of it" if bound > 0 else "neither is above 0",
+    )

@@ -199,7 +199,7 @@ class _TwoStages:
             Check(
                 "Expected NPV recomputed from the scenarios' plans",
                 abs(mean_npv - chosen.npv) <= npv_slack,
-                f"{mean_npv:,.0f}",
+                f"differs by {abs(mean_npv - chosen.npv):,.2f}",
             ),
             *(
                 Check(f"The value of {name} is not negative", gain >= -slack, f"{round(gain):,}")

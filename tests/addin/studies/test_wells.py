@@ -159,7 +159,8 @@ def test_the_summary_of_many_wells_opens_with_the_decision_in_the_users_years(bo
     assert decision.text.startswith("In 2034, flow ")
     assert (len(wells.rows), wells.rows[-1][0]) == (10, "21 other wells")
     assert [column.title for column in report.blocks(0)["plan"].columns] == ["Well", "2034", "2035"]
-    assert "(KKT) residual is" in report.blocks(0)["proof"].text
+    assert "KKT residual" in report.blocks(0)["proof"].text
+    assert "year 2034" in str(report.blocks(0)["checks"].rows)
 
 
 def test_a_choice_of_wells_recommends_wells_and_not_a_scenario(book):

@@ -10,11 +10,11 @@ from fieldplan_excel.studies.wells.sheets import CURVES, PRICES, SCENARIOS, WELL
 
 # Well, productivity index, max oil rate, well cost, BHP, start year, max liquid, min oil, fixed cost, past oil.
 _WELLS: list[list[Value]] = [
-    ["W1", 2.2, 1500, 16e6, 600, None, 3000, 80, 2e6, 1.2e6],
-    ["W2", 2.6, 1800, 14e6, 600, None, 3200, 80, 2e6, 1.5e6],
-    ["W3", 3.5, 2200, 28e6, 500, None, 4000, 100, 2.5e6, 2e6],
-    ["W4", 4.0, 2500, 12e6, 500, None, 2400, 100, 1.5e6, 1.6e6],
-    ["W5", 1.8, 1200, 22e6, 600, 2029, 2500, 60, 1.2e6, 0],
+    ["W1", 1.4, 1500, 16e6, 600, None, 3000, 80, 2e6, 1.2e6],
+    ["W2", 1.9, 1800, 14e6, 600, None, 3200, 80, 2e6, 1.5e6],
+    ["W3", 2.6, 2200, 28e6, 500, None, 4000, 100, 2.5e6, 2e6],
+    ["W4", 3.0, 2500, 12e6, 500, None, 2400, 100, 1.5e6, 1.6e6],
+    ["W5", 1.2, 1200, 22e6, 600, 2029, 2500, 60, 1.2e6, 0],
 ]
 # Oil in the table, first pressure, first and last water cut, first GOR.
 _RESERVOIR = {
@@ -45,15 +45,15 @@ def example() -> BookData:
         CURVES: curves,
         PRICES: [[2027 + year, price, 2.5, 0.8, 6 + year / 4] for year, price in enumerate(_OIL_PRICES)],
         SCENARIOS: [
-            [f"Example: {price[0]} price, {flow[0]} productivity", price[1] * flow[1], price[2], flow[2]]
+            [f"Example: {price[0]} price, {flow[0]} PI", price[1] * flow[1], price[2], flow[2]]
             for price, flow in product(_LEVELS, _LEVELS)
         ],
     }
     settings: dict[str, Value] = {
         "Method": "npv",
         "Discount rate": 0.1,
-        "Separator capacity": 14_000,
-        "Water capacity": 11_500,
+        "Separator capacity": 13_000,
+        "Water capacity": 10_000,
         "Uptime": 0.93,
         "Royalty": 0.125,
         "Steps per year": 4,

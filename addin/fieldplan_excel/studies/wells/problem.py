@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fieldplan.wells import CurveTable, Goal, Scenario, Well, WellsProblem, YearPrices
 from fieldplan.wells.problem import (
@@ -14,15 +14,14 @@ from fieldplan.wells.problem import (
     PROBABILITY_TOLERANCE,
 )
 from fieldplan_excel.inputs.inputs import Inputs
-from fieldplan_excel.inputs.names import quoted
+from fieldplan_excel.inputs.names import fold, quoted, suggestion
 from fieldplan_excel.inputs.rows import Row
 from fieldplan_excel.inputs.unit_systems import Units
+from fieldplan_excel.studies.history_table import read_history
 from fieldplan_excel.studies.planning import Preferences, read_preferences
+from fieldplan_excel.studies.wells.history import CALENDAR, forecast_wells
 from fieldplan_excel.studies.wells.pages.figures import measure_names
 from fieldplan_excel.studies.wells.plausible import warn_of_implausible
-
-# Years from this on are calendar years, and those below it count from the start of the plan.
-_CALENDAR = 1000
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class WellsRequest:
     def year_name(self, index: int) -> str:
         """A year of the plan for a sentence: ``2031``, or ``year 5``."""
         year = self.years[index]
-        return str(year) if year >= _CALENDAR else f"year {year}"
+        return str(year) if year >= CALENDAR else f"year {year}"
 
 
 def read(inputs: Inputs) -> WellsRequest:
@@ -58,7 +57,10 @@ def read(inputs: Inputs) -> WellsRequest:
     points: dict[str, list[Row]] = defaultdict(list)
     for row in inputs["Curves"]:
         points[row["Well"]].append(row)
-    _check_wells(inputs, points)
+    faults = len(inputs.findings.faults)
+    history = read_history(inputs)
+    if len(inputs.findings.faults) == faults:
+        _check_wells(inputs, points, history.wells if history else ())
     _check_start_years(inputs)
     _check_probabilities(inputs)
     _check_size(inputs)
@@ -70,8 +72,11 @@ def read(inputs: Inputs) -> WellsRequest:
     inputs.raise_faults()
 
     years, method = tuple(inputs["Prices"].values("Year")), settings["Method"]
-    shape_preserving = settings["Curve fit"] == "shape-preserving"
-    wells = tuple(_well(row, points[row["Well"]], years[0], shape_preserving) for row in inputs["Wells"])
+    forecasts = forecast_wells(inputs, history, points) if history else {}
+    wells = tuple(
+        _with_limits(forecasts.get(row["Well"]) or _from_curves(row, points[row["Well"]], settings), row)
+        for row in inputs["Wells"]
+    )
     prices = tuple(
         YearPrices(row["Oil price"], row["Gas price"], row["Gas cost"], row["Water cost"])
         for row in inputs["Prices"]
@@ -87,6 +92,7 @@ def read(inputs: Inputs) -> WellsRequest:
         gas_capacity=settings["Gas capacity"] or math.inf,
         uptime=settings["Uptime"],
         royalty=settings["Royalty"],
+        first_year=years[0],
     )
     warn_of_implausible(inputs, problem, points)
     if preferences.criteria and method in ("myopic", "cases", "stochastic"):
@@ -107,39 +113,54 @@ def read(inputs: Inputs) -> WellsRequest:
         seed=settings["Seed"],
         preferences=preferences,
         units=inputs.units,
+        from_history=frozenset(forecasts),
     )
 
 
-def _well(row: Row, points: Sequence[Row], first_year: int, shape_preserving: bool) -> Well:
+def _from_curves(row: Row, points: Sequence[Row], settings: Row) -> Well:
     columns = ("Cumulative oil", "Pressure", "Water cut", "GOR")
     return Well(
         row["Well"],
         row["Productivity index"],
         row["Max oil rate"],
         CurveTable(*(tuple(point[column] for point in points) for column in columns)),
-        row["Well cost"],
-        row["Bottom-hole pressure"],
-        start_year=max((row["Start year"] or 0) - first_year, 0) + 1,
-        max_liquid_rate=math.inf if row["Max liquid rate"] is None else row["Max liquid rate"],
-        min_oil_rate=row["Min oil rate"],
-        fixed_cost=row["Fixed cost"],
+        bottom_hole_pressure=row["Bottom-hole pressure"],
         past_oil=row["Past oil"],
-        shape_preserving=shape_preserving,
+        shape_preserving=settings["Curve fit"] == "shape-preserving",
     )
 
 
-def _check_wells(inputs: Inputs, points: Mapping[str, Sequence[Row]]) -> None:
+def _with_limits(well: Well, row: Row) -> Well:
+    return replace(
+        well,
+        max_oil_rate=well.max_oil_rate if row["Max oil rate"] is None else row["Max oil rate"],
+        cost=row["Well cost"],
+        start_year=row["Start year"] or 0,
+        max_liquid_rate=math.inf if row["Max liquid rate"] is None else row["Max liquid rate"],
+        min_oil_rate=row["Min oil rate"],
+        fixed_cost=row["Fixed cost"],
+    )
+
+
+def _check_wells(inputs: Inputs, points: Mapping[str, Sequence[Row]], with_history: Sequence[str]) -> None:
+    """Each well needs curves, with the figures that go with them, or else history."""
+    forecast = {fold(name) for name in with_history}
     for row in inputs["Wells"]:
-        if not row.sound("Well"):
+        table = points.get(row["Well"], ())
+        if not row.sound("Well") or (not table and fold(row["Well"]) in forecast):
             continue
-        name, table = quoted(row["Well"]), points.get(row["Well"], ())
+        name = quoted(row["Well"])
+        if with_history and not table:
+            hint = suggestion(row["Well"], with_history)
+            row.fault("Well", f"{name} has no rows in Curves, and no oil in History. {hint}".strip())
+            continue
         for column in ("Productivity index", "Max oil rate"):
             if row.sound(column) and row[column] is None:
-                row.fault(column, f"{name} has no {column}. Expected a number of at least 0.")
+                row.fault(
+                    column, f"{name} has no {column}, which a well without History needs. Expected a number."
+                )
         # A misspelt name in Curves has its own fault, and would leave a well short of points as well.
-        if not inputs["Curves"].sound("Well"):
-            continue
-        if not 2 <= len(table) <= MAX_CURVE_POINTS:
+        if inputs["Curves"].sound("Well") and not 2 <= len(table) <= MAX_CURVE_POINTS:
             rows = {0: "no rows", 1: "only one row"}.get(len(table), f"{len(table):,} rows")
             row.fault("Well", f"{name} has {rows} in Curves. Expected 2 to {MAX_CURVE_POINTS:,}.")
 
@@ -150,7 +171,7 @@ def _check_start_years(inputs: Inputs) -> None:
     first, *_, last = inputs["Prices"].values("Year") * 2
     for row in inputs["Wells"]:
         start = row["Start year"]
-        if start not in (None, 0, 1) and (start >= _CALENDAR) != (first >= _CALENDAR):
+        if start not in (None, 0, 1) and (start >= CALENDAR) != (first >= CALENDAR):
             row.fault(
                 "Start year", f"{start} is not counted like the years of Prices. Expected {first} to {last}."
             )

@@ -6,6 +6,7 @@ from fieldplan.wells import problem as limits
 from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.kinds import YEAR, Choice, Name, Number, Reference
 from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY, UNITS
+from fieldplan_excel.studies.history_table import HISTORY
 from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 
 _AMOUNT = Number(low=0, high=limits.LARGEST_NUMBER)
@@ -183,4 +184,4 @@ SCENARIOS = InputTable(
     max_rows=limits.MAX_SCENARIOS,
 )
 
-TABLES = (WELLS, CURVES, PRICES, SCENARIOS, *CHOICE_TABLES)
+TABLES = (WELLS, CURVES, PRICES, SCENARIOS, replace(HISTORY, optional=True), *CHOICE_TABLES)

@@ -22,6 +22,7 @@ from fieldplan_excel.results.model import (
 )
 from fieldplan_excel.studies.planning import Measure, checks_table
 from fieldplan_excel.studies.study import Outcome
+from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.details import Details
 from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, measures
 from fieldplan_excel.studies.wells.pages.fits import fits_page
@@ -52,7 +53,7 @@ def summary_page(
     """A Summary: what to do, the findings, what is proven about them, the picture, and the checks."""
     proven = Text("proof", "What is proven", proof, "warning" if result.status == Status.STOPPED else "plain")
     first = Text("decision", "", decision, "decision")
-    return Page("Summary", title, [first, *lead, proven, *rest, checks_table(result.checks)])
+    return Page("Summary", title, [first, *lead, proven, *rest, checks_table(verdict.checks(result))])
 
 
 def outcome_without_front(

@@ -141,10 +141,15 @@ class Details:
             list(self._names.values()),
         )
         return [
-            Page("Well rates", "Each well's oil rate by year", self._well_charts()),
+            Page("Well rates", "Each well's oil rate by year", self._well_charts(), in_report=False),
             Page("Separator and cash", "Separator use and cash flow", flows),
             limits_page(self._request, self._names, self._plans),
-            Page("Limits by well", "What holds each well back", [Table("limits", "", *limits, _LEGEND)]),
+            Page(
+                "Limits by well",
+                "What holds each well back",
+                [Table("limits", "", *limits, _LEGEND)],
+                in_report=False,
+            ),
         ]
 
     def _well_charts(self) -> list[Chart]:
@@ -155,7 +160,7 @@ class Details:
         return [
             Chart(
                 f"rates_{number}",
-                f"Oil rate: {span_of([one.name for one in group])}",
+                f"Oil rate: {span_of([one.name for one in group], list(self._names.values()))}",
                 "columns",
                 _YEAR,
                 self._oil_rate,
@@ -241,10 +246,11 @@ def _smaller(wells: Iterable[int], oil: Floats, most: int) -> list[int]:
     return by_size[most - 1 :] if len(by_size) > most else []
 
 
-def span_of(names: Sequence[str]) -> str:
+def span_of(names: Sequence[str], everyone: Sequence[str]) -> str:
     """A run of wells in a few words, for a chart's title."""
-    first, last = (name if len(name) <= 20 else f"{name[:11]}…{name[-8:]}" for name in (names[0], names[-1]))
-    return first if len(names) == 1 else f"{first} {'and' if len(names) == 2 else 'to'} {last}"
+    if len(names) == 1 or len(names) == len(everyone):
+        return names[0][:40] if len(names) == 1 else "each well"
+    return f"wells {everyone.index(names[0]) + 1} to {everyone.index(names[-1]) + 1} of {len(everyone)}"
 
 
 def _liquid(plan: Plan) -> Floats:

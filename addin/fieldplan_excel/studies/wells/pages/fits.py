@@ -7,7 +7,6 @@ import numpy as np
 
 from fieldplan.wells import Well, WellFit
 from fieldplan.wells.curves import POOR_FIT
-from fieldplan_excel.inputs.unit_systems import Units
 from fieldplan_excel.results.model import (
     PERCENT,
     WHOLE,
@@ -42,9 +41,7 @@ def fits_page(request: WellsRequest, fits: Sequence[WellFit]) -> Page:
         alike = [pair for pair in pairs if (pair[0].name in request.from_history) == forecast]
         for first in range(0, len(alike), _WELLS_ON_A_CHART):
             group = alike[first : first + _WELLS_ON_A_CHART]
-            blocks += [
-                _chart(curve, axes[curve], group, pairs.index(group[0]), request.units) for curve in axes
-            ]
+            blocks += [_chart(curve, axes[curve], group, request) for curve in axes]
     return Page("Curve fits", "The fitted curves", blocks)
 
 
@@ -80,8 +77,8 @@ def _quality_table(pairs: Sequence[tuple[Well, WellFit]], request: WellsRequest)
     return Table("fits", "", columns, rows, note)
 
 
-def _chart(curve: str, axis: Axis, pairs: Sequence[tuple[Well, WellFit]], first: int, units: Units) -> Chart:
-    series = []
+def _chart(curve: str, axis: Axis, pairs: Sequence[tuple[Well, WellFit]], request: WellsRequest) -> Chart:
+    series, units, names = [], request.units, [well.name for well, _ in pairs]
     for colour, (well, fit) in enumerate(pairs):
         oil, values = np.array(well.curves.cumulative_oil), np.array(getattr(well.curves, curve))
         dots = np.argsort(oil)[np.linspace(0, len(oil) - 1, min(len(oil), _MOST_DOTS)).round().astype(int)]
@@ -92,9 +89,17 @@ def _chart(curve: str, axis: Axis, pairs: Sequence[tuple[Well, WellFit]], first:
             Series(f"{well.name}, table", values[dots], oil[dots], "points", colour, in_legend=False)
         )
     axis = replace(axis, unit=units.label(axis.unit))
-    title = f"{axis.title}: {span_of([well.name for well, _ in pairs])}"
+    title = f"{axis.title}: {span_of(names, request.well_names)}"
     across = Axis("Cumulative oil", units.oil, low=0)
-    return Chart(f"{curve}_{first + 1}", title, "scatter", across, axis, series, wide=curve == "gor")
+    return Chart(
+        f"{curve}_{request.well_names.index(names[0]) + 1}",
+        title,
+        "scatter",
+        across,
+        axis,
+        series,
+        wide=curve == "gor",
+    )
 
 
 def _verdict(well: Well, fit: WellFit) -> str:

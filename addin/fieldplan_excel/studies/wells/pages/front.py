@@ -61,7 +61,7 @@ def _outcome(request: WellsRequest, result: WellsResult, title: str, proven: str
         title,
         result.status,
         verdict.proof(request, result.status, plans, proven),
-        result.checks,
+        verdict.checks(result),
         details.rates_table(),
         details.rates_chart(),
         front_series=[utopia] if len(plans) > 1 else [],

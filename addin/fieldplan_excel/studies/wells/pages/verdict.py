@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fieldplan import Status
-from fieldplan.wells import Limit, Plan
+from fieldplan import Check, Status
+from fieldplan.wells import Limit, Plan, WellsResult
 from fieldplan.wells.plan import STATIONARY
 from fieldplan_excel.inputs.names import listed
 from fieldplan_excel.results.formats import brief
@@ -14,6 +14,7 @@ from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
 _NAMED = 4
+_LONGEST_LIST = 40
 _PRICE_FALL = 0.2
 _HELD_BACK = (Limit.SEPARATOR, Limit.WATER, Limit.GAS, Limit.CHOKED, Limit.MIN_RATE)
 
@@ -40,13 +41,31 @@ def decision(request: WellsRequest, plan: Plan) -> str:
         if years.size and years[-1] < len(request.years) - 1:
             ends[years[-1]].append(name)
     sentences = [text, _events(request, "Open", "in", starts), _events(request, "Shut in", "after", ends)]
+    # Years between a well's first and last in which it does not flow.
+    paused = (
+        np.logical_or.accumulate(flows, 1) & np.logical_or.accumulate(flows[:, ::-1], 1)[:, ::-1] & ~flows
+    )
+    if paused.any():
+        pause = (
+            f"Pause {_some(names[paused.any(axis=1)].tolist())} in between, which is taken to cost nothing"
+        )
+        idle = [
+            request.year_name(year)
+            for year in np.flatnonzero(paused.any(axis=0) & ~flows.any(axis=0)).tolist()
+        ]
+        sentences.append(pause + (f": nothing flows in {listed(idle, most=_NAMED)}" if idle else ""))
     if never := names[~flows.any(axis=1)].tolist():
         sentences.append(f"Leave {_some(never)} shut")
     return " ".join(f"{sentence}." for sentence in sentences if sentence)
 
 
 def _some(names: Sequence[str]) -> str:
-    return listed(names) if len(names) <= _NAMED else f"{len(names)} wells"
+    text = listed(names)
+    return (
+        text
+        if len(names) == 1 or (len(names) <= _NAMED and len(text) <= _LONGEST_LIST)
+        else f"{len(names)} wells"
+    )
 
 
 def _events(request: WellsRequest, verb: str, when: str, wells: Mapping[int, Sequence[str]]) -> str:
@@ -55,7 +74,7 @@ def _events(request: WellsRequest, verb: str, when: str, wells: Mapping[int, Seq
         events = [f"{_some(wells[year])} {when} {request.year_name(year)}" for year in years]
         return f"{verb} {'; '.join(events)}" if events else ""
     first = f"{_some(wells[years[0]])} {when} {request.year_name(years[0])}"
-    return f"{verb} {count} wells over the years, first {first}"
+    return f"{verb} {count} wells over the years, starting with {first}"
 
 
 def gain(request: WellsRequest, plan: Plan, baseline: Plan) -> str:
@@ -100,12 +119,23 @@ def proof(request: WellsRequest, status: Status, plans: Sequence[Plan], more: st
             "The run was stopped early. What is shown meets every limit, but is only the best found by then."
         )
     residual = max(plan.stationarity for plan in plans)
-    figure = (
-        f"the stationarity (KKT) residual is {residual:.1e} of the goal, against a limit of {STATIONARY:.0e}"
-    )
     if residual > STATIONARY:
-        return f"The rates meet every limit, but are heuristic, not a local optimum: {figure}. {more}".strip()
-    text = f"The model is not convex, so the rates are a local optimum: {figure}."
+        figure = _against_limit(residual)
+        return (
+            f"The rates meet every limit, but are heuristic: their KKT residual is {figure}. {more}".strip()
+        )
+    text = f"The model is not convex, so the rates are a local optimum (KKT residual {residual:.0e})."
     if any(well.fixed_cost or well.min_oil_rate for well in request.problem.wells):
         text += " The years in which each well is open come from a search."
     return f"{text} {more}".strip()
+
+
+def checks(result: WellsResult) -> list[Check]:
+    """The audit, and the KKT test if it is passed. If not, ``proof`` says so."""
+    residual = max(plan.stationarity for plan in result.plans)
+    test = Check("The rates are stationary (KKT test)", True, f"the residual is {_against_limit(residual)}")
+    return [*result.checks, test] if residual <= STATIONARY else list(result.checks)
+
+
+def _against_limit(residual: float) -> str:
+    return f"{residual:.1e} of the goal, against a limit of {STATIONARY:.0e}"
