@@ -1,13 +1,15 @@
 """Multi-year planning: ``python -m tests.benchmarks.multiyear [PART]...``, with the names in ``PARTS``."""
 
+import contextlib
 import sys
 
 import numpy as np
 
+from fieldplan import InfeasibleError
 from fieldplan.treatments.multiyear import MultiyearOptions, solve
 from fieldplan.treatments.multiyear.audit.replay import Replay
 from tests.benchmarks.treatments import run_sheets
-from tests.support.multiyear import SHAPES, like_published, published, sheets_of, synthetic
+from tests.support.multiyear import SHAPES, like_published, published, sheets_of, synthetic, with_limits
 
 
 def measured(label, problem, bound="bound", **settings):
@@ -17,7 +19,8 @@ def measured(label, problem, bound="bound", **settings):
     gaps = [1 - plan[bound] / plan["objectives"]["cost"] for plan in plans]
     print(
         f"{label}: {run}; cheapest {cheapest(run) / 1e6:,.1f} million, bound {plans[0][bound] / 1e6:,.1f}; "
-        f"widest gap {max(gaps):.3%}, mean gap {np.mean(gaps):.3%}",
+        f"widest gap {max(gaps):.3%}, mean gap {np.mean(gaps):.3%}; "
+        f"at most {max(len(plan['branches']) for plan in plans)} branches",
         flush=True,
     )
     return run
@@ -27,15 +30,15 @@ def cheapest(run):
     return run.result["plans"][0]["objectives"]["cost"]
 
 
-def large_fields(treatments, years):
-    yield "growing targets", synthetic(treatments, years)
+def large_fields(treatments, years, seed=1):
+    yield "growing targets", synthetic(treatments, years, seed)
     for shape in SHAPES:
-        yield shape, like_published(shape, treatments, years)
+        yield shape, like_published(shape, treatments, years, seed)
 
 
 def against_published():
     """The default beside the published method, Voronoi cells with NSGA-II, and the two mixtures."""
-    ours = measured("delivered oil, exact", published())
+    ours = measured("the default", published())
     for partition, solver in (("Voronoi", "NSGA-II"), ("Voronoi", "exact"), ("delivered oil", "NSGA-II")):
         other = measured(f"{partition}, {solver}", published(), Partition=partition, Solver=solver)
         print(
@@ -52,11 +55,21 @@ def by_branches():
         )
 
 
-def large_adaptive():
-    for shape, problem in large_fields(8, 6):
-        run = measured(f"8 treatments over 6 years, {shape}", problem)
+def large_adaptive(seed=1, **settings):
+    for shape, problem in large_fields(8, 6, seed):
+        run = measured(f"8 treatments over 6 years, {shape}", problem, **settings)
         fixed = run.result["rounds"][0]["points"][0]["cost"]
         print(f"    saving on the cheapest fixed plan: {1 - cheapest(run) / fixed:.1%}")
+
+
+def with_binding_limits():
+    """The budget and rig days are as tight as leaves a plan, in steps of 5% of the wells that may be treated."""
+    for shape, free in large_fields(8, 6):
+        for tightness in np.arange(0.6, 0, -0.05):
+            with contextlib.suppress(InfeasibleError):
+                solve(problem := with_limits(free, tightness), MultiyearOptions("static", 1))
+                break
+        measured(f"8 treatments over 6 years with limits at {tightness:.2f}, {shape}", problem)
 
 
 def large_static():
@@ -82,6 +95,9 @@ PARTS = {
     "published": against_published,
     "branches": by_branches,
     "adaptive": large_adaptive,
+    "other-fields": lambda: large_adaptive(seed=4),
+    "25-branches": lambda: large_adaptive(Branches=25, Front_points=1),
+    "limits": with_binding_limits,
     "static": large_static,
     "stochastic": stochastic,
 }

@@ -23,13 +23,13 @@ def decision(request: MultiyearRequest, policy: Policy) -> str:
     problem = request.problem
     wells, now = policy.branches[0].workload[problem.past].tolist(), request.year_name(problem.past)
     largest = sorted((index for index, count in enumerate(wells) if count), key=lambda index: -wells[index])
-    parts = [f"{problem.names[index]} {wells[index]:,}" for index in largest[:_TREATMENTS_NAMED]]
+    parts = [f"{wells[index]:,} × {problem.names[index]}" for index in largest[:_TREATMENTS_NAMED]]
     if rest := sum(wells[index] for index in largest[_TREATMENTS_NAMED:]):
-        parts.append(f"others {rest:,}")
+        parts.append(f"{rest:,} others")
     words = f"Treat no wells in {now}."
     if largest:
         cost = brief(_well_cost_now(request, policy), request.currency)
-        words = f"Commit now to {_wells(sum(wells))} in {now}, at a well cost of {cost}: {', '.join(parts)}."
+        words = f"Commit now to {_wells(sum(wells))} in {now}, at a well cost of {cost}: {'; '.join(parts)}."
     if len(policy.branches) > 1:
         return f"{words} Decide later years as the results come in."
     return f"{words} The later years are fixed too." if len(problem.years) > problem.past + 1 else words
@@ -114,10 +114,11 @@ def watch(request: MultiyearRequest, policy: Policy) -> str:
             and poor.high is not None
             and good.low is not None
         ):
+            above = "that" if good.low == poor.high else brief(good.low, unit)
             sentences.append(
                 f"At the end of {request.year_name(first - 1)}, work out what the plan's wells so far will give in "
                 f"{request.year_name(poor.forecast_step)}. Up to {brief(poor.high, unit)}, treat "
-                f"{_wells(totals[0])} in {year}; above {brief(good.low, unit)}, {totals[-1]:,}."
+                f"{_wells(totals[0])} in {year}; above {above}, treat {totals[-1]:,}."
             )
         else:
             spread = (
