@@ -216,7 +216,7 @@ def build_equations(scaled: Scaled) -> Equations:
         # Water never earns money, so "at least" is enough, and it cuts off a fit that dips below 0.
         "water_cut": water - curve("water_cut") * liquid,
         "inflow": open_step * curve("inflow") - liquid / by_step("inflow_unit"),
-        "max_liquid": open_step - liquid / by_step("max_liquid"),
+        "max_liquid": (open_step * by_step("max_liquid") - liquid) / by_step("inflow_unit"),
         # The margin leaves an interior where the min rate is the max rate.
         "max_rate": open_step * by_step("max_rate") * (1 + 1e-6) - oil,
         "min_rate": oil - open_step * by_step("min_rate"),

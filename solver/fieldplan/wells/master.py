@@ -20,7 +20,7 @@ _PROHIBITIVE = 1e6
 
 @dataclass(frozen=True, eq=False)
 class BendersCut:
-    """At this separator ``shadow_price``, a choice scores at most about ``base`` plus its wells' ``values``."""
+    """At ``shadow_price`` (3, steps), a choice scores at most about ``base`` plus its wells' ``values``."""
 
     scenario: int
     shadow_price: Floats

@@ -1,6 +1,6 @@
 """The search for the best choice of wells.
 
-Few choices are all tried. Among many, each choice tried sets a shadow price on the separator, at which every
+Few choices are all tried. Among many, each choice tried sets shadow prices on the plant, at which every
 candidate is valued alone; those values tell an integer program what to try next (Benders decomposition).
 """
 
@@ -36,13 +36,8 @@ class Selector:
         self, fields: Sequence[RateModel], costs: Floats, count: int, goal: Goal, planner: Planner
     ) -> None:
         self.enumerates = math.comb(len(costs), count) <= MOST_ENUMERATED
-        self._fields, self._costs, self._count, self._goal, self._planner = (
-            fields,
-            costs,
-            count,
-            goal,
-            planner,
-        )
+        self._fields, self._costs, self._count = fields, costs, count
+        self._goal, self._planner = goal, planner
         self._weights = Weights.of(goal, fields[-1])
         self._schedules: list[dict[Choice, Schedule]] = [{} for _ in fields]
         self._searched_again: set[tuple[int, Choice]] = set()
@@ -132,9 +127,11 @@ class Selector:
         field, schedule = self._fields[scenario], self._schedules[scenario][choice]
         shadow_price = schedule.dual_prices
         values, _ = plan_alone(field, self._weights, shadow_price)
-        # The cut must not fall short of what this choice is known to achieve.
-        achieved = self._weights.score(schedule.npv, schedule.oil)
-        base = max(field.capacity_value(shadow_price), achieved - values[list(choice)].sum())
+        # The cut must not fall short of what this choice is known to achieve. On-off decisions leave every
+        # choice a gap below its priced value, which would have the search try them all.
+        base = self._weights.score(schedule.npv, schedule.oil) - values[list(choice)].sum()
+        if not field.on_off.any():
+            base = max(base, field.capacity_value(shadow_price))
         self._cuts.append(BendersCut(scenario, shadow_price, float(base), values))
 
     def _master(self, probabilities: Probabilities) -> Master:

@@ -119,6 +119,10 @@ def test_wells_that_cannot_flow_stay_shut_and_leave_the_rest_alone():
         straight_well("All water", water_cut=(1, 1)),
         straight_well("No inflow", index=0),
         straight_well("No rate", rate=0),
+        straight_well("No liquid", max_liquid_rate=0),
+        straight_well("Used up", past_oil=1e7),
+        straight_well("Too late", start_year=9),
+        straight_well("Too weak", min_oil_rate=5000),
     ]
     plan = best(steady_problem([straight_well(), *dead]))
     assert not plan.oil_rates[1:].any()

@@ -7,7 +7,14 @@ import pytest
 
 from fieldplan import InputError, Status
 from fieldplan.wells import Goal, Scenario, select_wells, selection
-from tests.support.wells import PlainModel, random_problem, small_problem, steady_problem, straight_well
+from tests.support.wells import (
+    PlainModel,
+    random_problem,
+    small_problem,
+    steady_problem,
+    straight_well,
+    with_all_limits,
+)
 
 TWO_FUTURES = (Scenario("Poor", 0.4, 0.5, 0.5), Scenario("Good", 0.6, 1.3, 1.4))
 
@@ -95,3 +102,12 @@ def test_cost_settles_a_tie_in_oil():
 def test_bad_input_is_refused(scenarios, count, words):
     with pytest.raises(InputError, match=words):
         select_wells(small_problem(), scenarios, count)
+
+
+def test_with_fixed_costs_the_search_still_finds_the_best_wells_and_bounds_them(monkeypatch):
+    problem, future = with_all_limits(random_problem(5, 2, 7000), steps_per_year=1), [Scenario("Known", 1)]
+    every = select_wells(problem, future, 2)
+    monkeypatch.setattr(selection, "MOST_ENUMERATED", 0)
+    searched = select_wells(problem, future, 2)
+    assert (searched.chosen.wells, searched.status) == (every.chosen.wells, Status.BOUNDED)
+    assert 1 <= searched.bound / every.chosen.npv < 1.1
