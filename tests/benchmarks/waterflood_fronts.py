@@ -22,7 +22,9 @@ from pymoo.problems import get_problem
 from fieldplan.pareto import hypervolume, nondominated
 from fieldplan.pareto.mopso import MOPSO
 from fieldplan.waterflood import Economics, RateLimits, Reservoir, Strategy, WaterfloodProblem, solve
+from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.execution.simulation import Request
+from fieldplan.waterflood.horizon import Horizon
 from tests.benchmarks.measure import measure_command, timed
 from tests.support.needs import ROOT
 
@@ -59,10 +61,14 @@ class Flood(Problem):
 
     def __init__(self, reservoir):
         super().__init__(4 * len(reservoir.injectors), 2, xl=0.0, xu=80.0)
+        self.horizon = Horizon.over(reservoir.days, 0, reservoir.days[-1], 4)
         self.member, self.values, self.tried = reservoir.members[0], ECONOMICS.unit_values(reservoir.days), []
 
     def _evaluate(self, plans, out, **_):
-        runs = [self.member.run(Request(plan.reshape(4, -1)), lambda: False) for plan in plans]
+        runs = [
+            self.member.run(Request(self.horizon, Controls(plan.reshape(4, -1))), {}, lambda: False)
+            for plan in plans
+        ]
         self.tried += [(self.values[:, 0] * run.volumes).sum(axis=(1, 2)) for run in runs]
         out["F"] = -np.array(self.tried[-len(plans) :])
 

@@ -35,6 +35,8 @@ _ACTUALS = [
     [1, "Perforation adding", 200, 170, None],
 ]
 _FLOOD = {
+    "Producers": [["Well", "Water cut limit"], ["P1", 0.85], ["P2", 0.9]],
+    "Pressures": [["Period", "P1", "P2", "P3"], [1, 240, 238, 241], [2, 239, 240, 240]],
     "Injectors": [["Well", "Min rate", "Max rate"], ["I1", 5, 60], ["I4", 0, 70.5]],
     "Rates": [["Period", "I1", "I2", "I3", "I4", "I5", "I6"], [1, *[40] * 6], [2, *[20.5] * 6]],
     "Prices": [["Year", "Low", "High"], *([2027 + year, 100 - year, 150.5 + year] for year in range(10))],

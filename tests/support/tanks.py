@@ -1,6 +1,7 @@
 """A synthetic engine whose answers have closed forms, for testing the waterflood planner on its own.
 
-Each injector sweeps a tank of its own, which gives up size × (1 − exp(−water injected / size)) of oil.
+Each injector sweeps a tank of its own towards one producer, and stops when that is shut. The tank
+gives up size × (1 − exp(−water injected / size)) of oil.
 """
 
 import os
@@ -11,14 +12,19 @@ from pathlib import Path
 import numpy as np
 
 from fieldplan import SolveError, StoppedError
-from fieldplan.waterflood.economics import Economics
-from fieldplan.waterflood.execution.runner import Execution
+from fieldplan.waterflood import (
+    Economics,
+    Execution,
+    ProducerLimits,
+    RateLimits,
+    Strategy,
+    WaterfloodProblem,
+    solve,
+)
 from fieldplan.waterflood.execution.simulation import Response
-from fieldplan.waterflood.limits import RateLimits
-from fieldplan.waterflood.planner import plan_field
-from fieldplan.waterflood.strategy import Strategy
 
 DAYS = np.arange(1, 25) * 150.0
+INJECTORS, PRODUCERS = ("I1", "I2", "I3"), ("P1", "P2", "P3")
 ECONOMICS = Economics(126, 19, 6)
 LIMITS = RateLimits(4, 1.0, 60.0)
 
@@ -43,8 +49,10 @@ class Tanks:
     def identity(self):
         return repr((self.name, self.sizes, self.fails_above, self.injectivity))
 
-    def run(self, request, should_stop):
-        rates = np.full((1, len(self.sizes)), 30.0) if request.rates is None else request.rates
+    def run(self, request, history, should_stop):
+        rates = (
+            np.full((1, len(self.sizes)), 30.0) if request.controls.rates is None else request.controls.rates
+        )
         if self.log:
             with self.log.open("a", encoding="utf-8") as log:
                 log.write(f"{os.getpid()}\n")
@@ -57,37 +65,49 @@ class Tanks:
             if self.crashes:
                 os._exit(3)
             raise SolveError("The pressure solve did not converge.")
-        sizes, length = np.array(self.sizes), DAYS[-1] / len(rates)
-        days_in_period = np.clip(DAYS[:, None] - length * np.arange(len(rates)), 0, length)
-        water = days_in_period @ np.minimum(rates, self.injectivity)
-        if request.water_cut_limit is not None:
-            wet = np.vstack(
-                [np.full(len(sizes), False), 1 - np.exp(-water / sizes) > request.water_cut_limit]
-            )
-            water = np.cumsum(np.diff(water, axis=0, prepend=0) * ~wet[:-1], axis=0)
-        left = np.exp(-water / sizes)
-        oil, injected = (sizes * (1 - left)).sum(axis=1), water.sum(axis=1)
+        sizes, days, edges = np.array(self.sizes), request.horizon.days, request.horizon.edges
+        rates = np.broadcast_to(rates, (len(edges) - 1, len(sizes)))
+        days_in_period = np.diff(np.clip(days[:, None] - edges[:-1], 0, np.diff(edges)), axis=0, prepend=0)
+        injected = days_in_period @ np.minimum(rates, self.injectivity)
+        is_open = np.ones(injected.shape, bool)
+        if (limits := request.controls.water_cut_limits) is not None:
+            is_open[1:] = (1 - np.exp(-injected.cumsum(axis=0) / sizes) <= limits)[:-1]
+        injected = injected * is_open
+        left = np.exp(-injected.cumsum(axis=0) / sizes)
+        oil, none = np.diff(sizes * (1 - left), axis=0, prepend=0), np.zeros_like(injected)
+        volumes = np.block([[[none, oil]], [[none, injected - oil]], [[injected, none]]])
         gradients = None
-        if request.values is not None:
-            by_total = -np.diff(request.values, axis=2, append=0)[..., None]
+        if (weights := request.weights) is not None:
+            if request.capacity:
+                weights = np.concatenate([weights, [request.capacity.penalty(volumes.sum(axis=2))[1]]])
+            by_total = -np.diff(weights, axis=2, append=0)[..., None]
             by_water = by_total[:, 0] * left + by_total[:, 1] * (1 - left) + by_total[:, 2]
-            gradients = days_in_period.T @ by_water * (rates <= self.injectivity)
-        volumes = np.diff([oil, injected - oil, injected], axis=1, prepend=0)
-        return Response(volumes, gradients, 1 - left[-1] if request.saturation else None)
+            by_step = by_water[:, ::-1].cumsum(axis=1)[:, ::-1] * is_open
+            gradients = (days_in_period.T @ by_step * (rates <= self.injectivity)).reshape(len(weights), -1)
+        in_place = np.array([[sizes.sum(), 0], [sizes.sum() - oil.sum(), oil.sum()]])
+        pressures = np.full((len(days), 2 * len(sizes)), np.nan)
+        saturation = 1 - left[-1] if request.saturation else None
+        return Response(INJECTORS + PRODUCERS, volumes, pressures, in_place, gradients, saturation)
 
 
 @dataclass
 class TankField:
     members: list
     adjoint: bool = True
-    injectors: tuple = ("I1", "I2", "I3")
-    days = DAYS
+    injectors, producers, days, history_end = INJECTORS, PRODUCERS, DAYS, 0.0
+    shut_injectors = ()
 
     def prepare(self, progress):
         pass
 
-    def own_rates(self, periods):
-        return np.full((periods, len(self.injectors)), 30.0)
+    def well_limits(self, horizon):
+        return None
+
+    def plan_notes(self, horizon, controls):
+        return ()
+
+    def stock_tank_oil(self, member):
+        return self.oil_in_place(member)
 
     def log_permeability(self, member):
         return np.log(self.members[member].sizes)
@@ -108,10 +128,20 @@ def tank_field(realizations=6, adjoint=True, **options):
 
 
 def plan(
-    field, method, economics=ECONOMICS, limits=LIMITS, rates=None, progress=None, execution=None, **options
+    field,
+    method,
+    economics=ECONOMICS,
+    limits=LIMITS,
+    rates=None,
+    progress=None,
+    execution=None,
+    control="deck",
+    **options,
 ):
-    strategy = Strategy(method, **options)
-    return plan_field(field, economics, limits, strategy, rates, progress, execution or Execution(workers=1))
+    problem = WaterfloodProblem(
+        field, economics, limits, Strategy(method, **options), rates, ProducerLimits(control)
+    )
+    return solve(problem, progress, execution or Execution(workers=1))
 
 
 def undiscounted_npv(field, water):

@@ -172,7 +172,21 @@ class YesNo:
         return word in ("yes", "y", "true", "1")
 
 
-Kind = Number | Name | FilePath | Choice | YesNo
+@dataclass(frozen=True)
+class DateOrDay:
+    """A number of days, or else the text of a date, for ``dates.read_dates``."""
+
+    def describe(self) -> str:
+        return "a date, or a number of days"
+
+    def read(self, cell: str | float | bool, decimal_mark: str | None) -> str | float:
+        try:
+            return Number().read(cell, decimal_mark)
+        except CellValueError:
+            return as_text(cell)
+
+
+Kind = Number | Name | FilePath | Choice | YesNo | DateOrDay
 
 
 def as_text(cell: Cell) -> str:
@@ -195,7 +209,7 @@ def read_cell(cell: Cell, kind: Kind, decimal_mark: str | None = None) -> Value:
     try:
         if isinstance(cell, CellError) or (isinstance(cell, str) and tidy(cell) in ERROR_VALUES):
             raise CellValueError(f"the cell holds the error {as_text(cell)}")
-        if isinstance(cell, dt.datetime) and isinstance(kind, Date):
+        if isinstance(cell, dt.datetime) and isinstance(kind, Date | DateOrDay):
             return as_text(cell)
         if isinstance(cell, dt.datetime):
             cure = "type =1/3 for a fraction" if isinstance(kind, Number) else "start it with an apostrophe"

@@ -7,7 +7,7 @@ from typing import Any
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from fieldplan_excel.inputs.declare import Field, InputTable, TableData
-from fieldplan_excel.inputs.kinds import LARGEST, Choice, Name, Number, Reference, Value, YesNo
+from fieldplan_excel.inputs.kinds import LARGEST, Choice, DateOrDay, Name, Number, Reference, Value, YesNo
 from fieldplan_excel.inputs.settings import SETTINGS
 from fieldplan_excel.results.formats import PADDING, header_width, height_for, lines_needed, widest
 from fieldplan_excel.results.style import INPUT_FILL, INPUT_INK, MUTED, Canvas, put
@@ -143,6 +143,8 @@ def _header(field: Field) -> str:
 def _format(field: Field, value: Value, column: Sequence[Value]) -> str:
     """A format that hides none of an input's decimals. Text format keeps a name like 1-2 from becoming a date."""
     kind = field.kind
+    if isinstance(kind, DateOrDay):
+        return "General"
     if not isinstance(kind, Number):
         return "General" if isinstance(value, int | float) and not isinstance(value, bool) else "@"
     if kind.format or kind.whole:

@@ -1,9 +1,10 @@
-"""Waterflood planning: each injector's rate in each period, when the rock and the oil price are uncertain."""
+"""Waterflood planning: injection rates and producer controls, when the rock and the oil price are uncertain."""
 
 from fieldplan.waterflood.economics import Economics
 from fieldplan.waterflood.execution.runner import Execution
-from fieldplan.waterflood.limits import RateLimits
-from fieldplan.waterflood.problem import WaterfloodProblem, solve
+from fieldplan.waterflood.limits import ProducerLimits, RateLimits
+from fieldplan.waterflood.planner import solve
+from fieldplan.waterflood.problem import WaterfloodProblem
 from fieldplan.waterflood.reservoir import Reservoir
 from fieldplan.waterflood.result import Plan, WaterfloodResult
 from fieldplan.waterflood.strategy import Method, Strategy
@@ -13,6 +14,7 @@ __all__ = [
     "Execution",
     "Method",
     "Plan",
+    "ProducerLimits",
     "RateLimits",
     "Reservoir",
     "Strategy",

@@ -28,7 +28,7 @@ class Reserve:
 
 
 def reserve(strategy: Strategy, realizations: int, scenarios: int, has_start: bool) -> Reserve:
-    """Under a tight budget, a front has fewer plans, and then the baseline gives way to the search."""
+    """Under a tight budget, a front has fewer plans, and then the comparisons give way to the search."""
     budget, sampled = strategy.budget or math.inf, strategy.sample_size(realizations)
     unsampled = realizations - sampled
     scores_start = has_start and unsampled > 0 and strategy.method in _ONE_GOAL
@@ -43,10 +43,10 @@ def reserve(strategy: Strategy, realizations: int, scenarios: int, has_start: bo
     if unsampled and strategy.budget:
         plans = max(min(plans, strategy.budget // 2 // unsampled), fewest)
     scoring = (plans + scores_start) * unsampled
-    baseline_and_map = realizations + 1
-    if baseline_and_map > (budget - clustering - scoring) / 2:
-        baseline_and_map = 0
-    return Reserve(plans, scoring + baseline_and_map, scores_start)
+    # The map and the reactive baseline, and then the deck's own schedule, if they leave half for the search.
+    spare = (budget - clustering - scoring) / 2
+    comparisons = next((runs for runs in (2 * realizations + 1, realizations + 1) if runs <= spare), 0)
+    return Reserve(plans, scoring + comparisons, scores_start)
 
 
 def _plans_wanted(strategy: Strategy, representatives: int, archive: int) -> tuple[int, int]:

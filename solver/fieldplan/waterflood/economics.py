@@ -50,7 +50,7 @@ class Economics:
             return np.full((1, len(days)), float(self.oil_price))
         if days[-1] > self.prices.last_day + LEAP_ALLOWANCE_DAYS:
             raise InputError(
-                f"The prices end on day {self.prices.last_day:,.0f}, but the schedule runs to day "
+                f"The prices end on day {self.prices.last_day:,.0f}, but the plan runs to day "
                 f"{days[-1]:,.0f}. Give a price for every year."
             )
         return self.prices.averaged(days)

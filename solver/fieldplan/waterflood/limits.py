@@ -1,23 +1,26 @@
-"""The injection rates that a plan may use."""
+"""What a plan may ask of the wells, and what the plant can take. Rates and pressures are in the deck's units."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
-from fieldplan.arrays import Floats
-from fieldplan.errors import InfeasibleError, InputError
+from fieldplan.errors import InputError
 
 MAX_PERIODS = 360
-MAX_RATES = 5000
+MAX_CONTROLS = 5000
 
 
 @dataclass(frozen=True)
 class RateLimits:
-    """Rates, in the deck's units, are constant within ``periods`` equal parts of the deck's schedule.
+    """Injection rates, in m³/day or stb/day as the deck has them, are constant within ``periods`` equal periods.
 
-    ``injectors`` gives single wells their own (min, max). ``max_total`` limits the sum in each period.
+    ``injectors`` gives single wells their own (min, max). ``max_total`` limits the injectors' sum in each period, and
+    ``max_change`` each one's change from a period to the next. ``max_water`` and ``max_liquid`` limit the field's
+    mean produced rate in every report step, in every representative. ``max_pressures`` gives single injectors a
+    highest bottom-hole pressure, in bar or psia, which holds where it is below the deck's.
     """
 
     periods: int
@@ -25,6 +28,10 @@ class RateLimits:
     max_rate: float
     injectors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     max_total: float | None = None
+    max_change: float | None = None
+    max_water: float | None = None
+    max_liquid: float | None = None
+    max_pressures: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.periods, int | np.integer) or not 1 <= self.periods <= MAX_PERIODS:
@@ -34,85 +41,60 @@ class RateLimits:
         for name, (low, high) in [("the field", (self.min_rate, self.max_rate)), *self.injectors.items()]:
             if not 0 <= low <= high < math.inf:
                 raise InputError(f"The rates of {name} need 0 ≤ min ≤ max, not {low:g} to {high:g}.")
-        if self.max_total is not None and not 0 <= self.max_total < math.inf:
-            raise InputError(f"Max total rate must be zero or more, not {self.max_total:g}.")
+        for name, limit in (
+            ("Max total rate", self.max_total),
+            ("Max rate change", self.max_change),
+            *self.produced.items(),
+            *((f"The Max pressure of {name}", pressure) for name, pressure in self.max_pressures.items()),
+        ):
+            if limit is not None and not 0 <= limit < math.inf:
+                raise InputError(f"{name} must be zero or more, not {limit:g}.")
 
     def of(self, injector: str) -> tuple[float, float]:
         """One injector's (min, max)."""
         return self.injectors.get(injector, (self.min_rate, self.max_rate))
 
+    @property
+    def produced(self) -> dict[str, float]:
+        """The limits on produced rates that are set, by the names of their settings."""
+        limits = {"Max water rate": self.max_water, "Max liquid rate": self.max_liquid}
+        return {name: limit for name, limit in limits.items() if limit is not None}
 
-class ControlSpace:
-    """The limits as arrays. Optimisers work in *scaled*: a flat vector, 0 at min rate and 1 at max."""
 
-    def __init__(self, limits: RateLimits, injectors: tuple[str, ...]) -> None:
-        if not injectors:
-            raise InputError("The deck has no water injector, so there are no rates to plan.")
-        if unknown := [name for name in limits.injectors if name not in injectors]:
-            raise InputError(f"The deck has no injector {unknown[0]}. It has {', '.join(injectors)}.")
-        self.shape = (limits.periods, len(injectors))
-        self.size = math.prod(self.shape)
-        if self.size > MAX_RATES:
-            raise InputError(f"Periods × injectors is {self.size:,}; the limit is {MAX_RATES:,} rates.")
-        self.low, self.high = np.array([limits.of(name) for name in injectors], dtype=float).T
-        self.span = self.high - self.low
-        total = math.inf if limits.max_total is None else limits.max_total
-        if total < self.low.sum() * (1 - 1e-12):
-            raise InfeasibleError(
-                f"Max total rate is {total:g}, but the injectors' minimum rates add up to "
-                f"{self.low.sum():g}, which is the lowest limit that can be met.",
-                "Max total rate",
-                float(self.low.sum()),
-            )
-        self.max_total = total if total < self.high.sum() else None
-        # About five figures: the rates simulated are the very rates reported.
-        self._decimals = 4 - math.floor(math.log10(self.span.max() or 1.0))
+class ProducerControl(StrEnum):
+    """What is optimised at the producers: nothing, a water-cut limit for each, pressures by period, or both."""
 
-    def scaled(self, rates: Floats) -> Floats:
-        """The scaled of a plan of shape (periods, injectors)."""
-        return ((rates - self.low) / np.where(self.span > 0, self.span, 1.0)).ravel()
+    DECK = "deck"
+    SHUT_IN = "shut-in"
+    PRESSURE = "pressure"
+    BOTH = "both"
 
-    def rates(self, scaled: Floats) -> Floats:
-        """The nearest plan to ``scaled`` that is within every limit, rounded as it will be reported."""
-        wanted = self.low + scaled.reshape(self.shape) * self.span
-        rates = self.rounded(wanted)
-        if self.max_total is not None:
-            room = self.max_total - self.shape[1] * 0.5 * 10.0**-self._decimals
-            over = rates.sum(axis=1) > self.max_total
-            rates[over] = self.rounded(self._lowered(wanted[over], room))
-        return rates
+    @property
+    def shuts_in(self) -> bool:
+        """Whether each producer gets a water-cut limit."""
+        return self in (ProducerControl.SHUT_IN, ProducerControl.BOTH)
 
-    def rounded(self, rates: Floats) -> Floats:
-        """Rates rounded and held to each injector's own limits, whatever their total."""
-        return np.clip(np.round(rates, self._decimals), self.low, self.high) + 0.0
+    @property
+    def sets_pressures(self) -> bool:
+        """Whether each producer gets a bottom-hole pressure in each period."""
+        return self in (ProducerControl.PRESSURE, ProducerControl.BOTH)
 
-    def level(self, share: float) -> Floats:
-        """The steady plan that uses ``share`` of the water available above the minimum rates."""
-        available = 1.0 if self.max_total is None else (self.max_total - self.low.sum()) / self.span.sum()
-        return self.rates(np.full(self.size, share * available))
 
-    def refined(self, rates: Floats) -> Floats:
-        """A user's plan, checked, with each row repeated to fill the control periods."""
-        rates = np.array(rates, dtype=float)
-        periods, injectors = self.shape
-        if rates.ndim != 2 or rates.shape[1] != injectors or not len(rates) or periods % len(rates):
-            raise InputError(
-                f"Rates need {injectors} columns, one for each injector, and {periods} rows or a number "
-                f"that divides {periods}; these have shape {rates.shape}."
-            )
-        if not ((rates >= self.low) & (rates <= self.high)).all():
-            raise InputError("Every rate must be within its injector's Min rate and Max rate.")
-        if self.max_total is not None and rates.sum(axis=1).max() > self.max_total * (1 + 1e-12):
-            raise InputError("In some period the rates add up to more than Max total rate.")
-        return np.repeat(rates, periods // len(rates), axis=0)
+@dataclass(frozen=True)
+class ProducerLimits:
+    """How the producers are planned.
 
-    def _lowered(self, rates: Floats, total: float) -> Floats:
-        """Each row's projection, in scaled, on the plans whose sum is ``total``; found by bisection."""
-        pull = self.span**2
-        least = np.zeros((len(rates), 1))
-        most = least + np.max((rates - self.low) / np.where(pull > 0, pull, 1.0), initial=0.0) + 1.0
-        for _ in range(60):
-            middle = (least + most) / 2
-            over = np.clip(rates - middle * pull, self.low, self.high).sum(axis=1, keepdims=True) > total
-            least, most = np.where(over, middle, least), np.where(over, most, middle)
-        return rates - most * pull
+    ``pressures`` gives each producer's (min, max) bottom-hole pressure, in bar or psia as the deck has them. Every
+    producer needs them if ``control`` is ``pressure`` or ``both``.
+    """
+
+    control: ProducerControl = ProducerControl.DECK
+    pressures: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.control not in list(ProducerControl):
+            raise InputError(f"control must be one of {', '.join(ProducerControl)}; not {self.control!r}.")
+        object.__setattr__(self, "control", ProducerControl(self.control))
+        for name, (low, high) in self.pressures.items():
+            if not 0 < low <= high < math.inf:
+                raise InputError(f"The pressures of {name} need 0 < min ≤ max, not {low:g} to {high:g}.")

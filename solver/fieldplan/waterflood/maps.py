@@ -41,12 +41,24 @@ class Rock:
         tops = {well.name: well.connections[0].cell for well in model.wells if well.connections}
         wells = {name: (cell // nx % ny, cell % nx) for name, cell in tops.items()}
         pores = grid.pore_volume
-        oil = float((pores * (1 - model.initial_saturation)).sum()) / model.oil.volume_factor
+        pressure, none = model.initial_pressure, np.zeros(grid.size)
+        gas, rs, rv = (
+            none if part is None else part for part in (model.initial_gas, model.initial_rs, model.initial_rv)
+        )
+        oil = 0.0
+        for region, fluids in enumerate(model.fluids):
+            cells = (pores > 0) & ((none if model.regions.fluid is None else model.regions.fluid) == region)
+            held = (1 - model.initial_saturation - gas)[cells] / fluids.oil.volume_factor_at(
+                pressure[cells], rs[cells]
+            )
+            if fluids.gas and rv.any():
+                held += (gas * rv)[cells] / fluids.gas.volume_factor_at(pressure[cells], rv[cells])
+            oil += float(pores[cells] @ held)
         return cls(grid.shape, grid.permx, pores, wells, oil)
 
     @classmethod
     def of_deck(cls, deck: Contents) -> "Rock":
-        """What can be read of a deck that is beyond the built-in engine. Its oil in place counts as 1."""
+        """What can be read of a deck that is beyond the built-in engine. Its oil in place is NaN."""
         arrays, wells, (nx, ny, nz) = CellArrays(deck.shape), {}, deck.shape
         for keyword in deck.keywords:
             with contextlib.suppress(InputError):
@@ -61,7 +73,7 @@ class Rock:
         permeability, active = (
             arrays[name].ravel() if name in arrays.places else unknown for name in ("PERMX", "ACTNUM")
         )
-        return cls(deck.shape, permeability, (active != 0).astype(float), wells, 1.0)
+        return cls(deck.shape, permeability, (active != 0).astype(float), wells, np.nan)
 
     @property
     def log_permeability(self) -> Floats:

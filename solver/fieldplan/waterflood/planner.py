@@ -6,86 +6,81 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from fieldplan.arrays import Floats
 from fieldplan.audit import Check, require_passed
 from fieldplan.decision import ideal_compromise
 from fieldplan.pareto import nondominated
 from fieldplan.progress import Progress
 from fieldplan.status import Status
-from fieldplan.waterflood import audit, scoring
+from fieldplan.waterflood import scoring
+from fieldplan.waterflood.audit import audit, check_loss
 from fieldplan.waterflood.case import Candidate, Case, Findings
-from fieldplan.waterflood.economics import Economics
+from fieldplan.waterflood.cautions import cautions
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Execution, Runner
-from fieldplan.waterflood.execution.simulation import Ensemble
-from fieldplan.waterflood.limits import ControlSpace, RateLimits
 from fieldplan.waterflood.methods.dispatch import find
+from fieldplan.waterflood.problem import WaterfloodProblem
 from fieldplan.waterflood.result import Plan, WaterfloodResult
 from fieldplan.waterflood.search.goals import MAXIMISE, Sample
-from fieldplan.waterflood.strategy import Method, Strategy
+from fieldplan.waterflood.search.stationarity import MAX_GAIN
+from fieldplan.waterflood.strategy import Method
 
 Chooser = Callable[[Sequence[Plan], int], int]
 
 
-def plan_field(
-    field: Ensemble,
-    economics: Economics,
-    limits: RateLimits,
-    strategy: Strategy,
-    rates: Floats | None = None,
+def solve(
+    problem: WaterfloodProblem,
     progress: Progress | None = None,
     execution: Execution | None = None,
     choose: Chooser | None = None,
 ) -> WaterfloodResult:
-    """Plan on any engine, from the user's ``rates`` if there are any."""
-    space, progress = ControlSpace(limits, field.injectors), progress or Progress()
-    rates = None if rates is None else space.refined(rates)
-    with contextlib.closing(Runner(execution or Execution(), field, progress)) as runner:
-        field.prepare(progress)
-        case = Case(field, economics, space, strategy, runner, Pacer(runner, progress, strategy.budget))
+    """Run the problem's method, score its plans on every realization, and audit them.
+
+    ``choose`` may overrule the recommendation: it gets the plans and the method's own choice, and returns an index.
+    Raises ``InfeasibleError`` if no plan can keep to the limits.
+    """
+    progress = progress or Progress()
+    with contextlib.closing(Runner(execution or Execution(), problem.reservoir, progress)) as runner:
+        case = Case(problem, runner, Pacer(runner, progress, problem.strategy.budget))
+        problem.reservoir.prepare(progress)
         # Threads would make the optimisers' sums, and so the answer, depend on the number of cores.
         import scipy.optimize  # noqa: F401  (its BLAS must be loaded to be limited)
 
         with threadpool_limits(1):
-            return _run(case, limits, rates, choose)
+            result = _search_and_score(case, choose)
+    checks = require_passed([*result.checks, *audit(problem, result)])
+    return replace(result, checks=checks, notes=(*result.notes, *cautions(problem, result)))
 
 
-def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser | None) -> WaterfloodResult:
+def _search_and_score(case: Case, choose: Chooser | None) -> WaterfloodResult:
     method, pacer = case.strategy.method, case.pacer
-    findings, freedom = find(case, rates)
+    findings, freedom = find(case)
     pacer.finish()
     candidates = [*findings.candidates, *findings.without_risk]
-    unsimulated = len(case.members) - len(case.sample.members) * method.optimises
-    with pacer.stage(
-        "Scoring on every realization",
-        1 - 1 / (1.1 + len(candidates) * unsimulated / len(case.members)),
-        False,
-    ):
+    unsimulated = 1 - len(case.sample.members) * method.optimises / len(case.members)
+    with pacer.stage("Scoring on every realization", 1 - 2 / (2.1 + len(candidates) * unsimulated), False):
         scored, members = scoring.score(case, candidates)
     plans, without_risk = scored[: len(findings.candidates)], scored[len(findings.candidates) :]
     pairs = _arranged(case, list(zip(plans, findings.candidates, strict=True)))
     plans = [plan for plan, _ in pairs]
     selected, checks = _recommend(case, findings, plans)
     selected = choose(plans, selected) if choose else selected
-    oil = scoring.remaining_oil(case, pairs[selected][1].request, members)
-    with pacer.stage("Running the reactive baseline", 1.0, False):
-        baseline = plans[0] if method is Method.REACTIVE else scoring.score_baseline(case, members)
-    everything = [*plans, *without_risk, *filter(None, [baseline])]
-    if method is not Method.EVALUATE or rates is not None:
-        checks += audit.check_rates(everything, limits, case.field.injectors, case.field.days[-1])
-    checks.append(audit.check_npv(everything, case.economics, case.field.days.tolist()))
+    oil = scoring.remaining_oil(case, pairs[selected][1].controls, members)
+    with pacer.stage("Running the reactive baseline", 0.5, False):
+        baseline = scoring.score_beside(case, scoring.reactive(case), members, plans)
+    with pacer.stage("Running the deck's own schedule", 1.0, False):
+        deck_schedule = scoring.score_beside(case, scoring.DECK_SCHEDULE, members, plans)
     if trouble := case.runner.store.trouble:
         case.notes.append(
             f"Simulations could not be saved in {case.runner.store.folder} ({trouble}), "
             "so a run that is killed cannot resume."
         )
-    names = [member.name for member in case.field.members]
+    names = [member.name for member in case.ensemble.members]
     return WaterfloodResult(
-        status=_status(case),
+        status=_status(case, pairs, selected),
         plans=tuple(plans),
         selected=selected,
-        injectors=case.field.injectors,
-        days=case.field.days,
+        injectors=case.ensemble.injectors,
+        days=case.horizon.days[case.horizon.first_step :],
         realizations=tuple(names[member] for member in members),
         scenarios=case.economics.scenario_names,
         representatives={
@@ -96,7 +91,7 @@ def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser |
         baseline=baseline,
         simulations=case.runner.simulations,
         reused=case.runner.reused,
-        checks=require_passed(checks),
+        checks=tuple(checks),
         failures=scoring.failures(case),
         notes=(*case.notes, *case.runner.notes),
         without_risk=tuple(without_risk),
@@ -104,6 +99,9 @@ def _run(case: Case, limits: RateLimits, rates: Floats | None, choose: Chooser |
         scenario_fronts=tuple(findings.scenario_fronts),
         spare_freedom=freedom,
         remaining_oil=oil,
+        start=case.horizon.start,
+        producers=case.ensemble.producers,
+        deck_schedule=deck_schedule,
     )
 
 
@@ -111,7 +109,7 @@ def _arranged(case: Case, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Pla
     """A front loses the plans that are beaten once all realizations count, and is then numbered."""
     if not case.strategy.method.gives_front or case.strategy.method is Method.WEIGHTED_SUM:
         return pairs
-    kept = nondominated(_objectives([plan for plan, _ in pairs]), MAXIMISE)
+    kept = nondominated([(plan.long_npv, plan.short_npv) for plan, _ in pairs], MAXIMISE)
     return [
         (replace(pairs[index][0], name=f"Plan {number}"), pairs[index][1])
         for number, index in enumerate(kept, 1)
@@ -121,9 +119,9 @@ def _arranged(case: Case, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Pla
 def _recommend(case: Case, findings: Findings, plans: list[Plan]) -> tuple[int, list[Check]]:
     method = case.strategy.method
     if method.gives_front:
-        return ideal_compromise(_objectives(plans), MAXIMISE).index, []
+        return ideal_compromise([(plan.long_npv, plan.short_npv) for plan in plans], MAXIMISE).index, []
     if method is Method.HIERARCHICAL:
-        loss = audit.check_loss(plans[0], plans[1], case.strategy.allowed_loss)
+        loss = check_loss(plans[0], plans[1], case.strategy.allowed_loss)
         if loss.passed:
             return 0, [loss]
         case.notes.append(
@@ -145,16 +143,13 @@ def _recommend(case: Case, findings: Findings, plans: list[Plan]) -> tuple[int, 
     return selected, []
 
 
-def _objectives(plans: Sequence[Plan]) -> list[tuple[float, float]]:
-    return [(plan.long_npv, plan.short_npv) for plan in plans]
-
-
-def _status(case: Case) -> Status:
-    method = case.strategy.method
-    if not method.optimises:
+def _status(case: Case, pairs: list[tuple[Plan, Candidate]], selected: int) -> Status:
+    """``LOCAL`` only if the recommended plan, and every other that claims to be an optimum, was measured to be one."""
+    if not case.strategy.method.optimises:
         return Status.EVALUATED
     if case.pacer.cut_short:
         return Status.STOPPED
-    switched = method is Method.HIERARCHICAL and case.strategy.switching
-    exact = case.field.adjoint and method not in (Method.MOPSO, Method.NSGA2) and not switched
-    return Status.LOCAL if exact else Status.HEURISTIC
+    measures = [pairs[selected][0].stationarity]
+    measures += [plan.stationarity for plan, candidate in pairs if candidate.optimal_for]
+    stationary = all(measure is not None and measure <= MAX_GAIN for measure in measures)
+    return Status.LOCAL if stationary else Status.HEURISTIC

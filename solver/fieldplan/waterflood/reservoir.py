@@ -14,11 +14,13 @@ from fieldplan.progress import Progress
 from fieldplan.reservoir import ExternalSimulator, Model, read_deck, read_ensemble, synthetic_ensemble
 from fieldplan.reservoir.deck.contents import Contents, PathLike
 from fieldplan.reservoir.deck.realization import with_realization
-from fieldplan.reservoir.wells import Role
+from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.execution.simulation import Member
+from fieldplan.waterflood.horizon import Horizon
 from fieldplan.waterflood.maps import FieldMaps, Rock
 from fieldplan.waterflood.members import BuiltinMember, ExternalMember
 from fieldplan.waterflood.result import RemainingOil
+from fieldplan.waterflood.well_limits import WellLimits
 
 MAX_REALIZATIONS = 1000
 MAX_ENSEMBLE_CELLS = 100_000_000
@@ -39,20 +41,37 @@ class RealizationError(InputError):
 class Reservoir:
     """Make one with ``from_deck``, ``from_models`` or ``synthetic``.
 
-    ``realizations`` and ``injectors`` are names. ``days`` are the ends of the report steps. Rates, volumes and
-    prices are all in the deck's ``volume_unit``.
+    ``realizations``, ``injectors`` and ``producers`` are names. ``days`` are the ends of the deck's report steps,
+    counted from its ``start_date``, and ``history_end`` is the last of them with observed rates, or 0. Rates, volumes
+    and prices are all in the deck's ``volume_unit``. ``shut_injectors`` are never open, and are not planned.
+    ``initial_pressure`` is the highest in any cell, in bar or psia, if known. No plan starts before ``restart_day``.
     """
 
     def __init__(
         self, members: Sequence[Member], rocks: Sequence[Rock], deck: ExternalSimulator, model: Model | None
     ) -> None:
         if not deck.injectors:
-            raise InputError("The deck has no water injector, so there are no rates to plan.")
+            shut = ", ".join(deck.shut_injectors)
+            cause = (
+                f"always keeps its water injector{'s' * (',' in shut)} {shut} shut"
+                if shut
+                else "has no water injector"
+            )
+            raise InputError(f"The deck {cause}, so there are no rates to plan.")
         self.members = members
         self.realizations = tuple(member.name for member in members)
         self.adjoint = isinstance(members[0], BuiltinMember)
         self.engine = Engine.BUILTIN if self.adjoint else Engine.EXTERNAL
         self.injectors, self.days, self.volume_unit = deck.injectors, deck.days, deck.units.volume_name
+        self.producers = model.producers if self.adjoint and model else deck.producers
+        self.units, self.shut_injectors = deck.units, deck.shut_injectors
+        self.history_end, self.restart_day = deck.history_end, deck.restart_day
+        self.start_date = deck.start if model is None else model.start
+        self.initial_pressure = (
+            None
+            if model is None
+            else float(model.initial_pressure[model.grid.active].max() / deck.units.pressure)
+        )
         self._rocks, self._deck, self._model = rocks, deck, model
         if self.adjoint and model is not None and model.injectors != deck.injectors:
             raise InputError(
@@ -127,27 +146,28 @@ class Reservoir:
 
     def prepare(self, progress: Progress) -> None:
         """Compile the simulator once, before each worker would."""
-        if self.adjoint:
+        if self.adjoint and self._model is not None:
             from fieldplan.reservoir.simulator import compile_kernels
 
-            compile_kernels(progress.part(0.0, 0.0))
+            compile_kernels(progress.part(0.0, 0.0), model=self._model)
 
     def own_rates(self, periods: int) -> Floats | None:
-        """The deck's own targets, averaged over each period; None unless all are water rates."""
-        if (model := self._model) is None or model.injectors != self.injectors:
-            return None
-        wells = [place for place, well in enumerate(model.wells) if well.name in self.injectors]
-        controls = [[step.controls[well] for well in wells] for step in model.steps]
-        targets = np.array(
-            [[one.water_rate if one.role is Role.INJECTOR else 0.0 for one in row] for row in controls]
-        )
-        if not np.isfinite(targets).all():
-            return None
-        ends = np.concatenate([[0.0], self.days])
-        totals = np.pad(np.cumsum(targets * np.diff(ends)[:, None], axis=0), ((1, 0), (0, 0)))
-        edges = np.linspace(0, ends[-1], periods + 1)
-        by_period = np.diff([np.interp(edges, ends, total) for total in totals.T]).T / edges[1]
-        return np.round(by_period / model.units.volume, 6)
+        """(periods, injectors): the deck's own targets over its whole schedule; None unless all are water rates."""
+        horizon = Horizon.over(self.days, 0.0, self.days[-1], 1)
+        return self.well_limits(horizon).injection_rates(self.injectors, horizon, periods)
+
+    def well_limits(self, horizon: Horizon) -> WellLimits:
+        """The deck's own controls over a horizon."""
+        schedule = self._model if self.adjoint and self._model else self._deck.own_schedule
+        return WellLimits.of(schedule, horizon, self.units, complete=self._model is not None)
+
+    def plan_notes(self, horizon: Horizon, controls: Controls) -> tuple[str, ...]:
+        """What a plan with these controls does about the deck's group controls, economic limits and actions."""
+        return self._deck.plan_notes(horizon.edit(controls, self.units))
+
+    def export(self, horizon: Horizon, controls: Controls, plan_only: bool) -> str:
+        """The deck's schedule with these controls in it, or just what follows the horizon's start."""
+        return self._deck.export(horizon.edit(controls, self.units), plan_only=plan_only)
 
     def log_permeability(self, member: int) -> Floats:
         """A value for every cell."""
@@ -155,7 +175,12 @@ class Reservoir:
 
     def oil_in_place(self, member: int) -> float:
         """In surface m³; 1 where the deck is beyond the built-in reader."""
-        return self._rocks[member].oil_in_place or 1.0
+        oil = self._rocks[member].oil_in_place
+        return oil if oil > 0 else 1.0
+
+    def stock_tank_oil(self, member: int) -> float:
+        """The oil initially in place, in ``volume_unit``; NaN where the deck is beyond the built-in reader."""
+        return self._rocks[member].oil_in_place / self.units.volume
 
 
 def _engine(name: str) -> Engine:

@@ -13,8 +13,24 @@ from fieldplan.waterflood.search.freedom import SpareFreedom
 
 
 @dataclass(frozen=True, eq=False)
+class WellResults:
+    """What each of the wells ``names`` did in every report step from the deck's start, which end on ``days``.
+
+    ``volumes`` is (realizations, 3, report steps, wells): oil, produced water and injected water. ``pressures`` is
+    (realizations, report steps, wells): the bottom-hole pressure at each step's end, NaN while shut. ``in_place`` is
+    (realizations, 2, 2): at the first and the last day, the oil and the water in the cells, less any from aquifers.
+    """
+
+    names: tuple[str, ...]
+    days: Floats
+    volumes: Floats
+    pressures: Floats
+    in_place: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
-    """An injection plan, scored on the result's ``realizations``.
+    """A plan, scored on the result's ``realizations`` over the report steps that end on its ``days``.
 
     ``rates`` is (periods, injectors), or None for a deck's own schedule that sets no rates.
     ``npv`` is (2, realizations, scenarios): long term, then short term.
@@ -23,6 +39,8 @@ class Plan:
     ``goal`` is the value that its own search reached on the representatives, where there was one.
     ``water_cut_limit`` is where the reactive plan shuts a producer. ``own_schedule`` marks the deck's own plan.
     ``warnings`` are the simulator's most common ones.
+    ``pressures`` (periods, producers) and ``water_cut_limits`` (producers,) are None where the deck's controls stay.
+    ``stationarity`` is the fraction of NPV that a 1% move of every control could still gain, where it was measured.
     """
 
     name: str
@@ -34,6 +52,10 @@ class Plan:
     water_cut_limit: float | None = None
     own_schedule: bool = False
     warnings: tuple[str, ...] = ()
+    pressures: Floats | None = None
+    water_cut_limits: Floats | None = None
+    stationarity: float | None = None
+    wells: WellResults | None = None
 
     @property
     def long_npv(self) -> float:
@@ -90,9 +112,10 @@ class WaterfloodResult:
 
     ``realizations`` names those behind every mean: all, unless ``failures`` or ``notes`` say otherwise.
     ``representatives`` gives those optimised on, each with the number it stands for.
-    ``baseline`` is the reactive strategy. ``without_risk`` holds the weighted-sum plans for γ = 0 where
-    γ > 0 was asked for. ``growth`` is the front after each iteration. ``simulations`` counts a gradient as
-    two, and includes the ``reused`` ones that an earlier run had saved.
+    The plans run from day ``start``, and ``days`` are the ends of their report steps; both count from the deck's start.
+    ``baseline`` is the reactive strategy, and ``deck_schedule`` the deck's own controls carried on. ``without_risk``
+    holds the weighted-sum plans for γ = 0 where γ > 0 was asked for. ``growth`` is the front after each iteration.
+    ``simulations`` counts a gradient as two, and includes the ``reused`` ones that an earlier run had saved.
     """
 
     status: Status
@@ -114,6 +137,9 @@ class WaterfloodResult:
     scenario_fronts: tuple[Trace, ...] = ()
     spare_freedom: SpareFreedom | None = None
     remaining_oil: "RemainingOil | None" = None
+    start: float = 0.0
+    producers: tuple[str, ...] = ()
+    deck_schedule: Plan | None = None
 
     @property
     def plan(self) -> Plan:

@@ -1,81 +1,85 @@
-"""Scoring the plans that a method found on every realization, beside the reactive baseline."""
+"""Scoring the plans that a method found on every realization, beside the reactive baseline and the deck's own."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
-from fieldplan.arrays import Floats
 from fieldplan.errors import StoppedError
 from fieldplan.waterflood.case import Candidate, Case
+from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.economics import LONG, net_present_values
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.execution.simulation import Request, Response
-from fieldplan.waterflood.result import FailedRealization, Plan, RemainingOil
+from fieldplan.waterflood.result import FailedRealization, Plan, RemainingOil, WellResults
 
+DECK_SCHEDULE = Candidate("The deck's schedule", Controls())
+REACTIVE = "Reactive"
 _WARNINGS_SHOWN = 5
 
 
 def reactive(case: Case) -> Candidate:
     """Full injection, with each producer shut once its water costs more than its oil earns."""
-    limit = case.economics.break_even_water_cut(case.field.days)
-    return Candidate("Reactive", Request(case.space.level(1.0), water_cut_limit=limit))
+    limits = np.full(len(case.ensemble.producers), case.economics.break_even_water_cut(case.horizon.elapsed))
+    return Candidate(REACTIVE, Controls(case.space.steady_rates(1.0), None, limits if limits.size else None))
 
 
 def score(case: Case, candidates: list[Candidate]) -> tuple[list[Plan], list[int]]:
     """The plans, and the realizations that all of them are scored on."""
-    requests = [candidate.request for candidate in candidates]
+    controls = [candidate.controls for candidate in candidates]
     try:
-        outcomes = case.simulate(requests, list(case.members))
+        responses = case.simulate(controls, list(case.members))
     except LimitReached:
         case.pacer.cut_short = True
-        outcomes = _representatives_only(case, requests)
-    by_plan = list(zip(*outcomes.values(), strict=True))
-    return [_plan(case, *pair) for pair in zip(candidates, by_plan, strict=True)], list(outcomes)
+        responses = _representatives_only(case, controls)
+    by_plan = zip(candidates, zip(*responses.values(), strict=True), strict=True)
+    return [_plan(case, *pair) for pair in by_plan], list(responses)
 
 
-def score_baseline(case: Case, members: list[int]) -> Plan | None:
-    """The reactive plan on the same realizations as the others, or None with a note of why not."""
-    baseline = reactive(case)
+def score_beside(case: Case, candidate: Candidate, members: list[int], plans: list[Plan]) -> Plan | None:
+    """A plan to compare ``plans`` with, on the same realizations; or None with a note of why not."""
+    if plans[0].name == candidate.name:
+        return plans[0]
+    what = "reactive baseline" if candidate.name == REACTIVE else "comparison with the deck's own schedule"
+    request = Request(case.horizon, candidate.controls)
     try:
-        outcomes = case.simulations.run([(member, baseline.request) for member in members], case.pacer.report)
+        responses = case.batches.run([(member, request) for member in members], case.pacer.report)
     except LimitReached:
-        case.notes.append("There is no reactive baseline: the budget, the time limit or a cancel came first.")
+        case.notes.append(f"There is no {what}: the budget, the time limit or a cancel came first.")
         return None
-    finished = tuple(outcome for outcome in outcomes if isinstance(outcome, Response))
+    finished = tuple(response for response in responses if isinstance(response, Response))
     if len(finished) < len(members):
-        case.notes.append("There is no reactive baseline, because a realization failed under it.")
+        case.notes.append(f"There is no {what}, because a realization failed under it.")
         return None
-    return _plan(case, baseline, finished)
+    return _plan(case, candidate, finished)
 
 
-def remaining_oil(case: Case, request: Request, members: list[int]) -> RemainingOil | None:
+def remaining_oil(case: Case, controls: Controls, members: list[int]) -> RemainingOil | None:
     """The map for the representative that stands for the most realizations, if it can still be run."""
     sizes = dict(zip(case.sample.members, case.sample.sizes, strict=True))
     member = max(members, key=lambda member: sizes.get(member, 0))
     try:
-        (outcome,) = case.simulations.run([(member, replace(request, saturation=True))])
+        (response,) = case.batches.run([(member, Request(case.horizon, controls, saturation=True))])
     except LimitReached:
         return None
-    if not isinstance(outcome, Response) or outcome.saturation is None:
+    if not isinstance(response, Response) or response.saturation is None:
         return None
-    return RemainingOil(case.field.members[member].name, 1 - outcome.saturation)
+    return RemainingOil(case.ensemble.members[member].name, 1 - response.saturation)
 
 
 def failures(case: Case) -> tuple[FailedRealization, ...]:
     """Each realization that ever failed, with its first reason."""
     counts = Counter(failure.realization for failure in case.runner.failures)
     reasons = {failure.realization: failure.reason for failure in reversed(case.runner.failures)}
-    kept = {case.field.members[member].name for member in case.members}
+    kept = {case.ensemble.members[member].name for member in case.members}
     return tuple(
         FailedRealization(name, count, reasons[name], name not in kept) for name, count in counts.items()
     )
 
 
-def _representatives_only(case: Case, requests: list[Request]) -> dict[int, list[Response]]:
+def _representatives_only(case: Case, controls: list[Controls]) -> dict[int, list[Response]]:
     """The search has simulated these already, so they cost nothing."""
     try:
-        outcomes = case.simulate(requests, list(case.sample.members))
+        responses = case.simulate(controls, list(case.sample.members))
     except LimitReached:
         raise StoppedError(
             "The run was stopped before any plan had been scored. Finished simulations are saved: run it "
@@ -83,46 +87,60 @@ def _representatives_only(case: Case, requests: list[Request]) -> dict[int, list
         ) from None
     case.notes.append(
         f"The run stopped before its plans were scored on all {len(case.members):,} realizations. The "
-        f"figures are plain means over the {len(outcomes):,} representatives only. To score a plan on all, "
+        f"figures are plain means over the {len(responses):,} representatives only. To score a plan on all, "
         "put it on the Rates sheet and run the method evaluate."
     )
-    return outcomes
+    return responses
 
 
-def _plan(case: Case, candidate: Candidate, outcomes: tuple[Response, ...]) -> Plan:
-    volumes = np.array([outcome.volumes for outcome in outcomes])
-    rates = candidate.request.rates
-    if rates is None:
-        rates = case.field.own_rates(case.space.shape[0])
-    npv = net_present_values(case.unit_values, volumes)
-    band, request = _band(case.unit_values[LONG], volumes), candidate.request
+def _plan(case: Case, candidate: Candidate, responses: tuple[Response, ...]) -> Plan:
+    problem, controls, first = case.problem, candidate.controls, case.horizon.first_step
+    volumes = np.array([response.volumes[:, first:] for response in responses])
+    unit_values = case.unit_values[..., first:]
+    periods, rates = problem.limits.periods, controls.rates
+    if rates is not None:
+        rates = np.repeat(rates, periods // len(rates), axis=0)
+    elif problem.well_limits:
+        rates = problem.well_limits.injection_rates(case.ensemble.injectors, case.horizon, periods)
+    # Step by step, as realizations × scenarios × steps could be too much to hold at once.
+    so_far, band = np.zeros((len(volumes), unit_values.shape[1])), np.empty((4, volumes.shape[2]))
+    for step in range(volumes.shape[2]):
+        so_far += volumes[:, :, step] @ unit_values[LONG, :, :, step].T
+        band[:, step] = so_far.mean(), *np.percentile(so_far, [10, 50, 90])
+    cuts = controls.water_cut_limits
     return Plan(
         candidate.name,
         rates,
-        npv,
+        net_present_values(unit_values, volumes),
         volumes,
         band,
         candidate.goal,
-        request.water_cut_limit,
-        request.rates is None,
-        _warnings(outcomes),
+        water_cut_limit=float(cuts[0]) if candidate.name == REACTIVE and cuts is not None else None,
+        own_schedule=controls.rates is None,
+        warnings=_warnings(responses, controls),
+        pressures=controls.pressures,
+        water_cut_limits=cuts,
+        stationarity=candidate.stationarity,
+        wells=WellResults(
+            responses[0].wells,
+            case.horizon.days,
+            np.array([response.well_volumes for response in responses]),
+            np.array([response.well_pressures for response in responses]),
+            np.array([response.in_place for response in responses]),
+        ),
     )
 
 
-def _band(unit_values: Floats, volumes: Floats) -> Floats:
-    """Step by step, as realizations × scenarios × steps could be too much to hold at once."""
-    so_far = np.zeros((len(volumes), len(unit_values)))
-    band = np.empty((4, volumes.shape[2]))
-    for step in range(volumes.shape[2]):
-        so_far += volumes[:, :, step] @ unit_values[:, :, step].T
-        band[:, step] = so_far.mean(), *np.percentile(so_far, [10, 50, 90])
-    return band
-
-
-def _warnings(outcomes: tuple[Response, ...]) -> tuple[str, ...]:
-    counts = Counter(warning for outcome in outcomes for warning in dict.fromkeys(outcome.warnings))
+def _warnings(responses: tuple[Response, ...], controls: Controls) -> tuple[str, ...]:
+    """The simulator's commonest, but for the stalls that producer controls are meant to cause."""
+    meant = ["could not produce"] * (controls.pressures is not None)
+    meant += ["could not inject"] * (controls.water_cut_limits is not None)
+    counts = Counter(warning for response in responses for warning in dict.fromkeys(response.warnings))
+    counts = Counter(
+        {one: count for one, count in counts.items() if not any(stall in one for stall in meant)}
+    )
     said = [
-        warning if count == len(outcomes) else f"In {count} of {len(outcomes)} realizations: {warning}"
+        warning if count == len(responses) else f"In {count} of {len(responses)} realizations: {warning}"
         for warning, count in counts.most_common(_WARNINGS_SHOWN)
     ]
     if len(counts) > _WARNINGS_SHOWN:

@@ -5,27 +5,26 @@ import pytest
 
 from fieldplan import Progress
 from fieldplan.uncertainty import generate_prices
+from fieldplan.waterflood import WaterfloodProblem
 from fieldplan.waterflood.case import Case
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Execution, Runner
-from fieldplan.waterflood.limits import ControlSpace
 from fieldplan.waterflood.search.goals import LONG_TERM, NormalLine, Sample, TailMean, WeightedSum
 from fieldplan.waterflood.search.stosag import stosag_gradient
-from fieldplan.waterflood.strategy import Strategy
 from tests.support.tanks import ECONOMICS, LIMITS, tank_field
 
-RATES = np.random.default_rng(2).uniform(5, 40, (4, 3))
+RATES = np.random.default_rng(2).uniform(5, 40, 12)
 
 
-def objective(scenarios):
-    field = tank_field()
+def objective(scenarios, **limits):
+    field, economics = tank_field(), replace(ECONOMICS, prices=generate_prices(126, scenarios, 3600))
+    problem = WaterfloodProblem(field, economics, replace(LIMITS, injectors={"I2": (0, 80)}, **limits))
     runner = Runner(Execution(workers=1), field, Progress())
-    economics = replace(ECONOMICS, prices=generate_prices(126, scenarios, 3600))
-    space = ControlSpace(replace(LIMITS, injectors={"I2": (0, 80)}), field.injectors)
-    case = Case(field, economics, space, Strategy(), runner, Pacer(runner, Progress(), None))
+    case = Case(problem, runner, Pacer(runner, Progress(), None))
     return case.objective(Sample((0, 2, 5), (3, 1, 2), tuple(range(scenarios))))
 
 
+@pytest.mark.parametrize("limits", [{}, {"max_water": 25, "max_liquid": 50}])
 @pytest.mark.parametrize("scenarios", [1, 2, 4])
 @pytest.mark.parametrize(
     "goal",
@@ -37,18 +36,18 @@ def objective(scenarios):
         NormalLine(np.array([7e6, 4e6]), np.array([1e6, 2e6]), 0.2, 0.3, 6),
     ],
 )
-def test_every_goals_gradient_matches_central_differences(goal, scenarios):
-    land = objective(scenarios)
+def test_every_goals_gradient_matches_central_differences(goal, scenarios, limits):
+    npvs = objective(scenarios, **limits)
 
     def value(change):
-        return goal.smoothed(land.point(RATES + change.reshape(4, 3) * land.space.span).npv, land.sample)[0]
+        return goal.smoothed(npvs.point(RATES + change * npvs.space.span).npv, npvs.sample)[0]
 
     differences = [(value(step) - value(-step)) / 2e-6 for step in 1e-6 * np.eye(12)]
-    assert land.gradients(RATES, [goal])[1][0] == pytest.approx(differences, rel=1e-5)
+    assert npvs.gradients(RATES, [goal])[1][0] == pytest.approx(differences, rel=1e-5)
 
 
 def test_stosag_points_the_way_of_the_true_gradient():
-    land = objective(1)
-    point, (true,) = land.gradients(RATES, [LONG_TERM])
-    estimate = sum(stosag_gradient(land, point, LONG_TERM) for _ in range(20))
+    npvs = objective(1)
+    point, (true,) = npvs.gradients(RATES, [LONG_TERM])
+    estimate = sum(stosag_gradient(npvs, point, LONG_TERM) for _ in range(20))
     assert estimate @ true / np.linalg.norm(estimate) / np.linalg.norm(true) > 0.85

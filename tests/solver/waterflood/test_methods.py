@@ -9,7 +9,10 @@ from scipy.optimize import minimize
 from fieldplan import Status
 from fieldplan.pareto import hypervolume
 from fieldplan.uncertainty import PriceScenarios, generate_prices
+from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.execution.simulation import Request
+from fieldplan.waterflood.horizon import Horizon
+from fieldplan.waterflood.methods import dispatch, single
 from tests.support.tanks import DAYS, ECONOMICS, LIMITS, TankField, Tanks, plan, tank_field, undiscounted_npv
 
 FIELD = tank_field()
@@ -58,10 +61,10 @@ def test_rates_above_what_the_wells_can_take_are_brought_back_within_reach(start
 def test_a_misleading_gradient_at_zero_neither_keeps_a_well_idle_nor_leaves_a_trickle(monkeypatch):
     run = Tanks.run
 
-    def wrinkled(member, request, should_stop):
-        outcome = run(member, request, should_stop)
+    def wrinkled(member, request, *rest):
+        outcome = run(member, request, *rest)
         if outcome.gradients is not None:
-            outcome.gradients[:, request.rates == 0] = -1e6
+            outcome.gradients[:, request.controls.rates.ravel() == 0] = -1e6
         return outcome
 
     monkeypatch.setattr(Tanks, "run", wrinkled)
@@ -101,15 +104,14 @@ def test_halving_the_periods_never_lowers_the_goal(method):
     assert plan(FIELD, method, PRICED, rates=coarse.rates).plan.goal >= coarse.goal
 
 
-def test_a_plan_with_repeated_rows_is_simulated_as_the_coarser_plan():
-    rates = np.array([[1.0], [1], [2], [2], [2], [2]])
-    assert Request(rates).simplest().rates.ravel().tolist() == [1, 2, 2]
-
-
 @pytest.mark.parametrize(("switching", "tolerance"), [(False, 2e-3), (True, 2e-2)])
 def test_hierarchical_matches_a_direct_constrained_search(switching, tolerance):
+    horizon = Horizon.over(DAYS, 0, 3600, 4)
+
     def npvs(rates):
-        oil, water, injected = ONE.members[0].run(Request(rates.reshape(4, 3)), None).volumes
+        oil, water, injected = (
+            ONE.members[0].run(Request(horizon, Controls(rates.reshape(4, 3))), {}, None).volumes
+        )
         cash = (126 * oil - 19 * water - 6 * injected) / 1e6
         return cash.sum(), (cash / 1.25 ** (DAYS / 365)).sum()
 
@@ -225,3 +227,14 @@ def test_price_scenarios_cost_no_simulation(method):
     priced = plan(FIELD, method, PRICED)
     assert priced.plan.npv.shape == (2, 6, 5)
     assert priced.simulations == plan(FIELD, method).simulations
+
+
+def test_local_rests_on_a_measure_that_a_search_ended_early_fails(monkeypatch):
+    assert plan(ONE, "mean").plan.stationarity < 1e-5
+    monkeypatch.setattr(single, "maximise", lambda objective, goal, start, *_, **__: start)
+    monkeypatch.setattr(dispatch, "maximise", lambda objective, goal, start, *_, **__: start)
+    result = plan(ONE, "mean", rates=np.full((4, 3), 5.0))
+    # Each rate may rise by 1% of 5, for 3,600 days, and a unit of water earns 145 exp(−water / size) − 25.
+    gain = 0.05 * 3600 * (145 * np.exp(-5 * 3600 / np.array([2e4, 4e4, 6e4])) - 25).sum()
+    assert result.status is Status.HEURISTIC
+    assert result.plan.stationarity == pytest.approx(gain / result.plan.long_npv)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fieldplan import InputError, Status
-from fieldplan.reservoir import FIELD, identity, read_deck, synthetic_ensemble, write_deck, write_realization
+from fieldplan.reservoir import FIELD, identity, read_deck, write_deck, write_realization
 from fieldplan.waterflood import (
     Economics,
     Execution,
@@ -18,11 +18,8 @@ from fieldplan.waterflood import (
     solve,
 )
 from tests.support.needs import program
+from tests.support.small_field import MODELS, in_memory
 
-MODELS = [
-    replace(model, steps=(replace(model.steps[0], days=180.0),) * 12)
-    for model in synthetic_ensemble(3, (9, 9, 1))
-]
 RATES = np.array([[10.0, 20, 30, 40, 50, 60], [60, 50, 40, 30, 20, 10]])
 
 
@@ -35,10 +32,6 @@ def problem(reservoir, method, rates=None, volume=1.0, **options):
 
 def run(*arguments, workers=1, **options):
     return solve(problem(*arguments, **options), execution=Execution(workers))
-
-
-def in_memory(count=3, engine="builtin"):
-    return Reservoir.from_models(dict(zip("ABC", MODELS[:count], strict=False)), engine)
 
 
 def on_disk(folder, units=None):

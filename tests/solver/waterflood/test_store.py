@@ -6,11 +6,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fieldplan.waterflood.capacity import Capacity
+from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.execution.simulation import Request, Response, Simulation
 from fieldplan.waterflood.execution.store import Store
-from tests.support.tanks import ECONOMICS, LIMITS, plan, tank_field
+from fieldplan.waterflood.horizon import Horizon
+from tests.support.tanks import DAYS, ECONOMICS, LIMITS, plan, tank_field
 
-OUTCOME = Response(np.arange(6.0).reshape(3, 2), np.ones((1, 2, 4)), None, ("Süd 1 cannot flow\n",))
+OUTCOME = Response(
+    ("I1",),
+    np.arange(6.0).reshape(3, 2, 1),
+    np.ones((2, 1)),
+    np.eye(2),
+    np.ones((1, 8)),
+    None,
+    ("Süd 1 cannot flow\n",),
+    {"saturation": np.ones(3, np.float32), "shut": np.array([True]), "day": np.array(30.0)},
+)
 
 
 def test_an_outcome_comes_back_as_it_went(tmp_path):
@@ -19,6 +31,7 @@ def test_an_outcome_comes_back_as_it_went(tmp_path):
     assert np.array_equal(back.volumes, OUTCOME.volumes)
     assert np.array_equal(back.gradients, OUTCOME.gradients)
     assert (back.saturation, back.warnings) == (None, OUTCOME.warnings)
+    assert repr(back.history) == repr(OUTCOME.history)
 
 
 @pytest.mark.parametrize(
@@ -56,18 +69,21 @@ def test_a_full_disk_costs_only_a_note(monkeypatch, tmp_path):
 
 def test_everything_that_affects_an_outcome_changes_its_key():
     first, second = tank_field().members[:2]
-    base = Request(np.ones((2, 3)))
+    horizon, rates = Horizon.over(DAYS, 0, 3600, 2), np.ones((2, 3))
+    base = Request(horizon, Controls(rates))
+    others = [Controls(), Controls(rates.T), Controls(np.nextafter(rates, 2)), Controls(rates, rates), None]
     requests = [
         base,
-        Request(None),
-        Request(np.ones((3, 2))),
-        Request(np.nextafter(base.rates, 2)),
-        replace(base, water_cut_limit=0.9),
+        *(Request(horizon, controls) for controls in [*others, Controls(rates, None, rates[0])]),
+        Request(Horizon.over(DAYS, 150, 3600, 2), None),
+        replace(base, horizon=Horizon.over(DAYS, 150, 3600, 2)),
+        replace(base, horizon=Horizon.over(DAYS, 0, 3600, 2, monthly=True)),
         replace(base, saturation=True),
-        replace(base, values=np.ones((1, 3, 24))),
-        replace(base, values=np.zeros((1, 3, 24))),
+        replace(base, weights=np.ones((1, 3, 24))),
+        replace(base, weights=np.zeros((1, 3, 24))),
+        replace(base, capacity=Capacity.of(replace(LIMITS, max_water=9), horizon)),
     ]
-    assert len({Simulation(member, request).key for member in (first, second) for request in requests}) == 16
+    assert len({Simulation(member, request).key for member in (first, second) for request in requests}) == 28
 
 
 @pytest.mark.parametrize(

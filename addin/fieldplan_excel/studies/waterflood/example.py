@@ -20,6 +20,7 @@ def example() -> BookData:
         },
         {
             "Rates": TableData(["Period", "I1", "I2", "I3", "I4", "I5", "I6"], []),
+            "Pressures": TableData(["Period", "P1", "P2", "P3"], []),
             "Prices": TableData(["Year", "Low", "Base", "High"], []),
         },
     )

@@ -62,8 +62,8 @@ class ExternalSimulator:
         self.own_schedule = own = read_schedule(self._deck, None)
         self.injectors, self.producers, self.shut_injectors = own.injectors, own.producers, own.shut_injectors
         self.days, self.start, self.units = own.days, own.start, contents.units
-        self._restart_day = self._restart.day if self._restart else 0.0
-        self.history_end = max(own.history_end, self._restart_day)
+        self.restart_day = self._restart.day if self._restart else 0.0
+        self.history_end = max(own.history_end, self.restart_day)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -93,9 +93,9 @@ class ExternalSimulator:
         The final saturation and pressure are NaN unless ``saturation`` asks for them. Raises ``SolveError`` if the
         run fails or hangs, and ``StoppedError`` if ``progress`` says to stop.
         """
-        if plan is not None and plan.start < self._restart_day - SAME_DAY:
+        if plan is not None and plan.start < self.restart_day - SAME_DAY:
             raise InputError(
-                f"The deck restarts on day {self._restart_day:g}, so a plan cannot start before that."
+                f"The deck restarts on day {self.restart_day:g}, so a plan cannot start before that."
             )
         days = self.days if plan is None else plan.report_days(self.days)
         return self._run(plan, None, days, saturation, progress, program)[0]

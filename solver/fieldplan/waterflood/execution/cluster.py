@@ -1,6 +1,5 @@
 """Simulations on the workers of a Dask scheduler."""
 
-import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -16,7 +15,7 @@ _CENSUS_SECONDS = 2
 
 
 def _task(expected: str) -> Callable[..., Any]:
-    """What a worker runs: given a job, its outcome; given none, the version of its external simulator.
+    """What a worker runs: given a job, its response; given none, the version of its external simulator.
 
     A worker whose code is not ``expected`` gives only a description of itself, as text. The function is nested so
     that it travels by value, and so runs on a worker with any release of fieldplan, or none.
@@ -24,7 +23,6 @@ def _task(expected: str) -> Callable[..., Any]:
 
     def task(*job: bytes, dask_worker: Any = None) -> Any:
         import importlib
-        import pickle
 
         from distributed import get_worker
 
@@ -43,7 +41,7 @@ def _task(expected: str) -> Callable[..., Any]:
             return importlib.import_module("fieldplan.reservoir.identity").program_version()
         # The scheduler marks a running task so once its client has released it, or has gone.
         state = worker.state.tasks[worker.get_current_task()]
-        return code.simulate(job[0], pickle.loads(job[1]), lambda: state.state == "cancelled")
+        return code.simulate(*job, lambda: state.state == "cancelled")
 
     return task
 
@@ -80,7 +78,7 @@ class ClusterPool:
     def run(
         self, jobs: Sequence[Simulation], should_stop: Callable[[], bool]
     ) -> Iterator[tuple[int, Response | Failure]]:
-        """Yield (index, outcome) as jobs finish. It ends early once ``should_stop`` is true."""
+        """Yield (index, response) as jobs finish. It ends early once ``should_stop`` is true."""
         waiting: dict[int, Any] = {}
         sent = 0
         self._had_workers = time.monotonic()
@@ -92,10 +90,10 @@ class ClusterPool:
                     sent += 1
                 finished = [index for index, future in waiting.items() if future.done()]
                 for index in finished:
-                    if (outcome := self._collect(waiting.pop(index), jobs[index])) is None:
+                    if (response := self._collect(waiting.pop(index), jobs[index])) is None:
                         waiting[index] = self._submit(jobs[index])
                     else:
-                        yield index, outcome
+                        yield index, response
                 if not finished:
                     time.sleep(_POLL_SECONDS)
                 if time.monotonic() > self._counted + _CENSUS_SECONDS:
@@ -131,7 +129,7 @@ class ClusterPool:
 
     def _submit(self, job: Simulation) -> Any:
         self._require_scheduler()
-        return self._client.submit(self._task, pack(job.member), pickle.dumps(job.request), pure=False)
+        return self._client.submit(self._task, *pack(job), pure=False)
 
     def _collect(self, future: Any, job: Simulation) -> Response | Failure | None:
         """None if the answer went down with the worker that held it."""

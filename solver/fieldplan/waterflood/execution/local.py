@@ -48,7 +48,7 @@ class LocalPool:
     def run(
         self, jobs: Sequence[Simulation], should_stop: Callable[[], bool]
     ) -> Iterator[tuple[int, Response | Failure]]:
-        """Yield (index, outcome) as jobs finish. It ends early once ``should_stop`` is true."""
+        """Yield (index, response) as jobs finish. It ends early once ``should_stop`` is true."""
         waiting = {self._threads.submit(self._run, job): index for index, job in enumerate(jobs)}
         try:
             while waiting and not should_stop():
@@ -115,7 +115,7 @@ class _Worker:
     def _exchange(self, job: Simulation) -> Response | Failure:
         process = self._process = self._process or _start(self._scratch)
         assert process.stdin and process.stdout
-        pickle.dump((pack(job.member), job.request), process.stdin)
+        pickle.dump(pack(job), process.stdin)
         process.stdin.flush()
         return pickle.load(process.stdout)
 

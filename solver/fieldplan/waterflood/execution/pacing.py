@@ -81,7 +81,10 @@ class Pacer:
         """A stage with ``share`` of what is left of this one: of its progress only, if not ``limited``."""
         outer = self._stage
         inner = replace(
-            outer, label=label, start=self._done, end=self._done + share * (outer.end - self._done)
+            outer,
+            label=label or outer.label,
+            start=self._done,
+            end=self._done + share * (outer.end - self._done),
         )
         if limited and math.isfinite(self.simulations_left):
             spared = math.floor((1 - share) * self.simulations_left)

@@ -16,11 +16,11 @@ from fieldplan.reservoir.external.settings import setting
 from fieldplan.reservoir.identity import content_digest
 from fieldplan.waterflood.execution.cluster import ClusterPool
 from fieldplan.waterflood.execution.local import LocalPool, local_cores
-from fieldplan.waterflood.execution.simulation import Ensemble, Failure, Response, Simulation, attempt
+from fieldplan.waterflood.execution.simulation import Ensemble, Failure, Response, Simulation
 from fieldplan.waterflood.execution.store import Store, default_folder
 
 MAX_WORKERS = 256
-# Up to this much of the wait for a run's first outcome is put down to starting the workers.
+# Up to this much of the wait for a run's first response is put down to starting the workers.
 _STARTUP_SECONDS = 5.0
 # Of the free memory. The rest is for Excel, and for the error in the estimate of a worker's need.
 _MEMORY_USED = 0.8
@@ -67,7 +67,7 @@ class Runner:
     So a resumed run spends its budget exactly as an unbroken one would, and reaches the same answer.
     """
 
-    def __init__(self, execution: Execution, field: Ensemble, progress: Progress) -> None:
+    def __init__(self, execution: Execution, ensemble: Ensemble, progress: Progress) -> None:
         self.store = Store(execution.folder or default_folder())
         self.simulations = 0
         self.reused = 0
@@ -77,13 +77,13 @@ class Runner:
         self._pool: LocalPool | ClusterPool
         # An external simulator on a cluster is not the one on this computer, which a job's own key describes.
         self._programs: list[str] = []
-        most = sys.maxsize if field.adjoint else _licences(execution)
+        most = sys.maxsize if ensemble.adjoint else _licences(execution)
         if execution.cluster:
             self._pool = ClusterPool(execution.cluster, most, lambda: progress.should_stop)
-            self._programs = [] if field.adjoint else self._pool.programs
+            self._programs = [] if ensemble.adjoint else self._pool.programs
             return
         wanted = min(execution.workers or local_cores(), most)
-        need, free = max(member.memory for member in field.members), psutil.virtual_memory().available
+        need, free = max(member.memory for member in ensemble.members), psutil.virtual_memory().available
         self._pool = LocalPool(min(wanted, max(int(_MEMORY_USED * free / need), 1)))
         if self._pool.size < min(wanted, execution.workers or 0):
             self.notes.append(
@@ -106,31 +106,31 @@ class Runner:
         should_stop: Callable[[], bool],
         on_done: Callable[[float], None] = lambda fraction: None,
     ) -> list[Response | Failure]:
-        """The outcomes in the order of ``jobs``, or ``LimitReached``. A failure is not saved, so is tried again."""
+        """The responses in the order of ``jobs``, or ``LimitReached``. A failure is not saved, so is tried again."""
         keys = [content_digest((job.key, self._programs)) for job in jobs]
         saved = {index: self.store.get(key) for index, key in enumerate(keys)}
         done: dict[int, Response | Failure] = {index: found for index, found in saved.items() if found}
         self.reused += sum(jobs[index].request.cost for index in done)
         missing = [index for index in saved if index not in done]
         started, is_first = time.monotonic(), not self._paces and self._needs_workers(len(missing))
-        for position, outcome in self._simulate([jobs[index] for index in missing], should_stop):
+        for position, response in self._simulate([jobs[index] for index in missing], should_stop):
             if is_first:
                 started, is_first = min(time.monotonic(), started + _STARTUP_SECONDS), False
-            if isinstance(outcome, Response):
-                self.store.put(keys[missing[position]], outcome)
+            if isinstance(response, Response):
+                self.store.put(keys[missing[position]], response)
             elif should_stop():
                 continue  # it was cut off, which is no fault of the realization
-            done[missing[position]] = outcome
+            done[missing[position]] = response
             on_done(len(done) / len(jobs))
         self.simulations += sum(jobs[index].request.cost for index in done)
         if len(done) < len(jobs):
             raise LimitReached
-        if missing:
+        if missing and jobs[missing[0]].request.cost:
             rounds = -(-len(missing) // max(self._pool.size, 1))
             self._paces.append((time.monotonic() - started) / rounds / jobs[missing[0]].request.cost)
-        outcomes = [done[index] for index in range(len(jobs))]
-        self.failures += [outcome for outcome in outcomes if isinstance(outcome, Failure)]
-        return outcomes
+        responses = [done[index] for index in range(len(jobs))]
+        self.failures += [response for response in responses if isinstance(response, Failure)]
+        return responses
 
     def _needs_workers(self, jobs: int) -> bool:
         return isinstance(self._pool, ClusterPool) or min(jobs, self._pool.size) > 1
@@ -144,4 +144,4 @@ class Runner:
         for index, job in enumerate(jobs):
             if should_stop():
                 return
-            yield index, attempt(job.member, job.request, should_stop)
+            yield index, job.attempt(should_stop)

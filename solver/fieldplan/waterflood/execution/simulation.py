@@ -1,60 +1,71 @@
-"""What the planner asks of a simulator, and what it gets back."""
+"""What the planner asks of a simulator, and what it gets back. Quantities are in the deck's units."""
 
-import hashlib
-import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 from fieldplan.progress import Progress
+from fieldplan.reservoir.identity import content_digest
+from fieldplan.waterflood.capacity import Capacity
+from fieldplan.waterflood.controls import Controls
+from fieldplan.waterflood.horizon import Horizon
+from fieldplan.waterflood.well_limits import WellLimits
+
+#: A realization's state at the plan's start, as named arrays that only its engine can read.
+History = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """One simulation.
+    """One run to the end of the ``horizon`` under ``controls``; with none, only to its start, for the history.
 
-    ``rates`` is (periods, injectors), or None for the deck's own schedule. ``water_cut_limit`` shuts each
-    producer for good once it is passed. ``values`` is (gradients, 3, report steps): for each gradient
-    wanted, the present value of a unit of oil, produced water and injected water in each step.
+    ``weights`` is (gradients, 3, report steps): for each gradient wanted, the present value of a unit of oil,
+    produced water and injected water in each step. With a ``capacity``, the gradient of its penalty follows those.
+    ``saturation`` asks for the final water saturation.
     """
 
-    rates: Floats | None
-    water_cut_limit: float | None = None
-    values: Floats | None = None
+    horizon: Horizon
+    controls: Controls | None
+    weights: Floats | None = None
+    capacity: Capacity | None = None
     saturation: bool = False
 
     @property
     def cost(self) -> int:
-        """In simulations: one for the forward run, and one for each backward pass."""
-        return 1 + (0 if self.values is None else len(self.values))
-
-    def simplest(self) -> "Request":
-        """The same forward run in as few equal periods as can describe it.
-
-        A simulator's steps follow the periods. Without this, a plan would score a little differently
-        once its periods were halved, and a search from it could end lower than it began.
-        """
-        if self.rates is None or self.values is not None:
-            return self
-        changes = np.flatnonzero(np.diff(self.rates, axis=0).any(axis=1)) + 1
-        return replace(self, rates=self.rates[:: math.gcd(len(self.rates), *changes)])
+        """In simulations: one for the forward run, and one for each backward pass. A history is not counted."""
+        passes = 0 if self.weights is None else len(self.weights) + (self.capacity is not None)
+        return (self.controls is not None) + passes
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """``volumes`` is (3, report steps): the oil, produced water and injected water of each step.
+    """A run, over every report step from the deck's start.
 
-    ``gradients`` is (gradients, periods, injectors). ``saturation`` is the last water saturation by cell.
+    ``well_volumes`` is (3, report steps, ``wells``): oil, produced water and injected water. ``well_pressures``,
+    (report steps, wells), are bottom-hole pressures at each step's end, NaN while shut. ``in_place`` is (2, 2): at
+    the deck's start and at the end, the oil and the water in the cells, less any that came from aquifers; NaN if
+    unknown. ``gradients`` is (gradients, controls), by the rates and then by any pressures. ``saturation`` is the
+    last water saturation of each cell.
     """
 
-    volumes: Floats
+    wells: tuple[str, ...]
+    well_volumes: Floats
+    well_pressures: Floats
+    in_place: Floats
     gradients: Floats | None = None
     saturation: Floats | None = None
     warnings: tuple[str, ...] = ()
+    history: History = field(default_factory=dict)
+
+    @property
+    def volumes(self) -> Floats:
+        """The field's, (3, report steps)."""
+        return self.well_volumes.sum(axis=2)
 
 
 @dataclass(frozen=True)
@@ -67,7 +78,7 @@ class Failure:
 
 
 class Member(Hashable, Protocol):
-    """One realization on one engine. It is pickled to the workers."""
+    """One realization of the ensemble, on one engine. It is pickled to the workers."""
 
     @property
     def name(self) -> str:
@@ -75,62 +86,67 @@ class Member(Hashable, Protocol):
 
     @property
     def identity(self) -> str:
-        """A hash of everything but the request that affects an outcome, the engine's own code included."""
+        """A digest of everything but the request that affects a response, the engine's own code included."""
 
     @property
     def memory(self) -> float:
         """The bytes that a worker needs to simulate it, roughly."""
 
-    def run(self, request: Request, should_stop: Callable[[], bool]) -> Response:
-        """Simulate, or raise a ``FieldplanError``. The same request always gives the same outcome."""
+    def run(self, request: Request, history: History, should_stop: Callable[[], bool]) -> Response:
+        """Simulate, from ``history`` unless that is empty, or raise a ``FieldplanError``. It is deterministic."""
 
 
 class Ensemble(Protocol):
-    """The realizations of one reservoir on one engine. ``days`` are the ends of the report steps."""
+    """The realizations of one reservoir on one engine. ``days`` are the ends of the deck's own report steps.
+
+    Only an engine with an ``adjoint`` can also start from a history.
+    """
 
     members: Sequence[Member]
     injectors: tuple[str, ...]
+    producers: tuple[str, ...]
     days: Floats
+    history_end: float
     adjoint: bool
 
     def prepare(self, progress: Progress) -> None:
         """Do once what each worker would otherwise do for itself, such as compiling."""
 
-    def own_rates(self, periods: int) -> Floats | None:
-        """The deck's own injection rates, averaged over each period; None if it does not set them all."""
+    def well_limits(self, horizon: Horizon) -> WellLimits | None:
+        """The deck's own controls over the horizon, if they can be read."""
 
     def log_permeability(self, member: int) -> Floats:
         """A flat array, alike in length for every member."""
 
     def oil_in_place(self, member: int) -> float:
-        """At the start, in surface units."""
+        """At the deck's start, in surface m³; 1 if unknown."""
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """A request for one member."""
+    """A request for one member. Its ``history`` follows from the two, and so is no part of its ``key``."""
 
     member: Member
     request: Request
+    history: History = field(default_factory=dict)
 
-    @property
+    @cached_property
     def key(self) -> str:
-        """A hash of all that affects the outcome."""
+        """A digest of all that affects the response."""
         request = self.request
-        options = (self.member.identity, request.water_cut_limit, request.saturation)
-        digest = hashlib.sha256(repr(options).encode())
-        for array in (request.rates, request.values):
-            digest.update(repr(None if array is None else array.shape).encode())
-            digest.update(b"" if array is None else np.ascontiguousarray(array, dtype=float).tobytes())
-        return digest.hexdigest()
+        return content_digest(
+            (self.member.identity, request.horizon.start if request.controls is None else request)
+        )
 
-
-def attempt(member: Member, request: Request, should_stop: Callable[[], bool]) -> Response | Failure:
-    """Run one simulation. Whatever goes wrong belongs to this realization, not to the whole ensemble."""
-    try:
-        outcome = member.run(request, should_stop)
-    except Exception as error:
-        return Failure(member.name, str(error) or type(error).__name__, isinstance(error, InputError))
-    if not all(part is None or np.isfinite(part).all() for part in (outcome.volumes, outcome.gradients)):
-        return Failure(member.name, "The simulator returned numbers that are not finite.")
-    return outcome
+    def attempt(self, should_stop: Callable[[], bool]) -> Response | Failure:
+        """Run it. Whatever goes wrong belongs to this realization, not to the whole ensemble."""
+        name = self.member.name
+        try:
+            response = self.member.run(self.request, self.history, should_stop)
+        except Exception as error:
+            return Failure(name, str(error) or type(error).__name__, isinstance(error, InputError))
+        if not all(
+            part is None or np.isfinite(part).all() for part in (response.volumes, response.gradients)
+        ):
+            return Failure(name, "The simulator returned numbers that are not finite.")
+        return response

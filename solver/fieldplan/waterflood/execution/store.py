@@ -16,7 +16,8 @@ from fieldplan.waterflood.execution.simulation import Response
 FOLDER_VARIABLE = "FIELDPLAN_SAVED_WORK"
 MAX_BYTES = 1_000_000_000
 _SUFFIXES = (".simulation", ".unfinished")
-_ARRAYS = ("volumes", "gradients", "saturation")
+_ARRAYS = ("well_volumes", "well_pressures", "in_place", "gradients", "saturation")
+_HISTORY = "history "
 _BLOCK = 4096
 _DIGEST = hashlib.sha256().digest_size
 
@@ -28,7 +29,7 @@ def default_folder() -> Path:
 
 
 class Store:
-    """Outcomes by key. It never raises: a damaged file is a miss, and a failed write sets ``trouble``.
+    """Responses by key. It never raises: a damaged file is a miss, and a failed write sets ``trouble``.
 
     Several runs may share a folder. Past ``max_bytes``, the files used longest ago are removed.
     """
@@ -40,7 +41,7 @@ class Store:
         self._room = 0
 
     def get(self, key: str) -> Response | None:
-        """The outcome saved under ``key``, if it is there and whole."""
+        """The response saved under ``key``, if it is there and whole."""
         path = self.folder / (key + _SUFFIXES[0])
         try:
             saved = path.read_bytes()
@@ -52,9 +53,9 @@ class Store:
             os.utime(path)
         return _decode(saved[_DIGEST:])
 
-    def put(self, key: str, outcome: Response) -> None:
-        """Save an outcome, whole or not at all."""
-        body = _encode(outcome)
+    def put(self, key: str, response: Response) -> None:
+        """Save a response, whole or not at all."""
+        body = _encode(response)
         unfinished = self.folder / (uuid.uuid4().hex + _SUFFIXES[1])
         try:
             self._room -= _on_disk(len(body) + _DIGEST)
@@ -94,18 +95,20 @@ def _checksum(key: str, body: bytes) -> bytes:
     return hashlib.sha256(key.encode() + body).digest()
 
 
-def _encode(outcome: Response) -> bytes:
+def _encode(response: Response) -> bytes:
     """A line of JSON, then the arrays' bytes. Unlike a pickle, a file in a shared folder can run nothing."""
-    arrays = {name: getattr(outcome, name) for name in _ARRAYS if getattr(outcome, name) is not None}
-    header = {"shapes": {name: array.shape for name, array in arrays.items()}, "warnings": outcome.warnings}
-    numbers = b"".join(array.astype("<f8").tobytes() for array in arrays.values())
-    return json.dumps(header).encode() + b"\n" + numbers
+    arrays = {name: getattr(response, name) for name in _ARRAYS if getattr(response, name) is not None}
+    arrays |= {_HISTORY + name: array for name, array in response.history.items()}
+    layout = {name: (array.dtype.str, array.shape) for name, array in arrays.items()}
+    header = {"arrays": layout, "wells": response.wells, "warnings": response.warnings}
+    return json.dumps(header).encode() + b"\n" + b"".join(array.tobytes() for array in arrays.values())
 
 
 def _decode(body: bytes) -> Response:
     line, _, rest = body.partition(b"\n")
-    header, numbers = json.loads(line), np.frombuffer(rest, dtype="<f8")
-    arrays = {}
-    for name, shape in header["shapes"].items():
-        arrays[name], numbers = numbers[: math.prod(shape)].reshape(shape).copy(), numbers[math.prod(shape) :]
-    return Response(**arrays, warnings=tuple(header["warnings"]))
+    header, arrays, offset = json.loads(line), {}, 0
+    for name, (dtype, shape) in header["arrays"].items():
+        arrays[name] = np.frombuffer(rest, dtype, math.prod(shape), offset).reshape(shape).copy()
+        offset += arrays[name].nbytes
+    history = {name.removeprefix(_HISTORY): arrays.pop(name) for name in list(arrays) if name not in _ARRAYS}
+    return Response(tuple(header["wells"]), **arrays, warnings=tuple(header["warnings"]), history=history)

@@ -19,7 +19,7 @@ from threadpoolctl import ThreadpoolController
 
 import fieldplan
 from fieldplan.reservoir.identity import code_version, content_digest
-from fieldplan.waterflood.execution.simulation import Failure, Member, Request, Response, attempt
+from fieldplan.waterflood.execution.simulation import Failure, Member, Response, Simulation
 
 
 @cache
@@ -30,19 +30,23 @@ def release() -> str:
     return f"fieldplan {fieldplan.__version__} (code {digest[:12]})"
 
 
+def pack(job: Simulation) -> tuple[bytes, bytes]:
+    """A simulation as it travels. Each carries its own model, so a worker that is lost takes nothing with it."""
+    return _packed_member(job.member), pickle.dumps((job.request, job.history), pickle.HIGHEST_PROTOCOL)
+
+
 @lru_cache(maxsize=16)
-def pack(member: Member) -> bytes:
-    """A member as it travels. Each job carries its own, so a worker that is lost takes nothing with it."""
+def _packed_member(member: Member) -> bytes:
     return pickle.dumps(member, pickle.HIGHEST_PROTOCOL)
 
 
 def simulate(
-    packed: bytes, request: Request, should_stop: Callable[[], bool] = lambda: False
+    member: bytes, rest: bytes, should_stop: Callable[[], bool] = lambda: False
 ) -> Response | Failure:
-    """Run one job on one thread, so that its sums are taken in the same order on any machine."""
-    member = pickle.loads(packed)
+    """Run a packed simulation on one thread, so that its sums are taken in the same order on any machine."""
+    job = Simulation(pickle.loads(member), *pickle.loads(rest))
     with _thread_pools().limit(limits=1):
-        return attempt(member, request, should_stop)
+        return job.attempt(should_stop)
 
 
 def serve() -> None:
@@ -57,7 +61,7 @@ def serve() -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
-    jobs: queue.SimpleQueue[tuple[bytes, Request]] = queue.SimpleQueue()
+    jobs: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
     try:
         while True:
@@ -76,7 +80,7 @@ def kill_children(pid: int) -> None:
                 child.kill()
 
 
-def _listen(questions: BinaryIO, jobs: "queue.SimpleQueue[tuple[bytes, Request]]") -> None:
+def _listen(questions: BinaryIO, jobs: "queue.SimpleQueue[tuple[bytes, bytes]]") -> None:
     try:
         while True:
             jobs.put(pickle.load(questions))

@@ -2,19 +2,19 @@
 
 import contextlib
 import math
+from dataclasses import replace
 
-from fieldplan.arrays import Floats
-from fieldplan.errors import StoppedError
 from fieldplan.waterflood import scoring
 from fieldplan.waterflood.budget import reserve
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.execution.runner import LimitReached
-from fieldplan.waterflood.execution.simulation import Request
 from fieldplan.waterflood.methods import fronts, hierarchical, single
+from fieldplan.waterflood.methods.start import first_plan, given_controls
+from fieldplan.waterflood.search.ascent import maximise
 from fieldplan.waterflood.search.freedom import SpareFreedom, simulations_needed, spare_freedom
-from fieldplan.waterflood.search.goals import LONG_TERM
 from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
-from fieldplan.waterflood.search.objective import PlanFailed, Point
+from fieldplan.waterflood.search.objective import PlanFailed
+from fieldplan.waterflood.search.stationarity import MAX_GAIN, MOVE, first_order_gain
 from fieldplan.waterflood.strategy import Method
 
 _SEARCHES = {
@@ -28,51 +28,54 @@ _SEARCHES = {
 _USUAL_SIMULATIONS = 80
 
 
-def find(case: Case, rates: Floats | None) -> tuple[Findings, SpareFreedom | None]:
-    """Run the method, from the user's ``rates`` if there are any, and keep back what reporting will need."""
+def find(case: Case) -> tuple[Findings, SpareFreedom | None]:
+    """Run the method, from the user's plan if there is one, and keep back what reporting will need."""
     strategy, pacer = case.strategy, case.pacer
-    kept = reserve(strategy, len(case.members), len(case.sample.scenarios), rates is not None)
+    kept = reserve(strategy, len(case.members), len(case.sample.scenarios), case.problem.rates is not None)
     if strategy.method is Method.REACTIVE:
         return Findings([scoring.reactive(case)]), None
     if strategy.method is Method.EVALUATE:
-        return Findings(
-            [Candidate("The deck's schedule" if rates is None else "Given rates", Request(rates))]
-        ), None
+        given = given_controls(case)
+        if given.pressures is None and given.water_cut_limits is None:
+            return Findings(
+                [scoring.DECK_SCHEDULE if given.rates is None else Candidate("Given rates", given)]
+            ), None
+        return Findings([Candidate("Given plan", given)]), None
     case.plans_allowed = kept.plans
     work = _USUAL_SIMULATIONS * case.sample_size * (5 if strategy.method.gives_front else 1.5)
     with pacer.stage("Searching", work / (work + kept.simulations), limited=False):
-        start = _first_plan(case, rates, kept.simulations)
+        with pacer.stage("Simulating a first plan", 0.04, limited=False):
+            start = first_plan(case, kept.simulations)
         with pacer.stage("Searching", _share_of_search(case, work)):
             found = _SEARCHES.get(strategy.method, fronts.front)(case, start)
-        if kept.scores_start:
-            found.candidates.append(case.candidate("Starting plan", start, found.goal))
+        with pacer.stage("Testing the optimum", 0.0, limited=False):
+            found = replace(found, candidates=[_tested(case, candidate) for candidate in found.candidates])
+        if kept.scores_start and found.goal:
+            found.candidates.append(
+                replace(case.candidate("Starting plan", start, found.goal), optimal_for=())
+            )
         return found, _spare_freedom(case, found) if strategy.spare_freedom else None
 
 
-def _first_plan(case: Case, rates: Floats | None, kept: int) -> Point:
-    with case.pacer.stage("Simulating a first plan", 0.04, limited=False):
-        try:
-            start = case.begin(case.space.level(0.5) if rates is None else rates)
-        except LimitReached:
-            raise StoppedError(
-                "The run was stopped before it had simulated one plan on its representatives. Finished "
-                "simulations are saved: run it again to resume."
-            ) from None
-        case.pacer.keep(kept)
-        return _best_steady_plan(case, start) if rates is None else start
+def _tested(case: Case, candidate: Candidate) -> Candidate:
+    """The candidate with its stationarity, where exact gradients can measure that and the means allow.
 
-
-def _best_steady_plan(case: Case, best: Point) -> Point:
-    """Try lower rates for as long as they do no harm: above its pressure limit, a rate has no gradient."""
-    for share in (1.0, 0.25, 0.1, 0.03, 0.01, 0.003, 0.001):
-        with contextlib.suppress(LimitReached, PlanFailed):
-            point = case.objective().point(case.space.level(share))
-            gain = LONG_TERM.value(point.npv, case.sample) - LONG_TERM.value(best.npv, case.sample)
-            if gain > -TOLERANCE * npv_scale(best):
-                best = point
-            elif share < 0.5:
-                break
-    return best
+    The one plan of ``mean`` gets a second, finer search if it fails the test.
+    """
+    method = case.strategy.method
+    if not case.ensemble.adjoint or method in (Method.MOPSO, Method.NSGA2) or case.space.shuts_in:
+        return candidate
+    objective, goals = case.objective(candidate.sample), candidate.optimal_for
+    controls = case.space.vector(candidate.controls)
+    with contextlib.suppress(LimitReached, PlanFailed):
+        if not case.pacer.cut_short:
+            candidate = replace(candidate, stationarity=first_order_gain(objective, controls, goals))
+        if method is Method.MEAN and objective.capacity is None and (candidate.stationarity or 0) > MAX_GAIN:
+            point = objective.point(controls)
+            point = maximise(objective, goals[0], point, TOLERANCE / 4 * npv_scale(point), 2 * MOVE)
+            candidate = case.candidate(candidate.name, point, *goals)
+            candidate = replace(candidate, stationarity=first_order_gain(objective, point.controls, goals))
+    return candidate
 
 
 def _share_of_search(case: Case, work: float) -> float:
@@ -86,10 +89,9 @@ def _share_of_search(case: Case, work: float) -> float:
 def _spare_freedom(case: Case, found: Findings) -> SpareFreedom | None:
     """At the best long-term plan: the mean plan, or else the first of a front."""
     best = next((one for one in found.candidates if one.name == single.MEAN_PLAN), found.candidates[0])
-    assert best.request.rates is not None
     with case.pacer.stage("Measuring spare freedom", 1.0, limited=False):
         try:
-            return spare_freedom(case.objective(), best.request.rates)
+            return spare_freedom(replace(case.objective(), capacity=None), case.space.vector(best.controls))
         except LimitReached:
             needed = simulations_needed(case.objective())
             case.notes.append(

@@ -34,20 +34,20 @@ def published_sizes(realizations: int, scenarios: int) -> Sizes:
 
 
 def evolve(objective: EnsembleObjective, start: Point, swarm: bool, seed: int, watch: Watcher) -> list[Point]:
-    """Every plan tried that no other beats. ``start`` is one of the first population."""
+    """The Pareto-optimal plans of all those tried within the plant's limits. ``start`` is in the first population."""
     sizes, front, done = _affordable(objective), [start], 0
 
     def evaluate(population: Floats) -> Floats:
         nonlocal front, done
-        points = objective.points([objective.space.rates(scaled) for scaled in population])
-        front = pareto_optimal(objective.sample, [*front, *filter(None, points)])
+        points = objective.points([objective.space.unscaled(scaled) for scaled in population])
+        front = pareto_optimal(objective.sample, [*front, *(one for one in points if one and one.feasible)])
         done += 1
         objective.pacer.report(done / sizes.iterations)
         watch(front)
         return np.array([objective.sample.means(point.npv) if point else [_FAILED] * 2 for point in points])
 
     with contextlib.suppress(LimitReached):
-        (_swarm if swarm else _genetic)(evaluate, objective.space.scaled(start.rates), sizes, seed)
+        (_swarm if swarm else _genetic)(evaluate, objective.space.scaled(start.controls), sizes, seed)
         return front
     objective.pacer.cut_short = True
     return front

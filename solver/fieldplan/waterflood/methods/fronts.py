@@ -8,7 +8,7 @@ from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.methods.evolution import evolve
 from fieldplan.waterflood.methods.gradient_fronts import LONG_WEIGHTS, Watcher, even_front, weighted_sums
 from fieldplan.waterflood.result import Trace
-from fieldplan.waterflood.search.goals import Sample, WeightedSum
+from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Sample, WeightedSum
 from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point, pareto_optimal
 from fieldplan.waterflood.strategy import Method
 
@@ -40,7 +40,7 @@ def front(case: Case, start: Point) -> Findings:
     if strategy.method is Method.WEIGHTED_SUM:
         candidates = _weighted(case, points, strategy.aversion)
     else:
-        candidates = [case.candidate("", point) for point in _thinned(case, points)]
+        candidates = [case.candidate("", point, LONG_TERM, SHORT_TERM) for point in _thinned(case, points)]
     return Findings(candidates, None, without_risk, growth, _scenario_fronts(case, start, alone))
 
 
@@ -81,7 +81,7 @@ def _single_scenarios(case: Case) -> dict[str, Sample]:
     sample, alone = case.sample, {}
     if len(sample.members) > 1:
         for member in sample.members:
-            alone[f"Realization: {case.field.members[member].name}"] = Sample(
+            alone[f"Realization: {case.ensemble.members[member].name}"] = Sample(
                 (member,), (1,), sample.scenarios
             )
     if len(sample.scenarios) > 1:
@@ -97,7 +97,7 @@ def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list
         with case.pacer.stage(f"A front of its own for {name}", len(sample.members) / left):
             try:
                 case.pacer.require(len(sample.members))
-                points = _search(case, objective, objective.point(start.rates), case.strategy.aversion)
+                points = _search(case, objective, objective.point(start.controls), case.strategy.aversion)
                 fronts.append(_trace(case, name, sample, points))
             except (LimitReached, PlanFailed):
                 case.pacer.cut_short = True

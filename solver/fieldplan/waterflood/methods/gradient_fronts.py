@@ -83,8 +83,8 @@ def _sweep(
         left = len(lines) - position
         line = replace(planned, multiplier=multiplier + (lines[-1].multiplier - multiplier) / left)
         # Two guesses: a step from the neighbour towards the far end, and one straight on.
-        neighbour = points[-1].rates
-        steps = [(last.rates - neighbour) / left, *(neighbour - one.rates for one in points[-2:-1])]
+        neighbour = points[-1].controls
+        steps = [(last.controls - neighbour) / left, *(neighbour - one.controls for one in points[-2:-1])]
         with objective.pacer.stage(f"Front point {position + 1} of {len(lines)}", 1 / (left - 1)):
             points.append(_push(objective, line, points, [neighbour + step for step in steps]))
         multiplier = float(
@@ -115,7 +115,7 @@ def _gaps_filled(
         line, pair = NormalLine(worst, spans, float(short - long), multiplier, _PENALTY), pairs[widest]
         tried.add(pair)
         with objective.pacer.stage("Filling the front's gaps", 1 / left):
-            points.append(_push(objective, line, front, [(pair[0].rates + pair[1].rates) / 2]))
+            points.append(_push(objective, line, front, [(pair[0].controls + pair[1].controls) / 2]))
         watch(points)
     return points
 
@@ -123,11 +123,11 @@ def _gaps_filled(
 def _push(
     objective: EnsembleObjective, line: NormalLine, points: list[Point], guesses: list[Floats]
 ) -> Point:
-    """Maximise along a line, from the best of the plans so far and of some guessed rates."""
+    """Maximise along a line, from the best of the plans so far and of some guessed controls."""
     space, guessed = objective.space, []
     with contextlib.suppress(LimitReached):
-        guessed = objective.points([space.rates(space.scaled(rates)) for rates in guesses])
-    start = _best(objective, line, [*points, *filter(None, guessed)])
+        guessed = objective.points([space.feasible(guess) for guess in guesses])
+    start = _best(objective, line, [*points, *(one for one in guessed if one and one.feasible)])
     return maximise(objective, line, start, _LINE_TOLERANCE, step=0.05, thorough=False)
 
 

@@ -1,18 +1,14 @@
 """The best long-term plan first; then the most short-term NPV that a small long-term loss can buy."""
 
-import contextlib
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fieldplan.waterflood.case import Case, Findings
-from fieldplan.waterflood.execution.runner import LimitReached
-from fieldplan.waterflood.execution.simulation import Request
 from fieldplan.waterflood.methods.single import MEAN_PLAN, best_mean
-from fieldplan.waterflood.search.ascent import maximise
+from fieldplan.waterflood.search.ascent import maximise, within_capacity
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, WeightedSum
-from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
-from fieldplan.waterflood.search.objective import PlanFailed, Point
+from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale, searching
+from fieldplan.waterflood.search.objective import Point
 from fieldplan.waterflood.search.switching import switch_gradients
 
 _ROUNDS = 6
@@ -37,8 +33,10 @@ class _Allowance:
     """
 
     def __init__(self, case: Case, best: Point) -> None:
-        case.simulate([Request(best.rates)], list(case.members))  # this weeds out any that cannot be run
-        self._everyone = case.objective(case.everyone)
+        case.simulate(
+            [case.space.controls(best.controls)], list(case.members)
+        )  # this weeds out any that cannot be run
+        self._everyone = replace(case.objective(case.everyone), capacity=None)
         self._share = case.strategy.allowed_loss
         self._sample = case.sample
         self.highest = self._scored(best)
@@ -73,7 +71,7 @@ class _Allowance:
         return min(gaining, key=self.loss, default=None)
 
     def _scored(self, point: Point) -> _Trial:
-        return _Trial(point, *self._everyone.sample.means(self._everyone.point(point.rates).npv).tolist())
+        return _Trial(point, *self._everyone.sample.means(self._everyone.point(point.controls).npv).tolist())
 
 
 def hierarchical(case: Case, start: Point) -> Findings:
@@ -81,19 +79,18 @@ def hierarchical(case: Case, start: Point) -> Findings:
     point = best = best_mean(case, start, 0.35)
     # From here on every plan is scored as it is found, so that needs no reserve.
     case.pacer.release(2 * (len(case.members) - len(case.sample.members)))
-    with case.pacer.stage("Raising short-term NPV", 1.0), _until_a_limit(case):
+    with case.pacer.stage("Raising short-term NPV", 1.0), searching(case.pacer):
         with case.pacer.stage("Scoring the mean plan on every realization", 0.02, limited=False):
             allowance = _Allowance(case, best)
-        with case.pacer.stage("Raising short-term NPV", 0.85), _until_a_limit(case):
+        with case.pacer.stage("Raising short-term NPV", 0.85), searching(case.pacer):
             if LONG_TERM.value(start.npv, case.sample) >= _floor(case, best):
                 allowance.measure(start)
             (_switch if case.strategy.switching else _price_the_loss)(case, allowance)
-        with _until_a_limit(case):
+        with searching(case.pacer):
             _use_up(case, allowance)
         point, best = allowance.within.point, allowance.highest.point
-    return Findings(
-        [case.candidate("Hierarchical", point, SHORT_TERM), case.candidate(MEAN_PLAN, best, LONG_TERM)]
-    )
+    own = replace(case.candidate("Hierarchical", point, SHORT_TERM), optimal_for=(LONG_TERM, SHORT_TERM))
+    return Findings([own, case.candidate(MEAN_PLAN, best, LONG_TERM)])
 
 
 def _price_the_loss(case: Case, allowance: _Allowance) -> None:
@@ -131,18 +128,13 @@ def _use_up(case: Case, allowance: _Allowance) -> None:
             return
         near, far = math.sqrt(max(allowance.loss(within), 0.0)), math.sqrt(allowance.loss(beyond))
         share = (math.sqrt(0.98 * allowance.allowed) - near) / (far - near)
-        rates = within.point.rates + share * (beyond.point.rates - within.point.rates)
-        allowance.measure(case.objective().point(case.space.rates(case.space.scaled(rates))))
+        controls = within.point.controls + share * (beyond.point.controls - within.point.controls)
+        objective = case.objective()
+        if (between := within_capacity(objective, objective.point(case.space.feasible(controls)))) is None:
+            return
+        allowance.measure(between)
 
 
 def _floor(case: Case, best: Point) -> float:
     long = LONG_TERM.value(best.npv, case.sample)
     return long - case.strategy.allowed_loss * abs(long)
-
-
-@contextlib.contextmanager
-def _until_a_limit(case: Case) -> Iterator[None]:
-    try:
-        yield
-    except (LimitReached, PlanFailed):
-        case.pacer.cut_short = True

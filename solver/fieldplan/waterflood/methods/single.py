@@ -1,9 +1,10 @@
 """The methods with one goal: mean, mean-variance, CVaR, and the nominal plans set beside the mean one."""
 
+from dataclasses import replace
+
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.execution.runner import LimitReached
-from fieldplan.waterflood.execution.simulation import Request
-from fieldplan.waterflood.search.ascent import maximise
+from fieldplan.waterflood.search.ascent import maximise, within_capacity
 from fieldplan.waterflood.search.goals import LONG_TERM, Goal, Sample, TailMean, WeightedSum
 from fieldplan.waterflood.search.incumbent import npv_scale
 from fieldplan.waterflood.search.objective import PlanFailed, Point
@@ -14,9 +15,18 @@ _TAIL_WIDTH = 1e-3
 
 
 def best_mean(case: Case, start: Point, share: float) -> Point:
-    """The plan with the highest mean long-term NPV, using ``share`` of the stage."""
+    """The plan with the highest mean long-term NPV, using ``share`` of the stage.
+
+    Pressures and shut-ins can do each other's work, and a search of both at once tends to settle for the first to
+    act. So it starts from the best plan with shut-ins alone.
+    """
+    objective, space = case.objective(), case.space
     with case.pacer.stage("Raising mean long-term NPV", share):
-        return maximise(case.objective(), LONG_TERM, start)
+        if space.shuts_in and space.span[space.pressures].any():
+            with case.pacer.stage("", 0.5):
+                held = replace(objective, space=space.holding(space.pressures, start.controls))
+                start = maximise(held, LONG_TERM, start)
+        return maximise(objective, LONG_TERM, start)
 
 
 def mean(case: Case, start: Point) -> Findings:
@@ -45,15 +55,18 @@ def nominal(case: Case, start: Point) -> Findings:
     candidates = [case.candidate(MEAN_PLAN, best_mean(case, start, 0.5), LONG_TERM)]
     members = case.sample.members[: case.plans_allowed - 1] if len(case.sample.members) > 1 else ()
     for position, member in enumerate(members):
-        name = f"Best for {case.field.members[member].name}"
+        name = f"Best for {case.ensemble.members[member].name}"
         alone = case.objective(Sample((member,), (1,), case.sample.scenarios))
         try:
             with case.pacer.stage(name, 1 / (len(members) - position)):
                 with case.pacer.stage(name, 0.9):
-                    best = maximise(alone, LONG_TERM, alone.point(start.rates))
-                case.objective().point(best.rates)
+                    best = maximise(alone, LONG_TERM, alone.point(start.controls))
+                # The plant's limits must hold in the other representatives too.
+                everywhere = within_capacity(case.objective(), case.objective().point(best.controls))
+                best = alone.point((everywhere or start).controls)
         except (LimitReached, PlanFailed):
             case.pacer.cut_short = True
         else:
-            candidates.append(Candidate(name, Request(best.rates), LONG_TERM.value(best.npv, alone.sample)))
+            controls, value = case.space.controls(best.controls), LONG_TERM.value(best.npv, alone.sample)
+            candidates.append(Candidate(name, controls, value, (LONG_TERM,), alone.sample))
     return Findings(candidates, LONG_TERM)

@@ -28,24 +28,24 @@ class SpareFreedom:
 
 def simulations_needed(objective: EnsembleObjective) -> int:
     """A gradient at the optimum, and one for each rate that is free to move."""
-    free = objective.space.shape[0] * int(np.count_nonzero(objective.space.span))
-    return 2 * len(objective.sample.members) * (free + 1)
+    space = objective.space
+    return 2 * len(objective.sample.members) * (int(np.count_nonzero(space.span[space.rates])) + 1)
 
 
-def spare_freedom(objective: EnsembleObjective, rates: Floats) -> SpareFreedom:
+def spare_freedom(objective: EnsembleObjective, controls: Floats) -> SpareFreedom:
     """Difference the adjoint gradient, once for each rate, stepping away from the nearer bound."""
-    rates = np.maximum(rates, trickle(objective.space, rates))
-    spans = np.tile(objective.space.span, len(rates))
-    free = np.flatnonzero(spans > 0)
-    steps = _STEP * spans * np.where(objective.space.scaled(rates) > 0.5, -1.0, 1.0)
+    space = objective.space
+    controls = np.maximum(controls, trickle(space, controls))
+    free = np.flatnonzero(space.span[space.rates] > 0)
+    steps = _STEP * space.span * np.where(space.scaled(controls) > 0.5, -1.0, 1.0)
 
     def gradient(change: Floats) -> Floats:
-        return objective.gradients(rates + change.reshape(rates.shape), [LONG_TERM])[1][0, free] / spans[free]
+        return objective.gradients(controls + change, [LONG_TERM])[1][0, free] / space.span[free]
 
     objective.pacer.require(simulations_needed(objective))
-    here = gradient(np.zeros(len(spans)))
+    here = gradient(np.zeros(space.size))
     hessian = np.zeros((len(free), len(free)))
     for row, index in enumerate(free):
-        hessian[row] = (gradient(steps * (np.arange(len(spans)) == index)) - here) / steps[index]
+        hessian[row] = (gradient(steps * (np.arange(space.size) == index)) - here) / steps[index]
         objective.pacer.report((row + 1) / len(free))
     return SpareFreedom(np.sort(np.abs(np.linalg.eigvalsh((hessian + hessian.T) / 2)))[::-1])

@@ -7,12 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from fieldplan.waterflood.economics import LONG
+from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import LimitReached
+from fieldplan.waterflood.search.goals import Goal
 from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point
 
 # A search has converged once its last few trials together gained less than this share of the NPV.
 TOLERANCE = 2e-4
 MAX_TRIALS = 400
+# It only sets the pace of the progress bar.
 _USUAL_TRIALS = 40
 
 
@@ -21,53 +24,67 @@ class Converged(Exception):
 
 
 class Incumbent:
-    """The best plan of a search, and whether the search still gains."""
+    """The ``best`` plan of a search for one goal, its ``value``, and whether the search still gains.
+
+    ``feasible`` is the best among those that keep to the plant's limits, if any has.
+    """
 
     def __init__(
-        self, objective: EnsembleObjective, start: Point, value: float, tolerance: float, patience: int
+        self, objective: EnsembleObjective, goal: Goal, start: Point, tolerance: float, patience: int
     ) -> None:
-        self.best = start
-        self.value = value
-        self._pacer = objective.pacer
-        self._allowance = self._pacer.simulations_left
-        self.tolerance = tolerance
+        self.objective, self.goal, self.tolerance = objective, goal, tolerance
+        self.best, self.value = start, goal.value(start.npv, objective.sample)
+        self.feasible: Point | None = start if start.feasible else None
+        self._feasible_value = self.value_of(self.feasible)
+        self._allowance = objective.pacer.simulations_left
         self._patience = patience
         self._trials = 0
-        self.restart(value)
+        self.restart(start)
 
-    def restart(self, value: float) -> None:
-        """Judge convergence afresh, for a search that goes on from a plan of this value."""
-        self._highest, self._history = value, [value]
+    def value_of(self, point: Point | None) -> float:
+        """The goal; minus infinity for a plan that failed."""
+        return -math.inf if point is None else self.goal.value(point.npv, self.objective.sample)
 
-    def offer(self, point: Point, value: float) -> bool:
+    def restart(self, point: Point) -> None:
+        """Judge convergence afresh, for a search that goes on from this plan."""
+        self._highest = self.value_of(point)
+        self._history = [self._highest]
+
+    def offer(self, point: Point | None) -> bool:
         """Keep the plan unless there has been a better one, and say whether it beats them all."""
+        if point is None:
+            return False
+        value = self.value_of(point)
         self._highest = max(self._highest, value)
         better = value > self.value
         if value >= self.value:
             self.best, self.value = point, value
+        if point.feasible and value >= self._feasible_value:
+            self.feasible, self._feasible_value = point, value
         return better
 
     def count_trial(self) -> None:
         """Raise ``Converged`` or ``LimitReached`` if it is time to end."""
-        history = self._history
+        history, pacer = self._history, self.objective.pacer
         history.append(self._highest)
         self._trials += 1
-        spent = 1 - self._pacer.simulations_left / self._allowance if 0 < self._allowance < math.inf else 0
-        self._pacer.report(max(1 - math.exp(-self._trials / _USUAL_TRIALS), spent))
+        spent = 1 - pacer.simulations_left / self._allowance if 0 < self._allowance < math.inf else 0
+        pacer.report(max(1 - math.exp(-self._trials / _USUAL_TRIALS), spent))
         if len(history) > self._patience and history[-1] - history[-1 - self._patience] <= self.tolerance:
             raise Converged
         if self._trials >= MAX_TRIALS:
             raise LimitReached
 
-    @contextlib.contextmanager
-    def searching(self) -> Iterator[None]:
-        """Ends the search quietly, noting if it was cut short."""
-        try:
-            yield
-        except Converged:
-            pass
-        except (LimitReached, PlanFailed):
-            self._pacer.cut_short = True
+
+@contextlib.contextmanager
+def searching(pacer: Pacer) -> Iterator[None]:
+    """Ends a search quietly, noting if a limit or a failure cut it short."""
+    try:
+        yield
+    except Converged:
+        pass
+    except (LimitReached, PlanFailed):
+        pacer.cut_short = True
 
 
 def npv_scale(point: Point) -> float:

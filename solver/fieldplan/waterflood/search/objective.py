@@ -1,21 +1,19 @@
-"""NPV as a function of the rates: simulations turned into money, with their gradients."""
+"""NPV over an ensemble as a function of the controls: simulations turned into money, with their gradients."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.pareto import nondominated
+from fieldplan.waterflood.capacity import Capacity
+from fieldplan.waterflood.controls import ControlSpace
 from fieldplan.waterflood.economics import net_present_values
+from fieldplan.waterflood.execution.batches import Batches
 from fieldplan.waterflood.execution.pacing import Pacer
-from fieldplan.waterflood.execution.runner import Runner
-from fieldplan.waterflood.execution.simulation import Failure, Member, Request, Response, Simulation
-from fieldplan.waterflood.limits import ControlSpace
+from fieldplan.waterflood.execution.simulation import Request, Response
 from fieldplan.waterflood.search.goals import MAXIMISE, Goal, Sample
-
-_REMEMBERED_BYTES = 100_000_000
 
 
 class PlanFailed(Exception):
@@ -24,10 +22,20 @@ class PlanFailed(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A plan, (periods, injectors), and its NPV on a sample, (2, members, scenarios)."""
+    """A vector of ``controls``, and its ``npv`` on a sample, (2, members, scenarios), less any penalty.
 
-    rates: Floats
+    ``usage``, (limits, report steps), is the highest fraction of each plant limit that any member uses.
+    """
+
+    controls: Floats
     npv: Floats
+    usage: Floats
+    responses: Sequence[Response] = field(repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every member keeps to the plant's limits. If so, there is no penalty."""
+        return bool(self.usage.max(initial=0.0) <= 1)
 
 
 def pareto_optimal(sample: Sample, points: list[Point]) -> list[Point]:
@@ -35,114 +43,108 @@ def pareto_optimal(sample: Sample, points: list[Point]) -> list[Point]:
     return [points[index] for index in nondominated([sample.means(point.npv) for point in points], MAXIMISE)]
 
 
-class Simulations:
-    """Runs requests on realizations within the current stage's means, and never repeats a forward run."""
-
-    def __init__(self, members: Sequence[Member], runner: Runner, pacer: Pacer) -> None:
-        self.pacer = pacer
-        self._members = members
-        self._runner = runner
-        self._remembered: OrderedDict[str, Response] = OrderedDict()
-
-    def run(
-        self, requests: Sequence[tuple[int, Request]], on_done: Callable[[float], None] | None = None
-    ) -> list[Response | Failure]:
-        """The outcome of each (member, request), or ``LimitReached``."""
-        jobs = [Simulation(self._members[member], request.simplest()) for member, request in requests]
-        keys = [job.key for job in jobs]
-        found: dict[str, Response | Failure] = {
-            key: self._remembered[key] for key in keys if key in self._remembered
-        }
-        new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in found}
-        if new:
-            self.pacer.require(sum(job.request.cost for job in new.values()))
-            report = on_done or (lambda fraction: self.pacer.report())
-            outcomes = self._runner.run(list(new.values()), self.pacer.should_stop, report)
-            found |= zip(new, outcomes, strict=True)
-        for key, job in zip(keys, jobs, strict=True):
-            if isinstance(outcome := found[key], Response):
-                self._remember(key, job, outcome)
-        return [found[key] for key in keys]
-
-    def _remember(self, key: str, job: Simulation, outcome: Response) -> None:
-        self._remembered[key] = outcome
-        self._remembered.move_to_end(key)
-        if job.request.values is not None:
-            forward = Simulation(job.member, Request(job.request.rates).simplest()).key
-            self._remembered.setdefault(forward, Response(outcome.volumes, warnings=outcome.warnings))
-        while len(self._remembered) > _REMEMBERED_BYTES // (outcome.volumes.nbytes + 2000):
-            self._remembered.popitem(last=False)
-
-
+@dataclass(frozen=True, eq=False)
 class EnsembleObjective:
-    """The NPVs of plans on one sample. Every call may raise ``LimitReached``."""
+    """The NPVs of plans on one ``sample``. Every call may raise ``LimitReached``.
 
-    def __init__(
-        self,
-        simulations: Simulations,
-        space: ControlSpace,
-        unit_values: Floats,
-        sample: Sample,
-        adjoint: bool,
-        seed: int,
-    ) -> None:
-        self.space = space
-        self.sample = sample
-        self.adjoint = adjoint
-        self.pacer = simulations.pacer
-        self.random = np.random.default_rng([seed, *sample.members])
-        self._simulations = simulations
-        self._unit_values = unit_values[:, list(sample.scenarios)]
+    ``unit_values`` is (2, the sample's scenarios, 3, report steps). The members' mean penalty for passing the
+    ``capacity`` is taken off every NPV alike, so that a goal that weighs only a few outcomes still feels it.
+    """
+
+    batches: Batches
+    space: ControlSpace
+    unit_values: Floats
+    sample: Sample
+    adjoint: bool
+    random: np.random.Generator
+    capacity: Capacity | None = None
+
+    @property
+    def pacer(self) -> Pacer:
+        """The run's budget and clock."""
+        return self.batches.pacer
+
+    def penalised(self, factor: float) -> "EnsembleObjective":
+        """The same objective with ``factor`` times the penalty."""
+        assert self.capacity is not None
+        return replace(self, capacity=replace(self.capacity, price=factor * self.capacity.price))
 
     def points(self, plans: Sequence[Floats]) -> list[Point | None]:
-        """Each plan scored on the whole sample; None for one under which a realization failed."""
-        members = self.sample.members
-        npvs = self.single_npvs([(member, rates) for rates in plans for member in members])
-        by_plan = npvs.reshape(2, len(plans), len(members), -1).swapaxes(0, 1)
+        """Each vector of controls scored on the whole sample; None for one under which a realization failed."""
+        count = len(self.sample.members)
+        responses = self.responses([(member, plan) for plan in plans for member in self.sample.members])
         return [
-            None if np.isnan(npv).any() else Point(rates, npv)
-            for rates, npv in zip(plans, by_plan, strict=True)
+            self._point(plan, responses[place * count : (place + 1) * count])
+            for place, plan in enumerate(plans)
         ]
 
-    def point(self, rates: Floats) -> Point:
-        """One plan scored, or ``PlanFailed``."""
-        if (point := self.points([rates])[0]) is None:
+    def point(self, controls: Floats) -> Point:
+        """One vector of controls scored, or ``PlanFailed``."""
+        if (point := self.points([controls])[0]) is None:
             raise PlanFailed
         return point
 
-    def single_npvs(self, runs: Sequence[tuple[int, Floats]]) -> Floats:
-        """The NPV of each (member, rates), shaped (2, runs, scenarios). A failed run gives NaN."""
-        outcomes = self._simulations.run([(member, Request(rates)) for member, rates in runs])
-        failed = np.full(self._unit_values.shape[2:], np.nan)
-        volumes = [outcome.volumes if isinstance(outcome, Response) else failed for outcome in outcomes]
-        return net_present_values(self._unit_values, np.array(volumes))
+    def responses(self, runs: Sequence[tuple[int, Floats]]) -> list[Response | None]:
+        """The forward run of each (member, controls); None where it failed."""
+        horizon = self.batches.horizon
+        found = self.batches.run(
+            [(member, Request(horizon, self.space.controls(plan))) for member, plan in runs]
+        )
+        return [response if isinstance(response, Response) else None for response in found]
 
-    def gradients(self, rates: Floats, goals: Sequence[Goal]) -> tuple[Point, Floats]:
-        """A plan scored, and the adjoint gradient of each goal, (goals, shares); or ``PlanFailed``."""
+    def value_of(self, response: Response) -> tuple[Floats, float]:
+        """One run's NPVs, (2, scenarios), and its part of the penalty."""
+        volumes = response.volumes
+        penalty = self.capacity.penalty(volumes)[0] / len(self.sample.members) if self.capacity else 0.0
+        return net_present_values(self.unit_values, volumes[None])[:, 0], penalty
+
+    def gradients(self, controls: Floats, goals: Sequence[Goal]) -> tuple[Point, Floats]:
+        """A plan scored, and each goal's adjoint gradient by the scaled controls, (goals, controls); or ``PlanFailed``.
+
+        The days on which producers are shut are held fixed, so the gradient by a water-cut limit is zero.
+        """
         basis = np.concatenate([goal.basis(len(self.sample.scenarios)) for goal in goals])
         if len(basis) <= len(goals) + 1:
-            point, gradients = self._adjoints(rates, [basis] * len(self.sample.members))
-            parts = self._derivatives(point, goals).reshape(len(gradients), len(goals), -1)
-            shares = parts @ np.linalg.pinv(basis.reshape(len(basis), -1))
-            by_rate = np.einsum("mgb,mbpi->gpi", shares, gradients)
+            point, by_basis, by_penalty = self._adjoints(controls, [basis] * len(self.sample.members))
+            derivatives = self._derivatives(point, goals)
+            mix = derivatives.reshape(len(by_basis), len(goals), -1) @ np.linalg.pinv(
+                basis.reshape(len(basis), -1)
+            )
+            gradients = np.einsum("mgb,mbc->gc", mix, by_basis)
         else:
             # A risk measure over many price scenarios: a forward run first tells how to weigh them.
-            point = self.point(rates)
-            by_rate = self._adjoints(rates, list(self._derivatives(point, goals)))[1].sum(axis=0)
-        return point, (by_rate * self.space.span).reshape(len(goals), -1)
+            point = self.point(controls)
+            derivatives = self._derivatives(point, goals)
+            _, by_member, by_penalty = self._adjoints(controls, list(derivatives))
+            gradients = by_member.sum(axis=0)
+        gradients = gradients - np.outer(derivatives.sum(axis=(0, 2, 3)), by_penalty)
+        return point, np.pad(gradients, ((0, 0), (0, self.space.size - gradients.shape[1]))) * self.space.span
+
+    def _point(self, controls: Floats, responses: Sequence[Response | None]) -> Point | None:
+        finished = [response for response in responses if response is not None]
+        if len(finished) < len(responses):
+            return None
+        volumes = np.array([response.volumes for response in finished])
+        npv = net_present_values(self.unit_values, volumes)
+        if self.capacity is None:
+            return Point(controls, npv, np.zeros((0, volumes.shape[2])), finished)
+        penalty = np.mean([self.capacity.penalty(own)[0] for own in volumes])
+        return Point(controls, npv - penalty, self.capacity.usage(volumes).max(axis=0), finished)
 
     def _derivatives(self, point: Point, goals: Sequence[Goal]) -> Floats:
         """Of each goal by each NPV: (members, goals, 2, scenarios)."""
         return np.array([goal.smoothed(point.npv, self.sample)[1] for goal in goals]).transpose(2, 0, 1, 3)
 
-    def _adjoints(self, rates: Floats, sums: Sequence[Floats]) -> tuple[Point, Floats]:
-        """The gradients of the given sums of each member's NPVs: (members, sums, periods, injectors)."""
+    def _adjoints(self, controls: Floats, sums: Sequence[Floats]) -> tuple[Point, Floats, Floats]:
+        """The point; the gradients of these sums of each member's NPVs, (members, sums, controls); the penalty's."""
+        horizon, parts = self.batches.horizon, self.space.controls(controls)
         requests = [
-            Request(rates, values=np.einsum("ghs,hsvt->gvt", part, self._unit_values)) for part in sums
+            Request(horizon, parts, np.einsum("ghs,hsvt->gvt", own, self.unit_values), self.capacity)
+            for own in sums
         ]
-        outcomes = self._simulations.run(list(zip(self.sample.members, requests, strict=True)))
-        finished = [outcome for outcome in outcomes if isinstance(outcome, Response)]
-        if len(finished) < len(outcomes):
+        found = self.batches.run(list(zip(self.sample.members, requests, strict=True)))
+        point = self._point(controls, [one if isinstance(one, Response) else None for one in found])
+        if point is None:
             raise PlanFailed
-        npv = net_present_values(self._unit_values, np.array([outcome.volumes for outcome in finished]))
-        return Point(rates, npv), np.array([outcome.gradients for outcome in finished])
+        gradients, count = np.array([response.gradients for response in point.responses]), len(sums[0])
+        return point, gradients[:, :count], gradients[:, count:].mean(axis=0).sum(axis=0)

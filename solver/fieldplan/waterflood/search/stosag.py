@@ -6,42 +6,71 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.search.goals import Goal
+from fieldplan.waterflood.search.incumbent import Incumbent
 from fieldplan.waterflood.search.objective import EnsembleObjective, Point
+from fieldplan.waterflood.search.steps import stepped
 
 _PERTURBATIONS = 10
+# Of each control's range: well above a simulator's own noise, and small enough that NPV is nearly linear.
 _SIZE = 0.03
-# Neighbouring periods move together, as the best rates change slowly.
+# Neighbouring periods move together, as the best controls change slowly.
 _CORRELATION = 0.5
+_MISSES = 3
+
+
+def stosag_ascent(incumbent: Incumbent, step: float) -> None:
+    """Backtracking steps. Estimates made at one plan are added up until a step along them succeeds."""
+    objective, misses = incumbent.objective, 0
+    direction = np.zeros(objective.space.size)
+    incumbent.restart(incumbent.best)
+    while misses < _MISSES:
+        start = incumbent.best
+        direction = direction + stosag_gradient(objective, start, incumbent.goal)
+        for length in (step, step / 3):
+            if incumbent.offer(
+                objective.points([stepped(objective.space, start.controls, direction, length)])[0]
+            ):
+                step, misses, direction = min(1.5 * length, 0.5), 0, direction / 2
+                break
+        else:
+            step, misses = step / 2, misses + 1
+        incumbent.count_trial()
 
 
 def stosag_gradient(objective: EnsembleObjective, point: Point, goal: Goal) -> Floats:
-    """The goal's gradient by the scaled.
+    """The goal's gradient by the scaled rates and pressures.
 
     Each realization gets its own perturbed plans, at least one, and is compared with its own NPV at
     ``point``. A perturbed run that fails is left out of the estimate; it is no part of any mean.
     """
     space, members = objective.space, objective.sample.members
-    each = math.ceil(min(_PERTURBATIONS, space.size + 1) / len(members))
-    plans = [_perturbed(objective, point.rates) for _ in range(each * len(members))]
-    npvs = objective.single_npvs([(members[index // each], rates) for index, rates in enumerate(plans)])
-    changes = npvs.reshape(2, len(members), each, -1) - point.npv[:, :, None]
-    gains = np.einsum("hmks,hms->mk", changes, goal.smoothed(point.npv, objective.sample)[1])
-    steps = np.array([space.scaled(rates) - space.scaled(point.rates) for rates in plans])
+    each = math.ceil(min(_PERTURBATIONS, space.water_cuts.start + 1) / len(members))
+    plans = [_perturbed(objective, point.controls) for _ in range(each * len(members))]
+    responses = objective.responses([(members[index // each], plan) for index, plan in enumerate(plans)])
+    derivatives = goal.smoothed(point.npv, objective.sample)[1]
     gradient = np.zeros(space.size)
-    for step, gain in zip(steps.reshape(len(members), each, -1), gains, strict=True):
-        finished = ~np.isnan(gain)
-        if finished.any():
+    for place, base in enumerate(point.responses):
+        steps, gains, (base_npv, base_penalty) = [], [], objective.value_of(base)
+        for index in range(place * each, (place + 1) * each):
+            if (response := responses[index]) is not None:
+                npv, penalty = objective.value_of(response)
+                steps.append(space.scaled(plans[index]) - space.scaled(point.controls))
+                gain = (derivatives[:, place] * (npv - base_npv)).sum()
+                gains.append(gain - derivatives.sum() * (penalty - base_penalty))
+        if steps:
             # Cutting off the small singular values keeps curvature from being read as slope.
-            gradient += np.linalg.lstsq(step[finished], gain[finished], rcond=0.05)[0]
+            gradient += np.linalg.lstsq(np.array(steps), np.array(gains), rcond=0.05)[0]
     return gradient
 
 
-def _perturbed(objective: EnsembleObjective, rates: Floats) -> Floats:
-    """A nearby plan within each injector's limits. It is never reported, so may pass the total limit."""
-    space = objective.space
-    noise = objective.random.standard_normal(space.shape)
-    for period in range(1, len(noise)):
-        noise[period] = _CORRELATION * noise[period - 1] + math.sqrt(1 - _CORRELATION**2) * noise[period]
-    step = _SIZE * space.span * noise
-    outside = (rates + step < space.low) | (rates + step > space.high)
-    return space.rounded(rates + np.where(outside, -step, step))
+def _perturbed(objective: EnsembleObjective, controls: Floats) -> Floats:
+    """A nearby plan within each control's bounds. It is never reported, so may pass the other limits."""
+    space, step = objective.space, np.zeros(objective.space.size)
+    for part in (space.rates, space.pressures):
+        noise = space.table(step, part)
+        noise[:] = objective.random.standard_normal(noise.shape)
+        for period in range(1, len(noise)):
+            noise[period] = _CORRELATION * noise[period - 1] + math.sqrt(1 - _CORRELATION**2) * noise[period]
+    step *= _SIZE * space.span
+    outside = (controls + step < space.low) | (controls + step > space.high)
+    return space.rounded(controls + np.where(outside, -step, step))

@@ -1,14 +1,15 @@
 """The waterflood workbook's settings and sheets."""
 
 from dataclasses import replace
+from enum import StrEnum
 
 from fieldplan.uncertainty.prices import MAX_SCENARIOS
 from fieldplan.waterflood import Method
-from fieldplan.waterflood.limits import MAX_PERIODS
+from fieldplan.waterflood.limits import MAX_PERIODS, ProducerControl
 from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, SYNTHETIC_REALIZATIONS, Engine
 from fieldplan.waterflood.strategy import MAX_BUDGET, MAX_FRONT_POINTS, ClusterBy
 from fieldplan_excel.inputs.declare import Field, InputTable
-from fieldplan_excel.inputs.kinds import YEAR, Choice, FilePath, Name, Number, YesNo
+from fieldplan_excel.inputs.kinds import YEAR, Choice, DateOrDay, FilePath, Name, Number, YesNo
 from fieldplan_excel.inputs.unit_systems import CURRENCY, OIL_DENSITY
 from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
 
@@ -18,13 +19,32 @@ _PER_DAY, _PER_VOLUME = "{liquid}/day", "{money}/{liquid}"
 _OIL_PRICE = "{money}/{oil}"
 
 
-def _choice(options: type[Method | Engine | ClusterBy]) -> Choice:
+def _choice(options: type[StrEnum]) -> Choice:
     return Choice(tuple(option.value for option in options))
 
 
 def _count(low: int, high: int) -> Number:
     return Number(low=low, high=high, whole=True)
 
+
+def _pressure(name: str, help: str) -> Field:
+    return Field(name, Number(above=0, high=1e9), help, "{pressure}", optional=True)
+
+
+LONG_NPV, SHORT_NPV = "Long-term NPV", "Short-term NPV"
+PERCENTILES = ("Low, 90% chance of more", "Median", "High, 10% chance of more")
+VOLUMES = ("Oil produced", "Water produced", "Water injected")
+#: What the Criteria sheet may name.
+MEASURES = (LONG_NPV, SHORT_NPV, *PERCENTILES, "Spread", *VOLUMES)
+SYNONYMS = {
+    "long_npv": LONG_NPV,
+    "short_npv": SHORT_NPV,
+    "NPV": LONG_NPV,
+    "Oil": VOLUMES[0],
+    "Low": PERCENTILES[0],
+    "High": PERCENTILES[2],
+    **dict(zip(("P10", "P50", "P90"), PERCENTILES, strict=True)),
+}
 
 SETTINGS = (
     Field(
@@ -37,7 +57,19 @@ SETTINGS = (
     Field(
         "Control periods",
         _count(1, MAX_PERIODS),
-        "Rates are constant within this many equal parts of the deck's schedule.",
+        "Controls are constant within this many equal parts of the plan.",
+    ),
+    Field(
+        "Plan start",
+        DateOrDay(),
+        "Periods, prices and NPV count from here. Blank means the end of the deck's history, or else its start.",
+        optional=True,
+    ),
+    Field(
+        "Plan end",
+        DateOrDay(),
+        "Blank means the deck's end. Past that, its last controls carry on.",
+        optional=True,
     ),
     Field(
         "Min rate",
@@ -55,6 +87,24 @@ SETTINGS = (
         _PER_DAY,
         optional=True,
     ),
+    Field("Max rate change", _RATE, "An injector's, from one period to the next.", _PER_DAY, optional=True),
+    Field("Max water rate", _RATE, "The most water that the field may produce.", _PER_DAY, optional=True),
+    Field(
+        "Max liquid rate",
+        _RATE,
+        "The most oil and water that the field may produce.",
+        _PER_DAY,
+        optional=True,
+    ),
+    Field(
+        "Producer control",
+        _choice(ProducerControl),
+        "deck leaves the producers alone. shut-in also optimises a water-cut limit for each, and pressure its "
+        "bottom-hole pressure by period.",
+        default=ProducerControl.DECK.value,
+    ),
+    _pressure("Min pressure", "Each producer's lowest, for pressure and both. Blank means the deck's limit."),
+    _pressure("Max pressure", "Each producer's highest. Blank means the reservoir's initial pressure."),
     Field("Oil price", Number(above=0), "For each m³ or stb, as the deck measures oil.", _OIL_PRICE),
     Field("Water production cost", Number(low=0), "For each m³ or stb of water produced.", _PER_VOLUME),
     Field("Water injection cost", Number(low=0), "For each m³ or stb of water injected.", _PER_VOLUME),
@@ -177,6 +227,25 @@ INJECTORS = InputTable(
         Field("Well", Name(), "The injector's name in the deck."),
         Field("Min rate", _RATE, "Blank means the Min rate of Settings.", _PER_DAY, optional=True),
         Field("Max rate", _RATE, "Blank means the Max rate of Settings.", _PER_DAY, optional=True),
+        _pressure("Max pressure", "Its highest bottom-hole pressure, where that is below the deck's."),
+    ),
+    key=("Well",),
+    optional=True,
+)
+
+PRODUCERS = InputTable(
+    "Producers",
+    "Only for producers whose limits differ from those in Settings.",
+    (
+        Field("Well", Name(), "The producer's name in the deck."),
+        _pressure("Min pressure", "Blank means the Min pressure of Settings."),
+        _pressure("Max pressure", "Blank means the Max pressure of Settings."),
+        Field(
+            "Water cut limit",
+            Number(above=0, high=1, percent=True),
+            "Shut it for good above this. With shut-in or both, the search starts from it.",
+            optional=True,
+        ),
     ),
     key=("Well",),
     optional=True,
@@ -194,10 +263,21 @@ RATES = InputTable(
     max_rows=MAX_PERIODS,
 )
 
+PRESSURES = InputTable(
+    "Pressures",
+    "As Rates, for the producers' bottom-hole pressures.",
+    RATES.fields,
+    key=("Period",),
+    consecutive="Period",
+    further=replace(_pressure("Producer", "This producer's pressure in the period."), optional=False),
+    optional=True,
+    max_rows=MAX_PERIODS,
+)
+
 PRICES = InputTable(
     "Prices",
     "Oil prices to use in place of Oil price, with a column for each equally likely scenario. The first year is the "
-    "first 365 days of the deck's schedule.",
+    "plan's first 365 days.",
     (Field("Year", YEAR, "1, 2, 3 or 2027, 2028, 2029."),),
     key=("Year",),
     consecutive="Year",
@@ -206,4 +286,4 @@ PRICES = InputTable(
     max_rows=1000,
 )
 
-TABLES = (INJECTORS, RATES, PRICES, *CHOICE_TABLES)
+TABLES = (INJECTORS, PRODUCERS, RATES, PRESSURES, PRICES, *CHOICE_TABLES)

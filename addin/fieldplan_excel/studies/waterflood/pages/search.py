@@ -23,7 +23,7 @@ from fieldplan_excel.results.model import (
     Table,
     Text,
 )
-from fieldplan_excel.studies.waterflood.figures import View
+from fieldplan_excel.studies.waterflood.pages.view import View
 
 _CURVES = 100
 _NAMED_CURVES = 8

@@ -18,8 +18,9 @@ from fieldplan_excel.results.model import (
     Text,
     Value,
 )
-from fieldplan_excel.studies.waterflood.figures import View
-from fieldplan_excel.studies.waterflood.plan_blocks import cumulative_shares, distribution_chart, quantiles
+from fieldplan_excel.studies.waterflood.pages.plan import cumulative_shares, distribution_chart, quantiles
+from fieldplan_excel.studies.waterflood.pages.view import View
+from fieldplan_excel.studies.waterflood.sheets import PERCENTILES
 
 _ELLIPSES = 6
 _CURVES = 50
@@ -46,9 +47,9 @@ def realizations_page(view: View) -> Page:
         Column("Oil produced", view.problem.reservoir.volume_unit),
     ]
     shared: list[Sequence[Value]] = []
-    if view.baseline:
-        columns.append(Column("Reactive long-term NPV", view.money))
-        shared.append(view.baseline.npv[0].mean(axis=1).tolist())
+    for other in view.comparisons:
+        columns.append(Column(f"{other.name}: long-term NPV", view.money))
+        shared.append(other.plan.npv[0].mean(axis=1).tolist())
     if view.representatives:
         columns.append(Column("Stands for", "realizations", WHOLE))
         shared.append([result.representatives.get(name) for name in result.realizations])
@@ -73,19 +74,17 @@ def realizations_page(view: View) -> Page:
 def prices_page(view: View) -> Page:
     """The price paths, and the chosen plan under each."""
     result = view.result
-    paths = view.problem.economics.oil_prices(result.days)
+    paths = view.problem.economics.oil_prices(result.days - result.start)
     every = -(-len(result.days) // 120)
-    days = result.days[::every]
+    days = view.times(result.days[::every])
     series = [
         Series(name, path[::every], days, "thin", in_legend=len(paths) <= 8)
         for name, path in zip(result.scenarios[:_CURVES], paths, strict=False)
     ]
     unit = f"{view.money}/{view.problem.reservoir.volume_unit}"
     title = "Oil price" if len(paths) <= _CURVES else f"Oil price in the first {_CURVES} scenarios"
-    chart = Chart(
-        "prices", title, "scatter", Axis("Day", format=WHOLE), Axis("Oil price", unit), series, wide=True
-    )
-    means = np.average(paths, axis=1, weights=np.diff(result.days, prepend=0)).tolist()
+    chart = Chart("prices", title, "scatter", view.time_axis, Axis("Oil price", unit), series, wide=True)
+    means = np.average(paths, axis=1, weights=np.diff(result.days, prepend=result.start)).tolist()
     rows = [
         list(zip(result.scenarios, means, *plan.npv.mean(axis=1).tolist(), strict=True))
         for plan in result.plans
@@ -153,10 +152,7 @@ def _distributions(view: View) -> Chart:
         for place, plan in enumerate(others)
     ]
     series.append(Series(result.plan.name, shares, quantiles(result.plan, shares), colour=0))
-    if view.baseline:
-        series.append(
-            Series("Reactive baseline", shares, quantiles(view.baseline, shares), "dashed", colour="red")
-        )
+    series += [one.series(shares, quantiles(one.plan, shares)) for one in view.comparisons]
     return distribution_chart("distributions", "Each plan's NPV distribution", view, series)
 
 
@@ -165,10 +161,10 @@ def _risk_table(view: View) -> Table:
     area = f"[million {view.money}]²"
     columns = [
         Column("Plan"),
-        *(Column(name, view.money) for name in ("Mean", "P10", "P50", "P90", "Spread")),
+        *(Column(name, view.money) for name in ("Mean", *PERCENTILES, "Spread")),
     ]
     columns.append(Column("Ellipse area", area, "#,##0.000"))
-    plans = [*result.plans, *filter(None, [view.baseline])]
+    plans = [*result.plans, *(other.plan for other in view.comparisons)]
     rows: list[list[Value]] = [
         [plan.name, plan.long_npv, *plan.percentiles, plan.spread, plan.ellipse.area / 1e12] for plan in plans
     ]
@@ -181,7 +177,7 @@ def _risk_table(view: View) -> Table:
             other = result.without_risk[index].ellipse.area if index < len(result.plans) else None
             row += [other and other / 1e12, plans[index].ellipse.area / other - 1 if other else None]
     note = (
-        "Long-term NPV. P10 is the low case: 10% of outcomes fall below it. Spread is the standard deviation. "
+        "Long-term NPV. Spread is the standard deviation. "
         "An ellipse holds 95% of outcomes if they are normally distributed."
     )
     return Table("risk", "Risk by plan", columns, rows, note, result.selected)

@@ -1,0 +1,191 @@
+"""One plan in tables and charts: its controls, its NPV over time, and its NPV distribution."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fieldplan.arrays import Floats
+from fieldplan.waterflood import Plan
+from fieldplan_excel.results.formats import number_format
+from fieldplan_excel.results.model import (
+    PLAIN,
+    WHOLE,
+    Axis,
+    Block,
+    ByPlan,
+    Chart,
+    Column,
+    Series,
+    Table,
+    Value,
+)
+from fieldplan_excel.studies.waterflood.pages.view import View
+from fieldplan_excel.studies.waterflood.sheets import LONG_NPV
+
+_INJECTORS_CHARTED = 10
+_TIMES = 41
+_QUANTILES = 101
+
+
+def rates_table(view: View) -> Table:
+    """Its Period and injector columns can be pasted into the Rates sheet."""
+    result = view.result
+    if result.plan.rates is None:
+        rows = [["The deck's own controls, which are not all rates"]]
+        return Table("plan", "Injection rates", [Column("Plan")], rows)
+    tables = [np.column_stack([rates, rates.sum(axis=1)]) for rates in map(_rates, result.plans)]
+    return _by_period(
+        view, "plan", f"Injection rates ({view.volume}/day)", (*result.injectors, "Total"), tables
+    )
+
+
+def producer_tables(view: View) -> list[Block]:
+    """The water-cut limits with what they do, and the pressures, for plans that set them."""
+    result, tables = view.result, list[Block]()
+    if result.plan.water_cut_limits is not None:
+        columns = [Column("Producer"), Column("Shut above a water cut of", format="0.0%")]
+        columns += [Column("Realizations where it is shut", format="0%"), Column("Typically shut on")]
+        rows = [_shut_ins(view, plan) for plan in result.plans]
+        tables.append(Table("water_cut_limits", "Shut-in rule", columns, ByPlan(rows)))
+    if result.plan.pressures is not None:
+        title = f"Producers' lowest bottom-hole pressures ({view.problem.reservoir.units.pressure_name})"
+        pressures = [plan.pressures for plan in result.plans if plan.pressures is not None]
+        table = _by_period(view, "pressures", title, result.producers, pressures)
+        tables.append(
+            replace(table, note="A well does not flow while its pressure is above the reservoir's.")
+        )
+    return tables
+
+
+def _by_period(view: View, key: str, title: str, names: tuple[str, ...], by_plan: list[Floats]) -> Table:
+    """Each plan's (periods, names), with the periods' dates or days."""
+    edges = np.linspace(view.result.start, view.result.days[-1], len(by_plan[0]) + 1).tolist()
+    dated = view.problem.reservoir.start_date is not None
+    moments: list[Value] = [view.moment(day) if dated else day for day in edges]
+    format = number_format([max(float(table.max()) for table in by_plan) + 0.1])
+    columns = [Column("Period", format=PLAIN)]
+    columns += [Column(end) if dated else Column(f"{end} day", format=WHOLE) for end in ("From", "To")]
+    rows = [
+        [[period + 1, *moments[period : period + 2], *values] for period, values in enumerate(table.tolist())]
+        for table in by_plan
+    ]
+    return Table(key, title, [*columns, *(Column(name, format=format) for name in names)], ByPlan(rows))
+
+
+def _shut_ins(view: View, plan: Plan) -> list[list[Value]]:
+    """A well counts as shut from the end of its last step of flow, if that is before the plan's end."""
+    assert plan.wells is not None and plan.water_cut_limits is not None
+    rows: list[list[Value]] = []
+    for name, limit in zip(view.result.producers, plan.water_cut_limits.tolist(), strict=True):
+        column, steps = plan.wells.names.index(name), len(view.result.days)
+        flowing = plan.wells.volumes[:, :2, -steps:, column].sum(axis=1) > 0
+        shut = flowing.any(axis=1) & ~flowing[:, -1] & np.isnan(plan.wells.pressures[:, -1, column])
+        days = view.result.days[steps - 1 - flowing[shut, ::-1].argmax(axis=1)]
+        rows.append(
+            [name, limit, float(shut.mean()), view.moment(float(np.median(days))) if shut.any() else "never"]
+        )
+    return rows
+
+
+def rates_chart(view: View) -> Chart | None:
+    """Stacked, so that the total shows too. The smallest of many injectors share one colour."""
+    result = view.result
+    if result.plan.rates is None:
+        return None
+    rates = np.array([_rates(plan) for plan in result.plans])
+    by_size = np.argsort(-rates.sum(axis=(0, 1)), kind="stable")
+    shown = len(by_size) if len(by_size) <= _INJECTORS_CHARTED else _INJECTORS_CHARTED - 1
+    series = [
+        Series(result.injectors[well], ByPlan(rates[:, :, well].tolist()), mark="bar")
+        for well in sorted(by_size[:shown])
+    ]
+    if len(rest := by_size[shown:]):
+        series.append(
+            Series(
+                f"{len(rest)} others",
+                ByPlan(rates[:, :, rest].sum(axis=2).tolist()),
+                mark="bar",
+                colour="grey",
+            )
+        )
+    axes = Axis("Period", format=PLAIN), Axis("Injection rate", f"{view.volume}/day")
+    return Chart(
+        "plan_chart",
+        "Rates by injector and period",
+        "stacked",
+        *axes,
+        series,
+        list(range(1, rates.shape[1] + 1)),
+    )
+
+
+def npv_over_time(view: View) -> Chart:
+    """Long-term NPV so far, from the plan's start."""
+    result = view.result
+    days = np.linspace(result.start, result.days[-1], _TIMES)
+
+    def band(plan: Plan) -> Floats:
+        return np.array([np.interp(days, [result.start, *result.days], [0, *row]) for row in plan.band])
+
+    times, (mean, low, _, high) = (
+        view.times(days),
+        np.array([band(plan) for plan in result.plans]).swapaxes(0, 1),
+    )
+    series = [Series("Plan, mean" if view.uncertain else "Plan", ByPlan(mean.tolist()), times, colour=0)]
+    for edge in (low, high) if view.uncertain else ():
+        series.append(
+            Series("80% of outcomes", ByPlan(edge.tolist()), times, "thin", 0, in_legend=edge is low)
+        )
+    series += [one.series(band(one.plan)[0], times) for one in view.comparisons]
+    return Chart(
+        "npv_over_time", "NPV over time", "scatter", view.time_axis, Axis(LONG_NPV, view.money), series
+    )
+
+
+def distribution(view: View) -> Chart:
+    """The chosen plan on all outcomes and on the representatives, beside the baseline."""
+    plans = view.result.plans
+    shares = cumulative_shares(view)
+    series = [Series("All outcomes", shares, ByPlan([quantiles(plan, shares) for plan in plans]), colour=0)]
+    if view.representatives:
+        weights = np.repeat(view.sizes, len(view.result.scenarios))
+        steps = np.linspace(0, 1, _QUANTILES)
+        values = [
+            np.quantile(
+                plan.npv[0, view.representatives].ravel(), steps, method="inverted_cdf", weights=weights
+            )
+            for plan in plans
+        ]
+        series.append(Series("Representatives", steps, ByPlan(values), "thin", colour=2))
+    series += [one.series(shares, quantiles(one.plan, shares)) for one in view.comparisons]
+    series.append(
+        Series("Low, median, high", [0.1, 0.5, 0.9], ByPlan([plan.percentiles for plan in plans]), "chosen")
+    )
+    return distribution_chart("distribution", "NPV distribution", view, series)
+
+
+def distribution_chart(key: str, title: str, view: View, series: list[Series]) -> Chart:
+    """Cumulative curves of long-term NPV."""
+    return Chart(
+        key,
+        title,
+        "scatter",
+        Axis(LONG_NPV, view.money),
+        Axis("Outcomes below", format="0%", low=0, high=1),
+        series,
+    )
+
+
+def cumulative_shares(view: View) -> Floats:
+    """A point for each outcome, unless there are very many."""
+    return np.linspace(0, 1, min(view.result.plan.npv[0].size, _QUANTILES))
+
+
+def quantiles(plan: Plan, shares: Floats) -> Floats:
+    """Of long-term NPV."""
+    return np.quantile(plan.npv[0], shares)
+
+
+def _rates(plan: Plan) -> Floats:
+    assert plan.rates is not None
+    return plan.rates
