@@ -44,7 +44,7 @@ def compare(decks, path, errors=errors, within_tolerance=within_tolerance):
             try:
                 flow = ExternalSimulator(path).run(progress=Progress(time_limit=300))
                 figures = errors(ours, flow)
-                if any("shut" in warning for warning in flow.warnings):
+                if not within_tolerance(figures) and any("shut" in warning for warning in flow.warnings):
                     verdict = "not comparable: Flow shut a stalled well"
                 else:
                     verdict = "within tolerance" if within_tolerance(figures) else "OUTSIDE"

@@ -359,7 +359,7 @@ def mixed_field(seed):
         grid, fluid, wells = names = [dice.choice(list(each)) for each in (GEOMETRY, ROCK_AND_FLUIDS, WELLS)]
         own = {part for name in names for part in VARIANTS[name] if part not in ("producers", "injectors")}
         clash = len(own) < sum(len(own & VARIANTS[name].keys()) for name in names)
-        if not clash and grid != "field_units" and wells != "long_steps":
+        if not clash and grid != "field_units" and wells not in ("long_steps", "lists"):
             break
     perm = array("PERMX", np.exp(_random(4, 6.5, seed))) + _BASE["perm"][_BASE["perm"].index("\nCOPY") :]
     return f"{seed} {' + '.join(names)}", field_text(grid, **VARIANTS[fluid] | VARIANTS[wells], perm=perm)

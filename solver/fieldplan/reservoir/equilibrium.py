@@ -127,9 +127,10 @@ class PhasePressures:
 
     def __call__(self, depth: Floats) -> tuple[Floats, Floats, Floats]:
         """The pressures of oil, water and gas at these depths, in bar. Without gas, the last is the oil's."""
-        columns = (self._oil, self._water, self._oil if self._gas is None else self._gas)
-        oil, water, gas = (np.interp(depth, self._depths, column) for column in columns)
-        return oil, water, gas
+        # As real and imaginary parts, two columns share one search for the depths.
+        liquids = np.interp(depth, self._depths, self._oil + 1j * self._water)
+        gas = liquids.real if self._gas is None else np.interp(depth, self._depths, self._gas)
+        return liquids.real, liquids.imag, gas
 
     def _at(self, depth: float, column: Floats) -> float:
         return float(np.interp(depth, self._depths, column))
@@ -162,18 +163,17 @@ def balance(
     oil_pressure, water_pressure, gas_pressure = pressures(depth)
     capillary, scale = oil_pressure - water_pressure, water.scale
     sharp = np.where(depth < pressures.contacts.water, water.lowest, water.highest)
-    sw = np.where(water.is_flat, sharp, water.inverse(capillary))
+    if given_water is None:
+        sw = np.where(water.is_flat, sharp, water.inverse(capillary))
+    else:
+        sw = np.where(capillary >= 0, np.clip(given_water, water.lowest, water.highest), water.highest)
+        sw = np.where(water.is_flat, sharp, sw)
     sg = np.zeros_like(sw)
     if gas is not None:
         sharp = np.where(depth < pressures.contacts.gas, gas.highest, gas.lowest)
         sg = np.where(gas.is_flat, sharp, gas.inverse(gas_pressure - oil_pressure))
     if given_water is not None:
         held = ~water.is_flat & (capillary >= 0)
-        sw = np.where(
-            held,
-            np.clip(given_water, water.lowest, water.highest),
-            np.where(water.is_flat, sw, water.highest),
-        )
         # Where gas and water leave no oil, the curve must hold the difference between those two.
         capillary = np.where(sw + sg > 1, gas_pressure - water_pressure, capillary)
         unscaled = water.unscaled(sw)

@@ -114,6 +114,8 @@ def _equilibrium(deck: Contents, arrays: CellArrays, grid: Grid, properties: Pro
         slices = max(2 * abs(record.whole(9, "accuracy", -20, 20, default=-5)), 1)
         for saturation_table in np.unique(satnum[inside]).tolist():
             cells = np.flatnonzero(inside & (satnum == saturation_table))
+            # In order of depth, each look-up in a table starts where the last one ended.
+            cells = cells[np.argsort(grid.tops[cells])]
             curves = tables[saturation_table]
             water, gas = capillary_curves(curves, {name: values[cells] for name, values in points.items()})
             if swatinit is not None and water.is_flat.any():
@@ -128,6 +130,7 @@ def _equilibrium(deck: Contents, arrays: CellArrays, grid: Grid, properties: Pro
                 )
                 state[:4, cells] += found / slices
                 water = replace(water, scale=fitted)
+            state[2, cells] = state[2, cells].clip(water.lowest, water.highest)
             points["PCW"][cells] = water.scale * curves.end_points["PCW"]
         oil_pressure, gas_pressure, sw, sg = state[:4, inside]
         if not oil_pressure.min() > 0:

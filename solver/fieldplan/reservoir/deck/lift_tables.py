@@ -1,11 +1,12 @@
 """VFPPROD and VFPINJ: bottom-hole pressure by rate and tubing-head pressure."""
 
+import contextlib
 import math
 
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.reservoir.deck.records import Keyword, Record
+from fieldplan.reservoir.deck.records import LARGEST_NUMBER, Keyword, Record
 from fieldplan.reservoir.units import Units
 from fieldplan.reservoir.wells import LiftTable
 
@@ -64,4 +65,8 @@ def lift_table(keyword: Keyword, units: Units) -> LiftTable:
 
 
 def _numbers(record: Record) -> Floats:
+    with contextlib.suppress(ValueError, TypeError):
+        values = np.array(record.items, dtype=np.float64)
+        if (np.abs(values) < LARGEST_NUMBER).all():
+            return values
     return np.array([record.number(item + 1, "value") for item in range(len(record.items))])

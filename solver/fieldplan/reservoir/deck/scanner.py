@@ -33,6 +33,7 @@ _WORD_IN_ARRAY = re.compile(rf"\n[^\S\n]*({_NAME})")
 _NUMBER_AHEAD = re.compile(r"(?:[^/=]|=\s*+[^\s/]*+)*?(?<=[\s,])[+-]?\.?[0-9]")
 _LINE_START = re.compile(rf"^([^\S\n]*)({_NAME})(?![^\s=])([^\n]*)", re.MULTILINE)
 _ITEM = re.compile(r"""(?:([0-9]+)\*)?(?:'([^'\n]*)'|"([^"\n]*)"|([^\s,/'"]*))""")
+_PLAIN_NUMBERS = re.compile(r"[0-9.+\-eE\s]*+(?=/)")
 _FILE_NAME = re.compile(r"""\s*(?:'([^'\n]*)'|"([^"\n]*)"|(\S*[^\s/]))""")
 _ENDSKIP = re.compile(r"^[^\S\n]*ENDSKIP\b", re.MULTILINE | re.IGNORECASE)
 
@@ -117,6 +118,11 @@ class Scanner:
         """The items up to the next slash. The rest of that line is a remark."""
         self._skip(_SPACE)
         place = self.place
+        if (plain := _PLAIN_NUMBERS.match(self.text, self.position)) and len(plain[0]) < MAX_RECORD_ITEMS:
+            # Lift tables have hundreds of thousands of these.
+            self.position = plain.end()
+            self.skip_line()
+            return Record(tuple(plain[0].split()), place)
         items: list[str | None] = []
         while not self.text.startswith("/", self.position):
             if self.position == len(self.text):

@@ -61,7 +61,7 @@ def _pipes(deck: Contents, welsegs: Keyword, compsegs: Keyword | None) -> Floats
         share = np.mean(np.array(along)[:, None] > (nodes[1:] + nodes[:-1]) / 2) if along else 0.5
         sizes = abs(end - start), record.positive(7, "diameter"), record.number(8, "roughness", 0, least=0)
         rows.append([*(size * deck.units.length for size in sizes), share])
-    return np.reshape(rows if head.word(6) != "H--" else [], (-1, 4))
+    return np.array(rows if head.word(6) != "H--" else []).reshape(-1, 4)
 
 
 def _friction_share(model: Model, place: int, control: Control, pipes: Floats) -> float:

@@ -1,20 +1,19 @@
 """The numbers of an array keyword, which are most of a deck's text, read and written quickly."""
 
 import contextlib
-import itertools
-import math
 import re
-from collections.abc import Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
-from fieldplan.errors import InputError
-from fieldplan.reservoir.deck.keywords import KNOWN
-from fieldplan.reservoir.deck.records import LARGEST_NUMBER, Keyword, Place, parse_number, quoted
+from fieldplan.reservoir.deck.records import LARGEST_NUMBER, Keyword, parse_number, quoted
 
-_REPEAT = re.compile(r"([0-9]{1,9})\*(.*)")
+_REPEAT = re.compile(r"0*[1-9][0-9]{0,8}\*(.*)")
+_DEFAULTED = re.compile(r"\*(?!\S)")
+_LONE_STAR = re.compile(r"\*(?<![0-9]\*)")
+_IN_NUMBERS = b"0123456789.+-eEdD* \t\n\f\v"
 # Every realization of an ensemble asks again for the deck's own arrays.
 _READ: WeakKeyDictionary[Keyword, tuple[Floats, Ints]] = WeakKeyDictionary()
 
@@ -37,46 +36,35 @@ def array_values(keyword: Keyword, most: int) -> Floats:
 
 def _runs(keyword: Keyword) -> tuple[Floats, Ints]:
     """Each word's value, and how many times it is repeated."""
-    text = keyword.text.removesuffix("/").replace(",", " ")
-    words = text.split()
-    values, counts = np.zeros(len(words)), np.ones(len(words), dtype=np.int64)
-    singly: Sequence[int] = [place for place, word in enumerate(words) if "*" in word] if "*" in text else []
-    ordinary = np.ones(len(words), dtype=bool)
-    ordinary[singly] = False
-    if (quick := _plain(list(itertools.compress(words, ordinary.tolist())), text)) is None:
-        singly = range(len(words))
-    else:
-        values[ordinary] = quick
-    for place in singly:
-        count, value = _repeated(words[place])
-        if value is None or count == 0:
-            raise _not_a_number(keyword, text, place, words[place])
-        values[place], counts[place] = value, count
-    return values, counts
+    text = keyword.text.removesuffix("/").replace(",", " ").replace("\xa0", " ")
+    with contextlib.suppress(ValueError):
+        return _all_at_once(text)
+    for word in re.finditer(r"\S+", text):
+        repeat = _REPEAT.fullmatch(word[0])
+        value = repeat[1] or "0" if repeat else word[0]
+        if parse_number(value) is None:
+            line = keyword.place.line + text.count("\n", 0, word.start())
+            raise replace(keyword.place, line=line).fault(f"{quoted(word[0])} is not a number.")
+    raise keyword.place.fault("its values must be parted by ordinary spaces.")
 
 
-def _plain(words: list[str], text: str) -> Floats | None:
-    """The quick way, for when every word is an ordinary number."""
-    if text.isascii() and "_" not in text:
-        with contextlib.suppress(ValueError):
-            values = np.array(words, dtype=np.float64)
-            if (np.abs(values) <= LARGEST_NUMBER).all():
-                return values
-    return None
-
-
-def _repeated(word: str) -> tuple[int, float | None]:
-    repeat = _REPEAT.fullmatch(word)
-    if repeat is None:
-        return 1, parse_number(word)
-    return int(repeat[1]), parse_number(repeat[2]) if repeat[2] else math.nan
-
-
-def _not_a_number(keyword: Keyword, text: str, place: int, word: str) -> InputError:
-    start = next(itertools.islice(re.finditer(r"\S+", text), place, None)).start()
-    line = Place(keyword.place.file, keyword.place.line + text.count("\n", 0, start), keyword.name)
-    hint = " Is the closing slash missing before it?" if word.upper() in KNOWN else ""
-    return line.fault(f"{quoted(word)} is not a number.{hint}")
+def _all_at_once(text: str) -> tuple[Floats, Ints]:
+    """Raises ValueError at any mistake. Each star is read as an infinity, which no number in a deck may be."""
+    stars = text.count("*")
+    if text.encode("ascii", "replace").translate(None, _IN_NUMBERS) or _LONE_STAR.search(text):
+        raise ValueError
+    if stars:
+        text = _DEFAULTED.sub("*nan", text).replace("*", " inf ")
+    numbers = np.array(text.replace("D", "e").replace("d", "e").split(), dtype=np.float64)
+    star = np.flatnonzero(np.abs(numbers) > LARGEST_NUMBER)
+    if star.size != stars or (np.diff(star, prepend=-2) < 3).any():
+        raise ValueError
+    repeats = numbers[star - 1]
+    if not ((repeats >= 1) & (repeats < 1e9) & (repeats == np.floor(repeats))).all():
+        raise ValueError
+    counts = np.ones(numbers.size, np.int64)
+    counts[star + 1], counts[star], counts[star - 1] = repeats, 0, 0
+    return numbers[counts > 0], counts[counts > 0]
 
 
 def array_text(values: Floats) -> str:

@@ -61,8 +61,9 @@ def test_cells_without_pores_are_inactive_and_may_hold_anything(read):
 def test_equilibrium_follows_each_fluid_s_gradient(read):
     model = read(solution="EQUIL\n 2000 200 2006 0 /")
     oil, water = 850 * 9.80665e-5, 1020 * 9.80665e-5
+    # The contact crosses the lower cell, which takes the mean of two slices in oil and eight in water.
     np.testing.assert_allclose(
-        model.initial_pressure[[0, 12]], [200 + 2.5 * oil, 200 + 6 * oil + 1.5 * water]
+        model.initial_pressure[[0, 12]], [200 + 2.5 * oil, 200 + 5.9 * oil + 1.6 * water]
     )
     np.testing.assert_allclose(model.initial_saturation[[0, 12]], [0.2, 0.2 * 0.2 + 0.8 * 1])
     assert read(solution="EQUIL\n 2000 200 2006 0 4* 0 /").initial_saturation[12] == 1
