@@ -66,7 +66,7 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
     rows = variants(checks.rows)[0] if checks else ()
     if checks and len(rows) > _CHECKS_ON_SUMMARY and all("passed" in row for row in rows):
         # It keeps the table's key, so that a report, for which later pages win, shows the table.
-        count = Text("checks", "Checks", f"All {len(rows)} passed. The sheet About this run lists them.")
+        count = Text("checks", "", f"All {len(rows)} checks passed. The sheet About this run lists them.")
         summary = replace(summary, blocks=[count if one is checks else one for one in summary.blocks])
         blocks.append(checks)
     if conversions := prepared.inputs.converter.conversions:
@@ -82,7 +82,9 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
         )
         blocks.append(Text("all_warnings", "Warnings", "\n".join(warnings), "warning"))
     run = Page("About this run", "About this run", blocks)
-    return replace(report, pages=[summary, *pages, run], warnings=warnings, details=details)
+    return replace(
+        report, pages=[summary, *pages, run], warnings=warnings, details=details | {"currency": money}
+    )
 
 
 def _converted_in_brief(conversions: Sequence[Conversion]) -> Text:

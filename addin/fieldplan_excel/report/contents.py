@@ -74,7 +74,8 @@ class Contents:
         found = [block for block in found if isinstance(block, kind)]
         if not found and not placeholder.optional and placeholder.name != EVERY_OTHER:
             raise self._unknown(placeholder)
-        return [rounded(block) for block in found if not _is_empty(block)]
+        money = self._report.details.get("currency", "")
+        return [rounded(one, money) if isinstance(one, Facts) else one for one in found if not _is_empty(one)]
 
     def listing(self) -> dict[str, str]:
         """Every placeholder that this report can fill, with its title or value."""

@@ -151,8 +151,9 @@ class Typesetter:
                 i: Style("" if self.slot.body.has_format else formats[i], wrap=isinstance(values[i], str))
                 for i in band
             }
-            yield self._line(MAIN, [Piece(span, labels[i], Style(wrap=True)) for i, span in tiles])
-            yield self._line(ROWS, [Piece(span, values[i], styles[i]) for i, span in tiles])
+            spare = [Piece(span, None, Style()) for span in list(first.values())[len(tiles) :]]
+            yield self._line(MAIN, [Piece(span, labels[i], Style(wrap=True)) for i, span in tiles] + spare)
+            yield self._line(ROWS, [Piece(span, values[i], styles[i]) for i, span in tiles] + spare)
 
     def _drawings(self, charts: list[Chart | Heatmap]) -> Iterator[Line]:
         while charts:

@@ -52,8 +52,9 @@ def brief_format(value: Value) -> str:
 
 
 def brief(value: float, unit: str = "") -> str:
-    """A figure to about four digits, for a sentence: ``$524.9 million``, ``18.25 thousand t``, ``7.125 bar``."""
-    text = shown(abs(float(value)), brief_format(float(value)) or number_format([float(value)]))
+    """A figure to about four digits, for a sentence: ``$524.9 million``, ``18,250 t``, ``7.125 bar``."""
+    size = float(f"{abs(value):.4g}")
+    text = shown(size, brief_format(size) if size >= 1e6 else number_format([size]))
     text = f"{unit}{text}" if unit in ("$", "€", "£", "¥") else f"{text} {unit}".strip()
     return f"−{text}" if value < 0 else text
 

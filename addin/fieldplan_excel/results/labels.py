@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from os.path import commonprefix
 
-LONGEST = 36
+LONGEST = 42
 _TAIL = 11
 _HEAD = 12
 

@@ -14,7 +14,7 @@ _SUMMARY_COLUMNS = 48
 _SUMMARY_TABLE = (44, 14)
 """The most rows and columns of one table on the Summary, which must stay legible on one page."""
 _WIDEST_TEXT = 340
-_NARROWEST_TEXT = 180
+_NARROWEST_TEXT = 140
 _FILLER = 50
 
 

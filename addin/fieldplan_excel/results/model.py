@@ -181,7 +181,7 @@ class Report:
     selected: int = 0
     warnings: Sequence[str] = ()
     details: Mapping[str, str] = field(default_factory=dict)
-    """``study``, ``status``, ``workbook``, ``date`` and ``version``; added when the results are written."""
+    """``study``, ``status``, ``workbook``, ``date``, ``version`` and ``currency``; added with the results."""
     recommendation: str = ""
     """What is recommended, in a few words, where ``plans`` are only its scenarios."""
     choice_noun: str = "scenario"

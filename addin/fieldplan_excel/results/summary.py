@@ -6,14 +6,14 @@ from fieldplan_excel.results.formats import brief_format, magnitude
 from fieldplan_excel.results.model import Block, Chart, Facts, Table, plain, variants
 
 
-def rounded(block: Block, money: str = "") -> Block:
-    """The block with its tiles, and any column in ``money``, shown in thousands or millions. Values stay whole."""
+def rounded(block: Block, money: str) -> Block:
+    """The block with its ``money``, and its tiles of a million or more, shown to four digits. Values stay whole."""
     if isinstance(block, Facts):
         facts = []
         for fact in block.facts:
-            format = (
-                brief_format(plain(variants(fact.value)[0])) if fact.unit and "%" not in fact.format else ""
-            )
+            value = plain(variants(fact.value)[0])
+            is_large = isinstance(value, int | float) and (fact.unit == money or abs(value) >= 1e6)
+            format = brief_format(value) if is_large and fact.unit and "%" not in fact.format else ""
             facts.append(replace(fact, format=format or fact.format))
         return replace(block, facts=facts)
     if isinstance(block, Table) and money:

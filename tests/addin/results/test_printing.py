@@ -30,7 +30,7 @@ from fieldplan_excel.results.summary import rounded, without_lone_points
         (524_890_327, "$", "$524.9 million"),
         (-1_116_441_550, "EUR", "−1.116 billion EUR"),
         (999_990, "t", "1.000 million t"),
-        (18_254, "Sm³", "18.25 thousand Sm³"),
+        (18_254, "Sm³", "18,250 Sm³"),
         (9_876.4, "$", "$9,876"),
         (7.12549, "bar", "7.125 bar"),
     ],
@@ -41,7 +41,7 @@ def test_a_figure_in_brief(value, unit, text):
 
 def test_tiles_and_money_columns_are_rounded_by_format_alone():
     tiles = rounded(
-        Facts("", "", [Fact("NPV", 524_890_327, "$", "#,##0"), Fact("Wells", 12_000, "", "#,##0")])
+        Facts("", "", [Fact("NPV", 524_890_327, "$", "#,##0"), Fact("Oil", 12_000, "t", "#,##0")]), "$"
     )
     assert [(one.value, one.format) for one in tiles.facts] == [
         (524_890_327, '#,##0.0,," million"'),

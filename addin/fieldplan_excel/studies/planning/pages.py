@@ -61,6 +61,8 @@ class Presentation:
     """What the plan costs and gains against doing nothing new."""
     risk: str | ByPlan[str] = ""
     """What could go otherwise, and by how much."""
+    after_plan: Sequence[Block] = ()
+    """More for the Summary, straight after the plan's table."""
 
 
 def planning_outcome(front: Front, chosen: Chosen, shown: Presentation, data: Mapping[str, Any]) -> Outcome:
@@ -132,6 +134,7 @@ def _summary(front: Front, chosen: Chosen, shown: Presentation) -> Page:
             "figures", f"Recommended: {name}", shown.headline or _figures(front, shown)[:_FIGURES_ON_SUMMARY]
         ),
         shown.short_plan or shown.plan,
+        *shown.after_plan,
         *below,
         Text("why", "Why this plan", f"{chosen.why} {trade_off(front, chosen.selected)}".strip()),
         Text(
