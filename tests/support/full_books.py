@@ -67,4 +67,7 @@ def full_sheets(study):
     if study == "multiyear":
         uses = ["Rig days", *[20, 4.5, 2, 1] * 3]
         filled["Treatments"] = [[*row, use] for row, use in zip(filled["Treatments"], uses, strict=True)]
+    if study == "wells":  # One more well, known only by its history.
+        filled["Wells"] = [*filled["Wells"], ["P-1", None, 900, *[None] * 7]]
+        filled["History"] = full_sheets("forecast")["History"]
     return _OPTIONAL.get(study, {}) | filled
