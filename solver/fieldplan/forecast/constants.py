@@ -7,14 +7,14 @@ Every allowance grows with a well's scatter about its curves, so a well that fol
 # The fitting window
 JUMP = 1.45
 """A lasting rise by this factor starts a new regime. Smaller ones are common without any work on the well."""
-PLATEAU = 0.05
+PLATEAU = 0.08
 """Decline starts when the rate has left its peak by this share."""
 LITTLE_HISTORY = 12
 """Producing months below which a well's own decline is mostly clean-up, and its neighbours say more."""
 
 # Months over which a month's weight falls by e. Wells drift, so old months say less of what comes next.
 MEMORY = 27.0
-WATER_CUT_MEMORY = 18.0
+WATER_CUT_MEMORY = 12.0
 UPTIME_MEMORY = 26.0
 LEVEL_MEMORY = 1.8
 MONTHS_PER_SAMPLE = 4.0

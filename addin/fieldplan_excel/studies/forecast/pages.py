@@ -84,7 +84,7 @@ def solve(problem: ForecastProblem, run: Run) -> Outcome:
         _TITLE,
         pages,
         problem.history.wells,
-        int(result.oil.sum(axis=1).argmax()),
+        int((result.past_oil * ~result.shut_in).argmax()),
         _warnings(result),
         recommendation=f"Plan on {brief(best, oil)} {until}",
         choice_noun="well",
@@ -202,7 +202,7 @@ def _field_charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
     wet, units = bool(result.water.any()), problem.units
     return [
         Chart(
-            "front_chart",
+            "plan_chart",
             "The field's oil",
             "scatter",
             years,
@@ -211,7 +211,7 @@ def _field_charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
             wide=not wet,
         ),
         Chart(
-            "water_chart",
+            "front_chart",
             "The field's water",
             "scatter",
             years,

@@ -53,7 +53,7 @@ def well_pages(result: Forecast, problem: ForecastProblem) -> list[Page]:
         f"Fitted from {months[first]} to {months[last]}. {note}".strip()
         for first, last, note in zip(result.fit.first, result.fit.last, result.notes, strict=True)
     ]
-    detail: list[Block] = [Facts("well_figures", "", facts), Text("well_note", "", ByPlan(notes))]
+    detail: list[Block] = [Facts("well_figures", "The well in figures", facts), Text("well_note", "", ByPlan(notes))]
     return [
         Page(
             "Well",
@@ -83,7 +83,11 @@ def _charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
 
     def past(volumes: Floats) -> Series:
         x, rates = _averaged(volumes, history.days, history.months, most)
-        return Series("History", ByPlan(rates.tolist()), x, "line+points", "grey")
+        if len(x) < len(history.months):
+            return Series("History", ByPlan(rates.tolist()), x, "line+points", "grey")
+        starts = (history.oil > 0).argmax(axis=1).tolist()
+        lives = [(x[start:].tolist(), well[start:].tolist()) for start, well in zip(starts, rates, strict=True)]
+        return Series("History", ByPlan([y for _, y in lives]), ByPlan([x for x, _ in lives]), "line+points", "grey")
 
     def ahead(name: str, volumes: Floats) -> Series:
         x, rates = _averaged(volumes, result.days, result.dates, most // 2)
@@ -94,7 +98,7 @@ def _charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
     oil = [past(history.oil), ahead("Best", result.oil), ahead("Low", result.low), ahead("High", result.high)]
     charts = [
         Chart(
-            "plan_chart",
+            "well_oil_chart",
             "The well's oil",
             "scatter",
             years,
