@@ -63,7 +63,7 @@ def oil_rates(fit: Fit, months: int, widening: tuple[float, float] = (1, 1)) -> 
     )
     spread = np.dot(c.SPREAD, causes)[:, None]
     root = np.sqrt(np.minimum(years, _LONGEST_TESTED))
-    low = best * np.exp(-widening[0] * spread * (c.LOW_PATH[0] + c.LOW_PATH[1] * root))
+    low = best * np.exp(-widening[0] * spread**c.LOW_POWER * (c.LOW_PATH[0] + c.LOW_PATH[1] * root))
     high = best * np.exp(widening[1] * spread * (c.HIGH_PATH[0] + c.HIGH_PATH[1] * root))
     # No case rises: a wide range on a flat well would otherwise promise more oil every year.
     high = np.minimum(high, np.maximum(high[:, :12].max(axis=1, keepdims=True), best))

@@ -60,7 +60,9 @@ SHUT_IN_MONTHS = 3
 # The range. A well's spread is the sum of these, and the log of each case's rate moves by spread × (a + b √years).
 SPREAD = (0.1, 1.7, 1.0, 0.8, 0.1)
 """For any well; and times its scatter, its downtime, its idle months, and 1 / √(months in its window)."""
-LOW_PATH = (0.45, 1.2)
+LOW_PATH = (0.7, 2.05)
+LOW_POWER = 1.5
+"""The low case takes the spread to this power: an erratic well may die, but a steady one seldom does."""
 HIGH_PATH = (0.26, 0.68)
 CORRELATION = 0.25
 """Between the errors of two wells of one field, which share a plant, a reservoir and an operator."""

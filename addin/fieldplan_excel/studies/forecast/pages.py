@@ -1,5 +1,6 @@
 """Runs the forecast, and describes the field's: its JSON, Summary, totals and back-test."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from fieldplan_excel.results.model import (
     Series,
     Table,
     Text,
+    variants,
 )
 from fieldplan_excel.studies.forecast.problem import ForecastProblem
 from fieldplan_excel.studies.forecast.well_pages import HIGH, LOW, decimal_years, well_pages
@@ -34,6 +36,7 @@ from fieldplan_excel.studies.planning import checks_table
 from fieldplan_excel.studies.study import Outcome, Run
 
 _TITLE = "Production forecast"
+_WELLS_ON_SUMMARY = 6
 _SHARE = "0%"
 
 
@@ -63,7 +66,6 @@ def solve(problem: ForecastProblem, run: Run) -> Outcome:
         f"{brief(high, oil)}. Remaining reserves, to {limit}, "
         f"run from {brief(reserves[0], oil)} to {brief(reserves[2], oil)}."
     )
-    yearly = _yearly_table(result, problem)
     summary: list[Block] = [
         Text("decision", "", decision, "decision"),
         Facts("figures", "", figures),
@@ -71,13 +73,14 @@ def solve(problem: ForecastProblem, run: Run) -> Outcome:
         *_field_charts(result, problem),
         Text("why", "What it rests on", _basis(result, problem)),
         Text("proof", "How well it would have done", _score(result)),
+        _largest_wells(result, problem),
         checks_table(checks),
     ]
     pages = [
         Page("Summary", _TITLE, summary),
         *well_pages(result, problem),
-        Page("Yearly", "The field, year by year", [yearly]),
-        Page("Monthly", "The field, month by month", [_monthly_table(result, problem)]),
+        Page("Yearly", "The field, year by year", [_reported(_yearly_table(result, problem))]),
+        Page("Monthly", "The field, month by month", [_reported(_monthly_table(result, problem))]),
         *_backtest_page(result, problem),
     ]
     report = Report(
@@ -219,6 +222,26 @@ def _field_charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
             water,
         ),
     ][: 1 + wet]
+
+
+def _largest_wells(result: Forecast, problem: ForecastProblem) -> Table:
+    wells, largest = result.history.wells, np.argsort(-result.reserves[1], kind="stable")[:_WELLS_ON_SUMMARY]
+    title = "Remaining reserves" + (
+        f": the largest {len(largest)} wells" if len(largest) < len(wells) else " by well"
+    )
+    columns = [Column("Well"), *(Column(case, problem.units.oil, WHOLE) for case in (LOW, "Best", HIGH))]
+    return Table("reserves", title, columns, [[wells[well], *result.reserves[:, well]] for well in largest])
+
+
+def _reported(table: Table) -> Table:
+    """The table without the water or gas of a history that has none."""
+    kept = [
+        index
+        for index, column in enumerate(table.columns)
+        if column.title not in ("Water", "Gas") or any(row[index] for row in variants(table.rows)[0])
+    ]
+    rows = [[row[index] for index in kept] for row in variants(table.rows)[0]]
+    return replace(table, columns=[table.columns[index] for index in kept], rows=rows)
 
 
 def _years(result: Forecast) -> list[list[Any]]:

@@ -53,7 +53,10 @@ def well_pages(result: Forecast, problem: ForecastProblem) -> list[Page]:
         f"Fitted from {months[first]} to {months[last]}. {note}".strip()
         for first, last, note in zip(result.fit.first, result.fit.last, result.notes, strict=True)
     ]
-    detail: list[Block] = [Facts("well_figures", "The well in figures", facts), Text("well_note", "", ByPlan(notes))]
+    detail: list[Block] = [
+        Facts("well_figures", "The well in figures", facts),
+        Text("well_note", "", ByPlan(notes)),
+    ]
     return [
         Page(
             "Well",
@@ -86,8 +89,12 @@ def _charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
         if len(x) < len(history.months):
             return Series("History", ByPlan(rates.tolist()), x, "line+points", "grey")
         starts = (history.oil > 0).argmax(axis=1).tolist()
-        lives = [(x[start:].tolist(), well[start:].tolist()) for start, well in zip(starts, rates, strict=True)]
-        return Series("History", ByPlan([y for _, y in lives]), ByPlan([x for x, _ in lives]), "line+points", "grey")
+        lives = [
+            (x[start:].tolist(), well[start:].tolist()) for start, well in zip(starts, rates, strict=True)
+        ]
+        return Series(
+            "History", ByPlan([y for _, y in lives]), ByPlan([x for x, _ in lives]), "line+points", "grey"
+        )
 
     def ahead(name: str, volumes: Floats) -> Series:
         x, rates = _averaged(volumes, result.days, result.dates, most // 2)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,8 @@ class Ranked:
     ranking: Ranking
     ranges: Sequence[WeightRange]
     influence: Floats
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Of the criteria whose headers state one."""
 
     @property
     def leaves(self) -> list[str]:
@@ -147,7 +149,8 @@ def weights_chart(ranked: Ranked) -> Chart:
 
 def ranking_table(ranked: Ranked, key: str = "ranking") -> Table:
     columns = [Column("Plan"), Column("Rank"), Column("Closeness", format=SCORE)]
-    columns += [Column(leaf, direction, number_format(ranked.values[:, index].tolist()))
+    columns += [Column(leaf, ", ".join(filter(None, [ranked.units.get(leaf), direction])),
+                       number_format(ranked.values[:, index].tolist()))
                 for index, (leaf, direction) in enumerate(ranked.criteria.directions.items())]  # fmt: skip
     rows = [
         [ranked.names[plan], place, ranked.ranking.closeness[plan], *ranked.values[plan]]

@@ -22,6 +22,7 @@ from fieldplan_excel.results.model import (
     Series,
     Table,
     Text,
+    with_unit,
 )
 from fieldplan_excel.studies.planning import checks_table
 from fieldplan_excel.studies.planning.ranked import (
@@ -105,7 +106,7 @@ def _plan_table(ranked: Ranked) -> Table:
     rows = [
         [
             [
-                leaf,
+                with_unit(leaf, ranked.units.get(leaf, "")),
                 "more" if directions[leaf] == "max" else "less",
                 weights[leaf],
                 values[i],

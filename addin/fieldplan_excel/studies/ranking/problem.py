@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from fieldplan import Check
 from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.names import fold
 from fieldplan_excel.inputs.rows import further_key
+from fieldplan_excel.inputs.units import split_label
 from fieldplan_excel.studies.planning.criteria import leaf_names, read_criteria
 from fieldplan_excel.studies.planning.ranked import Ranked, flattened, rank
 
@@ -22,7 +25,11 @@ def read(inputs: Inputs) -> Ranked:
     ranked = rank(criteria, rows.values("Plan"), np.array(columns, dtype=float).T)
     places = {leaf: rows[0].place(further_key(leaf)) for leaf in leaves}
     inputs.findings.warnings += [*ranked.warnings, *flattened(ranked, places)]
-    return ranked
+    headers = {leaf: rows.header_of(leaf) or leaf for leaf in leaves}
+    return replace(
+        ranked,
+        units={leaf: split_label(text)[1] for leaf, text in headers.items() if fold(text) != fold(leaf)},
+    )
 
 
 def audit(ranked: Ranked, weights: Mapping[str, float], closeness: Mapping[str, float]) -> list[Check]:
