@@ -1,7 +1,9 @@
 """Tells a table's data from what else people type under a header: notes, totals, another table."""
 
 import datetime as dt
+import math
 import re
+import statistics
 from collections.abc import Mapping, Sequence
 
 from fieldplan_excel.inputs.cells import Cell, Sheet
@@ -74,7 +76,23 @@ def data_rows(located: Located, table: InputTable, findings: Findings) -> list[i
                     f"this {line} is read as data, but it looks like {verdict.what} of the others. "
                     "If it is, delete it.",
                 )
+    if table.further and not table.further_from:
+        _warn_of_summary_column(located, numbers, findings)
     return numbers
+
+
+def _warn_of_summary_column(located: Located, numbers: Sequence[int], findings: Findings) -> None:
+    """Where the user names the columns, as for price scenarios, a last column of their mean would count as one more."""
+    *others, last = [0, *located.others]
+    lines = [[located.body[number].get(column) for column in (*others[1:], last)] for number in numbers]
+    figures = [[cell for cell in line if isinstance(cell, float)] for line in lines]
+    if len(others) > 3 and len(lines) > 1 and all(len(line) == len(others) for line in figures):
+        is_mean = all(math.isclose(line[-1], statistics.fmean(line[:-1]), rel_tol=1e-6) for line in figures)
+        if is_mean and any(len(set(line)) > 1 for line in figures):
+            findings.warn(
+                located.place(located.header_row, last),
+                f"{quoted(located.headers[last])} is the mean of the others. If it is only that, delete it.",
+            )
 
 
 def repeats_header(located: Located, cells: Mapping[int, Cell]) -> bool:

@@ -7,6 +7,7 @@ digits that agree, since round figures often agree by chance: a base case is the
 import math
 import re
 import statistics
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -74,6 +75,10 @@ def find_totals(located: Located, table: InputTable, numbers: Sequence[int]) -> 
     for order in (rows, rows[::-1]):
         verdicts |= _subtotals(remaining(order))
         verdicts |= _last_rows(remaining(order))
+    if table.further_from and len(rows) > 2:
+        for row, others in ((rows[0], rows[1:]), (rows[-1], rows[:-1])):
+            if _holds_weights(row, others):
+                verdicts[row.number] = Verdict(f"weights, which belong on {table.further_from}")
     for row in remaining(rows) if len(rows) > 1 else ():
         if not row.could_be_data and any(map(_TOTAL.fullmatch, row.labels)):
             verdicts[row.number] = Verdict("a total")
@@ -155,40 +160,50 @@ def _last_rows(rows: Sequence[_Row]) -> dict[int, Verdict]:
     return {}
 
 
+def _holds_weights(row: _Row, others: Sequence[_Row]) -> bool:
+    """Whether its figures add up to 100% across the columns, and mostly lie far from those of the other rows."""
+
+    def is_whole(one: _Row) -> bool:
+        return any(math.isclose(sum(one.figures.values()), whole) for whole in (1, 100))
+
+    def is_far(column: int, value: float) -> bool:
+        return not any(0.3 * value <= one.figures.get(column, 0) <= 3 * value for one in others)
+
+    far = sum(is_far(*figure) for figure in row.figures.items())
+    return is_whole(row) and not any(map(is_whole, others)) and far > 1 and 2 * far >= len(row.figures)
+
+
 def _judge(row: _Row, group: Sequence[_Row]) -> Verdict | None:
     """Whether the row sums up the group."""
     if not group or not row.figures:
         return None
     if row.could_be_data and row.labels <= frozenset().union(*(other.labels for other in group)):
         return None
-    digits: dict[str, list[int]] = {
-        "sum": [],
-        "mean": [],
-        "extreme": [],
-        "same": [],
-        "within": [],
-        "above": [],
-    }
-    for column, value in row.figures.items():
-        relation, evidence = _relation(
-            value, [one.figures[column] for one in group if column in one.figures], len(group)
-        )
-        digits.setdefault(relation, []).append(evidence)
-    sums, means, extremes, same, within, above = (len(digits[key]) for key in list(digits)[:6])
-    count, evidence = len(row.figures), sum(map(sum, digits.values()))
+    found = [
+        _relation(value, [one.figures[column] for one in group if column in one.figures], len(group))
+        for column, value in row.figures.items()
+    ]
+    counts = Counter(relation for relation, _ in found)
+    sums, means, extremes, same = (counts[relation] for relation in ("sum", "mean", "extreme", "same"))
+    count, evidence = len(found), sum(digits for _, digits in found)
     agreeing = sums + means + extremes + same
     what = "a total" if sums else "an average" if means > extremes else "the best or worst figures"
 
     if row.says_total and 2 * (sums + same) >= count and (sums or len(group) == 1 or not row.could_be_data):
         return Verdict("a total")
-    if row.is_labelled and (sums or means or extremes) and (agreeing == count or 2 * (sums + means) >= count):
+    # A scenario named Mean may be just that, with half of the probability and factors of 1.
+    fits_label = agreeing + counts["rounded"] == count or 2 * means >= count
+    fits_label = fits_label and (evidence > 2 or not means or len(group) > 2)
+    if row.is_labelled and (means or extremes) and not sums and fits_label:
         return Verdict(what)
     if not row.could_be_data and (sums or means) and 2 * (sums + means) >= count - same:
         return Verdict(what)
-    if row.says_total and 2 * (sums + above) >= count:
+    if row.says_total and 2 * (sums + counts["above"]) >= count:
         return Verdict("a total", certain=False)
     # A total may hold weighted averages, which lie within their columns.
-    explained = agreeing + (within if sums > 1 else 0) == count or (sums > 2 and 4 * agreeing >= 3 * count)
+    explained = agreeing + counts["rounded"] + counts["within"] * (sums > 1) == count or (
+        sums > 2 and 4 * agreeing >= 3 * count
+    )
     if not explained or agreeing - same < 2 or (len(group) < 3 and sums < 2):
         return None
     if not sums and not means and any(other.figures == row.figures for other in group):
@@ -206,7 +221,8 @@ def _relation(value: float, column: Sequence[float], size: int) -> tuple[str, in
     mantissa, _, power = f"{abs(value):.11e}".partition("e")
     digits = len(mantissa.replace(".", "").rstrip("0"))
     # A pasted figure may have been rounded, but agreement to one or two digits would mean nothing.
-    rounding = min(0.5, 0.5 * 10.0 ** (int(power) + 1 - digits)) if digits > 2 else 0.0
+    last_place = min(1, 10.0 ** (int(power) + 1 - digits))
+    rounding = last_place / 2 if digits > 2 else 0.0
     digits = min(digits, 6)
 
     def equals(statistic: float) -> bool:
@@ -224,4 +240,6 @@ def _relation(value: float, column: Sequence[float], size: int) -> tuple[str, in
         return "mean", digits
     if len(column) > 2 and (value == statistics.median(column) or equals(statistics.stdev(column))):
         return "mean", digits - 1
+    if min(abs(value - total), abs(value - total / len(column))) <= last_place / 2:
+        return "rounded", 0
     return ("within" if low < value < high else "above" if value > high else "other"), 0

@@ -43,6 +43,7 @@ HISTORY = InputTable(
 MOST_ROWS_KEPT = 25_000
 """In the results. Writing a longer history back would take longer than forecasting it."""
 _MOST_WELL_MONTHS = 3_000_000
+_MOST_MSCF_A_BARREL = 40
 _FLUIDS = ("Oil", "Water", "Gas")
 _RATE_WORDS = frozenset({"rate", "qo", "qw", "qg", "wopr", "wwpr", "wgpr"})
 
@@ -94,7 +95,7 @@ def read_history(inputs: Inputs) -> History | None:
         tuple(names[well] for well in kept), start, oil[kept], water[kept], gas[kept], days_on[kept],
         last_day if daily else None,
     )  # fmt: skip
-    _check_plausible(table, history, first_rows[kept], is_rate=bool(_period(table, "Oil")))
+    _check_plausible(table, history, first_rows[kept], gas_in_mscf=inputs.units.gas == "Mscf")
     _warn_of_odd_rows(table, wells, dates, figures["Oil"], oil)
     for well in kept:
         row = Row(inputs.findings, table.place(first_rows[well], "Well"), table.numbers[first_rows[well]])
@@ -302,12 +303,12 @@ def _producers(table: LongRows, names: Sequence[str], first_rows: Ints, oil: Flo
     return np.flatnonzero(kept)
 
 
-def _check_plausible(table: LongRows, history: History, first_rows: Ints, is_rate: bool) -> None:
+def _check_plausible(table: LongRows, history: History, first_rows: Ints, gas_in_mscf: bool) -> None:
     oil, known = history.oil, ~np.isnan(history.oil)
     count, index = known.sum(axis=1), np.arange(oil.shape[1])
     first, last = known.argmax(axis=1), (known * index).max(axis=1)
     neighbours = (known[:, 1:] & known[:, :-1]).sum()
-    if not is_rate and (count - 1).sum() > 2 and not neighbours:
+    if not _period(table, "Oil") and (count - 1).sum() > 2 and not neighbours:
         table.reject(
             None,
             _date_column(table),
@@ -320,6 +321,14 @@ def _check_plausible(table: LongRows, history: History, first_rows: Ints, is_rat
             "Well",
             f"{listed([history.wells[well] for well in gapped], most=5)}: no oil figure for {missing:,} months. "
             "They count as not known. Type 0 for a month of downtime.",
+        )
+    gas_oil_ratio = np.nansum(history.gas) / np.maximum(oil, 0)[known].sum()
+    if gas_in_mscf and gas_oil_ratio > _MOST_MSCF_A_BARREL and not table.states_unit("Gas"):
+        table.warn(
+            None,
+            "Gas",
+            f"this states no unit, and as Mscf gives {gas_oil_ratio:,.0f} Mscf/stb, which is no oil well's ratio. "
+            "If the table is in Sm³, set Units to metric. Otherwise state the units in the headers.",
         )
     steps = np.diff(oil, axis=1)
     if (steps > 0).sum() >= 12 and not (steps < 0).any():

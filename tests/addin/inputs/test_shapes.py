@@ -121,6 +121,29 @@ def test_real_rows_that_happen_to_add_up_are_data():
     assert read(wells() | {"Scenarios": base_last})[1] == ()
 
 
+def test_a_scenario_named_mean_is_data_and_a_rounded_average_is_not():
+    scenarios = [["Scenario", "Probability", "Price factor", "Productivity factor"], ["Low", 0.25, 0.8, 0.9]]
+    assert read(wells() | {"Scenarios": [*scenarios, ["High", 0.25, 1.2, 1.1], ["Mean", 0.5, 1, 1]]})[1] == ()
+    sheets = example_sheets("ranking")
+    row = summary("Keskiarvo", sheets["Alternatives"][1:], lambda column: round(statistics.mean(column), 2))
+    assert read(sheets | {"Alternatives": [*sheets["Alternatives"], row]})[0] == read(sheets)[0]
+
+
+def test_rows_of_weights_and_directions_are_not_plans():
+    tables, (warning,) = read(ranking(Alternatives=[*PLANS, ["Paino", 0.5, 0.3, 0.2]]))
+    assert tables == read(ranking())[0] and "weights, which belong on Criteria" in warning
+    directions = [PLANS[0], [None, "max", "max", "max"], *PLANS[1:]]
+    assert refusal(ranking(Alternatives=directions)).startswith(
+        "Alternatives!C2: Criteria gives Capex the other"
+    )
+
+
+def test_a_column_of_means_among_price_scenarios_is_named():
+    prices = [[2027 + n, 50 + n, 61, 90 - 4 * n, 67 - n] for n in range(10)]
+    sheets = full_sheets("waterflood") | {"Prices": [["Year", "A", "B", "C", "Moyenne"], *prices]}
+    assert any(warning.startswith('Prices!E1: "Moyenne" is the mean') for warning in read(sheets)[1])
+
+
 def test_random_tables_of_round_figures_lose_no_row():
     rng = random.Random(1)
     for _ in range(200):
@@ -150,7 +173,7 @@ def test_what_stands_under_a_table_is_named_and_not_read(below):
 
 
 def test_a_half_typed_row_is_still_a_fault():
-    assert "Wells!B5: Productivity index is blank" in refusal(wells([*WELLS, ["South"]]))
+    assert refusal(ranking(Alternatives=[*PLANS, ["Subsea"]])).startswith("Alternatives!B6: ")
 
 
 @pytest.mark.parametrize(

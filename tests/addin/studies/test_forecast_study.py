@@ -137,6 +137,10 @@ def test_what_would_mislead_is_named():
         "cumulative"
         in read([HEADER, *(["A", month, 10 * n + 10] for n, month in enumerate(MONTHS))]).warnings[0]
     )
+    assert (
+        "set Units to metric"
+        in read([[*HEADER, "Gas"], *([*row, 150 * row[2]] for row in rows())]).warnings[0]
+    )
     assert "Settings!B3" in read([HEADER, *rows()], Economic_limit=9000).warnings[0]
 
 

@@ -20,6 +20,17 @@ def read(inputs: Inputs) -> Ranked:
     rows, leaves = inputs["Alternatives"], leaf_names(inputs)
     columns = rows.require_columns(leaves, "criterion") if rows else []
     criteria = read_criteria(inputs)
+    if criteria and rows.located and rows.located.units_row:
+        # A row of max and min under the header is taken for units, and must not be contradicted unseen.
+        for column, text in rows.located.units.items():
+            leaf = next(
+                (leaf for leaf in leaves if rows.header_of(leaf) == rows.located.headers.get(column)), ""
+            )
+            if fold(text) in ("max", "min") and criteria.directions.get(leaf, fold(text)) != fold(text):
+                place = rows.located.place(rows.located.units_row, column)
+                inputs.findings.fault(
+                    place, f"Criteria gives {leaf} the other direction. Expected the two to agree."
+                )
     inputs.raise_faults()
     assert criteria is not None
     ranked = rank(criteria, rows.values("Plan"), np.array(columns, dtype=float).T)
