@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.waterflood_egg FOLDER [PART ...]
 
-The parts are mean, hierarchical, full, variance and flow. Each leaves its plan in FOLDER, where
+The parts are mean, hierarchical, full, variance, shut_in, both and flow. Each leaves its plan in FOLDER, where
 later parts find it: full and variance start from mean. flow runs the plans there in the
 external simulator; flow:full runs that one alone.
 Simulations are saved in FOLDER too, so use a new one for timing.
@@ -78,16 +78,23 @@ def ensemble(folder):
     return Reservoir.from_deck(DECK, realizations(folder))
 
 
-def scored(folder, rates):
-    limits = RateLimits(len(rates), 0.2, 79.5)
+def scored(folder, answer):
+    """The recommended plan again, from the saved simulations."""
+    plan, rates = answer["plans"][answer["selected"]], rates_of(answer)
+    producers = {
+        name: np.array(list(plan[name].values())).T
+        for name in ("pressures", "water_cut_limits")
+        if plan[name]
+    }
+    economics, limits = Economics(126, 19, 6), RateLimits(len(rates), 0.2, 79.5)
     return solve(
-        WaterfloodProblem(ensemble(folder), Economics(126, 19, 6), limits, Strategy("evaluate"), rates)
+        WaterfloodProblem(ensemble(folder), economics, limits, Strategy("evaluate"), rates, **producers)
     )
 
 
 def plan_goal(folder, name, start=None, **settings):
     answer = run(folder, name, start, **settings)
-    result = scored(folder, rates_of(answer))
+    result = scored(folder, answer)
     for label, plan in (("recommended", result.plan), ("reactive", result.baseline)):
         print(
             f"  {label}: day 720 {plan.band[0, 23] / 1e6:.2f}, day 3,600 {plan.long_npv / 1e6:.3f} $ million"
@@ -100,6 +107,17 @@ def plan_goal(folder, name, start=None, **settings):
 
 def mean(folder):
     plan_goal(folder, "mean", Method="mean", Control_periods=10, Representatives=10)
+
+
+def shut_in(folder):
+    plan_goal(
+        folder, "shut_in", Method="mean", Control_periods=10, Representatives=10, Producer_control="shut-in"
+    )
+
+
+def both(folder):
+    settings = {"Producer_control": "both", "Min_pressure": 385, "Max_pressure": 400}
+    plan_goal(folder, "both", Method="mean", Control_periods=10, Representatives=10, **settings)
 
 
 def full(folder):
@@ -126,7 +144,7 @@ def variance(folder):
         )
 
 
-def flow(folder, names=("full", "hierarchical", "mean")):
+def flow(folder, names=("full", "hierarchical", "mean", "shut_in", "both")):
     """Each exported schedule in the original deck: on every 10th realization for full, and every 34th for others."""
     for name in (name for name in names if (folder / f"{name}.json").exists()):
         every = 10 if name == "full" else 34
@@ -141,7 +159,7 @@ def flow(folder, names=("full", "hierarchical", "mean")):
         theirs = np.array(
             [126 * one.oil_produced - 19 * one.water_produced - 6 * one.water_injected for one in runs]
         )
-        volumes = scored(folder, rates_of(saved(folder, name))).plan.volumes[::every]
+        volumes = scored(folder, saved(folder, name)).plan.volumes[::every]
         ours = np.cumsum(np.array([126, -19, -6]) @ volumes, axis=1)
         for step in (23, 119):
             built_in, external = ours[:, step], theirs[:, step]
@@ -155,7 +173,7 @@ def flow(folder, names=("full", "hierarchical", "mean")):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (mean, hierarchical, full, variance, flow)}
+    parts = {part.__name__: part for part in (mean, hierarchical, full, variance, shut_in, both, flow)}
     out = Path(sys.argv[1]).resolve()
     out.mkdir(parents=True, exist_ok=True)
     os.environ["FIELDPLAN_SAVED_WORK"] = str(out / "saved")

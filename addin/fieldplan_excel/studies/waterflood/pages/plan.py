@@ -43,8 +43,8 @@ def producer_tables(view: View) -> list[Block]:
     """The water-cut limits with what they do, and the pressures, for plans that set them."""
     result, tables = view.result, list[Block]()
     if result.plan.water_cut_limits is not None:
-        columns = [Column("Producer"), Column("Shut above a water cut of", format="0.0%")]
-        columns += [Column("Realizations where it is shut", format="0%"), Column("Typically shut on")]
+        columns = [Column("Producer"), Column("Water cut limit", format="0.0%")]
+        columns += [Column("Share of realizations shut", format="0%"), Column("Typically shut on")]
         rows = [_shut_ins(view, plan) for plan in result.plans]
         tables.append(Table("water_cut_limits", "Shut-in rule", columns, ByPlan(rows)))
     if result.plan.pressures is not None:
@@ -138,7 +138,12 @@ def npv_over_time(view: View) -> Chart:
         )
     series += [one.series(band(one.plan)[0], times) for one in view.comparisons]
     return Chart(
-        "npv_over_time", "NPV over time", "scatter", view.time_axis, Axis(LONG_NPV, view.money), series
+        "npv_over_time",
+        "NPV over time",
+        "scatter",
+        view.time_axis(result.start),
+        Axis(LONG_NPV, view.money),
+        series,
     )
 
 

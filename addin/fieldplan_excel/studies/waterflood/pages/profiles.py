@@ -139,7 +139,7 @@ def _rate_chart(
     if limit is not None:
         series.append(Series("Limit", [limit] * 2, x[[0, -1]], "dashed", "red"))
     axis = Axis(title.rpartition(": ")[2].capitalize(), f"{view.volume}/day", low=0)
-    return Chart(key, title, "scatter", view.time_axis, axis, series)
+    return Chart(key, title, "scatter", view.time_axis(), axis, series)
 
 
 def _pressure_chart(view: View, name: str, column: int) -> list[Block]:
@@ -170,7 +170,7 @@ def _pressure_chart(view: View, name: str, column: int) -> list[Block]:
         series.append(Series("Limit", limits[known], x[known], "dashed", "red"))
     axis = Axis("Pressure", problem.reservoir.units.pressure_name)
     return [
-        Chart(f"well_{column + 1}_pressure", f"{name}: pressure", "scatter", view.time_axis, axis, series)
+        Chart(f"well_{column + 1}_pressure", f"{name}: pressure", "scatter", view.time_axis(), axis, series)
     ]
 
 

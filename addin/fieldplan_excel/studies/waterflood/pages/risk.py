@@ -83,7 +83,9 @@ def prices_page(view: View) -> Page:
     ]
     unit = f"{view.money}/{view.problem.reservoir.volume_unit}"
     title = "Oil price" if len(paths) <= _CURVES else f"Oil price in the first {_CURVES} scenarios"
-    chart = Chart("prices", title, "scatter", view.time_axis, Axis("Oil price", unit), series, wide=True)
+    chart = Chart(
+        "prices", title, "scatter", view.time_axis(result.start), Axis("Oil price", unit), series, wide=True
+    )
     means = np.average(paths, axis=1, weights=np.diff(result.days, prepend=result.start)).tolist()
     rows = [
         list(zip(result.scenarios, means, *plan.npv.mean(axis=1).tolist(), strict=True))

@@ -1,5 +1,6 @@
 """A waterflood result as the pages see it: its units, its clock, and its plans as a table of figures."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -15,6 +16,8 @@ from fieldplan_excel.studies.waterflood.sheets import LONG_NPV, PERCENTILES, SHO
 
 DECK = "Deck's schedule"
 _CALENDAR_YEAR = 365.2425
+# An axis of fewer years would have ticks within them.
+_LEAST_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -86,10 +89,13 @@ class View:
         """A day from the deck's start, as its date if the deck has one."""
         return moment(self.problem.reservoir, day)
 
-    @property
-    def time_axis(self) -> Axis:
-        """The axis for ``times``."""
-        return Axis("Year", format=PLAIN) if self._in_years else Axis("Day", format=WHOLE)
+    def time_axis(self, first_day: float = 0.0) -> Axis:
+        """The axis for ``times``, from a day to the plan's end."""
+        if not self._in_years:
+            return Axis("Day", format=WHOLE)
+        first, last = self.times(np.array([first_day, self.result.days[-1]])).tolist()
+        last = math.ceil(last - 0.01)
+        return Axis("Year", format=PLAIN, low=min(math.floor(first + 0.01), last - _LEAST_YEARS), high=last)
 
     def times(self, days: Floats) -> Floats:
         """Days from the deck's start as calendar years with their fractions, where that reads better."""
@@ -99,7 +105,7 @@ class View:
 
     @property
     def _in_years(self) -> bool:
-        return self.problem.reservoir.start_date is not None and self.result.days[-1] > 2 * _CALENDAR_YEAR
+        return self.problem.reservoir.start_date is not None and self.result.days[-1] > 3 * _CALENDAR_YEAR
 
 
 def chance_of_loss(plan: Plan, other: Plan) -> float:
