@@ -40,8 +40,6 @@ LEVEL_KEPT = (0.56, 0.8)
 """The share of the last months' shortfall, or excess, against a curve that lasts. Shortfalls are often repaired."""
 LEVEL_YEARS = 4.5
 """Over which that share fades."""
-EVIDENCE = 1.0
-"""The odds are divided by each curve's mean squared error to this power."""
 DOUBTFUL_SCATTER = 0.06
 """At this scatter, half of the next two adjustments applies."""
 LIQUID_DECLINE_KEPT = 0.4

@@ -136,7 +136,7 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     residuals = by_arps, by_ratio, by_koval
     errors = np.array([mean(one * one, recent * robust) + 1e-8 for one in residuals])
     errors[1:, ~watered] = np.inf
-    odds = np.array(c.CURVE_ODDS)[:, None] / errors**c.EVIDENCE
+    odds = np.array(c.CURVE_ODDS)[:, None] / errors
 
     # A month far below the curve was partly down, whether or not Days on says so.
     up = flowing * on / days * np.where(inside, np.exp(np.minimum(by_arps + 2 * noise[:, None], 0)), 1)

@@ -147,8 +147,9 @@ def test_bad_arguments_are_refused():
         History.of(["A", "B"], "2020-01", [[1, 2]])
 
 
-@pytest.mark.parametrize(("source", "baseline"), [("bsee", (0.23, 0.37))])
-def test_real_wells_beat_the_textbook_forecasts(source, baseline):
+@pytest.mark.parametrize(("source", "most"), [("bsee", [0.23, 0.9 * 0.367]), ("sodir", [0.14])])
+def test_real_wells_beat_the_textbook_forecasts(source, most):
+    """Sodir at 48 months does not, from these three cuts: see docs/benchmarks.md."""
     low, best, high, actual, _ = trials(source, baselines().CUTS[source])
-    assert (baselines().score(best, actual) <= np.multiply(baseline, (1, 0.9))).all()
+    assert (baselines().score(best, actual)[: len(most)] <= most).all()
     assert np.mean((low <= actual) & (actual <= high), axis=0) == pytest.approx(0.8, abs=0.1)
