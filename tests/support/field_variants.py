@@ -209,6 +209,7 @@ GEOMETRY = {
     },
     "multregt": {"grid": _MULTNUM + "MULTREGT\n 1 2 0.1 /\n 3 4 0.2 X /\n 3 1 0.01 Z /\n 2 3 0 /\n/"},
     "multregt_defaults": {"grid": _MULTNUM + _FLUXNUM + "MULTREGT\n 4 1* 0.1 XYZ ALL M /\n/"},
+    "multregt_by_kind": {"grid": _MULTNUM + "MULTREGT\n 1 2 0.01 XYZ NONNC /\n 1 3 0.01 XYZ NNC /\n/"},
     "multregt_flux": {"grid": _FLUXNUM + "MULTREGT\n 1 2 0.02 2* F /\n/"},
     "nnc": {
         "grid": "NNC\n 8 1 2 2 2 1 5 /\n 4 6 4 5 6 1 2 /\n/",
@@ -341,6 +342,10 @@ WELLS = {
         "WLIST\n '*A' NEW P1 P3 /\n/\nWELTARG\n '*A' LRAT 300 /\n/", "WTMULT\n 'I*' WRAT 1.3 /\n/"
     ),
     "tubing_head": _LIVE | {"producers": _LIFT + "WCONPROD\n 'P*' OPEN THP 3* 900 1* 100 20 1 /\n/"},
+    "history_under_a_group": {"time": "GCONPROD\n FIELD ORAT 450 /\n/\n" + _history("LRAT")},
+    "limit_without_action": {"producers": _TREE + _FREE + "\nGCONPROD\n PROD ORAT 400 200 /\n/"},
+    "closed_at_zero": {"wells": _BASE["wells"].replace("WATER /", "WATER 3* NO /")}
+    | _later("WCONINJE\n I1 WATER OPEN RATE 0 /\n/", "WELTARG\n I1 WRAT 300 /\n/"),
     "segments": segmented(0.05),
     "long_steps": {"time": "TSTEP\n 5*365 /"},
 }

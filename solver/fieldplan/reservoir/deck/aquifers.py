@@ -55,6 +55,11 @@ def _areas(deck: Contents, arrays: CellArrays, grid: Grid, record: Record) -> Fl
     if record.choice(11, "inner faces", ("YES", "NO"), "NO") == "NO":
         own, beyond = (np.s_[1:], np.s_[:-1]) if backward else (np.s_[:-1], np.s_[1:])
         np.moveaxis(joined, 2 - axis, 0)[own] &= ~np.moveaxis(active, 2 - axis, 0)[beyond]
+    else:
+        deck.warn(
+            record.place,
+            "faces between active cells are joined to the aquifer, which OPM Flow 2022.10 does not do.",
+        )
     sides = [grid.dx, grid.dy, grid.dz]
     del sides[axis]
     area = (

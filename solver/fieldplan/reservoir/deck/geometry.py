@@ -156,7 +156,10 @@ def _with_final_pore_volumes(
     volume = before = grid.pore_volume
     if "PORV" in edits.places:
         volume = edits.checked("PORV", grid.active) * deck.units.volume * grid.active
-    volume = volume * edits.checked("MULTPV", grid.active)
+    if "MULTPV" in edits.places:
+        volume = volume * edits.checked("MULTPV", grid.active)
+        if (place := edits.places["MULTPV"]).keyword != "MULTPV":
+            deck.warn(place, "this edit of MULTPV is applied here, but OPM Flow 2022.10 ignores it.")
     # For each region, only the last multiplier counts.
     for record in {(each.word(1), each.word(3)): each for each in deck.records("MULTREGP")}.values():
         inside = edits.region_set(record, 3).ravel() == record.whole(1, "region", 0, 10**9)

@@ -71,6 +71,12 @@ class GroupTree:
         ):
             value = limit(deck, record, item, name.replace("_", " ")) * rate_unit(kind, deck.units)
             action = "RATE" if kind == mode else record.word(own_action, record.word(7, "NONE"))
+            if value < math.inf and action == "NONE" and mode in ("ORAT", "WRAT", "GRAT", "LRAT"):
+                action = "RATE"
+                deck.warn(
+                    record.place,
+                    f"the {kind} limit holds, as in OPM Flow, although item 7 asks for no action.",
+                )
             if value < math.inf and action not in ("RATE", "NONE"):
                 deck.refuse(record.place, "workovers for a group's limit")
             limits[name] = value if action == "RATE" and (kind != "GRAT" or deck.get("GAS")) else math.inf

@@ -131,6 +131,11 @@ def _equilibrium(deck: Contents, arrays: CellArrays, grid: Grid, properties: Pro
                 state[:4, cells] += found / slices
                 water = replace(water, scale=fitted)
             state[2, cells] = state[2, cells].clip(water.lowest, water.highest)
+            sw = state[2, cells]
+            if swatinit is not None and ((water.unscaled(sw) < 0) & (sw < water.highest - 1e-6)).any():
+                deck.refuse(
+                    arrays.places["SWATINIT"], "an initial saturation at which capillary pressure is negative"
+                )
             points["PCW"][cells] = water.scale * curves.end_points["PCW"]
         oil_pressure, gas_pressure, sw, sg = state[:4, inside]
         if not oil_pressure.min() > 0:

@@ -124,9 +124,7 @@ def _given_end_points(
     if scaling and (scaling.record.word(1) == "DIRECT" or scaling.record.word(2).startswith("IRREV")):
         deck.refuse(scaling.place, "end points that depend on direction")
     if names and not scaling and "SWATINIT" not in arrays.places:
-        deck.warn(
-            arrays.places[prefix + names[0]], "RUNSPEC has no ENDSCALE, so it is not used, as in OPM Flow."
-        )
+        deck.warn(arrays.places[prefix + names[0]], "RUNSPEC has no ENDSCALE, so it is not used.")
         return EndPoints()
     given = {}
     for name in names:

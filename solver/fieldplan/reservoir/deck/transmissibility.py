@@ -62,9 +62,7 @@ def grid_faces(
     halves = (permeability[axis, cells] * corners.reach(cells, axis, area) for cells in (first, second))
     leaving = np.append(multipliers[corners.axis[both], corners.first[both]], through)
     faces = Faces(first, second, axis, DARCY * in_series(*halves) * leaving * multipliers[3 + axis, second])
-    return replace(
-        faces, transmissibility=faces.transmissibility * _between_regions(deck, grid, arrays, faces)
-    )
+    return replace(faces, transmissibility=faces.transmissibility * _between_regions(deck, arrays, faces))
 
 
 def _vertical_pairs(
@@ -124,10 +122,9 @@ def _are_neighbours(grid: Grid, faces: Faces) -> Bools:
     return np.asarray(faces.second - faces.first == np.array([1, nx, nx * ny, 0])[faces.axis])
 
 
-def _between_regions(deck: Contents, grid: Grid, arrays: CellArrays, faces: Faces) -> Floats:
+def _between_regions(deck: Contents, arrays: CellArrays, faces: Faces) -> Floats:
     """The multiplier of each face by MULTREGT. For one set of regions, the last record that fits a face counts."""
     by_set: dict[int, Floats] = {}
-    neighbours = _are_neighbours(grid, faces)
     for record in deck.records("MULTREGT"):
         regions = arrays.region_set(record, 6)
         one, other = regions.ravel()[faces.first], regions.ravel()[faces.second]
@@ -144,9 +141,16 @@ def _between_regions(deck: Contents, grid: Grid, arrays: CellArrays, faces: Face
         )
         kind = record.choice(5, "connections", ("ALL", "NNC", "NONNC", "NOAQUNNC"), "ALL")
         if kind in ("NNC", "NONNC"):
-            fits &= neighbours == (kind == "NONNC")
+            fits &= (faces.axis < 2) == (kind == "NONNC")
+            deck.warn(
+                record.place,
+                "as in OPM Flow 2022.10, vertical faces count as NNC here, and sideways ones do not.",
+            )
         by_set.setdefault(id(regions), np.ones(one.size))[fits] = record.number(3, "multiplier", 1, least=0)
-    return np.asarray(np.prod([np.ones(neighbours.size), *by_set.values()], axis=0))
+    multipliers = np.array([np.ones(faces.axis.size), *by_set.values()])
+    if ((multipliers != 1).sum(axis=0) > 1).any():
+        deck.refuse(deck.need("MULTREGT").place, "multipliers from two sets of regions on one face")
+    return np.asarray(multipliers.prod(axis=0))
 
 
 def with_edited_neighbours(

@@ -41,6 +41,8 @@ class WellState:
     economic_record: Record | None = None
     economic_limits: EconomicLimits | None = None
     retest: Retest | None = None
+    # A simulator shuts such a well at once. Here it stays open to a plan, and is shut only if the deck retargets it.
+    _closed_at_zero: bool = False
 
     def set_control(self, record: Record, history_mode: str) -> None:
         """Take a record of WCONPROD, WCONINJE, WCONHIST or WCONINJH. ``history_mode`` is that of WHISTCTL."""
@@ -58,6 +60,8 @@ class WellState:
             self.control = controls.observed_injector(deck, record, history)
         self.record = record
         self._set_status(record, 3 if "INJ" in keyword else 2)
+        rates = self.control.observed or (min(self.control.water_rate, self.control.gas_rate),)
+        self._closed_at_zero = keyword != "WCONPROD" and not (any(rates) or self.completions.crossflow)
         item = {"WCONPROD": 10, "WCONINJE": 8}.get(keyword)
         pressure = controls.limit(deck, record, item, "tubing-head pressure") if item else math.inf
         self.tubing_pressure = 0.0 if pressure == math.inf else pressure * deck.units.pressure
@@ -75,7 +79,7 @@ class WellState:
 
     def _set_status(self, record: Record, item: int) -> None:
         self.status = record.choice(item, "status", _STATUSES, "OPEN")
-        self.reopened = self.status == "OPEN"
+        self.reopened, self._closed_at_zero = self.status == "OPEN", False
         if self.status == "AUTO":
             self.deck.refuse(record.place, "wells that open automatically")
 
@@ -94,6 +98,12 @@ class WellState:
             self.deck.refuse(record.place, f"a new {mode} target for a well in this mode")
             return
         record.text(3, "new value")
+        if self.status == "OPEN" and self._closed_at_zero:
+            self.status = "SHUT"
+            self.deck.warn(
+                record.place,
+                f"{self.completions.name} stays shut: a rate of 0 closes a well without crossflow until it is opened.",
+            )
         value = controls.limit(self.deck, record, 3, "new value", 0.0)
 
         def changed(old: float, unit: float = 1.0) -> float:
@@ -165,10 +175,8 @@ class WellState:
             openings=openings,
             tubing=tubing,
             group=self.group,
-            follows_group=self.follows_group and self.control.observed is None,
+            follows_group=self.follows_group,
             guide_rate=self.guide_rate,
-            economic_limits=self.economic_limits
-            if self.control.role is Role.PRODUCER and not self.control.observed
-            else None,
+            economic_limits=self.economic_limits if self.control.role is Role.PRODUCER else None,
             retest=self.retest,
         )

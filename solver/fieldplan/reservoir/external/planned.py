@@ -218,11 +218,8 @@ class PlannedSchedule:
                     well.control,
                 )
         elif edited.role is Role.PRODUCER and producer is not None:
-            # A simulator applies no economic limit to a well on observed rates.
-            if edited.observed is not None and (self._day > own.days[-1] - SAME_DAY or cut < 1):
-                carried = self._day > own.days[-1] - SAME_DAY or edited.matches_voidage
-                forecast = replace(carried_on(edited) if carried else edited, observed=None)
-                forecast = replace(forecast, pressure=well.control.pressure)
+            if edited.observed is not None and self._day > own.days[-1] - SAME_DAY:
+                forecast = replace(carried_on(edited), pressure=well.control.pressure)
                 yield *control_record(name, forecast, units, well.status), well.control
             if plan.pressures is not None:
                 # Unlike WCONPROD, this does not open a well again that a limit has closed.
