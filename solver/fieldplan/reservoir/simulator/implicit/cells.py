@@ -52,7 +52,8 @@ PRESSURE, DENSITY, MOBILITY = 0, 1, 2
 RS, RV = 9, 10
 
 #: Appleyard's chop: the most that one Newton iteration may change a saturation, and the pressure as a share of itself.
-_SATURATION_CHOP, _PRESSURE_CHOP = 0.2, 0.3
+SATURATION_CHOP, _LEAST_CHOP, _PRESSURE_CHOP = 0.2, 1e-3, 0.3
+NO_TRUST = np.empty((0, 3))
 #: Bar. The most that it may change capillary pressure beyond what the Jacobian foresaw.
 _CAPILLARY_CHOP = 0.2
 #: With less room than this for oil and gas, Rs or Rv would have no effect on a cell's equations.
@@ -184,9 +185,13 @@ def _capillary_chop(cells: Cells, cell: int, sw: float, change: float) -> float:
 
 @kernel
 def update(
-    cells: Cells, change: Floats, damping: float, highest_rs: Floats, unknowns: Floats, meaning: Meanings
+    cells: Cells, change: Floats, damping: float, highest_rs: Floats, trust: Floats, unknowns: Floats, meaning: Meanings
 ) -> None:
-    """Add ``damping`` × ``change`` to the unknowns, chopped cell by cell, and let phases appear and vanish."""
+    """Add ``damping`` × ``change`` to the unknowns, chopped cell by cell, and let phases appear and vanish.
+
+    ``trust`` is [cell, (last change in Sw, last change in Sg, largest change allowed)], or empty. A cell whose
+    saturation swings to and fro over a kink is allowed half of its last swing.
+    """
     n = len(cells.phases)
     pvt, tables = cells.pvt, cells.tables
     for cell in range(len(unknowns)):
@@ -194,10 +199,16 @@ def update(
         dp, dsw, dx = get(vectors(change, n), cell, n)
         state = meaning[cell] if n == 3 else IS_SG
         dsg = dx if state == IS_SG else 0.0
-        largest = max(abs(dsw), abs(dsg), abs(dsw + dsg)) * damping
-        share = damping * _SATURATION_CHOP / max(largest, _SATURATION_CHOP)
+        largest, allowed = max(abs(dsw), abs(dsg), abs(dsw + dsg)) * damping, SATURATION_CHOP
+        if trust.size:
+            allowed = min(2 * trust[cell, 2], allowed)
+            if dsw * trust[cell, 0] + dsg * trust[cell, 1] < 0:
+                allowed = max(0.5 * max(abs(trust[cell, 0]), abs(trust[cell, 1])), _LEAST_CHOP)
+        share = damping * allowed / max(largest, allowed)
         if cells.curves.capillary[cell, 0] > 0 and abs(dsw) > 1e-5:
             share *= _capillary_chop(cells, cell, sw, share * dsw)
+        if trust.size:
+            trust[cell, 0], trust[cell, 1], trust[cell, 2] = share * dsw, share * dsg, allowed
         pressure += min(max(damping * dp, -_PRESSURE_CHOP * max(pressure, 1.0)), max(pressure, 100.0))
         sw += share * dsw
         third += (share if state == IS_SG else damping) * dx

@@ -16,8 +16,10 @@ from fieldplan.reservoir.simulator.implicit.aquifers import Influx
 from fieldplan.reservoir.simulator.implicit.cells import IS_RV, IS_SG, RS, Meanings
 from fieldplan.reservoir.simulator.implicit.closures import PHYSICAL, Closures, nothing_closed
 from fieldplan.reservoir.simulator.implicit.equations import Equations, Imbalance
+from fieldplan.reservoir.simulator.implicit.dual import OIL
 from fieldplan.reservoir.simulator.implicit.groups import Binding
 from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.validity import SegmentCheck
 from fieldplan.reservoir.simulator.implicit.wellbore import BHP, NO_FLOW, SHUT, UNLIMITED, WellSettings
 from fieldplan.reservoir.simulator.settings import Settings
 from fieldplan.reservoir.wells import Step
@@ -29,16 +31,22 @@ _FIRST_STEP, _GROWTH, _SHORTEST_STEP = 1.0, 3.0, 1e-5
 #: Backward Euler lags a transient, so steps grow by (this / the last step's relative change in pressure) ^ 0.4.
 #: A steady flood changes by too little to matter, so its steps do not depend on a plan's values.
 _PRESSURE_CHANGE, _RESPONSE = 0.3, 0.4
+#: A front's error grows with the step's share of the flood's age, so a step of over a month is at most this share.
+_MONTH, _OF_ELAPSED = 31.0, 0.5
+#: A run that fails more often than this for each report step is creeping, and is given up.
+_MOST_FAILURES = 30
 _MOST_ITERATIONS = 20
-_TREND, _TRATIO, _DAMP, _DMIN, _DFROM, _DUP = 1.0, 1.5, 0.7, 0.3, 3, 1.2
+#: From these iterations on, cells that swing are chopped harder, any cell may be ten times further out of balance,
+#: and the whole update is damped unless the error falls.
+_CHOP_FROM, _RELAX_FROM, _DAMP_FROM = 3, 6, 9
 #: What a step may leave unbalanced: in any cell as a share of its pores, and in all of them as a share of throughput.
 #: The remainder is carried into the next step's balance, so it does not add up.
-_CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 1e-2, 1e-2, 1e-3
+_CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 3e-2, 3e-2, 1e-3
 #: What the last step may leave, of each component, as a share of the run's throughput.
 _FINAL_TOLERANCE = 1e-6
 #: A field at rest has no throughput, so this share of its pore volume stands in for a step's.
 _STILL = 1e-7
-_LINEAR_TOLERANCE = 2e-2
+_LINEAR_TOLERANCE = 1e-2
 #: Tolerances are tighter in a plan's run: what they leave barely moves the totals, but does move their slopes.
 _FOR_A_PLAN = 0.3
 
@@ -60,7 +68,7 @@ class Timestep(NamedTuple):
 
 
 def initial_state(layout: Layout) -> State:
-    """The state on day 0. ``mass`` is what the fluxes have left in each cell; ``trend`` the unknowns' daily change."""
+    """The state on day 0. ``remainder`` is the mass that each cell holds too much; ``trend`` the unknowns' daily change."""
     return {
         "day": np.array(0.0),
         "next_days": np.array(np.nan),
@@ -69,7 +77,7 @@ def initial_state(layout: Layout) -> State:
         "unknowns": layout.unknowns,
         "meaning": layout.meaning,
         "trend": np.zeros_like(layout.unknowns),
-        "mass": layout.initial.mass[:, :, 0],
+        "remainder": np.zeros_like(layout.unknowns),
         "in_place": layout.initial.mass[:, :, 0].sum(axis=0),
         "turning": layout.turning,
         "influx": np.zeros(len(layout.model.aquifers)),
@@ -83,7 +91,8 @@ class Forward:
     """Runs ``steps`` from a copy of ``start``, which becomes ``state``. To ``keep`` the run is to fill the ``tape``.
 
     ``produced`` and ``injected`` are [report step, well, component] in surface m³. ``bhp`` and ``stalled`` are
-    [report step, well]. ``died`` has the first day on which each well could not lift its flow.
+    [report step, well]. ``died`` has the first day on which each well could not lift its flow, and its oil rate
+    at the brink.
     """
 
     def __init__(
@@ -103,9 +112,10 @@ class Forward:
         shape = (len(steps), len(layout.model.wells))
         self.produced, self.injected = np.zeros((*shape, 3)), np.zeros((*shape, 3))
         self.bhp, self.stalled = np.full(shape, np.nan), np.zeros(shape, np.bool_)
-        self.died: dict[int, float] = {}
+        self.segments = SegmentCheck(layout)
+        self.died: dict[int, tuple[float, float]] = {}
         self.tape: list[Timestep] = []
-        self.longest_days = 0.0
+        self.longest_days = self._grace = 0.0
         self.timesteps = self.iterations = self.failures = 0
         self._highest_rs = self._any_rs = np.full(layout.size, UNLIMITED)
         self._change = np.empty_like(layout.unknowns)
@@ -131,9 +141,8 @@ class Forward:
                     raise StoppedError("The simulation was stopped before its end.")
                 day = float(state["day"])
                 progress.update((day - first) / span, f"Simulating day {day:,.0f}")
-                days = left / max(
-                    round(left / float(state["next_days"])), math.ceil(left / longest - 1e-6), 1
-                )
+                wanted = min(float(state["next_days"]), max(_MONTH, _OF_ELAPSED * day))
+                days = left / max(round(left / wanted), math.ceil(left / longest - 1e-6), 1)
                 if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
                     left -= days
             self.bhp[report] = state["bhp"]
@@ -170,16 +179,26 @@ class Forward:
         self._remember_history(step, days)
         influx = equations.aquifers.over_step(day, days, state["influx"])
         unknowns, meaning = state["unknowns"].copy(), state["meaning"].copy()
-        ahead = _TREND * days * (days < _TRATIO * state["last_days"])
-        cells.update(self._layout.cells, state["trend"], float(ahead), self._highest_rs, unknowns, meaning)
-        imbalance = self._newton(unknowns, meaning, days, influx, final)
+        # The last step's trend is a good first guess, unless steps are still growing out of a transient.
+        ahead = days * (days < 1.5 * state["last_days"])
+        cells.update(self._layout.cells, state["trend"], float(ahead), self._highest_rs, cells.NO_TRUST, unknowns, meaning)
+        # A remainder that is too much for one step is made good over the days of the step that failed.
+        deferred = state["remainder"] * (1 - days / self._grace) if self._grace > days else 0.0
+        old_mass = equations.properties.mass[:, :, 0] - state["remainder"] + deferred
+        if old_mass.min() < 0:
+            # No cell can give up more than it has, so the whole field makes up the rest.
+            held = np.maximum(old_mass, 0.0)
+            ones = np.ones(len(held))
+            old_mass = held * np.maximum(ones @ old_mass / np.maximum(ones @ held, 1e-30), 0.0)
+        imbalance = self._newton(unknowns, meaning, old_mass, days, influx, final)
         if imbalance is None or not wells.lifted.all():
             if imbalance is None:
-                self._cut(days)
+                self._cut(report, days)
             else:
+                last_rates = wells.rates[:, OIL].tolist()
                 for well in np.flatnonzero(~wells.lifted).tolist():
                     self.closures.close(well, PHYSICAL, day)
-                    self.died.setdefault(well, day)
+                    self.died.setdefault(well, (day, last_rates[well]))
             self._highest_rs = highest_before
             self._evaluate(state["unknowns"], state["meaning"])
             return False
@@ -209,7 +228,8 @@ class Forward:
         state["trend"] = (unknowns - state["unknowns"]) / days
         state["trend"][meaning != state["meaning"], 2:] = 0
         state["unknowns"], state["meaning"] = unknowns, meaning
-        state["mass"] = equations.properties.mass[:, :, 0] - days * equations.residual
+        state["remainder"] = days * equations.residual + deferred
+        self._grace -= days
         state["day"] += days
         state["last_days"][()] = days
         state["throughput"] += days * imbalance.throughput
@@ -224,15 +244,17 @@ class Forward:
         self.injected[report] -= days * np.minimum(rates, 0.0)
         self.stalled[report] |= wells.stalled
         self.closures.check_economics(step.controls, rates, wells.flow.rates, day)
+        self.segments.add(days, wells, equations.properties)
         self.longest_days = max(self.longest_days, days)
         self.timesteps += 1
         return True
 
-    def _cut(self, days: float) -> None:
+    def _cut(self, report: int, days: float) -> None:
         self.failures += 1
+        self._grace = max(self._grace, days)
         self.state["next_days"][()] = days / _GROWTH
         self.state["trend"][:] = 0
-        if days < _SHORTEST_STEP:
+        if days < _SHORTEST_STEP or self.failures > _MOST_FAILURES * (report + 1):
             raise UnsupportedError(
                 f"The built-in engine found no solution on day {self.state['day']:,.1f}, even with very short "
                 "time steps. Check the fluid tables and the wells' limits around then, or use the external engine."
@@ -253,25 +275,22 @@ class Forward:
         self._highest_rs = self._any_rs if rs is None else rs + step.dissolution_rate * days
 
     def _newton(
-        self, unknowns: Floats, meaning: Meanings, days: float, influx: Influx, final: bool
+        self, unknowns: Floats, meaning: Meanings, old_mass: Floats, days: float, influx: Influx, final: bool
     ) -> Imbalance | None:
         """Solve a step in place, and return what is left unbalanced; or None if it does not converge."""
         equations, damping, errors = self.equations, 1.0, [math.inf, math.inf]
+        trust = cells.NO_TRUST
         for iteration in range(_MOST_ITERATIONS + 1):
             self._evaluate(unknowns, meaning)
             settled = self._wells.solve(equations.properties, restart=not iteration)
-            imbalance = equations.linearise(self.state["mass"], days, influx)
+            imbalance = equations.linearise(old_mass, days, influx)
             error = self._error(imbalance, days, final, iteration)
             if settled and error <= 1:
                 return imbalance
             if iteration == _MOST_ITERATIONS or not error < 1e15:
                 break
-            # Iterations that swing to and fro over a kink are damped.
-            damping = (
-                max(_DAMP * damping, _DMIN)
-                if iteration > _DFROM and error > 0.9 * errors[-2]
-                else min(_DUP * damping, 1.0)
-            )
+            stuck = iteration >= _DAMP_FROM and error > 0.9 * errors[-2]
+            damping = max(0.7 * damping, 0.5) if stuck else min(1.5 * damping, 1.0)
             errors.append(error)
             self.iterations += 1
             self._change[:] = 0
@@ -280,7 +299,9 @@ class Forward:
             )
             if not np.abs(self._change).max() < 1e30:
                 break
-            cells.update(self._layout.cells, self._change, damping, self._highest_rs, unknowns, meaning)
+            if iteration == _CHOP_FROM:
+                trust = np.tile([0.0, 0.0, cells.SATURATION_CHOP], (len(unknowns), 1))
+            cells.update(self._layout.cells, self._change, damping, self._highest_rs, trust, unknowns, meaning)
         return None
 
     def _error(self, imbalance: Imbalance, days: float, final: bool, iteration: int) -> float:
@@ -289,7 +310,7 @@ class Forward:
         net = float(np.abs(imbalance.net * self._factors).max())
         error = (
             max(
-                imbalance.worst * days / _CELL_TOLERANCE,
+                imbalance.worst * days / _CELL_TOLERANCE / (10 if iteration >= _RELAX_FROM else 1),
                 imbalance.volume / throughput / _VOLUME_TOLERANCE,
                 net / throughput / _NET_TOLERANCE,
             )

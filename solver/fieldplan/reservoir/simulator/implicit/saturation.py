@@ -216,10 +216,11 @@ def turn(curves: Curves, tables: Tables, reached: Floats, turning: Floats) -> No
             if sign * (saturation - turning[cell, pair, 0]) <= 0:
                 continue
             wanted = curve(curves, tables, curves.drainage[cell], which, constant(saturation))[0]
-            here = curve(curves, tables, curves.imbibition[cell], which, constant(saturation))[0]
-            low, high = (saturation, saturation) if here == wanted else (0.0, 1.0)
+            imbibition = curves.imbibition[cell]
+            wanted = min(wanted, curve(curves, tables, imbibition, which, constant(max(sign, 0.0)))[0]) - 1e-12
+            low, high = 0.0, 1.0
             while high - low > 1e-9:
                 middle = (low + high) / 2
-                above = curve(curves, tables, curves.imbibition[cell], which, constant(middle))[0] > wanted
+                above = curve(curves, tables, imbibition, which, constant(middle))[0] >= wanted
                 low, high = (low, middle) if above == (sign > 0) else (middle, high)
             turning[cell, pair, 0], turning[cell, pair, 1] = saturation, low - saturation

@@ -17,6 +17,7 @@ from fieldplan.reservoir.simulator.implicit.dual import GAS, OIL, WATER
 from fieldplan.reservoir.simulator.implicit.forward import Forward, State, initial_state
 from fieldplan.reservoir.simulator.implicit.layout import Layout, phase_count
 from fieldplan.reservoir.simulator.implicit.saturation import THREE_PHASE_MODELS
+from fieldplan.reservoir.simulator.implicit.validity import death_warnings
 from fieldplan.reservoir.simulator.notices import stall_warnings, step_warnings
 from fieldplan.reservoir.simulator.settings import Settings
 from fieldplan.reservoir.simulator.smallest import smallest_flood
@@ -54,15 +55,14 @@ class Scheme:
         """Simulate ``steps`` from a run's ``state``, or raise ``UnsupportedError`` if a step has no solution."""
         model, layout = self._model, self._layout
         begin = initial_state(layout) if start is None else cast(State, start)
-        forward = Forward(layout, self._settings, steps, begin, planned=plan is not None, keep=for_gradient)
+        planned = plan is not None and (plan.rates is not None or plan.pressures is not None)
+        forward = Forward(layout, self._settings, steps, begin, planned, keep=for_gradient)
         forward.run(progress)
         end, produced, injected = forward.state, forward.produced, forward.injected
         days = begin["day"] + np.cumsum([step.days for step in steps])
         shut_days = zip(model.wells, forward.closures.watered_out.tolist(), strict=True)
-        deaths = [
-            f"Well {model.wells[well].name} was shut on day {day:,.0f}: it could not lift its flow."
-            for well, day in forward.died.items()
-        ]
+        forward.segments.check()
+        deaths = death_warnings(model, forward.died, days[-1], float(produced[..., OIL].sum()), refuse=not planned)
         return Run(
             days,
             np.array([produced[..., OIL], produced[..., WATER], injected[..., WATER]]),
