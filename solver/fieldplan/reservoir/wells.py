@@ -61,12 +61,14 @@ class Well:
     """Every connection that the well ever has. Its bottom-hole pressure is taken at ``reference_depth`` (m).
 
     With ``crossflow``, a connection may flow against the well's own direction, as Eclipse allows by default.
+    A ``segmented`` well runs as an ordinary one, and the run is refused if that could matter.
     """
 
     name: str
     connections: tuple[Connection, ...]
     reference_depth: float
     crossflow: bool = True
+    segmented: bool = False
 
 
 @dataclass(frozen=True, eq=False)

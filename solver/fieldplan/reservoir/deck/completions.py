@@ -29,7 +29,7 @@ class Completions:
 
     def __init__(self, name: str, deck: Contents, grid: Grid | None, saturation_region: Ints | None) -> None:
         self.name = name
-        self.crossflow = True
+        self.crossflow, self.segmented = True, False
         self.reference_depth: float | None = None
         self._deck, self._grid, self._saturation_region = deck, grid, saturation_region
         self._shape = deck.shape
@@ -172,4 +172,4 @@ class Completions:
             replace(each, completion=self._completions[each.cell].number) if self._lumped else each
             for each in self._connections
         )
-        return Well(self.name, connections, self.reference_depth or 0.0, self.crossflow)
+        return Well(self.name, connections, self.reference_depth or 0.0, self.crossflow, self.segmented)

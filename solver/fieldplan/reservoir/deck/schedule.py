@@ -225,6 +225,7 @@ class ScheduleReader:
         """A multi-segment well's pressure is that of its top segment."""
         depth = record.number(2, "depth") * self._deck.units.length
         well.completions.set_datum(record, depth, well.completions.crossflow)
+        well.completions.segmented = True
 
     def _multiply(self, well: WellState, record: Record) -> None:
         if picks_connections(record):

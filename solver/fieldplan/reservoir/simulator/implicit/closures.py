@@ -87,12 +87,7 @@ class Closures:
     def _work_over(self, well: int, control: Control, rates: Floats, inflows: Floats, day: float) -> bool:
         """Close a well or its worst completion if it passes a limit, and say whether anything was closed."""
         limits = control.economic_limits
-        if (
-            limits is None
-            or control.role is not Role.PRODUCER
-            or control.liquid_rate == 0
-            or control.observed
-        ):
+        if limits is None or control.role is not Role.PRODUCER or control.liquid_rate == 0:
             return False
         _, oil, gas = np.maximum(rates, 0.0) / control.efficiency
         excess = _excess(limits, rates)

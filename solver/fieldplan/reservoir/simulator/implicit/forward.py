@@ -15,8 +15,8 @@ from fieldplan.reservoir.simulator.implicit import cells, saturation
 from fieldplan.reservoir.simulator.implicit.aquifers import Influx
 from fieldplan.reservoir.simulator.implicit.cells import IS_RV, IS_SG, RS, Meanings
 from fieldplan.reservoir.simulator.implicit.closures import PHYSICAL, Closures, nothing_closed
-from fieldplan.reservoir.simulator.implicit.equations import Equations, Imbalance
 from fieldplan.reservoir.simulator.implicit.dual import OIL
+from fieldplan.reservoir.simulator.implicit.equations import Equations, Imbalance
 from fieldplan.reservoir.simulator.implicit.groups import Binding
 from fieldplan.reservoir.simulator.implicit.layout import Layout
 from fieldplan.reservoir.simulator.implicit.validity import SegmentCheck
@@ -26,11 +26,13 @@ from fieldplan.reservoir.wells import Step
 
 State = dict[str, np.ndarray]
 
-#: Days. Steps start at the first, and grow by up to ``_GROWTH`` to the report step. One that fails is cut by as much.
-_FIRST_STEP, _GROWTH, _SHORTEST_STEP = 1.0, 3.0, 1e-5
+#: Days. Steps start at the first, and grow by up to ``_GROWTH`` to the report step. One that fails is cut.
+_FIRST_STEP, _GROWTH, _CUT, _SHORTEST_STEP = 1.0, 3.0, 4.0, 1e-5
 #: Backward Euler lags a transient, so steps grow by (this / the last step's relative change in pressure) ^ 0.4.
 #: A steady flood changes by too little to matter, so its steps do not depend on a plan's values.
 _PRESSURE_CHANGE, _RESPONSE = 0.3, 0.4
+#: A step is stretched by up to this to reach a report. Else the last two before it are made equal.
+_STRETCH = 1.1
 #: A front's error grows with the step's share of the flood's age, so a step of over a month is at most this share.
 _MONTH, _OF_ELAPSED = 31.0, 0.5
 #: A run that fails more often than this for each report step is creeping, and is given up.
@@ -142,7 +144,8 @@ class Forward:
                 day = float(state["day"])
                 progress.update((day - first) / span, f"Simulating day {day:,.0f}")
                 wanted = min(float(state["next_days"]), max(_MONTH, _OF_ELAPSED * day))
-                days = left / max(round(left / wanted), math.ceil(left / longest - 1e-6), 1)
+                wanted = min(wanted, left / math.ceil(left / longest - 1e-6))
+                days = left if left <= _STRETCH * wanted else min(wanted, left / 2)
                 if self._advance(report, days, final=days == left and report == len(self._steps) - 1):
                     left -= days
             self.bhp[report] = state["bhp"]
@@ -181,7 +184,15 @@ class Forward:
         unknowns, meaning = state["unknowns"].copy(), state["meaning"].copy()
         # The last step's trend is a good first guess, unless steps are still growing out of a transient.
         ahead = days * (days < 1.5 * state["last_days"])
-        cells.update(self._layout.cells, state["trend"], float(ahead), self._highest_rs, cells.NO_TRUST, unknowns, meaning)
+        cells.update(
+            self._layout.cells,
+            state["trend"],
+            float(ahead),
+            self._highest_rs,
+            cells.NO_TRUST,
+            unknowns,
+            meaning,
+        )
         # A remainder that is too much for one step is made good over the days of the step that failed.
         deferred = state["remainder"] * (1 - days / self._grace) if self._grace > days else 0.0
         old_mass = equations.properties.mass[:, :, 0] - state["remainder"] + deferred
@@ -252,7 +263,7 @@ class Forward:
     def _cut(self, report: int, days: float) -> None:
         self.failures += 1
         self._grace = max(self._grace, days)
-        self.state["next_days"][()] = days / _GROWTH
+        self.state["next_days"][()] = days / _CUT
         self.state["trend"][:] = 0
         if days < _SHORTEST_STEP or self.failures > _MOST_FAILURES * (report + 1):
             raise UnsupportedError(
@@ -294,14 +305,16 @@ class Forward:
             errors.append(error)
             self.iterations += 1
             self._change[:] = 0
-            equations.solver.solve(
+            solved = equations.solver.solve(
                 equations.jacobian, self._wells.coupling(), equations.right, _LINEAR_TOLERANCE, self._change
             )
-            if not np.abs(self._change).max() < 1e30:
+            if not (solved and np.abs(self._change).max() < 1e30):
                 break
             if iteration == _CHOP_FROM:
                 trust = np.tile([0.0, 0.0, cells.SATURATION_CHOP], (len(unknowns), 1))
-            cells.update(self._layout.cells, self._change, damping, self._highest_rs, trust, unknowns, meaning)
+            cells.update(
+                self._layout.cells, self._change, damping, self._highest_rs, trust, unknowns, meaning
+            )
         return None
 
     def _error(self, imbalance: Imbalance, days: float, final: bool, iteration: int) -> float:

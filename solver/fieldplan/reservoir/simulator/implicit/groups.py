@@ -49,7 +49,7 @@ class GroupTree:
             name: np.array([name in self._ancestors[each.group] for each in controls]) for name in parents
         }
         self._roles = {role: np.array([each.role is role for each in controls]) for role in Role}
-        self._yields = np.array([each.follows_group and each.observed is None for each in controls])
+        self._yields = np.array([each.follows_group for each in controls])
         self._given = np.array([np.nan if each.guide_rate is None else each.guide_rate for each in controls])
 
     def limits(self, voidage: Floats) -> list[list[GroupLimit]]:

@@ -10,18 +10,19 @@ from fieldplan.reservoir.simulator.implicit.wellbore import VOLUME_IN
 
 #: The share of a wellbore's head by which a segmented well's can differ from a perfectly mixed one's.
 _HEAD_DOUBT = 0.02
-#: The largest share of all wells' flow that friction and that doubt may move. Rate limits take back most of it.
-_MOVED = 0.03
+#: The largest share of all wells' flow that this doubt may move. Against OPM Flow, oil was 0.6% off at a
+#: third of this, and 5% off at twice it.
+_MOVED = 0.015
 #: The largest share of the field's oil that may hang on wells at the brink of dying.
 _AT_STAKE = 0.01
 
 
 class SegmentCheck:
-    """Sums the flow that multi-segment wells would gain or lose through the pressures that an ordinary well lacks."""
+    """Sums the flow that multi-segment producers would gain or lose by a slightly different head."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._moved = {place: 0.0 for place, well in enumerate(layout.model.wells) if well.friction is not None}
+        self._moved = {place: 0.0 for place, well in enumerate(layout.model.wells) if well.segmented}
         self._total = 0.0
 
     def add(self, days: float, wells: WellSystem, properties: Properties) -> None:
@@ -33,17 +34,13 @@ class SegmentCheck:
         self._total += days * np.abs(volumes).sum()
         for place in self._moved:
             own = (layout.well_of == place) & (wells.settings.factor > 0)
-            if own.any():
-                # The flow falls off along the well, which leaves about a third of the friction at full rate.
-                per_second, density = volumes[own].sum() / 86_400, wells.density[own, 0, 0][0]
-                friction = (layout.model.wells[place].friction or 0.0) * density * per_second**2 / 3e5
-                doubt = friction + _HEAD_DOUBT * np.ptp(wells.settings.head[own])
+            if own.any() and wells.settings.sign[place] > 0:
+                doubt = _HEAD_DOUBT * np.ptp(wells.settings.head[own])
                 moved = doubt * wells.flow.mobility[own, VOLUME_IN, 0].sum()
                 self._moved[place] += days * min(moved, np.abs(volumes[own]).sum())
 
     def check(self) -> None:
         """Raise ``UnsupportedError`` if too much has been moved."""
-        print("MOVED", sum(self._moved.values()) / (self._total+1)) if self._moved else 0
         if sum(self._moved.values()) > _MOVED * self._total:
             worst = self._layout.model.wells[max(self._moved, key=self._moved.__getitem__)]
             raise UnsupportedError(
@@ -52,7 +49,9 @@ class SegmentCheck:
             )
 
 
-def death_warnings(model: Model, died: dict[int, tuple[float, float]], end: float, oil: float, refuse: bool) -> list[str]:
+def death_warnings(
+    model: Model, died: dict[int, tuple[float, float]], end: float, oil: float, refuse: bool
+) -> list[str]:
     """A warning for each well that ``died`` against its tubing, with its day and last oil rate.
 
     A well at the brink flows by fits and starts, and simulators disagree on how much. So if asked to ``refuse``, raise

@@ -44,6 +44,7 @@ def objections(model: Model, steps: Sequence[Step]) -> list[str]:
         "threshold pressures": regions.threshold_pressure is not None,
         "aquifers": bool(model.aquifers),
         "group controls": any(step.groups for step in steps),
+        "multi-segment wells": any(well.segmented for well in model.wells),
         "lift tables": any(each.tubing for each in controls),
         "economic limits": any(each.economic_limits for each in controls),
         "history matched by voidage": any(each.matches_voidage for each in controls),
