@@ -70,7 +70,7 @@ class Timestep(NamedTuple):
 
 
 def initial_state(layout: Layout) -> State:
-    """The state on day 0. ``remainder`` is the mass that each cell holds too much; ``trend`` the unknowns' daily change."""
+    """The state on day 0. ``remainder`` is each cell's excess of mass, and ``trend`` the unknowns' daily change."""
     return {
         "day": np.array(0.0),
         "next_days": np.array(np.nan),

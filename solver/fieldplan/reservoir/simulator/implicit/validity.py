@@ -60,7 +60,7 @@ def death_warnings(
     events = [f"{model.wells[well].name} on day {day:,.0f}" for well, (day, _) in died.items()]
     if refuse and sum(rate * (end - day) for day, rate in died.values()) > _AT_STAKE * oil:
         raise UnsupportedError(
-            f"Wells die against their limit on tubing-head pressure ({', '.join(events)}), and the oil produced depends "
+            f"Wells die against their tubing-head pressure ({', '.join(events)}), and the oil produced depends "
             "on when they would flow again, which the built-in engine cannot tell. Use the external engine."
         )
     return [f"Well {event} could no longer lift its flow, and was shut." for event in events]
