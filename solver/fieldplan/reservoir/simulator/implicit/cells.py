@@ -185,7 +185,13 @@ def _capillary_chop(cells: Cells, cell: int, sw: float, change: float) -> float:
 
 @kernel
 def update(
-    cells: Cells, change: Floats, damping: float, highest_rs: Floats, trust: Floats, unknowns: Floats, meaning: Meanings
+    cells: Cells,
+    change: Floats,
+    damping: float,
+    highest_rs: Floats,
+    trust: Floats,
+    unknowns: Floats,
+    meaning: Meanings,
 ) -> None:
     """Add ``damping`` × ``change`` to the unknowns, chopped cell by cell, and let phases appear and vanish.
 

@@ -99,7 +99,13 @@ class Layout:
         unknowns = np.column_stack([pressure, sw, np.choose(meaning, [sg, rs, rv])])
         # A ratio above saturation is cut to it.
         kernels.update(
-            self.cells, np.zeros_like(unknowns), 0.0, np.full(self.size, UNLIMITED), kernels.NO_TRUST, unknowns, meaning
+            self.cells,
+            np.zeros_like(unknowns),
+            0.0,
+            np.full(self.size, UNLIMITED),
+            kernels.NO_TRUST,
+            unknowns,
+            meaning,
         )
         return unknowns, meaning
 

@@ -217,7 +217,9 @@ def turn(curves: Curves, tables: Tables, reached: Floats, turning: Floats) -> No
                 continue
             wanted = curve(curves, tables, curves.drainage[cell], which, constant(saturation))[0]
             imbibition = curves.imbibition[cell]
-            wanted = min(wanted, curve(curves, tables, imbibition, which, constant(max(sign, 0.0)))[0]) - 1e-12
+            wanted = (
+                min(wanted, curve(curves, tables, imbibition, which, constant(max(sign, 0.0)))[0]) - 1e-12
+            )
             low, high = 0.0, 1.0
             while high - low > 1e-9:
                 middle = (low + high) / 2

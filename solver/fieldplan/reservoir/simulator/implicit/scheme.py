@@ -62,7 +62,9 @@ class Scheme:
         days = begin["day"] + np.cumsum([step.days for step in steps])
         shut_days = zip(model.wells, forward.closures.watered_out.tolist(), strict=True)
         forward.segments.check()
-        deaths = death_warnings(model, forward.died, days[-1], float(produced[..., OIL].sum()), refuse=not planned)
+        deaths = death_warnings(
+            model, forward.died, days[-1], float(produced[..., OIL].sum()), refuse=not planned
+        )
         return Run(
             days,
             np.array([produced[..., OIL], produced[..., WATER], injected[..., WATER]]),
