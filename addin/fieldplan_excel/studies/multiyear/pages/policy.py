@@ -73,7 +73,7 @@ def policy_pages(request: MultiyearRequest, policies: Sequence[Policy], names: S
     note = "Where the table ends before the last year, it goes on in the sheet Later cases." if later else ""
     columns = [year, Column("Case"), Column("If"), *wells]
     blocks.append(Table("policy", "If the wells delivered this much, do that", columns, ByPlan(near), note))
-    pages = [Page("Policy", "The policy, year by year", blocks, in_report=False)]
+    pages = [Page("Policy", "The policy, year by year", blocks)]
     if later:
         table = Table("later_cases", "", [Column("Plan"), *columns], later)
         pages.append(Page("Later cases", "The later years of the larger policies", [table]))

@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from fieldplan.arrays import Floats, Ints
+from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.errors import SolveError
 from fieldplan.treatments import highs
 from fieldplan.treatments.multiyear.rounding import WHOLE
 
 # The cost of missing a row by 1, where costs and entries are about 1. It keeps one block from failing the others.
 _PENALTY = 1e4
-# A dive fixes at most this many columns. It seldom needs more than two for each row.
-_DEPTH = 60
+# The room held back, in units of a row's heaviest column, on each try: in the rows that later columns share, and in
+# the final ones. The last try is for limits so tight that there is no room to hold.
+_HELD_BACK = ((1, 0), (3, 2), (0, 0))
+# A dive fixes at most this many columns. Where that is not enough, more room helps sooner than more depth.
+_DEPTH = 6
 # Each of this many columns is tried one lower and one higher: 3 ** this combinations.
 _CORE = 6
 
@@ -49,32 +52,39 @@ class Knapsacks:
         elastic = np.broadcast_to(np.hstack([rows, -np.eye(count)]), (blocks, count, len(self._cost)))
         costs = np.tile(self._cost, (blocks, 1))
         self._batch = _Batch(costs, elastic, np.full(most.shape, -np.inf), most, self._lower, self._upper)
-        self._relaxed, duals = self._batch.solve()
-        self.values, self.prices = self._relaxed[:, : len(cost)], -duals
+        relaxed, duals = self._batch.solve()
+        self.values, self.prices = relaxed[:, : len(cost)], -duals
 
-    def whole(self, known: Floats, first: int, tolerance: float) -> Floats:
+    def whole(self, known: Floats, first: int) -> Floats:
         """Whole values for as many columns as ``known`` has, which meet every row that has no other column.
 
-        A block for which none are found keeps its ``known`` ones. Only the ``first`` columns are final, so they get
-        the most care. Where that fails, a dive goes on until it is within ``tolerance`` of the relaxation's cost.
+        Only the ``first`` columns are final, so they get the most care. The others are rounded up, for which a
+        little room is held back in each row that this can break. A block for which nothing is found keeps its
+        ``known`` values.
         """
-        blocks = np.arange(len(known))
-        self._batch.set_bounds(np.s_[:, :first], *[self._best_nearby(first)] * 2)
-        found = self._dive(blocks, known.shape[1], np.inf)
-        if len(failed := blocks[np.isnan(found[:, 0])]):
+        found, failed = known.copy(), np.arange(len(known))
+        heaviest, final = np.maximum(self._rows, 0).max(axis=1), ~self._rows[:, first:].any(axis=1)
+        for later, now in _HELD_BACK:
+            self._batch.set_most(self._most - np.where(final, now, later) * heaviest)
             self._batch.set_bounds(np.s_[:, :], self._lower, self._upper)
-            found[failed] = self._dive(failed, known.shape[1], tolerance)[failed]
-        return np.where(np.isnan(found), known, found)
+            relaxed, duals = self._batch.solve()
+            nearby = self._best_nearby(relaxed[:, :first], -duals, final)
+            self._batch.set_bounds(np.s_[:, :first], nearby, nearby)
+            self._batch.set_most(self._most - ~final * later * heaviest)
+            failed = self._dive(failed, found)
+            if len(failed) == 0 or not heaviest.any():
+                break
+        return found
 
-    def _best_nearby(self, first: int) -> Floats:
-        """The best of all whole points, (blocks, first), within one of the relaxation in its most marginal columns.
+    def _best_nearby(self, values: Floats, prices: Floats, final: Bools) -> Floats:
+        """The best of all whole points within one of ``values``, (blocks, first), in its most marginal columns.
 
-        Rows that later columns can still serve count at their shadow prices, and the others must hold.
+        The ``final`` rows must hold. The others, which later columns can still serve, count at their ``prices``.
         """
-        rows, values = self._rows[:, :first], self.values[:, :first]
-        final = ~self._rows[:, first:].any(axis=1)
-        cost = self._cost[:first] + self.prices[:, ~final] @ rows[~final]
-        reduced = np.abs(cost + self.prices[:, final] @ rows[final])
+        first = values.shape[1]
+        rows = self._rows[:, :first]
+        cost = self._cost[:first] + prices[:, ~final] @ rows[~final]
+        reduced = np.abs(cost + prices[:, final] @ rows[final])
         fixed = self._lower[:, :first] == self._upper[:, :first]
         core = np.argsort(np.where(fixed, np.inf, reduced), axis=1, kind="stable")[:, :_CORE]
         start, blocks = np.rint(values), np.arange(len(values))[:, None]
@@ -87,36 +97,31 @@ class Knapsacks:
         start[blocks, core] += moves[np.where(allowed, cost[blocks, core] @ moves.T, np.inf).argmin(axis=1)]
         return start
 
-    def _dive(self, blocks: Ints, size: int, tolerance: float) -> Floats:
-        """Whole values for the ``blocks``, or NaN, by fixing part values to the better whole neighbour in turn."""
-        point, held = self._batch.solve()[0], ~self._rows[:, size:].any(axis=1)
+    def _dive(self, blocks: Ints, found: Floats) -> Ints:
+        """Round up the ``blocks`` into ``found``, (blocks, columns), and return those that cannot be.
+
+        Until a block's rounding holds, its dearest part value is fixed to the better of its whole neighbours.
+        """
+        size, point = found.shape[1], self._batch.solve()[0]
+        held = ~self._rows[:, size:].any(axis=1)
         rows, most = self._rows[held, :size], self._most[:, held]
-        best, least = np.full((len(point), size), np.nan), np.full(len(point), np.inf)
-
-        def round_up(relaxed: Floats) -> Floats:
-            rounded = np.ceil(relaxed[:, :size] - WHOLE)
-            holds = (rounded @ rows.T <= most + 1e-13 * np.abs(most)).all(axis=1)
-            cost = rounded @ self._cost[:size] + relaxed[:, size:] @ self._cost[size:]
-            better = holds & (cost < least)
-            best[better], least[better] = rounded[better], cost[better]
-            return relaxed
-
-        round_up(point)
-        for _ in range(_DEPTH):
-            fractional = np.abs(point - np.rint(point))[:, :size] > WHOLE
-            unsettled = fractional.any(axis=1) & (np.isinf(least) | (least > point @ self._cost + tolerance))
-            if len(blocks := blocks[unsettled[blocks]]) == 0:
+        for depth in range(_DEPTH + 1):
+            rounded = np.ceil(point[:, :size] - WHOLE)
+            holds = (rounded @ rows.T <= most + 1e-13 * np.abs(most)).all(axis=1)[blocks]
+            found[blocks[holds]], blocks = rounded[blocks[holds]], blocks[~holds]
+            fractional = (np.abs(point - np.rint(point))[:, :size] > WHOLE)[blocks]
+            if depth == _DEPTH or not fractional.any():
                 break
-            # The dearest first, so that cheaper wells can repair it.
-            places = blocks, np.where(fractional, self._cost[:size], -np.inf).argmax(axis=1)[blocks]
+            diving = fractional.any(axis=1)
+            places = blocks[diving], np.where(fractional, self._cost[:size], -np.inf).argmax(axis=1)[diving]
             below, sides = np.floor(point[places]), []
             for value in (below, below + 1):
                 self._batch.set_bounds(places, value, value)
-                sides.append(round_up(self._batch.solve()[0]))
+                sides.append(self._batch.solve()[0])
             down = sides[0] @ self._cost < sides[1] @ self._cost
             point = np.where(down[:, None], *sides)
-            self._batch.set_bounds(places, *[below + ~down[blocks]] * 2)
-        return best
+            self._batch.set_bounds(places, *[below + ~down[places[0]]] * 2)
+        return blocks
 
 
 class _Batch:
@@ -137,6 +142,11 @@ class _Batch:
         """``where`` is a NumPy index into (blocks, columns)."""
         places = np.arange(self._blocks * self._size, dtype=np.int32).reshape(self._blocks, -1)[where].ravel()
         highs.checked(self._highs.changeColsBounds(len(places), places, lower.ravel(), upper.ravel()))
+
+    def set_most(self, most: Floats) -> None:
+        """The rows' upper limits, (blocks, rows). They then have no lower ones."""
+        rows, none = np.arange(most.size, dtype=np.int32), np.full(most.size, -np.inf)
+        highs.checked(self._highs.changeRowsBounds(most.size, rows, none, most.ravel()))
 
     def solve(self) -> tuple[Floats, Floats]:
         """The values, (blocks, columns), and the duals, (blocks, rows)."""

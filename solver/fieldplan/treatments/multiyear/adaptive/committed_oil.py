@@ -28,8 +28,6 @@ from fieldplan.treatments.multiyear.policy import Branch, Condition, Policy
 _TUNING_PASSES = 3
 _CUT_STEP = 0.6
 _MOST_STRETCH = 1.6
-# Rounding may add this fraction of the whole cost at each node before a search for better whole wells begins.
-_ROUNDING_LOSS = 1e-4
 
 
 @dataclass(frozen=True)
@@ -115,8 +113,7 @@ class CommittedOil:
             programs, rest = self._lookahead.programs(step, settled), tree.wells[:, step:]
             wells = programs.values[:, : rest[0].size]
             if whole:
-                tolerance = _ROUNDING_LOSS * abs(self._plan.cost) / model.scale[COST]
-                wells = programs.whole(rest.reshape(len(rest), -1), model.treatments, tolerance)
+                wells = programs.whole(rest.reshape(len(rest), -1), model.treatments)
             rest[...] = wells.reshape(rest.shape)
             if step in widths:
                 self._split(tree, step, widths[step])
