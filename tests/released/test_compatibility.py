@@ -81,7 +81,8 @@ def test_a_released_workbook_runs_to_the_same_keys_and_proven_figures(record, tm
     then, now = load(record)["output"], run_json(results_of(record), tmp_path / "again.xlsx")
     assert key_paths(then) <= key_paths(now)
     if then["status"] == "optimal":
-        assert [plan["objectives"] for plan in now["plans"]] == [plan["objectives"] for plan in then["plans"]]
+        for old, new in zip(then["plans"], now["plans"], strict=True):
+            assert old["objectives"].items() <= new["objectives"].items()
     if "closeness" in then and "plans" not in then:
         assert now["closeness"] == pytest.approx(then["closeness"])
 
@@ -94,7 +95,11 @@ def test_a_released_run_is_reported_with_the_figures_on_its_summary(record, tmp_
     done = fieldplan("report", results_of(record), "-o", tmp_path / "report.xlsx")
     assert done.exit_code == 0, done.stderr
     summary = openpyxl.load_workbook(results_of(record))["Summary"]
-    tiles = [cell.value for cell in summary[6] if isinstance(cell.value, int | float)]
+    rows = (
+        [value for value in row if isinstance(value, int | float)]
+        for row in summary.iter_rows(max_col=48, values_only=True)
+    )
+    tiles = next(filter(None, rows))
     reported = numbers(openpyxl.load_workbook(tmp_path / "report.xlsx").worksheets[0])
     assert tiles and all(any(tile == pytest.approx(value) for value in reported) for tile in tiles)
 

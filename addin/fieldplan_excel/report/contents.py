@@ -37,20 +37,25 @@ class Contents:
 
     def __init__(self, report: Report, plan: int) -> None:
         self._report, self._plan = report, plan
-        blocks = {**report.blocks(plan), "warnings": Text("warnings", "Warnings", "\n".join(report.warnings))}
+        # Blocks of different kinds may share a key, as a study's text and table of risk do.
+        blocks = {
+            (kind, key): one for kind in KINDS.values() for key, one in report.blocks(plan, kind).items()
+        }
+        blocks[Text, "warnings"] = Text("warnings", "Warnings", "\n".join(report.warnings))
+        blocks.pop((Text, "checks"), None)  # The Summary's count of them: a report has their table.
+        self._later = {_name(one): page for page in report.pages[1:] for one in page.blocks}
+        self._is_recommended = plan == report.selected or bool(report.recommendation)
+        for name, block in blocks.items():
+            if name not in self._later:
+                if not self._is_recommended and isinstance(block, Text) and block.key in _OF_ONE_PLAN:
+                    blocks[name] = replace(block, text="")
+            elif (
+                isinstance(block, Table) and not block.title
+            ):  # On its own sheet, it goes by the sheet's title.
+                blocks[name] = replace(block, title=self._later[name].title)
+            elif isinstance(block, Facts) and not block.title and report.plans:
+                blocks[name] = replace(block, title=report.plans[plan])
         self._blocks = blocks
-        later = {one.key for page in report.pages[1:] for one in page.blocks}
-        for key in (key for key in _OF_ONE_PLAN if key in blocks and key not in later):
-            if plan != report.selected and not report.recommendation:
-                blocks[key] = Text(key, "", "")
-        for page in report.pages[1:]:
-            # On its own sheet, a lone table goes by the sheet's title.
-            for key in (one.key for one in page.blocks if isinstance(one, Table) and not one.title):
-                self._blocks[key] = replace(self._blocks[key], title=page.title)
-            for key in (one.key for one in page.blocks if isinstance(one, Facts) and not one.title):
-                self._blocks[key] = replace(
-                    self._blocks[key], title=report.plans[plan] if report.plans else ""
-                )
         self._values = self._list_values()
 
     def value(self, placeholder: Placeholder) -> tuple[Value, str]:
@@ -62,15 +67,17 @@ class Contents:
             return None, ""
         raise self._unknown(placeholder)
 
-    def blocks(self, placeholder: Placeholder, placed: Collection[str]) -> list[Block]:
-        """The blocks to show. ``placed`` holds the keys that the template names, which ``*`` leaves out."""
+    def blocks(self, placeholder: Placeholder, placed: Collection[tuple[str, str]]) -> list[Block]:
+        """The blocks to show. ``placed`` holds each (kind, key) that the template names, which ``*`` omits."""
         kind = KINDS.get(placeholder.kind)
         if kind is None:
             raise self._unknown(placeholder)
         if placeholder.name == EVERY_OTHER:
-            found = [block for block in self._of_the_plan() if fold(block.key) not in placed]
+            found = [
+                block for block in self._of_the_plan() if (placeholder.kind, fold(block.key)) not in placed
+            ]
         else:
-            found = [block for key, block in self._blocks.items() if fold(key) == fold(placeholder.name)]
+            found = [block for block in self._blocks.values() if fold(block.key) == fold(placeholder.name)]
         found = [block for block in found if isinstance(block, kind)]
         if not found and not placeholder.optional and placeholder.name != EVERY_OTHER:
             raise self._unknown(placeholder)
@@ -81,7 +88,7 @@ class Contents:
         """Every placeholder that this report can fill, with its title or value."""
         listed = {str(Placeholder("", name, False)): shown(*found) for name, found in self._values.items()}
         for kind, block_type in KINDS.items():
-            for key, block in self._blocks.items():
+            for (_, key), block in self._blocks.items():
                 if isinstance(block, block_type):
                     listed[str(Placeholder(kind, key, False))] = block.title
         return listed
@@ -90,17 +97,15 @@ class Contents:
         """The blocks of the pages that have a drop-down, then what only the Summary has, and the maps."""
         summary, *pages = self._report.pages
         of_plans = [page for page in pages if page.in_report and any(map(follows_plan, page.blocks))]
-        keys = [one.key for page in of_plans for one in page.blocks]
-        keys += [one.key for one in summary.blocks]
-        keys += [one.key for page in pages for one in page.blocks if isinstance(one, Heatmap)]
-        elsewhere = {one.key for page in pages for one in page.blocks if not isinstance(one, Heatmap)}
-        blocks = [self._blocks[key] for key in dict.fromkeys(keys) if key in self._blocks]
-        if self._plan == self._report.selected or self._report.recommendation:
+        maps = [one for page in pages for one in page.blocks if isinstance(one, Heatmap)]
+        names = map(_name, (*(one for page in of_plans for one in page.blocks), *summary.blocks, *maps))
+        blocks = [self._blocks[name] for name in dict.fromkeys(names) if name in self._blocks]
+        if self._is_recommended:
             return blocks
         # The Summary's own blocks do not follow the drop-down, and must not pass for this plan's.
         return [
             block
-            if block.key in elsewhere or block.key in _STANDARD
+            if block.key in _STANDARD or (_name(block) in self._later and not isinstance(block, Heatmap))
             else replace(block, title=f"{block.title} (for {self._values['recommended'][0]})".lstrip())
             for block in blocks
         ]
@@ -120,7 +125,7 @@ class Contents:
             scenario = f"recommended, and shown for the {report.choice_noun} {plan}"
             texts |= {"plan": report.recommendation, "recommended": report.recommendation, "choice": scenario}
         values: dict[str, tuple[Value, str]] = {name: (text, "") for name, text in texts.items()}
-        for key, block in self._blocks.items():
+        for (_, key), block in self._blocks.items():
             if isinstance(block, Text):
                 values.setdefault(key, (str(block.text), ""))
             for fact in block.facts if isinstance(block, Facts) else ():
@@ -145,6 +150,10 @@ def find_plan(report: Report, name: str) -> int:
         if candidate in folded:
             return folded.index(candidate)
     raise InputError(f'These results have no plan "{name}". {suggestion(name, report.plans)}')
+
+
+def _name(block: Block) -> tuple[type, str]:
+    return type(block), block.key
 
 
 def _is_empty(block: Block) -> bool:

@@ -76,7 +76,7 @@ def lay_out(sheets: Sequence[TemplateSheet], contents: Contents) -> Layout:
         )
     findings = Findings()
     found = [find_slots(sheet, findings) for sheet in sheets]
-    named = {fold(slot.placeholder.name) for slots, _ in found for slot in slots}
+    named = {(slot.placeholder.kind, fold(slot.placeholder.name)) for slots, _ in found for slot in slots}
     edits, drawings = [], []
     for sheet, (slots, values) in zip(sheets, found, strict=True):
         filled, widths = [], dict[int, float]()

@@ -187,9 +187,10 @@ class Report:
     choice_noun: str = "scenario"
     """What ``plans`` then are."""
 
-    def blocks(self, plan: int) -> dict[str, Block]:
-        """Every block by key, as it stands for one plan. Later pages win over the Summary."""
-        return {block.key: for_plan(block, plan) for page in self.pages for block in page.blocks}
+    def blocks(self, plan: int, kind: type = object) -> dict[str, Block]:
+        """Every block, or those of one kind, by key, as it stands for one plan. Later pages win over the Summary."""
+        every = (block for page in self.pages for block in page.blocks)
+        return {block.key: for_plan(block, plan) for block in every if isinstance(block, kind)}
 
 
 def with_unit(title: str, unit: str) -> str:

@@ -264,6 +264,13 @@ def test_a_map_is_placed_as_a_picture_in_its_own_colours(fill):
     assert halves == [(62, 128, 196), (20, 100, 50)]
 
 
+def test_a_text_and_a_table_may_share_a_key(fill):
+    report = small_report(Table("risk", "", [Column("Low")], [[7]]), summary=[Text("risk", "", "Some.")])
+    cells = {"A1": "{{text:risk}}", "A2": "{{table:plan}}", "A3": "{{table:*}}"}
+    rows = rows_of(fill(cells, report))
+    assert (rows[0], rows[5:7]) == (["Some."], [["Low"], [7]])
+
+
 def test_the_decision_is_the_reported_plans_own_or_is_left_out(fill):
     cells = {"A1": "{{text:decision?}}", "A2": "{{plan}}"}
     fixed = small_report(summary=[Text("decision", "", "Do little.")])

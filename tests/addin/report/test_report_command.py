@@ -68,7 +68,9 @@ def test_a_report_has_the_numbers_of_the_plan_that_was_asked_for(tmp_path):
     third = run_json(book, results := tmp_path / "results.xlsx")["plans"][2]
     rows = report(results, "--plan", "3")
     assert rows[1][0].startswith("Plan 3: chosen instead of")
-    assert any(row[:2] == pytest.approx(list(third["objectives"].values())) for row in rows)
+    assert any(
+        row[:2] == pytest.approx([third["objectives"][goal] for goal in ("cost", "reserves")]) for row in rows
+    )
     assert all([name, wells] in (row[:2] for row in rows) for name, wells in third["workload"].items())
 
 
