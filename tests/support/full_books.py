@@ -68,6 +68,6 @@ def full_sheets(study):
         uses = ["Rig days", *[20, 4.5, 2, 1] * 3]
         filled["Treatments"] = [[*row, use] for row, use in zip(filled["Treatments"], uses, strict=True)]
     if study == "wells":  # One more well, known only by its history.
-        filled["Wells"] = [*filled["Wells"], ["P-1", None, 900, *[None] * 7]]
+        filled["Wells"] = [*filled["Wells"], ["P-1", None, 900, 9e6, None, 2028, 4000, 10, 2e5, None]]
         filled["History"] = full_sheets("forecast")["History"]
     return _OPTIONAL.get(study, {}) | filled

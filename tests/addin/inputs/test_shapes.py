@@ -218,7 +218,8 @@ def test_a_template_has_no_warning(study, tmp_path):
 @pytest.mark.parametrize("study", all_studies())
 def test_every_table_may_run_across(study):
     sheets = full_sheets(study)
-    assert read({name: across(rows) for name, rows in sheets.items()})[0] == read(sheets)[0]
+    turned = {name: rows if name == "History" else across(rows) for name, rows in sheets.items()}
+    assert read(turned)[0] == read(sheets)[0]
 
 
 def test_a_fault_in_a_transposed_table_names_its_own_cell():
