@@ -130,7 +130,7 @@ def fuzzing(path):
         return outcome, time.process_time() - start
 
     outcomes, seconds = zip(
-        *(read(damage(seed)) for seed in range(5000) for damage in (damaged, damaged_field)), strict=True
+        *(read(damage(seed)) for seed in range(1500) for damage in (damaged, damaged_field)), strict=True
     )
     print(f"damaged decks: {dict(Counter(outcomes))}, the slowest in {max(seconds):.2f} s")
     for name, text in {

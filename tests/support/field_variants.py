@@ -301,6 +301,9 @@ ROCK_AND_FLUIDS = {
     | _plus("tabdims", "SATOPTS\n HYSTER /")
     | _plus("rock", "EHYSTR\n 0.1 0 0.1 1* KR /")
     | {"regions": f"IMBNUM\n {CELLS}*2 /"},
+    "hysteresis_by_default": _plus("tabdims", "SATOPTS\n HYSTER /")
+    | _plus("rock", "EHYSTR\n 0.1 1 0.1 1* KR /")
+    | {"regions": _by_cell("SATNUM", lambda i, j, k: 1 + k % 2)},
     "no_redissolving": _GAS_CAP
     | {"time": f"DRSDT\n 0 /\n{_STEPS}WELTARG\n 'I*' WRAT 380 /\n/\nTSTEP\n 12*30 /"},
     "gas_injection": _LIVE | _later("WCONINJE\n I1 GAS OPEN RATE 50000 1* 320 /\n/", _LIVE["injectors"]),

@@ -22,6 +22,8 @@ from fieldplan.reservoir.wells import Role
 
 #: To a simulator a water-cut limit of 0 means none, so the strictest one is just above it.
 LEAST_WATER_CUT = 1e-9
+#: Days. In OPM Flow a new pressure opens a well again that WECON has shut, so a step this short lets it shut again.
+_RECHECK = 0.5
 
 
 def keyword_text(keyword: Keyword) -> str:
@@ -66,6 +68,7 @@ class PlannedSchedule:
         self._days = self._plan.report_days(own.days)
         self._periods = self._plan.periods(self._days)
         self._step = 0
+        self._may_reopen = False
         self._reader = ScheduleReader(Contents(deck.name, deck.keywords), None)
         # By (keyword, well or group): the record last written, and the deck's own state that it overrode.
         self._written: dict[tuple[str, str], tuple[Record, object]] = {}
@@ -120,7 +123,7 @@ class PlannedSchedule:
             before = files
         while self._step < self._days.size:
             yield from self._planned_blocks()
-            yield self._pass(())
+            yield from self._pass(())
 
     def _report_steps(self, keyword: Keyword, before: tuple[Include, ...]) -> Iterator[_Block]:
         """The deck's report steps, split where the plan's are, each after the plan's controls for it."""
@@ -134,22 +137,23 @@ class PlannedSchedule:
                 yield from blocks
                 shared = set(files)
                 whole = self._days[self._step] > day - SAME_DAY
-                block = self._pass(files)
-                yield (
-                    replace(block, content=listing("DATES", [source]))
-                    if whole and keyword.name == "DATES"
-                    else block
-                )
+                yield from self._pass(files, source if whole and keyword.name == "DATES" else None)
                 if whole:
                     break
                 self._altered |= shared
             else:
                 self._altered.update(files)
 
-    def _pass(self, files: tuple[Include, ...]) -> _Block:
+    def _pass(self, files: tuple[Include, ...], date: Record | None = None) -> Iterator[_Block]:
+        """The next report step, which may end on the ``date`` of a record of DATES."""
         start = self._day
         self._step += 1
-        return _Block(round(self._day - start, 9), start, files)
+        days = self._day - start
+        if self._may_reopen and days > 2 * _RECHECK:
+            self._altered.update(files)
+            yield _Block(_RECHECK, start, files)
+            days -= _RECHECK
+        yield _Block(round(days, 9) if date is None else listing("DATES", [date]), start, files)
 
     def _is_replaced(self, keyword: Keyword) -> bool:
         """Whether the plan restates all of this keyword, so that the deck's own rates would only mislead."""
@@ -176,12 +180,15 @@ class PlannedSchedule:
     def _planned_blocks(self) -> list[_Block]:
         """The keywords that the plan needs at the start of the next report step."""
         changes: dict[str, list[Record]] = {}
+        wells = self._reader.wells.items()
+        limited = {name for name, well in wells if well.economic_limits or ("WECON", name) in self._written}
         if self._periods[self._step] >= 0:
             for keyword, name, wanted, own in self._wanted():
                 written, overridden = self._written.get((keyword, name), (None, None))
                 if wanted != written or own is not overridden:
                     self._written[keyword, name] = (wanted, own)
                     changes.setdefault(keyword, []).append(wanted)
+        self._may_reopen = any(each.items[0] in limited for each in changes.get("WELTARG", ()))
         order = ("GCONINJE", "WCONINJE", "WCONPROD", "WELTARG", "WECON", "WTEST")
         texts = [listing(keyword, changes.get(keyword, ())) for keyword in order]
         texts += [self._before_last_step] if self._step == self._days.size - 1 else []
@@ -222,7 +229,7 @@ class PlannedSchedule:
                 forecast = replace(carried_on(edited), pressure=well.control.pressure)
                 yield *control_record(name, forecast, units, well.status), well.control
             if plan.pressures is not None:
-                # Unlike WCONPROD, this does not open a well again that a limit has closed.
+                # Unlike WCONPROD, this leaves the well's status and its other limits alone.
                 restated = self._written.get(("WCONPROD", name), well.control)
                 yield "WELTARG", record(name, "BHP", edited.pressure / units.pressure), restated
         limits = well.economic_limits

@@ -45,8 +45,11 @@ def replayed(deck, text):
 def test_the_export_reads_back_as_the_plan_s_own_steps(name, deck):
     plan = PLANS[name]
     again = read_deck(replayed(deck, ExternalSimulator(deck).export(plan)))
-    for step, wanted in zip(again.steps, plan.steps(read_deck(deck)), strict=True):
-        assert step.days == pytest.approx(wanted.days)
+    model = read_deck(deck)
+    days = plan.report_days(model.days)
+    ends = np.searchsorted(again.days, days - 1e-6)
+    np.testing.assert_allclose(again.days[ends], days)
+    for step, wanted in zip(np.array(again.steps)[ends], plan.steps(model), strict=True):
         for control, other in zip(step.controls, wanted.controls, strict=True):
             for limit in ("role", "pressure", "water_rate", "liquid_rate", "openings", "water_cut_limit"):
                 assert_same_model(getattr(control, limit), getattr(other, limit), 1e-9, limit)
@@ -96,7 +99,15 @@ def test_flow_keeps_history_and_follows_the_plan_past_the_deck_s_end(deck):
     np.testing.assert_allclose(change, [-run.oil.sum(), run.injected.sum() - run.water.sum()], rtol=1e-3)
     assert 185 < run.pressure.min() < run.pressure.max() < 300
     again = ExternalSimulator(replayed(deck, simulator.export(PLANS["past the end"]))).simulate()
-    np.testing.assert_allclose(again.well_volumes, run.well_volumes, rtol=1e-6)
+    np.testing.assert_allclose(again.well_volumes.sum(axis=1), run.well_volumes.sum(axis=1), rtol=1e-6)
+
+
+@pytest.mark.usefixtures("_flow")
+def test_new_pressures_do_not_bring_a_watered_out_well_back(tmp_path):
+    plan = Plan([0, 360, 540, 720], [[80]] * 3, [[195], [190], [185]], [0.3], [215], longest_report=30)
+    run = ExternalSimulator(deck_file(tmp_path)).simulate(plan)
+    assert run.shut_days["P"] < 360
+    assert run.oil[run.days > 360].sum() < 0.03 * run.oil.sum()
 
 
 @pytest.mark.usefixtures("_flow")
