@@ -63,7 +63,10 @@ class Knapsacks:
         ``known`` values.
         """
         found, failed = known.copy(), np.arange(len(known))
-        heaviest, final = np.maximum(self._rows, 0).max(axis=1), ~self._rows[:, first:].any(axis=1)
+        heaviest, final = (
+            np.maximum(self._rows, 0).max(axis=1),
+            np.count_nonzero(self._rows[:, first:], axis=1) == 0,
+        )
         for later, now in _HELD_BACK:
             self._batch.set_most(self._most - np.where(final, now, later) * heaviest)
             self._batch.set_bounds(np.s_[:, :], self._lower, self._upper)
@@ -107,7 +110,7 @@ class Knapsacks:
         rows, most = self._rows[held, :size], self._most[:, held]
         for depth in range(_DEPTH + 1):
             rounded = np.ceil(point[:, :size] - WHOLE)
-            holds = (rounded @ rows.T <= most + 1e-13 * np.abs(most)).all(axis=1)[blocks]
+            holds = (rounded @ rows.T - most - 1e-13 * np.abs(most)).max(axis=1)[blocks] <= 0
             found[blocks[holds]], blocks = rounded[blocks[holds]], blocks[~holds]
             fractional = (np.abs(point - np.rint(point))[:, :size] > WHOLE)[blocks]
             if depth == _DEPTH or not fractional.any():
@@ -131,6 +134,7 @@ class _Batch:
         self, cost: Floats, rows: Floats, low: Floats, high: Floats, lower: Floats, upper: Floats
     ) -> None:
         self._blocks, count, self._size = rows.shape
+        self._high = high
         block, row, column = np.nonzero(rows)
         starts = np.searchsorted(block * count + row, np.arange(low.size))
         self._highs = highs.new_model(lower.ravel(), upper.ravel(), cost.ravel())
@@ -144,9 +148,10 @@ class _Batch:
         highs.checked(self._highs.changeColsBounds(len(places), places, lower.ravel(), upper.ravel()))
 
     def set_most(self, most: Floats) -> None:
-        """The rows' upper limits, (blocks, rows). They then have no lower ones."""
-        rows, none = np.arange(most.size, dtype=np.int32), np.full(most.size, -np.inf)
-        highs.checked(self._highs.changeRowsBounds(most.size, rows, none, most.ravel()))
+        """New upper limits, (blocks, rows), for rows that have no lower ones."""
+        for row in np.flatnonzero(most != self._high):
+            highs.checked(self._highs.changeRowBounds(row, -np.inf, most.flat[row]))
+        self._high = most
 
     def solve(self) -> tuple[Floats, Floats]:
         """The values, (blocks, columns), and the duals, (blocks, rows)."""

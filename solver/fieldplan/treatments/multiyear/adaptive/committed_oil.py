@@ -14,7 +14,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.errors import SolveError
 from fieldplan.progress import Progress
 from fieldplan.treatments.multiyear.adaptive.batch import greatest
 from fieldplan.treatments.multiyear.adaptive.lookahead import Lookahead
@@ -82,20 +81,17 @@ class CommittedOil:
         return sum(gain > 0 for gain in self._gains)
 
     def policy(self, branches: int) -> Policy | None:
-        """A policy of at most so many ``branches``. None on a stop, or if the figures defeat the solver."""
+        """A policy of at most so many ``branches``. None on a stop, or if bands can gain nothing."""
         counts, widths, nodes = band_counts(self._gains, branches), {}, 1
         for step, count in zip(self._lookahead.watched, counts, strict=True):
             if count > 1:
                 widths[step], nodes = np.full((nodes, count), 1 / count), nodes * count
-        try:
-            for last in [False] * _TUNING_PASSES + [True]:
-                if not widths or (tree := self._build(widths, whole=last)) is None:
-                    return None
-                costs = self._worst(tree, COST, self._model.horizon)
-                for step, cuts in tree.cuts.items():
-                    widths[step] = _evened(widths[step], costs, cuts.stakes)
-        except SolveError:
-            return None
+        for last in [False] * _TUNING_PASSES + [True]:
+            if not widths or (tree := self._build(widths, whole=last)) is None:
+                return None
+            costs = self._worst(tree, COST, self._model.horizon)
+            for step, cuts in tree.cuts.items():
+                widths[step] = _evened(widths[step], costs, cuts.stakes)
         assert tree is not None
         reserves = -(tree.wells * self._model.worst[RESERVES]).sum(axis=(1, 2))
         return Policy(tuple(self._branches(tree)), float(costs.max()), float(reserves.min()) + 0.0)

@@ -1,9 +1,11 @@
 """Partition and bound: refine each point of the front until it is close to its bound."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+from fieldplan.errors import SolveError
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.treatments.multiyear.adaptive.committed_oil import CommittedOil
@@ -22,8 +24,14 @@ from fieldplan.treatments.multiyear.static import StaticPlanner
 _LEAST_SAVING = 1e-6
 # Up to this many years to plan, one linear program for the whole policy is quick, and running totals add little.
 _SHORT_HORIZON = 3
-# Under ``committed oil`` the gap falls about as branches ** (-1 / (this × years watched)).
+# The branches in each round of ``committed oil``. Each builds its tree afresh, so there are few.
+_COMMITTED_ROUNDS = (6, 25, 100, 400)
+# Its gap falls about as branches ** (-1 / (this × years watched)). As that is rough, a round aims a little low and
+# grows enough to add a band, and the most branches are tried even if the forecast is a few times more.
 _GAP_POWER = 0.9
+_AIMED_GAP = 0.95 * ACCEPTED_GAP
+_LEAST_GROWTH = 1.5
+_MOST_OVERSHOOT = 4
 # Branches left to the planner stop at this many workloads, beyond which results grow slow to write and to open.
 _MOST_AUTOMATIC_WORKLOADS = 50_000
 
@@ -126,35 +134,40 @@ class AdaptivePlanner:
         """Each round's policy, or None. The caller adds the best so far to ``history`` before asking for the next."""
         options, progress, plan = self._options, self._progress, self._fixed(floor)
         model, rule, branches = self._model.affordable(plan.cost), options.partition, options.usual_branches
-        committed = None
         if rule == "committed oil" or (rule == "automatic" and len(model.open_years) > _SHORT_HORIZON):
-            committed = CommittedOil(model, plan, floor, progress)
-            for budget in sorted({min(branches, most) for most in (6, 25, 100, 400, branches)}):
-                yield committed.policy(budget)
-        if committed is None or (rule == "automatic" and history[-1] is history[0]):
-            refine = refine_voronoi if rule == "Voronoi" else refine_bands
-            yield from (
-                found.as_policy() if found else None
-                for found in refine(model, plan, floor, branches, progress)
-            )
-        if not options.grows:
-            return
+            budgets = sorted({min(branches, most) for most in (*_COMMITTED_ROUNDS, branches)})
+            yield from self._committed_rounds(model, history, floor, bound, budgets)
+            if rule == "committed oil" or history[-1] is not history[0]:
+                return
+        refine = refine_voronoi if rule == "Voronoi" else refine_bands
+        yield from (
+            found.as_policy() if found else None for found in refine(model, plan, floor, branches, progress)
+        )
+        if options.grows and len(model.open_years) <= _SHORT_HORIZON:
+            yield from self._committed_rounds(model, history, floor, bound, [])
 
+    def _committed_rounds(
+        self, model: Model, history: list[Policy], floor: float, bound: float, budgets: list[int]
+    ) -> Iterator[Policy | None]:
+        """A round with each of the ``budgets`` of branches. If more are allowed, as many as should close the gap."""
+        options, branches, before = self._options, self._options.usual_branches, math.inf
         most = min(
             options.most_branches(*model.min_wells.shape), _MOST_AUTOMATIC_WORKLOADS // model.min_wells.size
         )
-        gap, before = _gap(history[-1], bound), math.inf
-        # A round that closes under a twentieth of the gap shows that more branches are not the cure.
-        while ACCEPTED_GAP < gap < 0.95 * before and branches < most:
-            committed = committed or CommittedOil(model, plan, floor, progress)
-            needed = branches * max(
-                (gap / (0.95 * ACCEPTED_GAP)) ** (_GAP_POWER * committed.years_watched), 1.5
-            )
-            if needed > 4 * most:
-                return
-            branches = min(math.ceil(needed), most)
-            yield committed.policy(branches)
-            gap, before = _gap(history[-1], bound), gap
+        # If the figures defeat the solver, the best policy so far stands, and its gap shows it.
+        with contextlib.suppress(SolveError):
+            committed = CommittedOil(model, self._fixed(floor), floor, self._progress)
+            yield from map(committed.policy, budgets)
+            while options.grows and branches < most:
+                gap = (history[-1].cost - bound) / (abs(history[-1].cost) or 1.0)
+                # A round that closes under a twentieth of the gap shows that more branches are not the cure.
+                if not ACCEPTED_GAP < gap < 0.95 * before:
+                    return
+                growth = (gap / _AIMED_GAP) ** (_GAP_POWER * committed.years_watched)
+                if (needed := branches * max(growth, _LEAST_GROWTH)) > _MOST_OVERSHOOT * most:
+                    return
+                branches, before = min(math.ceil(needed), most), gap
+                yield committed.policy(branches)
 
     def _evolved_rounds(self) -> list[list[Policy]]:
         def largest_gap(policies: list[Policy]) -> float:
@@ -180,7 +193,3 @@ class AdaptivePlanner:
             return policy
         fixed = self._fixed(policy.reserves)
         return fixed.as_policy() if fixed.cost <= policy.cost else policy
-
-
-def _gap(policy: Policy, bound: float) -> float:
-    return (policy.cost - bound) / (abs(policy.cost) or 1.0)
