@@ -213,8 +213,16 @@ class WellSystem:
             settled = wellbore.solve_wells(self._completions, settings, earlier, flow)
         self.binding = self._unbound
         for limits in self._group_limits:
-            if self._limit_by_group(limits):
-                settled = wellbore.solve_wells(self._completions, settings, earlier, flow)
+            free, before = self.rates.copy(), self.binding
+            for _ in range(2):
+                self.binding = before
+                fractions = self._limit_by_group(limits, free)
+                if (fractions < 1).any():
+                    settled = wellbore.solve_wells(self._completions, settings, earlier, flow)
+                if len(self.binding.guides) - len(before.guides) < 2:
+                    break
+                # A well's fluids change a little as it is cut back, which matters where two limits bind.
+                np.divide(self.rates, fractions[:, None], out=free, where=fractions[:, None] > 0)
         return settled
 
     def _limit_by_tubing(self) -> bool:
@@ -231,21 +239,24 @@ class WellSystem:
                 self.settings.limits[well, ON_THP], binds = row, True
         return binds
 
-    def _limit_by_group(self, limits: list[GroupLimit]) -> bool:
+    def _limit_by_group(self, limits: list[GroupLimit], free: Floats) -> Floats:
+        """Hold wells to their shares of the limits, and return the fraction of its ``free`` rates that each keeps."""
         assert self._tree is not None
-        fractions, owners = self._tree.share(limits, self.rates, self._potentials)
+        fractions, owners = self._tree.share(limits, free, self._potentials)
+        members = np.any([limit.members for limit in limits], axis=0)
+        self.settings.limits[members, ON_GROUP, TARGET] = UNLIMITED
         for number in np.unique(owners[owners >= 0]):
             limit, held = limits[number], owners == number
             rows = self.settings.limits[:, ON_GROUP]
             rows[held, :3] = limit.coefficients[held]
-            rows[held, TARGET] = (fractions * (limit.coefficients * self.rates).sum(axis=1))[held]
+            rows[held, TARGET] = (fractions * (limit.coefficients * free).sum(axis=1))[held]
             if rows[held, TARGET].any():
                 guides = self._tree.guides(limit, self._potentials) * held
                 self.binding = Binding(
                     np.r_[self.binding.coefficients, [limit.coefficients]],
                     np.r_[self.binding.guides, [guides]],
                 )
-        return bool((owners >= 0).any())
+        return fractions
 
     def resume(self, settings: WellSettings, binding: Binding, properties: Properties) -> None:
         """Solve the wells again as they were in a time step that had these final ``settings``."""
