@@ -35,7 +35,7 @@ def speed(*names):
         run, ours = spent(lambda model=model: Simulator(model).run())
         flow, theirs = spent(ExternalSimulator(public_decks()[name]).run)
         print(
-            f"{name}: {ours:.2f} s and {reading:.2f} s to read, Flow {theirs:.1f} s: {theirs / ours:.1f} times as fast, "
+            f"{name}: {ours:.2f} s and {reading:.2f} s to read, Flow {theirs:.1f} s: {theirs / ours:.1f} times, "
             f"or {theirs / (ours + reading):.1f} with reading; final oil {differences(run.production, flow)[0]:+.2%}",
             flush=True,
         )

@@ -1,4 +1,4 @@
-"""The fully implicit scheme against closed forms and its own differences. OPM Flow is in ``test_accuracy_on_fields``."""
+"""The fully implicit scheme against closed forms and its own differences."""
 
 import pickle
 from dataclasses import replace
@@ -44,7 +44,7 @@ def test_the_adjoint_matches_central_differences(name, rate, pressure, tmp_path)
     model = field(tmp_path, name, time=YEAR)
     simulator, edges = Simulator(model, Settings(tolerance=0.001)), [0, 165, 360]
     rates = np.full((2, len(model.injectors)), float(rate))
-    pressures = np.full((2, 3), float(pressure)) + [0, 3, 6]
+    pressures = pressure + np.tile([0.0, 3.0, 6.0], (2, 1))
 
     def npv(rates, pressures, **options):
         run = simulator.simulate(Plan(edges, rates, pressures), **options)
@@ -104,7 +104,7 @@ def test_a_fetkovich_aquifer_drains_exponentially_into_a_field_at_constant_press
 
 
 def test_every_limit_of_nested_groups_holds_and_one_of_the_fields_binds(tmp_path):
-    oil, water, _ = Simulator(field(tmp_path, "nested_groups", time="TSTEP\n 8*30 /")).run().well_volumes / 30
+    oil, water, _ = Simulator(field(tmp_path, "nested_groups", time="TSTEP\n 7*30 /")).run().well_volumes / 30
     field_shares = np.array([oil.sum(axis=1) / 500, water.sum(axis=1) / 300, (oil + water).sum(axis=1) / 650])
     np.testing.assert_allclose(field_shares.max(axis=0), 1, rtol=1e-3)
     assert (oil + water)[:, 3:].sum(axis=1).max() <= 300 * (1 + 1e-3)

@@ -9,7 +9,9 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel, routine
 
 #: A coupling is strong from this share of its row's largest. Thin layers and tight faults then coarsen apart.
-_STRONG = 0.25
+_STRONG = 0.1
+#: An unknown whose largest coupling is under this share of its diagonal needs no coarse level.
+_ISOLATED = 0.02
 #: The weight of the Jacobi step that smooths the interpolation: 4/3 over the spectral radius, 2.
 _SMOOTHING = 2 / 3
 #: A level of this many unknowns is inverted outright.
@@ -111,7 +113,7 @@ def aggregate(starts: Places, columns: Places, values: Floats, weights: Floats, 
         for entry in range(starts[row], starts[row + 1]):
             weights[entry] = 0.0
             if columns[entry] != row:
-                if -values[entry] >= _STRONG * largest and largest > 0.02 * abs(diagonal):
+                if -values[entry] >= _STRONG * largest and largest > _ISOLATED * abs(diagonal):
                     weights[entry] = -values[entry]
                     strong -= values[entry]
                 else:

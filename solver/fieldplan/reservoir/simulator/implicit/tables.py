@@ -60,6 +60,7 @@ def look_up(tables: Tables, table: int, x: Dual) -> tuple[Dual, Dual]:
     segments, ranges = vectors(tables.segments, 5), vectors(tables.ranges, 2)
     bucket = min(max((x[0] - ranges[table, 0]) * ranges[table, 1], 0.0), _BUCKETS - 1.0)
     row = Index(tables.buckets[Index(table) * Index(_BUCKETS) + (Index(bucket) & Index(_BUCKETS - 1))])
+    row += Index(x[0] >= segments[row, 0])  # The usual step, without a branch to mispredict.
     while x[0] >= segments[row, 0]:
         row += Index(1)
     return linear(segments[row, 1], segments[row, 2], x), linear(segments[row, 3], segments[row, 4], x)
