@@ -3,22 +3,22 @@
 ``python -m fieldplan_excel.cli.reference`` rewrites them in ``docs/``.
 """
 
+import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import click
 
 from fieldplan_excel.cli import cli
 from fieldplan_excel.files.resources import resource
 from fieldplan_excel.inputs.declare import Field, InputTable
-from fieldplan_excel.inputs.kinds import as_text
+from fieldplan_excel.inputs.kinds import Choice, as_text
 from fieldplan_excel.studies import all_studies, identity_settings
 from fieldplan_excel.studies.planning import CHOICE_TABLES, COMMON_SETTINGS
-from fieldplan_excel.studies.study import Study
 
 _GENERATED = (
     "<!-- Written by `python -m fieldplan_excel.cli.reference`: change the declarations, not this page. -->"
 )
+_YES_NO = {"TRUE": "yes", "FALSE": "no"}
 
 
 def pages() -> dict[str, str]:
@@ -29,45 +29,42 @@ def pages() -> dict[str, str]:
 def _sheets() -> Iterator[str]:
     yield f"# Input sheets\n\n{_GENERATED}"
     yield (
-        "Every workbook has a `Settings` sheet with the columns `Setting` and `Value`. "
-        "[Workbooks](workbooks.md) says how tables are found and what may be typed in them."
+        "Every workbook has a `Settings` sheet with the columns `Setting` and `Value`. A name in **bold** is required. "
+        "Check names any value that is out of range. [Workbooks](workbooks.md) says what may be typed."
     )
-    yield _fields("Setting", identity_settings())
+    yield _fields(identity_settings())
+    described: dict[InputTable, str] = {}
     for study in all_studies().values():
-        yield from _study(study)
-    yield "## All planning studies\n\n### Settings"
-    yield _fields("Setting", COMMON_SETTINGS)
-    for table in CHOICE_TABLES:
-        yield from _table(table)
+        yield f"## {study.name}\n\nSee [{study.title}]({study.name}.md)."
+        if own := [field for field in study.settings if field not in COMMON_SETTINGS]:
+            yield f"### Settings\n\n{_fields(study.units.fields(own))}"
+        for table in (table for table in study.tables if table not in CHOICE_TABLES):
+            first = described.setdefault(table, study.name)
+            yield _table(study.units.table(table), "" if first == study.name else first)
+    yield f"## All planning studies\n\n### Settings\n\n{_fields(COMMON_SETTINGS)}"
+    yield from map(_table, CHOICE_TABLES)
 
 
-def _study(study: Study[Any]) -> Iterator[str]:
-    yield f"## {study.name}\n\n{study.question} See [{study.title}]({study.name}.md)."
-    if own := [field for field in study.settings if field not in COMMON_SETTINGS]:
-        yield "### Settings"
-        yield _fields("Setting", study.units.fields(own))
-    for table in study.tables:
-        if table not in CHOICE_TABLES:
-            yield from _table(study.units.table(table))
+def _table(table: InputTable, as_in: str = "") -> str:
+    heading = f"### {table.name}{' (optional)' if table.optional else ''}"
+    if as_in:
+        return f"{heading}\n\nAs in [{as_in}](#{as_in})."
+    further = "" if table.further is None else f"\n- *Further columns*: {table.further.help}"
+    return f"{heading}\n\n{table.help} Up to {table.max_rows:,} rows.\n\n{_fields(table.fields)}{further}"
 
 
-def _table(table: InputTable) -> Iterator[str]:
-    yield f"### {table.name}{' (optional)' if table.optional else ''}"
-    yield f"{table.help} Up to {table.max_rows:,} rows."
-    text = _fields("Column", table.fields)
-    yield text if table.further is None else f"{text}\n{_row('*further columns*', table.further)}"
-
-
-def _fields(noun: str, fields: Sequence[Field]) -> str:
-    rows = [_row(field.header, field) for field in fields]
-    return "\n".join([f"| {noun} | Takes | Default | Meaning |", "|---|---|---|---|", *rows])
-
-
-def _row(name: str, field: Field) -> str:
-    default = "required" if field.required else "blank" if field.default is None else as_text(field.default)
-    default = {"TRUE": "yes", "FALSE": "no"}.get(default, default)
-    cells = (name, field.kind.describe(), default, field.help)
-    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+def _fields(fields: Sequence[Field]) -> str:
+    """A line for each meaning, so fields that are described alike share one."""
+    names: dict[str, list[str]] = {}
+    for field in fields:
+        meaning = field.help
+        if isinstance(field.kind, Choice) and not all(option in meaning for option in field.kind.options):
+            meaning += f" One of: {', '.join(field.kind.options)}."
+        if field.default is not None:
+            default = as_text(field.default)
+            meaning += f" Default: {_YES_NO.get(default, default)}."
+        names.setdefault(meaning, []).append(f"**{field.header}**" if field.required else field.header)
+    return "\n".join(f"- {', '.join(alike)}: {meaning}" for meaning, alike in names.items())
 
 
 def _commands() -> Iterator[str]:
@@ -78,7 +75,9 @@ def _commands() -> Iterator[str]:
 
 def _help(context: click.Context) -> Iterator[str]:
     command = context.command
-    yield f"## {context.command_path}\n\n```text\n{command.get_help(context)}\n```"
+    text = command.get_help(context).partition("\nCommands:")[0]
+    text = re.sub(r"\n  -h, --help .*", "", text).strip().removesuffix("Options:").strip()
+    yield f"## {context.command_path}\n\n```text\n{text}\n```"
     if isinstance(command, click.Group):
         for name in command.list_commands(context):
             if (child := command.get_command(context, name)) is not None and not child.hidden:

@@ -1,7 +1,6 @@
 """Writes the functions' page of the docs from their declarations."""
 
 from fieldplan_excel.excel.functions import FUNCTIONS, REFUSAL
-from fieldplan_excel.excel.functions.declare import WorksheetFunction
 from fieldplan_excel.excel.functions.plans import FRONT_SECONDS
 
 _INTRODUCTION = f"""# Worksheet functions
@@ -25,12 +24,15 @@ These functions come with the add-in, in Excel for Windows. **Functions** on the
 
 
 def reference_page() -> str:
-    return "\n".join([_INTRODUCTION, *map(_section, FUNCTIONS.values())])
-
-
-def _section(function: WorksheetFunction) -> str:
-    rows = "".join(f"| `{argument.name}` | {argument.help} |\n" for argument in function.arguments)
-    return (
-        f"## {function.name}\n\n`={function.signature}`\n\n{function.help}\n\n"
-        f"| Argument | Meaning |\n|---|---|\n{rows}"
-    )
+    described: set[tuple[str, str]] = set()
+    sections = [_INTRODUCTION + "\nAn argument is described where it first appears.\n"]
+    for function in FUNCTIONS.values():
+        arguments = [
+            (one.name, one.help) for one in function.arguments if (one.name, one.help) not in described
+        ]
+        described.update(arguments)
+        lines = "".join(f"- `{name}`: {meaning}\n" for name, meaning in arguments)
+        sections.append(
+            f"## {function.name}\n\n`={function.signature}`\n\n{function.help}\n\n{lines}".rstrip() + "\n"
+        )
+    return "\n".join(sections)
