@@ -104,7 +104,7 @@ def test_flow_keeps_history_and_follows_the_plan_past_the_deck_s_end(deck):
 
 @pytest.mark.usefixtures("_flow")
 def test_new_pressures_do_not_bring_a_watered_out_well_back(tmp_path):
-    plan = Plan([0, 360, 540, 720], [[80]] * 3, [[195], [190], [185]], [0.3], [215], longest_report=30)
+    plan = Plan([0, 360, 540, 720], [[80]] * 3, [[195], [190], [185]], [0.3], [260], longest_report=30)
     run = ExternalSimulator(deck_file(tmp_path)).simulate(plan)
     assert run.shut_days["P"] < 360
     assert run.oil[run.days > 360].sum() < 0.03 * run.oil.sum()
