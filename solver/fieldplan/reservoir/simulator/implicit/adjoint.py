@@ -57,6 +57,7 @@ class _Sweep:
         layout = equations.layout
         self._mass_adjoint = np.zeros((layout.size, layout.n))
         self._rates_adjoint = np.zeros((layout.well_of.size, layout.n))
+        self._bhp_adjoint = np.zeros(len(layout.model.wells))
         self._influx_adjoint = np.zeros(equations.aquifers.count)
         self._solution = np.zeros((layout.size, layout.n))
         self._of_well = (layout.well_of == np.arange(len(layout.model.wells))[:, None]).astype(np.float64)
@@ -67,6 +68,7 @@ class _Sweep:
         flow, properties, aquifers = equations.wells.flow, equations.properties, equations.aquifers
         cells = layout.completions.cells
         outputs_adjoint = np.zeros((flow.mode.size, OUTPUTS))
+        outputs_adjoint[:, BHP] = self._bhp_adjoint
         producing, injecting = step.wells.sign > 0, step.wells.sign < 0
         outputs_adjoint[:, RATES + OIL] = step.days * weights[0] * producing
         outputs_adjoint[:, RATES + WATER] = step.days * (weights[1] * producing - weights[2] * injecting)
@@ -98,7 +100,7 @@ class _Sweep:
         inputs_adjoint = self._through_wells(outputs_adjoint, rates_adjoint)
         head_adjoint = (rates_adjoint * flow.scatter[:, :, BHP]).sum(axis=1)
         head_adjoint += (inputs_adjoint[layout.well_of, :LINKS] * flow.by_bhp).sum(axis=1)
-        self._rates_adjoint = self._through_heads(step, head_adjoint)
+        self._rates_adjoint, self._bhp_adjoint = self._through_heads(step, head_adjoint)
         self._influx_adjoint -= aquifers.summed(
             step.influx.by_total * (influx_adjoint - adjoint[aquifers.cells, WATER])
         )
@@ -116,8 +118,8 @@ class _Sweep:
             total[:, RATES:] -= np.einsum("k,kwc->wc", levels_adjoint @ inverse, coefficients)
         return np.asarray(np.einsum("wo,wos->ws", total, wells.flow.response))
 
-    def _through_heads(self, step: Timestep, head_adjoint: Floats) -> Floats:
-        """From derivatives in a step's heads, those in the connections' rates of the step before."""
+    def _through_heads(self, step: Timestep, head_adjoint: Floats) -> tuple[Floats, Floats]:
+        """From derivatives in a step's heads, those in the connections' rates and the BHPs of the step before."""
         layout = self._layout
         starts = layout.completions.starts
         from_here = np.r_[np.cumsum(head_adjoint[::-1])[::-1], 0.0]
@@ -128,4 +130,4 @@ class _Sweep:
         adjoint = np.zeros_like(passing)
         for first, last in itertools.pairwise(starts):
             np.cumsum(passing[first:last], axis=0, out=adjoint[first:last])
-        return np.where(step.inflowing, adjoint, 0.0)
+        return np.where(step.inflowing, adjoint, 0.0), self._of_well @ (density_adjoint * step.density[:, 4])

@@ -54,7 +54,10 @@ _FOR_A_PLAN = 0.3
 
 
 class Timestep(NamedTuple):
-    """What the adjoint needs of a time step. ``inflowing`` [connection, component] set the wellbores' ``density``."""
+    """What the adjoint needs of a time step.
+
+    ``density`` has the wellbores' slopes in the last step's BHP, and in its rates that were ``inflowing``.
+    """
 
     report: int
     days: float
@@ -215,7 +218,8 @@ class Forward:
             return False
 
         if self._keep:
-            inflowing = (state["connection_rates"] > 0) & following[self._layout.well_of, None]
+            well_of = self._layout.well_of
+            inflowing = (state["connection_rates"] > 0) & (wells.settings.sign > 0)[well_of, None]
             settings = copy.deepcopy(wells.settings)
             self.tape.append(
                 Timestep(
@@ -228,7 +232,7 @@ class Forward:
                     influx,
                     settings,
                     wells.binding,
-                    wells.density[:, 0].copy(),
+                    np.where(following[well_of, None], wells.density[:, 0], 0.0),
                     inflowing,
                 )
             )

@@ -68,7 +68,7 @@ class WellSystem:
             *(np.zeros((wells, *shape)) for shape in by_well),
             *(np.zeros((connections, *shape)) for shape in by_connection),
         )
-        self.density = np.zeros((connections, 1, 4))
+        self.density = np.zeros((connections, 1, 5))
         self.lifted = np.ones(wells, np.bool_)
         self.binding = self._unbound = Binding(np.zeros((0, wells, 3)), np.zeros((0, wells)))
         self._scatter = np.zeros((connections, n, LINKS))
@@ -145,7 +145,7 @@ class WellSystem:
     ) -> Bools:
         """Fix what holds through a time step, from the cells and the wells' ``bhp`` and connection ``rates`` before it.
 
-        ``bhp`` is NaN for a well that was shut. Returns which wells' heads follow from those rates.
+        ``bhp`` is NaN for a well that was shut. Returns which wells' heads follow from those.
         """
         settings, layout = self.settings, self._layout
         settings.sign[:] = self._sign * open_wells
@@ -170,7 +170,7 @@ class WellSystem:
             self._potentials = self.rates.copy()
             settings.limits[:, ON_WATER:ON_THP, TARGET] = targets
             self._group_limits = self._tree.limits(voidage)
-        return ~new & (settings.sign > 0)
+        return ~new & (settings.sign != 0)
 
     def _find_heads(self, bhp: Floats, rates: Floats) -> None:
         cells = self._layout.cells

@@ -46,6 +46,8 @@ UNLIMITED = 1e30
 _LEAST_DRAWDOWN = 1e-9
 #: Bar. The mixture in a well that does not flow is what this drawdown would bring in.
 _RESTING_DRAWDOWN = 1e-3
+#: Bar. A dual has room for the three rates alone, so a density's slope in pressure is a difference over this.
+_NUDGE = 1e-4
 _TINY = 1e-100
 
 
@@ -352,7 +354,8 @@ def find_heads(
 ) -> None:
     """head = Σ ρ g Δz down the well, where ρ is that of all that flowed in below, at ``rates`` [connection, component].
 
-    ``density`` [connection, 1, dual] receives ρ above each connection, with its derivatives in that sum of rates.
+    ``density`` [connection, 1, 5] receives ρ above each connection, its derivatives in that sum of rates, and that in
+    the BHP.
     """
     for well in range(settings.sign.size):
         first, last = int(wells.starts[well]), int(wells.starts[well + 1])
@@ -368,6 +371,8 @@ def find_heads(
         for connection in range(first, last):
             region, pressure = regions[wells.cells[connection]], max(bhp[well] + head, 1.0)
             mixture = _mixture_density(pvt, tables, region, pressure, density[connection, 0])
+            squeezed = _mixture_density(pvt, tables, region, pressure + _NUDGE, density[connection, 0])
             put_dual(density, connection, 0, 3, mixture)
+            density[connection, 0, 4] = (squeezed[0] - mixture[0]) / _NUDGE
             head += GRAVITY * mixture[0] * wells.drop[connection]
             settings.head[connection] = head
