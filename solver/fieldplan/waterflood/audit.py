@@ -16,6 +16,8 @@ _INJECTION_TOLERANCE, _PRODUCTION_TOLERANCE = 0.005, 0.03
 # A volume a day that counts as no flow. The external engine keeps 0.001 m³/day in an injector planned at zero.
 _NO_FLOW = 0.02
 _PRESSURE_TOLERANCE = 0.002
+# Of the field's highest rate. A well that barely flows may lose more of one phase to some layers than it gains.
+_CROSSFLOW = 0.005
 # Of all that passed through the wells; and of what is in place, which an external simulator gives to seven figures.
 _BALANCE_TOLERANCE, _IN_PLACE_TOLERANCE = 0.01, 2e-4
 
@@ -85,62 +87,67 @@ def _well_faults(problem: WaterfloodProblem, result: WaterfloodResult, plan: Pla
     if (wells := plan.wells) is None:
         yield "there are no results for its wells"
         return
-    steps, deck = len(result.days), problem.well_limits
-    deck = deck if deck and deck.complete else None
+    if not np.allclose(wells.volumes[:, :, -len(result.days) :].sum(axis=3), plan.volumes, rtol=1e-9):
+        yield "the wells' volumes do not add up to the field's"
+    for name in wells.names:
+        for fault, found in _violations(problem, result, plan, wells, name):
+            if found.any():
+                realization, step = np.argwhere(found)[0]
+                yield f"{name} {fault} in {result.realizations[realization]}, by day {result.days[step]:,.0f}"
+
+
+def _violations(
+    problem: WaterfloodProblem, result: WaterfloodResult, plan: Plan, wells: WellResults, name: str
+) -> Iterator[tuple[str, Bools]]:
+    """Each rule that one well must keep, and where it does not: (realizations, report steps)."""
+    steps, column = len(result.days), wells.names.index(name)
     lengths = np.diff(result.days, prepend=result.start)
     elapsed = (result.days - lengths / 2 - result.start) / (result.days[-1] - result.start)
     periods = (elapsed * problem.limits.periods).astype(int)
-    if not np.allclose(wells.volumes[:, :, -steps:].sum(axis=3), plan.volumes, rtol=1e-9):
-        yield "the wells' volumes do not add up to the field's"
-    for column, name in enumerate(wells.names):
-        oil, water, injected = (wells.volumes[:, :, -steps:, column] / lengths).swapaxes(0, 1)
-        pressure, liquid = wells.pressures[:, -steps:, column], oil + water
-        faults = {"has a negative volume": np.minimum(np.minimum(oil, water), injected) < -_NO_FLOW}
-        target, limit, injecting = np.full(steps, np.inf), np.full(steps, np.nan), np.zeros(steps, bool)
-        if deck is not None and name in deck.wells:
-            own = (slice(-steps, None), deck.wells.index(name))
-            limit, injecting = deck.pressure[own], deck.injecting[own]
-            target = np.where(injecting, deck.rates[1][own], 0.0)
-            most = deck.rates[(slice(None), *own)] * (1 + _PRODUCTION_TOLERANCE) + _NO_FLOW
-            faults["produces while the deck has it shut"] = (
-                (liquid > _NO_FLOW) & ~deck.producing[own] & ~injecting
-            )
-            faults["passes the deck's limit on its rate"] = deck.producing[own] & (
-                (oil > most[0]) | (water > most[1]) | (liquid > most[2])
-            )
-        if name in result.injectors and plan.rates is not None and not plan.own_schedule:
-            planned = plan.rates[periods, result.injectors.index(name)]
-            target = planned if deck is None else np.where(injecting, planned, 0.0)
+    rates = (wells.volumes[:, :, -steps:, column] / lengths).swapaxes(0, 1)
+    (oil, water, injected), pressure = rates, wells.pressures[:, -steps:, column]
+    liquid = oil + water
+    yield "has a negative volume", rates.min(axis=0) < -_NO_FLOW - _CROSSFLOW * (plan.volumes / lengths).max()
+
+    # Without the deck's controls, only the plan's own are known.
+    target, limit, injecting = np.full(steps, np.inf), np.full(steps, np.nan), np.zeros(steps, bool)
+    if (deck := problem.well_limits) is not None and deck.complete:
+        own = (slice(-steps, None), deck.wells.index(name))
+        limit, injecting, producing = deck.pressure[own], deck.injecting[own], deck.producing[own]
+        target = np.where(injecting, deck.rates[1][own], 0.0)
+        most = deck.rates[(slice(None), *own)][:, None] * (1 + _PRODUCTION_TOLERANCE) + _NO_FLOW
+        yield "produces while the deck has it shut", (liquid > _NO_FLOW) & ~producing & ~injecting
+        yield (
+            "passes the deck's limit on its rate",
+            producing & (np.array([oil, water, liquid]) > most).any(axis=0),
+        )
+
+    if name in result.injectors and plan.rates is not None and not plan.own_schedule:
+        target = plan.rates[periods, result.injectors.index(name)]
+        if deck is not None and deck.complete:
+            target = np.where(injecting, target, 0.0)
             limit = np.where(
                 injecting, np.minimum(limit, problem.limits.max_pressures.get(name, np.inf)), limit
             )
             # Below its pressure limit at both ends of a step, while the field produces, it cannot fall far short.
-            has_outlet = plan.volumes[:, :2].sum(axis=1) > 0
-            free = injecting & has_outlet & (pressure < 0.98 * limit)
-            if deck is not None and not deck.lifted[-steps:, deck.wells.index(name)].any():
-                free = _with_previous(free & (pressure < deck.usual_pressures[1]), periods)
-                faults["takes less than planned for no reason"] = free & (injected < 0.8 * target - _NO_FLOW)
-        faults["injects more than planned"] = injected > target * (1 + _INJECTION_TOLERANCE) + _NO_FLOW
-        if name in result.producers and plan.pressures is not None:
-            limit = np.where(injecting, limit, plan.pressures[periods, result.producers.index(name)])
-        if name in result.producers and plan.water_cut_limits is not None:
-            too_wet = water > (plan.water_cut_limits[result.producers.index(name)] + 0.02) * liquid + _NO_FLOW
-            faults["flows on past its water-cut limit"] = _with_previous(_with_previous(too_wet))
-        # A well that stops within a step has no meaningful pressure at its end, so it must flow in the next too.
-        beyond = np.where(
-            injecting,
-            pressure > limit * (1 + _PRESSURE_TOLERANCE),
-            pressure < limit * (1 - _PRESSURE_TOLERANCE),
-        )
-        flowing = np.where(injecting, injected, liquid) > _NO_FLOW
-        same_limit = limit[1:] == limit[:-1]
-        faults["passes its pressure limit"] = (
-            (beyond & flowing)[:, :-1] & (beyond & flowing)[:, 1:] & same_limit
-        )
-        for fault, found in faults.items():
-            if found.any():
-                realization, step = np.argwhere(found)[0]
-                yield f"{name} {fault} in {result.realizations[realization]}, by day {result.days[step]:,.0f}"
+            below = pressure < np.minimum(0.98 * limit, deck.usual_pressures[1])
+            free = below & ~deck.lifted[own] & (plan.volumes[:, :2].sum(axis=1) > 0)
+            short = injected < 0.8 * target - _NO_FLOW
+            yield "takes less than planned for no reason", _with_previous(free, periods) & short
+    yield "injects more than planned", injected > target * (1 + _INJECTION_TOLERANCE) + _NO_FLOW
+
+    if name in result.producers and plan.pressures is not None:
+        limit = np.where(injecting, limit, plan.pressures[periods, result.producers.index(name)])
+    if name in result.producers and plan.water_cut_limits is not None:
+        # The limit is on the cut at a step's end. Three steps whose means pass it show that one end did.
+        too_wet = water > (plan.water_cut_limits[result.producers.index(name)] + 0.02) * liquid + _NO_FLOW
+        yield "flows on past its water-cut limit", _with_previous(_with_previous(too_wet))
+    # A well that stops within a step has no meaningful pressure at its end, so two steps must show it.
+    beyond = np.where(injecting, pressure - limit, limit - pressure) > _PRESSURE_TOLERANCE * limit
+    yield (
+        "passes its pressure limit",
+        _with_previous(beyond & (np.where(injecting, injected, liquid) > _NO_FLOW), periods),
+    )
 
 
 def _with_previous(holds: Bools, periods: Ints | None = None) -> Bools:

@@ -47,8 +47,14 @@ def solve(
 
         with threadpool_limits(1):
             result = _search_and_score(case, choose)
-    checks = require_passed([*result.checks, *audit(problem, result)])
-    return replace(result, checks=checks, notes=(*result.notes, *cautions(problem, result)))
+    checks = audit(problem, result)
+    if failed := [check.detail for check in checks if not check.passed]:
+        # If only a comparison is at fault, the plans themselves can still be shown.
+        note = f"The comparisons with other strategies are left out, as one failed its audit: {failed[0]}."
+        result = replace(result, baseline=None, deck_schedule=None, notes=(*result.notes, note))
+        checks = audit(problem, result)
+    passed = require_passed([*result.checks, *checks])
+    return replace(result, checks=passed, notes=(*result.notes, *cautions(problem, result)))
 
 
 def _search_and_score(case: Case, choose: Chooser | None) -> WaterfloodResult:

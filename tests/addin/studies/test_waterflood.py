@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 from dataclasses import replace
 
@@ -8,8 +9,10 @@ import pytest
 from fieldplan import SolveError
 from fieldplan.reservoir import synthetic_ensemble, write_deck, write_realization
 from fieldplan.waterflood.members import BuiltinMember
+from fieldplan_excel.results.saved import load_saved_file
 from tests.support.books import example_sheets, faults_of, fieldplan, run_json, write_book
 from tests.support.office import assert_recalculates, assert_valid, chart_count
+from tests.support.small_field import deck_with_history
 
 INJECTORS = ["I1", "I2", "I3", "I4", "I5", "I6"]
 RATES = [["Period", *INJECTORS], [1, 10, 20, 30, 40, 50, 60], [2, 60, 50, 40, 30, 20, 10]]
@@ -153,11 +156,15 @@ def test_all_faults_come_at_once_each_at_its_cell(folder):
         "Injectors": [["Well", "Min rate", "Max rate"], ["I11", 0, 5], ["I2", 90, None], ["I3", None, 25]],
         "Rates": [*RATES, [3, 1, 1, 1, 1, 1, "#N/A"]],
         "Prices": PRICES[:4],
+        "Producers": [["Well", "Min pressure"], ["P4", 200], ["I1", 200]],
     }
-    faults = "\n".join(faults_of(book(folder, tables, Max_total_rate=200)))
+    faults = "\n".join(faults_of(book(folder, tables, Max_total_rate=200, Max_rate_change=45)))
     for expected in (
         'Injectors!A2: "I11" is not an injector of the deck. Did you mean "I1"?',
         "Injectors!B3: the Min rate 90 is above the Max rate 80",
+        'Producers!A2: "P4" is not a producer of the deck.',
+        'Producers!A3: "I1" is not a producer of the deck. It is an injector.',
+        "Rates!B3: this is a change of 50",
         "Rates!A1: there are 3 periods",
         "Rates!D2: 30 is outside the limits of I3",
         "Rates!A3: these rates add up to 210",
@@ -178,6 +185,16 @@ def test_all_faults_come_at_once_each_at_its_cell(folder):
         ({"Min_rate": 100}, "above the Max rate"),
         ({"Engine": "external", "Spare_freedom": "yes"}, "exact gradients"),
         ({"Simulation_budget": 2}, "too small"),
+        ({"Plan_start": 3000}, "is not before the plan's end"),
+        ({"Plan_start": 900, "Plan_end": 800}, "is not before the plan's end"),
+        ({"Plan_start": "soon"}, "is not a date"),
+        ({"Plan_start": "03/04/2030"}, "ambiguous"),
+        ({"Plan_start": dt.datetime(1950, 1, 1)}, "not within the 200 years"),
+        ({"Plan_end": 60000}, "Excel's number for 2064-04-08"),
+        (
+            {"Producer_control": "pressure", "Min_pressure": 300},
+            "the Min pressure 300 is above the Max pressure",
+        ),
     ],
 )
 def test_bad_settings_are_refused_at_their_cell(folder, settings, words):
@@ -185,3 +202,75 @@ def test_bad_settings_are_refused_at_their_cell(folder, settings, words):
         line.startswith("Settings!B") and words in line
         for line in map(str.strip, faults_of(book(folder, **settings)))
     )
+
+
+def history_book(folder, tables=None, forecast=True, **settings):
+    deck_with_history(folder, forecast)
+    usual = {"Deck": "HISTORY.DATA", "Realizations": None, "Representatives": None, "Method": "evaluate"}
+    return book(folder, tables, **usual | settings)
+
+
+def test_a_plan_after_history_is_dated_and_scores_the_same_when_pasted_back(tmp_path):
+    settings = {"Plan_end": dt.datetime(2024, 7, 1), "Max_liquid_rate": 250}
+    search = {"Method": "mean", "Producer_control": "both", "Min_pressure": 235, "Simulation_budget": 25}
+    answer = solved(history_book(tmp_path, **settings, **search), tmp_path / "out.xlsx")
+    plan = recommended(answer)
+    assert (answer["plan_start"], answer["plan_end"]) == (731, 1643)
+    assert answer["history"]["injected"] == pytest.approx(6 * 30 * 731)
+    assert plan["by_realization"] == {
+        str(tmp_path / "HISTORY.DATA"): pytest.approx(plan["objectives"]["long_npv"])
+    }
+    assert plan["gain"] == plan["objectives"]["long_npv"] - answer["deck_schedule"]["objectives"]["long_npv"]
+    assert "history.inc" in (tmp_path / "out schedule.INC").read_text(encoding="utf-8")
+    assert "WECON" in (tmp_path / "out plan.INC").read_text(encoding="utf-8")
+
+    blocks = load_saved_file(tmp_path / "out.xlsx").report.blocks(0)
+    assert blocks["decision"].text.startswith("From 2022-01-01, inject")
+    years, days, oil, water, injected, cash, *_ = np.array(blocks["yearly"].rows).T
+    assert (years.tolist(), days.tolist()) == ([2022, 2023, 2024], [365, 365, 182])
+    assert cash == pytest.approx(126 * oil - 19 * water - 6 * injected)
+    assert cash.sum() == pytest.approx(plan["objectives"]["long_npv"])
+    assert sum(row[2] for row in blocks["well_profiles"].rows) == pytest.approx(oil.sum())
+    observed = next(one for one in blocks["field_oil_rate"].series if one.name == "History, observed")
+    assert observed.y == pytest.approx([3 * 55] * 8)
+
+    tables = {
+        name.title(): [["Period", *plan[name]], *zip((1, 2), *plan[name].values(), strict=True)]
+        for name in ("rates", "pressures")
+    }
+    tables["Producers"] = [["Well", "Water cut limit"], *plan["water_cut_limits"].items()]
+    again = solved(history_book(tmp_path, tables, **settings), tmp_path / "again.xlsx")
+    assert recommended(again)["objectives"] == pytest.approx(plan["objectives"], rel=1e-6)
+
+
+def test_a_deck_that_is_all_history_needs_a_plan_end_and_says_how_it_is_carried_on(tmp_path):
+    assert "the deck is all history, up to 2022-01-01" in "".join(
+        faults_of(history_book(tmp_path, forecast=False))
+    )
+    solved(
+        history_book(tmp_path, forecast=False, Plan_end="Jan 2023", Simulation_budget=1),
+        tmp_path / "out.xlsx",
+    )
+    decision = load_saved_file(tmp_path / "out.xlsx").report.blocks(0)["decision"].text
+    assert "carried on with its wells' last rates as limits" in decision
+
+
+def test_a_plant_limit_that_nothing_can_meet_names_its_cell(tmp_path):
+    path = history_book(tmp_path, Method="mean", Min_rate=20, Max_liquid_rate=50)
+    result = fieldplan("run", path, "-o", tmp_path / "out.xlsx", "--json", "--workers", 1)
+    answer, names = (
+        json.loads(result.stdout),
+        [row[0] for row in openpyxl.load_workbook(path)["Settings"].values],
+    )
+    assert (result.exit_code, answer["constraint"]) == (3, "Max liquid rate")
+    assert answer["message"].startswith(f"Settings!B{names.index('Max liquid rate') + 1}: ")
+    assert answer["nearest"] == pytest.approx(120, rel=0.05)
+
+
+def test_a_start_within_history_or_like_a_year_and_a_worse_plan_are_warned_of(tmp_path):
+    idle = {"Rates": [["Period", *INJECTORS], [1, *[0] * 6]]}
+    answer = solved(history_book(tmp_path, idle, Plan_start=366, Plan_end=2025), tmp_path / "out.xlsx")
+    said = " ".join(answer["warnings"])
+    assert "rewrites what happened after 2021-01-01" in said
+    assert "For the year, type 2025-01-01" in said
+    assert "worse than the reactive baseline" in said

@@ -142,6 +142,13 @@ def test_a_result_from_an_engine_that_swaps_injectors_is_never_returned(monkeypa
         solved(posed(in_memory(1), "evaluate", RATES, budget=1))
 
 
+def test_a_comparison_that_fails_its_audit_is_left_out_with_a_warning(monkeypatch):
+    monkeypatch.setattr(ControlSpace, "steady_rates", lambda self, share: np.full((4, 3), 61.0))
+    result = plan(tank_field(), "evaluate", rates=np.full((4, 3), 20.0))
+    assert result.baseline is None
+    assert "failed its audit: I1 has a rate of 61" in result.notes[0]
+
+
 @pytest.mark.parametrize("engine", ["builtin", "external"])
 def test_a_plan_with_no_injection_passes_and_is_called_worse_than_the_baseline(engine):
     if engine == "external":

@@ -1,17 +1,23 @@
 """The methods with one goal: mean, mean-variance, CVaR, and the nominal plans set beside the mean one."""
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from fieldplan.waterflood.case import Candidate, Case, Findings
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.search.ascent import maximise, within_capacity
 from fieldplan.waterflood.search.goals import LONG_TERM, Goal, Sample, TailMean, WeightedSum
-from fieldplan.waterflood.search.incumbent import npv_scale
-from fieldplan.waterflood.search.objective import PlanFailed, Point
+from fieldplan.waterflood.search.incumbent import npv_scale, searching
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point
 from fieldplan.waterflood.strategy import Method
 
 MEAN_PLAN = "Best mean NPV"
+# Of the NPV: the width over which CVaR's kinks are rounded.
 _TAIL_WIDTH = 1e-3
+# Soon after breakthrough, and well short of any break-even water cut.
+_EARLY_WATER_CUT = 0.45
 
 
 def best_mean(case: Case, start: Point, share: float) -> Point:
@@ -22,11 +28,39 @@ def best_mean(case: Case, start: Point, share: float) -> Point:
     """
     objective, space = case.objective(), case.space
     with case.pacer.stage("Raising mean long-term NPV", share):
+        held = replace(objective, space=space.holding(space.pressures, start.controls))
+        if space.shuts_in and space.producers > 1:
+            with case.pacer.stage("Trying two starts", 0.25), searching(case.pacer):
+                start = _better_start(held, start)
         if space.shuts_in and space.span[space.pressures].any():
             with case.pacer.stage("", 0.5):
-                held = replace(objective, space=space.holding(space.pressures, start.controls))
                 start = maximise(held, LONG_TERM, start)
         return maximise(objective, LONG_TERM, start)
+
+
+def _better_start(objective: EnsembleObjective, start: Point) -> Point:
+    """A few steps from ``start``, and a few from shutting all producers but one early; whichever gets further.
+
+    Early shut-ins turn the flood towards unswept rock, but pay only once the rates have adapted to them. A search
+    that moves limits and rates in turn would not get there.
+    """
+    space, sample = objective.space, objective.sample
+    plans = np.tile(start.controls, (space.producers, 1))
+    plans[:, space.water_cuts] = np.where(
+        np.eye(space.producers, dtype=bool),
+        plans[:, space.water_cuts],
+        np.minimum(plans[:, space.water_cuts], _EARLY_WATER_CUT),
+    )
+
+    def value(point: Point) -> float:
+        return LONG_TERM.value(point.npv, sample)
+
+    others = [point for point in objective.points(list(plans)) if point and point.feasible]
+    found = []
+    for point, share in zip([start, *sorted(others, key=value)[-1:]], (0.5, 1.0), strict=False):
+        with objective.pacer.stage("", share):
+            found.append(maximise(objective, LONG_TERM, point, math.inf, thorough=False))
+    return max(found, key=value)
 
 
 def mean(case: Case, start: Point) -> Findings:

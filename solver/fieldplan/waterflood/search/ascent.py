@@ -116,10 +116,10 @@ def _ascend(
             follow_gradient(step, thorough)
             return incumbent
         for round_ in range(_ROUNDS if thorough else 1):
-            before, shrink = incumbent.value, 2 ** max(round_ - 1, 0)
+            before = incumbent.value
             water_cuts.move_together(incumbent, water_cuts.FIRST_RATIO_STEP / 2 ** min(round_, 2))
             if thorough:
-                water_cuts.move_each(incumbent, water_cuts.FIRST_RATIO_STEP / shrink)
+                water_cuts.move_each(incumbent, water_cuts.FIRST_RATIO_STEP / 2 ** (round_ // 2))
             follow_gradient(step / 2 ** min(round_, 2), False)
             if thorough and incumbent.value - before <= incumbent.tolerance:
                 follow_gradient(step / 2, True)
