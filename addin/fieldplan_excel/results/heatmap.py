@@ -11,6 +11,10 @@ from fieldplan_excel.results.formats import number_format, shown, text_width
 from fieldplan_excel.results.model import Heatmap
 from fieldplan_excel.results.style import INK, Canvas, put
 
+Box = tuple[int, int, int, int]
+"""Left, top, right and bottom."""
+
+_DOT, _LABEL_HEIGHT = 4, 22
 _SHADES = 24
 _RAMPS = {
     "rock": ((45, 48, 112), (42, 120, 142), (68, 176, 122), (247, 229, 75)),
@@ -30,8 +34,46 @@ def draw_map(canvas: Canvas, sheet: Any, heatmap: Heatmap, top: int, span: range
     for row, column in np.argwhere(np.isfinite(values)).tolist():
         look = _shade(canvas, heatmap, along[row, column])
         put(sheet, top + row, span[column], float(f"{values[row, column]:.4g}"), look)
-    for row, column, label in heatmap.pins:
-        _pin(sheet, top + row, span[column], label, cell, leftward=column > values.shape[1] * 0.75)
+    box = {"line": {"color": INK, "width": 0.75}, "object_position": 2}
+    dot = {**box, "fill": {"color": INK}, "line": {"color": "#FFFFFF"}, "width": 2 * _DOT, "height": 2 * _DOT}
+    text = {
+        "font": {"size": 9, "bold": True, "color": INK},
+        "align": {"vertical": "middle", "horizontal": "center"},
+    }
+    for (row, column, label), (left, upper, right, _) in zip(
+        heatmap.pins, label_boxes(heatmap, cell), strict=True
+    ):
+        corner = cell // 2 - _DOT
+        sheet.insert_textbox(top + row, span[column], "", {**dot, "x_offset": corner, "y_offset": corner})
+        place = {"x_offset": left, "y_offset": upper, "width": right - left, "height": _LABEL_HEIGHT}
+        sheet.insert_textbox(top, span[0], label, {**box, **place, **text, "fill": {"color": "#FFFFFF"}})
+
+
+def label_boxes(heatmap: Heatmap, cell: int) -> list[Box]:
+    """Each pin's label, in pixels from the map's corner: beside its pin, where it hides the least of the others."""
+    rows, columns = map_shape(heatmap)
+    centres = [(column * cell + cell // 2, row * cell + cell // 2) for row, column, _ in heatmap.pins]
+    taken = [(x - _DOT, y - _DOT, x + _DOT, y + _DOT) for x, y in centres]
+
+    def hidden(box: Box) -> int:
+        return sum(
+            max(min(box[2], other[2]) - max(box[0], other[0]), 0)
+            * max(min(box[3], other[3]) - max(box[1], other[1]), 0)
+            for other in taken
+        )
+
+    for (x, y), (_, _, label) in zip(centres, heatmap.pins, strict=True):
+        # A text box keeps 20 pixels of its width as margins, and wraps what does not fit.
+        width, height, gap = round(text_width(label) * 0.9) + 24, _LABEL_HEIGHT, _DOT + 2
+        beside = [(left, y - height * rise // 2) for rise in (1, 2, 0) for left in (x + gap, x - gap - width)]
+        corners = [
+            (max(min(left, columns * cell - width), 0), max(min(upper, rows * cell - height), 0))
+            for left, upper in [*beside, (x - width // 2, y - gap - height), (x - width // 2, y + gap)]
+        ]
+        taken.append(
+            min(((left, upper, left + width, upper + height) for left, upper in corners), key=hidden)
+        )
+    return taken[len(centres) :]
 
 
 def draw_key(canvas: Canvas, sheet: Any, heatmap: Heatmap, row: int, span: range) -> None:
@@ -84,15 +126,3 @@ def _limits(heatmap: Heatmap) -> tuple[float, float]:
 
 def _shade(canvas: Canvas, heatmap: Heatmap, share: float) -> Any:
     return canvas.look("plain", bg_color=colour_of(heatmap, share), num_format=";;;")
-
-
-def _pin(sheet: Any, row: int, column: int, label: str, cell: int, leftward: bool) -> None:
-    box = {"fill": {"color": "#FFFFFF"}, "line": {"color": INK, "width": 0.75}, "object_position": 2}
-    dot = {"width": 8, "height": 8, "x_offset": cell // 2 - 4, "y_offset": cell // 2 - 4}
-    sheet.insert_textbox(
-        row, column, "", {**box, **dot, "fill": {"color": INK}, "line": {"color": "#FFFFFF"}}
-    )
-    width = round(text_width(label) * 0.8) + 24
-    place = {"x_offset": cell // 2 + (-width - 7 if leftward else 7), "y_offset": cell // 2 - 10}
-    text = {"font": {"size": 8, "color": INK}, "align": {"vertical": "middle", "horizontal": "center"}}
-    sheet.insert_textbox(row, column, label, {**box, **place, **text, "width": width, "height": 20})

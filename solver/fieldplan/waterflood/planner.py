@@ -70,7 +70,8 @@ def _search_and_score(case: Case, choose: Chooser | None) -> WaterfloodResult:
     plans = [plan for plan, _ in pairs]
     selected, checks = _recommend(case, findings, plans)
     selected = choose(plans, selected) if choose else selected
-    oil = scoring.remaining_oil(case, pairs[selected][1].controls, members)
+    with pacer.stage("Mapping the remaining oil", 0.0, False):
+        oil = scoring.remaining_oil(case, pairs[selected][1].controls, members)
     with pacer.stage("Running the reactive baseline", 0.5, False):
         baseline = scoring.score_beside(case, scoring.reactive(case), members, plans)
     with pacer.stage("Running the deck's own schedule", 1.0, False):
