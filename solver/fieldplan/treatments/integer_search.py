@@ -150,6 +150,8 @@ def _ask_highs(
         guess = (start - reduced.origin)[reduced.free]
         if ((scaled.lower <= guess) & (guess <= scaled.upper))[whole].all():
             highs.checked(model.setSolution(len(whole), highs.int32(whole), guess[whole]))
+            # It only looks for a first point, and takes a third of the time of a small program.
+            highs.set_options(model, mip_heuristic_run_feasibility_jump=False)
     status, info = highs.run(model), model.getInfo()
     nodes = max(info.mip_node_count, 1)
     if status == "kInfeasible":

@@ -72,7 +72,9 @@ class Distribution:
         if belief <= _SAME_BELIEF:
             return self.low
         after = bisect_left(self.beliefs, belief - _SAME_BELIEF)
-        return _interpolate(self.beliefs, self.values, belief, after)
+        value = _interpolate(self.beliefs, self.values, belief, after)
+        # From -10 to 90, the belief 1 - 0.9 must give no oil, and not -1e-15.
+        return 0.0 if abs(value) < _SAME_BELIEF * -self.values[0] else value
 
     def assured(self, confidence: float) -> float:
         """The value that is reached or beaten with this ``confidence``: the quantile at 1 - confidence."""

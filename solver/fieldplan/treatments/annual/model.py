@@ -141,13 +141,16 @@ def jobs_of(problem: AnnualProblem) -> list[tuple[str | None, Treatment]]:
 
 
 def well_scaled(figures: Floats, max_wells: Ints) -> bool:
-    """Whether in each row of ``figures``, (rows, jobs), the largest total's rounding is far below any one well.
+    """Whether in each row of ``figures``, (rows, jobs), the largest total's rounding is far below one small well.
 
-    The dynamic programs take one tolerance for all plans, so they need this.
+    The dynamic programs take one tolerance for all plans, so they need this. Among many jobs a few may be tiny by
+    chance, as when a range is about 0, so the smallest twentieth are passed over.
     """
-    sizes = np.abs(figures) * (max_wells > 0)
-    smallest = np.where(sizes > 0, sizes, np.inf).min(axis=1)
-    return bool((RESOLUTION * (sizes @ max_wells) <= 1e-5 * smallest).all())
+    for row in np.abs(figures):
+        sizes = np.sort(row[(row > 0) & (max_wells > 0)])
+        if len(sizes) and RESOLUTION * (row @ max_wells) > 1e-5 * sizes[len(sizes) // 20]:
+            return False
+    return True
 
 
 def common_step(figures: Floats) -> float:

@@ -1,5 +1,6 @@
 """The cheapest plan at given levels of the goal, by whichever search suits the problem."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -96,6 +97,9 @@ class GeneralSearch:
     def __init__(self, model: AnnualModel, effort: Effort) -> None:
         self._model, self._solver = model, GeneralSolver(model, effort)
         self._rows = model.rows(model.problem.limits)
+        unlimited = replace(model, problem=replace(model.problem, budget=None, resources={}))
+        knapsack = Knapsack.of(unlimited)
+        self._unlimited = knapsack and KnapsackSearch(unlimited, knapsack, effort)
         sizes = np.abs(model.goal[model.max_wells > model.min_wells])
         self._step = common_step(sizes)
         # HiGHS could not tell a finer difference from none.
@@ -125,11 +129,20 @@ class GeneralSearch:
 
     def at(self, levels: Floats, known: Sequence[Point], progress: Progress) -> list[Point]:
         """``known`` points, by rising goal, give each search a plan to start from."""
+        # The knapsack search is far quicker. Its plan without the limits is still the cheapest if it keeps them.
+        unlimited = self._unlimited.at(levels, known, progress.part(0, 0)) if self._unlimited else []
+        goals = [point.goal + 2 * point.goal_rounding for point in unlimited]
+        trusted = all(point.proven for point in unlimited) and bool(unlimited)
         points: list[Point] = []
         for done, level in enumerate(np.sort(levels).tolist()):
             if progress.should_stop:
                 break
-            if not (points and points[-1].proven and points[-1].goal >= level):
+            if points and points[-1].proven and points[-1].goal >= level:
+                continue
+            free = unlimited[bisect_left(goals, level)].wells if trusted else None
+            if free is not None and (self._rows.entries @ free <= self._rows.most).all():
+                points.append(replace(self._point(free, float(self._model.cost @ free), True), level=level))
+            else:
                 progress.update(done / len(levels), f"Proving plans: {done:,} of {len(levels):,}")
                 start = next((point for point in known if point.goal >= level), known[-1])
                 points.append(self._solve(level, start, progress))
