@@ -1,12 +1,13 @@
-"""The annual study's speed: ``python -m tests.benchmarks.annual [front|command|forty|thousand]...``."""
+"""The annual study's speed: ``python -m tests.benchmarks.annual [front|command|forty|thousand|wells|field]...``."""
 
 import statistics
 import sys
 import time
 
 from fieldplan.treatments.annual import solve
+from tests.benchmarks.annual_peer import compare_with_nsga2
 from tests.benchmarks.treatments import run_sheets
-from tests.support.annual import FAMILIES, published, sheets_of, synthetic
+from tests.support.annual import FAMILIES, published, sheets_of, synthetic, workover_programme
 
 
 def cpu_timed(function, *args, **kwargs):
@@ -52,7 +53,29 @@ def thousand():
     print(f"40 treatments: {run_sheets(sheets_of(synthetic('varied', 40, 13, seed=1)))}")
 
 
+def named_wells(count, options, seeds):
+    for goal in ("reserves", "oil"):
+        for seed in seeds:
+            problem = workover_programme(count, options, seed, goal)
+            run = run_sheets(sheets_of(problem, Front_points=25))
+            print(
+                f"{count} wells, {goal}, seed {seed}: {run}, gap {run.result['relative_gap']:.4%}", flush=True
+            )
+        goals = [(plan["objectives"]["cost"], plan["objectives"][goal]) for plan in run.result["plans"]]
+        compare_with_nsga2(problem, goals, run.processor_seconds)
+
+
+def wells():
+    """The whole command for 100 wells with 155 options, a budget and two resources; and NSGA-II for as long."""
+    named_wells(100, 155, seeds=range(11, 16))
+
+
+def field():
+    """The same for 1,500 wells with 2,300 options."""
+    named_wells(1500, 2300, seeds=range(11, 13))
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (front, command, forty, thousand)}
+    parts = {part.__name__: part for part in (front, command, forty, thousand, wells, field)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -155,7 +155,7 @@ WORKOVERS = {
 
 
 def workover_programme(wells, options, seed, goal="reserves"):
-    """Synthetic named wells. The budget and both resources each cover about two fifths of the wells."""
+    """Synthetic named wells. The budget and both resources all bind towards the top of the front."""
     random, names = np.random.default_rng([seed, wells]), list(WORKOVERS)
     chosen = [(well, int(random.integers(4))) for well in range(wells)]
     spare = sorted(set(itertools.product(range(wells), range(4))) - set(chosen))
@@ -170,7 +170,7 @@ def workover_programme(wells, options, seed, goal="reserves"):
         uses = {"Rig days": days, "Proppant": proppant}
         candidates.append(Candidate(f"W-{well + 1:04}", names[kind], round(cost, -2), *ranges, uses))
         totals += np.array([cost, days, proppant, low]) * wells / options
-    budget, days, proppant, oil = np.round(totals * [0.4, 0.4, 0.35, 0.3]).tolist()
+    budget, days, proppant, oil = np.round(totals * [0.4, 0.38, 0.15, 0.25]).tolist()
     treatments = [
         Treatment(name, 0, wells, oil_cost, cost, linear(effect / 2, effect * 1.5))
         for name, (oil_cost, cost, effect, *_) in WORKOVERS.items()

@@ -48,8 +48,8 @@ class Move:
     nearest: float | None
     enough: bool
 
-    def __str__(self) -> str:
-        value, start = self.limit.value, f"{self.limit.label} is {amount(self.limit.value)}"
+    def say(self, unit: str = "") -> str:
+        value, start = self.limit.value, f"{self.limit.label} is {amount(self.limit.value)} {unit}".strip()
         if self.nearest is None:
             return f"{start}."
         verb = "fall" if self.limit.name == TARGET else "rise"
@@ -59,14 +59,16 @@ class Move:
 class ConflictError(InfeasibleError):
     """Limits that no plan meets together. ``moves`` has one for each; ``constraint`` names the first."""
 
-    def __init__(self, moves: Sequence[Move], place: Callable[[Limit], object] | None = None) -> None:
-        """``place`` gives each limit's cell, for the message."""
+    def __init__(self, moves: Sequence[Move], place: Callable[[Limit], object] | None = None, oil: str = "", money: str = "") -> None:
+        """For the message, ``place`` gives each limit's cell, and ``oil`` and ``money`` name the units."""
         labels = [move.limit.label for move in moves]
         if len(moves) == 1:
             lines = [f"With the wells that must and may be treated, no plan meets {labels[0]}."]
         else:
             lines = [f"No plan meets these {len(moves)} limits together: {'; '.join(labels)}. Move any one."]
-        lines += [f"{place(move.limit)}: {move}" if place else str(move) for move in moves]
+        for move in moves:
+            text = move.say({TARGET: oil, BUDGET: money}.get(move.limit.name, ""))
+            lines.append(f"{place(move.limit)}: {text}" if place else text)
         if short := [move.limit.label for move in moves if not move.enough]:
             lines.append(f"After moving only {' or '.join(short)}, other limits would still conflict.")
         super().__init__("\n".join(lines), labels[0], moves[0].nearest)

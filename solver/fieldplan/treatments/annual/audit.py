@@ -43,11 +43,11 @@ def audit_plans(problem: AnnualProblem, plans: Sequence[AnnualPlan]) -> tuple[Ch
             _count("Each well gets at most one of its jobs, and every must and never is kept", kept)
         )
     target = f"The production target is met with {percent(problem.confidence)} confidence"
-    checks.append(_margin(target, [[*each["assured_oil"], -problem.production_target] for each in terms]))
+    checks.append(_margin(target, problem.production_target, [[*each["assured_oil"], -problem.production_target] for each in terms]))
     limits: dict[str | tuple[str], float] = {} if problem.budget is None else {"well_cost": problem.budget}
     for key, limit in (limits | {(name,): value for name, value in problem.resources.items()}).items():
         name = "The budget is kept" if key == "well_cost" else f"The limit on {key[0]} is kept"
-        checks.append(_margin(name, [[limit, *(-term for term in each[key])] for each in terms]))
+        checks.append(_margin(name, limit, [[limit, *(-term for term in each[key])] for each in terms]))
     added_up = [_as_reported(problem, plan, each) for plan, each in zip(plans, terms, strict=True)]
     return (*checks, _count("Cost, reserves and oil add up to the figures shown", added_up))
 
@@ -58,12 +58,14 @@ def _count(name: str, passed: Sequence[bool]) -> Check:
     return Check(name, True, "The one plan" if len(passed) == 1 else f"All {len(passed):,} plans")
 
 
-def _margin(name: str, margins: Sequence[Sequence[float]]) -> Check:
+def _margin(name: str, limit: float, margins: Sequence[Sequence[float]]) -> Check:
     """Each plan has terms that must add up to 0 or more."""
     met = all(math.fsum(terms) >= -_ROUNDING * sum(map(abs, terms)) for terms in margins)
     least = min(map(math.fsum, margins))
-    spare = f"has {amount(least)} to spare" if least >= 0.001 else "is just on it"
-    return Check(name, met, f"The tightest plan {spare if met else f'misses it by {amount(-least)}'}")
+    if not met:
+        return Check(name, False, f"The tightest plan misses it by {amount(-least)}")
+    spare = f"has {least / limit:,.2%} to spare" if limit and least >= 1e-4 * limit else "just meets it"
+    return Check(name, True, f"The tightest plan {spare}" if limit else "Every plan meets it")
 
 
 def _in_bounds(problem: AnnualProblem, plan: AnnualPlan) -> bool:

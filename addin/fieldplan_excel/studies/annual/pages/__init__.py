@@ -5,6 +5,7 @@ from typing import Any
 from fieldplan import InfeasibleError, Progress
 from fieldplan.treatments import annual
 from fieldplan.treatments.annual import AnnualResult
+from fieldplan.treatments.annual.profit import highest_profit
 from fieldplan.treatments.limits import TARGET, ConflictError
 from fieldplan_excel.studies.annual.pages import confidence, delphi, jobs, summary, workloads
 from fieldplan_excel.studies.annual.pages.own_plans import listed_pages, place
@@ -27,6 +28,8 @@ def solve(request: AnnualRequest, run: Run) -> Outcome:
     recommended = plans.all[chosen.selected]
     limit_costs = annual.limit_costs(problem, recommended, run.progress.part(0.8, 0.85))
     costs = confidence.price(plans.model, recommended, run.progress.part(0.85, 1))
+    best, best_proven = highest_profit(plans.model, run.progress)
+    profit_text, profit_pages = jobs.profit_blocks(plans, best, best_proven)
     panels = delphi.check(request)
     job_list = jobs.job_list_by_plan(plans)
     shown = Presentation(
@@ -43,12 +46,14 @@ def solve(request: AnnualRequest, run: Run) -> Outcome:
         plan_chart=workloads.workloads_chart(plans),
         front_series=summary.profit_series(plans),
         summary=[
-            confidence.summary(request, recommended, costs),
             *summary.limits_text(request, recommended, limit_costs),
+            *profit_text,
+            confidence.summary(request, recommended, costs),
         ],
         pages=[
             *jobs.pages(plans, chosen.selected, result.whole_front),
             *summary.limits_pages(request, limit_costs),
+            *profit_pages,
             *confidence.pages(request, costs),
             *workloads.per_well_pages(plans),
             *delphi.pages(request, panels),
@@ -62,6 +67,8 @@ def solve(request: AnnualRequest, run: Run) -> Outcome:
         "gap": result.gap,
         "relative_gap": result.relative_gap,
         "most_profitable": plans.most_profitable,
+        "highest_profit": best
+        and {"profit": best.profit, "workload": best.workload, "wells": best.wells, "proven": best_proven},
         "candidates": jobs.as_json(plans),
         "limit_costs": limit_costs_json(limit_costs),
         "confidence_costs": confidence.as_json(costs),
@@ -81,7 +88,7 @@ def _solved(request: AnnualRequest, progress: Progress) -> AnnualResult:
             nsga2=request.nsga2,
         )
     except ConflictError as error:
-        raise ConflictError(error.moves, lambda limit: cells[limit.name]) from None
+        raise ConflictError(error.moves, lambda limit: cells[limit.name], request.oil_unit, request.currency) from None
     except InfeasibleError as error:
         where = cells[TARGET] if error.constraint == TARGET else "Treatments"
         raise InfeasibleError(f"{where}: {error}", error.constraint, error.nearest) from None

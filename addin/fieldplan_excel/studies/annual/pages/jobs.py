@@ -1,12 +1,15 @@
 """The plans by named well: the job list for the rig planner, and which jobs every plan has."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fieldplan.arrays import Floats
+from fieldplan.arrays import Floats, Ints
+from fieldplan.treatments.annual import AnnualPlan
 from fieldplan.treatments.limits import BUDGET
+from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import WHOLE, ByPlan, Column, Page, Table, Text, Value
 from fieldplan_excel.studies.annual.pages.plans import Plans
 
@@ -15,28 +18,46 @@ STANDINGS = ("every plan", "marginal", "no plan")
 # Beyond this many figures over all the plans, only the recommended one gets a job list, to keep the file small.
 _MOST_FIGURES = 60_000
 _MOST_RUNS = 6
+_NAMES = Column("Well"), Column("Treatment")
 
 
 def job_list_by_plan(plans: Plans) -> Table | None:
-    """The job list that follows the drop-down, if there are named wells and not too many."""
-    if not plans.problem.candidates:
+    """A job list that follows the drop-down and fits a report's page, if there are named wells and not too many."""
+    figures = _figures(plans)
+    goal = plans.request.measures[plans.problem.goal]
+    wanted = {"Well cost", *list(plans.problem.resources)[:2], "Expected extra oil", goal}
+    figures = {column: values for column, values in figures.items() if column.title in wanted}
+    size = np.count_nonzero(plans.wells, axis=1).max() * len(plans.all) * (2 + len(figures))
+    if not plans.problem.candidates or size > _MOST_FIGURES:
         return None
-    columns = _job_columns(plans)
-    if np.count_nonzero(plans.wells, axis=1).max() * len(plans.all) * len(columns) > _MOST_FIGURES:
-        return None
-    rows = [_job_rows(plans, plan) for plan in range(len(plans.all))]
-    return Table("plan", "Job list", columns, ByPlan(rows), total=True)
+    rows = [_job_rows(plans, plan, figures) for plan in range(len(plans.all))]
+    return Table("plan", "Job list", [*_NAMES, *figures], ByPlan(rows), total=True)
 
 
 def pages(plans: Plans, selected: int, whole_front: bool) -> list[Page]:
     if not plans.problem.candidates:
         return []
     note = "Well cost counts against the budget. Cost adds the oil cost of the expected extra oil."
-    job_list = Table("job_list", "", _job_columns(plans), _job_rows(plans, selected), note, total=True)
+    job_list = _job_list("job_list", plans, selected, note)
     return [
         Page("Job list", f"The jobs of {plans.front.names[selected]}", [job_list]),
         _standings_page(plans, selected, whole_front),
     ]
+
+
+def profit_blocks(plans: Plans, best: AnnualPlan | None, proven: bool) -> tuple[list[Text], list[Page]]:
+    """For the Summary, and a page of its jobs, if the ``best`` plan earns more than any that is listed."""
+    listed = max(plan.profit or 0.0 for plan in plans.all)
+    if best is None or best.profit is None or best.profit - listed <= 1e-9 * abs(listed):
+        return [], []
+    request, alone = plans.request, Plans(plans.request, [best], {})
+    text = (
+        f"{'The most profitable plan of all' if proven else 'One plan'} is not among those listed, which are "
+        f"chosen for {request.goal} and not for expected oil. It earns {brief(best.profit, request.currency)}, and costs "
+        f"{brief(best.cost, request.currency)}."
+    )
+    page = Page("Most profit", "The plan with the most expected profit", [_job_list("profit_jobs", alone, 0, text)])
+    return [Text("profit", "Profit", f"{text} The Most profit sheet has its jobs.")], [page]
 
 
 def as_json(plans: Plans) -> list[dict[str, Any]]:
@@ -60,14 +81,15 @@ def _figures(plans: Plans) -> dict[Column, Floats]:
     return figures
 
 
-def _job_columns(plans: Plans) -> list[Column]:
-    return [Column("Well"), Column("Treatment"), *_figures(plans)]
+def _job_list(key: str, plans: Plans, plan: int, note: str) -> Table:
+    figures = _figures(plans)
+    return Table(key, "", [*_NAMES, *figures], _job_rows(plans, plan, figures), note, total=True)
 
 
-def _job_rows(plans: Plans, plan: int) -> list[list[Value]]:
+def _job_rows(plans: Plans, plan: int, figures: Mapping[Column, Floats]) -> list[list[Value]]:
     """The named wells in the order of Candidates, then the treatments that have none, then the total."""
     model, wells, first = plans.model, plans.wells[plan], plans.model.first_candidate
-    totals = np.column_stack(list(_figures(plans).values())) * wells[:, None]
+    totals = np.column_stack(list(figures.values())) * wells[:, None]
     rows: list[list[Value]] = []
     for job in sorted(np.flatnonzero(wells).tolist(), key=lambda job: job < first):
         unnamed = f"Any {wells[job]:,} wells" if wells[job] > 1 else "Any well"
@@ -114,7 +136,8 @@ def _standings_page(plans: Plans, selected: int, whole_front: bool) -> Page:
     if not whole_front:
         verdict += f" This counts the {size:,} plans listed, and the front may have others between them."
     columns = [
-        *map(Column, ("Well", "Treatment", "In", "Recommended")),
+        *_NAMES,
+        *map(Column, ("In", "Recommended")),
         Column("Plans", format=WHOLE),
         Column("Which plans"),
         *figures,
@@ -125,7 +148,7 @@ def _standings_page(plans: Plans, selected: int, whole_front: bool) -> Page:
     )
 
 
-def _runs(numbers: Any) -> str:
+def _runs(numbers: Ints) -> str:
     """Rising whole numbers as ``3 to 7, 9``."""
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
     texts = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

@@ -97,7 +97,9 @@ def limits_text(request: AnnualRequest, plan: AnnualPlan, costs: Sequence[LimitC
     problem, money = request.problem, request.currency
     used = [f"{brief(plan.uses[name])} of {brief(limit)} {name}" for name, limit in problem.resources.items()]
     if problem.budget is not None:
-        used.insert(0, f"{brief(plan.well_cost, money)} of the {brief(problem.budget, money)} budget")
+        used.insert(
+            0, f"{brief(plan.well_cost, money)} of the {brief(problem.budget, money)} budget for well costs"
+        )
     if not used:
         return []
     buys = limit_costs_text(costs, money, request.goal, request.oil_unit)

@@ -2,6 +2,8 @@
 
 import statistics
 
+import numpy as np
+
 from fieldplan.treatments.amounts import amount
 from fieldplan.treatments.annual import AnnualProblem
 from fieldplan.treatments.annual.model import AnnualModel
@@ -32,7 +34,15 @@ def warn_of_implausible(inputs: Inputs, problem: AnnualProblem) -> None:
             "Oil price",
             "this is below every Oil cost, so all extra oil loses money. Is it for the same unit of oil?",
         )
-    _warn_of_tiny_limits(inputs, problem)
+    model = AnnualModel.of(problem)
+    _warn_of_tiny_limits(inputs, model)
+    for job in np.flatnonzero((model.cost < 0) & (model.max_wells > model.min_wells)):
+        index = job - model.first_candidate
+        (inputs["Candidates"][index] if index >= 0 else inputs["Treatments"][model.treatment[job]]).warn(
+            "Effect low",
+            "this job is expected to lose oil, and the Oil cost saved on it exceeds the Well cost. So it lowers a "
+            "plan's cost, and may be chosen for that alone.",
+        )
     for row in inputs["Treatments"]:
         if row["Oil cost"] > row["Well cost"] > 0 and (row["Effect high"] or 0) >= _MUCH_OIL:
             row.warn(
@@ -46,13 +56,12 @@ def warn_of_implausible(inputs: Inputs, problem: AnnualProblem) -> None:
         _warn_of_outliers(name, inputs["Treatments"], inputs["Candidates"])
 
 
-def _warn_of_tiny_limits(inputs: Inputs, problem: AnnualProblem) -> None:
+def _warn_of_tiny_limits(inputs: Inputs, model: AnnualModel) -> None:
     cells = {BUDGET: (inputs.settings, BUDGET)} | {
         row["Resource"]: (row, "Limit") for row in inputs["Resources"]
     }
-    uses = AnnualModel.of(problem).uses if len(problem.limits) > 1 else {}
-    for limit in problem.limits[1:]:
-        used = uses[limit.name][uses[limit.name] > 0]
+    for limit in model.problem.limits[1:]:
+        used = model.uses[limit.name][model.uses[limit.name] > 0]
         if len(used) and 0 < limit.value < used.min():
             row, column = cells[limit.name]
             row.warn(
