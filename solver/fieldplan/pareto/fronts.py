@@ -42,7 +42,9 @@ def unit_scaled(table: Floats) -> Floats:
 def nondominated(values: ArrayLike, directions: Sequence[str]) -> Ints:
     """Indices of the rows that no other row beats, best in the first goal first.
 
-    Of equal rows only the first is kept.
+    Args:
+        values: (plans, goals), each goal in its own unit. Of equal rows only the first is kept.
+        directions: ``max`` or ``min`` for each goal.
     """
     losses = as_losses(values, directions)
     order = np.lexsort(losses.T[::-1])
@@ -61,8 +63,11 @@ def nondominated(values: ArrayLike, directions: Sequence[str]) -> Ints:
 def even_spread(values: ArrayLike, count: int) -> Ints:
     """Indices of ``count`` different rows at even steps along a front, or of all if there are no more.
 
-    Steps are measured with each goal scaled to 0-1. Both ends are included. The indices come in rising
-    order of the first column.
+    The indices come in rising order of the first column, and include both ends.
+
+    Args:
+        values: (plans, goals), in any units. Steps are measured with each goal scaled to 0-1.
+        count: At least 1.
     """
     if count < 1:
         raise InputError(f"A spread needs at least 1 point, not {count}.")
@@ -84,7 +89,13 @@ def even_spread(values: ArrayLike, count: int) -> Ints:
 
 
 def hypervolume(values: ArrayLike, directions: Sequence[str], reference: ArrayLike) -> float:
-    """The area (or volume) that the rows dominate, out to the worse point ``reference``, in goal units."""
+    """The area (or volume) that the rows dominate, in the product of the goals' units.
+
+    Args:
+        values: (plans, goals).
+        directions: ``max`` or ``min`` for each goal.
+        reference: (goals,), the worse point out to which it is measured.
+    """
     from pymoo.indicators.hv import HV
 
     losses = as_losses(values, directions)

@@ -12,11 +12,14 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 
 from fieldplan.arrays import Floats
 
+# Positions and widths are fractions of each variable's range. The first search box covers all of it.
 _FIRST_WIDTH = 0.5
+# Each iteration narrows a particle's box by this factor, until it is reset at random.
 _SHRINK = 0.97
+# A position up to this near a bound may move onto it, since optimal rates often lie on their limits.
 _SNAP = 0.1
-_LATE_RESET = 0.1
-_FULL_ITERATIONS = 10
+# Late in the search, or once the archive has been full for this many iterations, resets are this much narrower.
+_LATE_RESET, _FULL_ITERATIONS = 0.1, 10
 # A full archive only swaps near neighbours, so it is the leaders that must spread the front. Two are too few.
 _TOURNAMENT = 8
 
@@ -46,10 +49,10 @@ class MOPSO(Algorithm):
         self.full_iterations = 0
 
     def _initialize_infill(self) -> Population:
-        shares = self.random_state.random((self.pop_size, self.problem.n_var))
+        positions = self.random_state.random((self.pop_size, self.problem.n_var))
         if self.start is not None:
-            shares[0] = self._shares(self.start)
-        return self._population(shares)
+            positions[0] = self._normalised(self.start)
+        return self._population(positions)
 
     def _initialize_advance(self, infills: Population = None, **kwargs: Any) -> None:
         self._admit(infills)
@@ -59,16 +62,18 @@ class MOPSO(Algorithm):
         # Mutation moves the old population, from which the offspring are drawn, and costs no evaluation.
         mutation = PM(prob=1.0, prob_var=1 / self.problem.n_var)
         own = mutation.do(self.problem, Population.new(X=self.pop.get("X")), random_state=random).get("X")
-        own, leader = self._shares(own), self._shares(self._pick_leaders())
+        own, leader = self._normalised(own), self._normalised(self._pick_leaders())
         centre = own + random.random(own.shape) * (leader - own)
-        shares = centre + self.widths[:, None] * random.uniform(-1, 1, own.shape)
+        positions = centre + self.widths[:, None] * random.uniform(-1, 1, own.shape)
         margin = _SNAP * random.random(own.shape)
-        return self._population(np.where(shares < margin, 0.0, np.where(shares > 1 - margin, 1.0, shares)))
+        return self._population(
+            np.where(positions < margin, 0.0, np.where(positions > 1 - margin, 1.0, positions))
+        )
 
     def _advance(self, infills: Population = None, **kwargs: Any) -> None:
         old, new = self.pop.get("F"), infills.get("F")
-        tossed = self.random_state.random(self.pop_size) < 0.5
-        moves = (new <= old).all(axis=1) | (tossed & (new < old).any(axis=1))
+        coin_toss = self.random_state.random(self.pop_size) < 0.5
+        moves = (new <= old).all(axis=1) | (coin_toss & (new < old).any(axis=1))
         self.pop = Population.merge(self.pop, infills)[np.arange(self.pop_size) + self.pop_size * moves]
         self._admit(infills)
         self._narrow()
@@ -78,9 +83,9 @@ class MOPSO(Algorithm):
 
     def _pick_leaders(self) -> Floats:
         """For each particle, the least crowded of a few members of the archive."""
-        room = calc_crowding_distance(self.leaders.get("F"))
-        drawn = self.random_state.integers(len(room), size=(self.pop_size, _TOURNAMENT))
-        return self.leaders.get("X")[drawn[np.arange(self.pop_size), room[drawn].argmax(axis=1)]]
+        crowding = calc_crowding_distance(self.leaders.get("F"))
+        drawn = self.random_state.integers(len(crowding), size=(self.pop_size, _TOURNAMENT))
+        return self.leaders.get("X")[drawn[np.arange(self.pop_size), crowding[drawn].argmax(axis=1)]]
 
     def _admit(self, offspring: Population) -> None:
         everyone = Population.merge(self.leaders, offspring)
@@ -101,13 +106,13 @@ class MOPSO(Algorithm):
         self.widths *= _SHRINK
         self.widths = np.where(self.widths < floor, floor * _FIRST_WIDTH, self.widths)
 
-    def _shares(self, values: Floats) -> Floats:
+    def _normalised(self, values: Floats) -> Floats:
         low, high = self.problem.bounds()
         return (values - low) / np.where(high > low, high - low, 1.0)
 
-    def _population(self, shares: Floats) -> Population:
+    def _population(self, positions: Floats) -> Population:
         low, high = self.problem.bounds()
-        return Population.new(X=low * (1 - shares) + high * shares)
+        return Population.new(X=low * (1 - positions) + high * positions)
 
 
 def _nearest_to_last(goals: Floats) -> int:

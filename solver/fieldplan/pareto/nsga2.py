@@ -69,11 +69,21 @@ def nsga2(
 ) -> Evolution:
     """Search between the bounds for the front of the goals.
 
-    ``evaluate`` takes a whole generation, (plans, variables). It returns the goals, (plans, goals), and the
-    violations, (plans, constraints), where 0 or less is feasible; or None for those if there are no
-    constraints. If it raises ``StoppedError`` after the first generation, the search ends as stopped.
-    ``start`` holds plans for the first generation, which is filled up at random.
+    Args:
+        evaluate: Takes a whole generation, (plans, variables). It returns the goals, (plans, goals), and the
+            violations, (plans, constraints), where 0 or less is feasible; or None for those if there are no
+            constraints. If it raises ``StoppedError`` after the first generation, the search ends as stopped.
+        lower: (variables,), each in its own unit.
+        upper: (variables,).
+        directions: ``max`` or ``min`` for each goal.
+        settings: The size of the search, and its operators.
+        constraints: How many violations ``evaluate`` returns for a plan.
+        integer: Whether every variable is a whole number.
+        start: (plans, variables), for the first generation, which is filled up at random.
+        progress: For reports, a cancel and a time limit.
     """
+    from pymoo.core.problem import Problem
+
     settings, progress = settings or Nsga2Settings(), progress or Progress()
     low, high = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
     if low.ndim != 1 or low.shape != high.shape or not (low <= high).all():
@@ -81,7 +91,7 @@ def nsga2(
     signs = loss_signs(directions)
     search = _algorithm(_first_generation(low, high, integer, start, settings), integer, settings)
     search.setup(
-        _problem(len(signs), constraints, low, high),
+        Problem(n_var=len(low), n_obj=len(signs), n_ieq_constr=constraints, xl=low, xu=high),
         termination=("n_gen", settings.generations),
         seed=settings.seed,
     )
@@ -92,12 +102,15 @@ def nsga2(
         if children is None or len(children) == 0:
             break  # A small whole-number space has no new plan left to try.
         try:
-            _score(children, evaluate, signs)
+            goals, violations = evaluate(children.get("X").astype(float))
         except StoppedError:
             if generations == 0:
                 raise
             stopped = True
             break
+        children.set("F", np.asarray(goals, dtype=float) * signs)
+        if violations is not None:
+            children.set("G", np.asarray(violations, dtype=float).reshape(len(children), -1))
         search.tell(infills=children)
         evaluations, generations = evaluations + len(children), generations + 1
         progress.update(generations / settings.generations, f"Generation {generations:,}")
@@ -138,16 +151,3 @@ def _algorithm(first_generation: Floats, integer: bool, settings: Nsga2Settings)
         mutation=PM(prob=1.0, prob_var=settings.mutation, eta=settings.mutation_index, **rounding),
         eliminate_duplicates=True,
     )
-
-
-def _problem(goals: int, constraints: int, low: Floats, high: Floats) -> Any:
-    from pymoo.core.problem import Problem
-
-    return Problem(n_var=len(low), n_obj=goals, n_ieq_constr=constraints, xl=low, xu=high)
-
-
-def _score(children: Any, evaluate: Evaluate, signs: Floats) -> None:
-    goals, violations = evaluate(children.get("X").astype(float))
-    children.set("F", np.asarray(goals, dtype=float) * signs)
-    if violations is not None:
-        children.set("G", np.asarray(violations, dtype=float).reshape(len(children), -1))

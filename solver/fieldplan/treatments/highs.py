@@ -45,6 +45,12 @@ def set_options(highs: Any, **options: object) -> None:
         checked(highs.setOptionValue(name, value))
 
 
+def hint(highs: Any, **options: object) -> None:
+    """Set options that only affect speed. An older HiGHS may not know one, which does no harm."""
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+
+
 def run(highs: Any) -> str:
     """Solve, and give the model's status by its name in HiGHS, such as ``kOptimal`` or ``kInfeasible``."""
     return "kSolveError" if highs.run().name == "kError" else str(highs.getModelStatus().name)

@@ -25,6 +25,7 @@ _PROOF_PRECISION = 1e-9
 # Calls to HiGHS, times the columns: a small program is branched to the end, and a large one a few times.
 _BRANCHING_WORK = 3_000
 _FEWEST_CALLS = 6
+_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible.
 
 
 @dataclass(frozen=True)
@@ -143,15 +144,16 @@ def _ask_highs(
     # A relative gap is of the whole objective. With none, the offset would only cost digits.
     offset = settled if options.get("mip_rel_gap") else 0.0
     highs.checked(model.changeObjectiveOffset(offset / reduced.cost_unit))
-    highs.set_options(model, mip_abs_gap=0.0, mip_feasibility_tolerance=_FEASIBILITY, **options)
+    highs.set_options(model, mip_abs_gap=0.0, mip_feasibility_tolerance=_FEASIBILITY)
     highs.set_options(model, time_limit=progress.seconds_allowed)
+    highs.hint(model, **options)
     model.cbMipInterrupt.subscribe(lambda event: event.interrupt(progress.should_stop))
     if start is not None:
         guess = (start - reduced.origin)[reduced.free]
         if ((scaled.lower <= guess) & (guess <= scaled.upper))[whole].all():
             highs.checked(model.setSolution(len(whole), highs.int32(whole), guess[whole]))
             # It only looks for a first point, and takes a third of the time of a small program.
-            highs.set_options(model, mip_heuristic_run_feasibility_jump=False)
+            highs.hint(model, mip_heuristic_run_feasibility_jump=False)
     status, info = highs.run(model), model.getInfo()
     nodes = max(info.mip_node_count, 1)
     if status == "kInfeasible":
@@ -167,6 +169,3 @@ def _ask_highs(
             values[reduced.free] += np.where(scaled.whole, np.rint(found), found)
     error = _COST_ERROR * float(np.abs(program.cost[reduced.free]).max())
     return _Answer(values, bound, error, status == "kOptimal" and values is not None, nodes)
-
-
-_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible.

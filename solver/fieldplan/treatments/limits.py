@@ -59,7 +59,13 @@ class Move:
 class ConflictError(InfeasibleError):
     """Limits that no plan meets together. ``moves`` has one for each; ``constraint`` names the first."""
 
-    def __init__(self, moves: Sequence[Move], place: Callable[[Limit], object] | None = None, oil: str = "", money: str = "") -> None:
+    def __init__(
+        self,
+        moves: Sequence[Move],
+        place: Callable[[Limit], object] | None = None,
+        oil: str = "",
+        money: str = "",
+    ) -> None:
         """For the message, ``place`` gives each limit's cell, and ``oil`` and ``money`` name the units."""
         labels = [move.limit.label for move in moves]
         if len(moves) == 1:

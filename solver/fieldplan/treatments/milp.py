@@ -17,6 +17,15 @@ from fieldplan.treatments.presolve import IntegerProgram, power_of_two
 # The simplex method scales for itself, but its tolerances are absolute. Figures that all lie below or all lie
 # above this range are first brought to about 1.
 _ORDINARY_SIZES = (2.0**-7, 2.0**14)
+# From a point at or near the optimum, plain branching proves a knapsack in about a third of the time.
+_PROOF_ONLY = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -120,20 +129,23 @@ class Program:
         nodes: int | None = None,
         gap: float = 0.0,
         start: Numbers | None = None,
+        start_is_good: bool = False,
         progress: Progress | None = None,
     ) -> Solution | None:
         """The best point with the ``whole`` columns at whole numbers; None if none was found.
 
         The search ends at a relative ``gap``, after ``nodes`` nodes (which, unlike a time limit, gives
         the same answer on every run), or when ``progress`` says stop. ``start`` holds values of ``whole``.
-        The point is checked against every row as it was given.
+        If ``start_is_good``, the search goes straight for a proof. The point is checked against every row as it was given.
         """
         program, guess = self._integer_program(whole), None
         if start is not None:
             guess = np.zeros(len(self._cost))
             guess[int32(whole)] = start
         options = {"mip_rel_gap": gap} | ({} if nodes is None else {"mip_max_nodes": nodes})
-        found = search(program, guess, options, progress or Progress())
+        found = search(
+            program, guess, options | (_PROOF_ONLY if start_is_good else {}), progress or Progress()
+        )
         self.infeasible = found.values is None and found.proven
         if found.values is None:
             return None

@@ -17,6 +17,10 @@ class Distribution:
 
     Neither sequence may fall. A repeated belief is a level stretch. A repeated value is a jump, and its
     second corner gives the belief at the value itself; a third gives the belief just above it.
+
+    Args:
+        values: (corners,), in the quantity's unit, such as tonnes per well. They may be negative.
+        beliefs: (corners,), from 0 to 1.
     """
 
     values: tuple[float, ...]
@@ -84,12 +88,12 @@ class Distribution:
 
 
 def linear(low: float, high: float) -> Distribution:
-    """Belief rising evenly from 0 at ``low`` to 1 at ``high``. Equal ends give a certain value."""
+    """Belief rising evenly from 0 at ``low`` to 1 at ``high``, both in the quantity's unit. Equal ends are certain."""
     return Distribution((low, high), (0.0, 1.0))
 
 
 def zigzag(low: float, median: float, high: float) -> Distribution:
-    """Belief rising from 0 at ``low`` through 0.5 at ``median`` to 1 at ``high``."""
+    """Belief rising from 0 at ``low`` through 0.5 at ``median`` to 1 at ``high``, all in the quantity's unit."""
     return Distribution((low, median, high), (0.0, 0.5, 1.0))
 
 

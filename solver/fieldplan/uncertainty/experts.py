@@ -14,7 +14,13 @@ DELPHI_TOLERANCE = 0.1
 
 @dataclass(frozen=True)
 class Opinion:
-    """One expert's ``points``, in any order: each is (value, belief that the quantity is at most that)."""
+    """One expert's view of one quantity.
+
+    Args:
+        expert: Their name.
+        points: In any order: (value in the quantity's unit, belief from 0 to 1 that it is at most that).
+        weight: Their say against the others', 0 or more.
+    """
 
     expert: str
     points: tuple[tuple[float, float], ...]
@@ -77,7 +83,7 @@ def pool(opinions: Sequence[Opinion]) -> Distribution:
 
 
 def delphi_check(opinions: Sequence[Opinion], tolerance: float = DELPHI_TOLERANCE) -> tuple[Agreement, ...]:
-    """For each expert, whether all their beliefs are within ``tolerance`` of the pooled curve."""
+    """For each expert, whether all their beliefs are within ``tolerance`` (0 to 1) of the pooled curve."""
     if not 0 <= tolerance <= 1:
         raise InputError(f"The Delphi tolerance lies between 0 and 1, not {tolerance:g}.")
     pooled = pool(opinions)

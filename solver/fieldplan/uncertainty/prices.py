@@ -16,7 +16,13 @@ MOVING_AVERAGE = (0.20, 0.10, 0.05, 0.05, 0.03, 0.02)
 
 @dataclass(frozen=True, eq=False)
 class PriceScenarios:
-    """Equally likely oil-price paths. ``prices`` is (scenarios, steps); each holds for ``step_days``."""
+    """Equally likely oil-price paths.
+
+    Args:
+        names: (scenarios,).
+        prices: (scenarios, steps), in money per unit of oil.
+        step_days: The days for which each price holds.
+    """
 
     names: tuple[str, ...]
     prices: Floats
@@ -54,10 +60,14 @@ class PriceScenarios:
 def generate_prices(
     base_price: float, scenarios: int, days: float, volatility: float = 0.2, seed: int = 1
 ) -> PriceScenarios:
-    """Paths that start at ``base_price`` and cover ``days``.
+    """Random paths in steps of 30 days. Asking for more scenarios leaves the earlier ones as they were.
 
-    ``volatility`` is the long-run standard deviation of the logarithm of price over base price.
-    Asking for more scenarios leaves the earlier ones as they were.
+    Args:
+        base_price: Where each path starts, in money per unit of oil.
+        scenarios: How many paths.
+        days: The time to cover.
+        volatility: The long-run standard deviation of the logarithm of price over base price.
+        seed: Starts the random numbers.
     """
     from scipy.signal import lfilter
 

@@ -7,7 +7,9 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import InputError
 
+# k-means often stops at a poor clustering, and a restart on a few components costs little.
 _RESTARTS = 30
+# The last components are mostly cell-by-cell noise, which makes all members look equally far apart.
 _VARIANCE_KEPT = 0.9
 
 
@@ -25,9 +27,12 @@ class Representatives:
 
 
 def choose_representatives(features: Floats, count: int, seed: int = 1) -> Representatives:
-    """Cluster the rows of ``features`` (members, features) and keep the member nearest each centre.
+    """Cluster an ensemble, and keep the member nearest each centre.
 
-    Fewer than ``count`` come back where there are fewer distinct members.
+    Args:
+        features: (members, features), all on one scale, such as each cell's log permeability.
+        count: How many to keep. Fewer come back where there are fewer distinct members.
+        seed: Starts the random numbers.
     """
     if count < 1:
         raise InputError(f"The number of representatives must be at least 1, not {count}.")

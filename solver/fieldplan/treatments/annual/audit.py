@@ -43,7 +43,13 @@ def audit_plans(problem: AnnualProblem, plans: Sequence[AnnualPlan]) -> tuple[Ch
             _count("Each well gets at most one of its jobs, and every must and never is kept", kept)
         )
     target = f"The production target is met with {percent(problem.confidence)} confidence"
-    checks.append(_margin(target, problem.production_target, [[*each["assured_oil"], -problem.production_target] for each in terms]))
+    checks.append(
+        _margin(
+            target,
+            problem.production_target,
+            [[*each["assured_oil"], -problem.production_target] for each in terms],
+        )
+    )
     limits: dict[str | tuple[str], float] = {} if problem.budget is None else {"well_cost": problem.budget}
     for key, limit in (limits | {(name,): value for name, value in problem.resources.items()}).items():
         name = "The budget is kept" if key == "well_cost" else f"The limit on {key[0]} is kept"

@@ -26,7 +26,7 @@ def limit_costs(
     if len(limits) == 1:
         return ()
     model = AnnualModel.of(problem)
-    solver = GeneralSolver(model, Effort(SIDE_STUDY_STATES, failures=0))
+    solver = GeneralSolver(model, Effort(SIDE_STUDY_STATES, failures=1))
     level = plan.oil if problem.goal == "oil" else plan.reserves
     reaching = Constraints.at_least(model.goal, level - RESOLUTION * abs(level))
     cases = [model.rows(limits)] + [

@@ -88,7 +88,9 @@ def _solved(request: AnnualRequest, progress: Progress) -> AnnualResult:
             nsga2=request.nsga2,
         )
     except ConflictError as error:
-        raise ConflictError(error.moves, lambda limit: cells[limit.name], request.oil_unit, request.currency) from None
+        raise ConflictError(
+            error.moves, lambda limit: cells[limit.name], request.oil_unit, request.currency
+        ) from None
     except InfeasibleError as error:
         where = cells[TARGET] if error.constraint == TARGET else "Treatments"
         raise InfeasibleError(f"{where}: {error}", error.constraint, error.nearest) from None

@@ -56,7 +56,9 @@ def profit_blocks(plans: Plans, best: AnnualPlan | None, proven: bool) -> tuple[
         f"chosen for {request.goal} and not for expected oil. It earns {brief(best.profit, request.currency)}, and costs "
         f"{brief(best.cost, request.currency)}."
     )
-    page = Page("Most profit", "The plan with the most expected profit", [_job_list("profit_jobs", alone, 0, text)])
+    page = Page(
+        "Most profit", "The plan with the most expected profit", [_job_list("profit_jobs", alone, 0, text)]
+    )
     return [Text("profit", "Profit", f"{text} The Most profit sheet has its jobs.")], [page]
 
 

@@ -19,11 +19,11 @@ SIDE_STUDY_STATES = 20_000_000
 """The effort for what is worked out beside the front, such as the cost of confidence: a tenth of the front's."""
 
 # States kept in a pass of the core search: one that only looks for a plan, and one that may prove it.
-_NARROW, _WIDE = 2_048, 262_144
+_NARROW, _WIDE = 2_048, 65_536
 # Beyond this many rows, the corners that the core search draws are too few to prune.
 _MOST_CORE_ROWS = 24
 # HiGHS's nodes times the jobs, and the most nodes for any problem: some seconds either way.
-_NODE_WORK, _MOST_NODES = 2_000_000, 50_000
+_NODE_WORK, _MOST_NODES = 8_000_000, 50_000
 
 
 @dataclass
@@ -79,7 +79,8 @@ class GeneralSolver:
         # HiGHS is also the surest way to any plan at all, and for the smallest problems it never fails.
         if best.wells is None or (self.effort.failures > 0 and not progress.should_stop):
             program = self._program(objective, rows)
-            found = solve_with_highs(program, objective, tie, best.wells, progress, self.tolerated_gap)
+            good = best.wells is not start and not self.tolerated_gap
+            found = solve_with_highs(program, objective, tie, best.wells, progress, self.tolerated_gap, good)
             best = replace(found, bound=max(found.bound, best.bound))
             self.effort.failures -= not (best.proven or self._close_enough(objective, best.wells, best.bound))
         if best.bound == -math.inf:
@@ -104,7 +105,7 @@ class GeneralSolver:
         prices = np.maximum(-relaxation.duals[: len(rows.most)], 0.0)
         core = Core(self._choices, objective, rows.entries, rows.most, prices, tie)
         best, bound = start, core.bound
-        for width in (_NARROW, _WIDE // (16 if self.tolerated_gap else 1)):
+        for width, tries in ((_NARROW, 3), (_WIDE // (4 if self.tolerated_gap else 1), 1)):
             gap = max(core.first_gap, 1.2 * (bound - core.bound))
             while not progress.should_stop and (width == _NARROW or self.effort.states > 0):
                 known = core.highest if best is None else float(objective @ best)
@@ -116,8 +117,9 @@ class GeneralSolver:
                 bound = max(bound, min(seen.cleared, known))
                 if seen.cleared >= known and (seen.wells is not None or best is None):
                     return Optimum(best, math.inf if best is None else known, True)
-                crowded = seen.cleared < ceiling
-                if ceiling >= known or (crowded and width > _NARROW):
+                # A pass that ran out of room proves nothing more, but a narrow one may still find a plan.
+                tries -= seen.cleared < ceiling
+                if ceiling >= known or tries == 0:
                     break
                 gap *= 1.2 if width > _NARROW and seen.states > 20 * _NARROW else 1.6
             if self._close_enough(objective, best, bound):
@@ -158,13 +160,21 @@ def program_of(
 
 
 def solve_with_highs(
-    program: Program, objective: Floats, tie: Floats, start: Ints | None, progress: Progress, gap: float = 0.0
+    program: Program,
+    objective: Floats,
+    tie: Floats,
+    start: Ints | None,
+    progress: Progress,
+    gap: float = 0.0,
+    start_is_good: bool = False,
 ) -> Optimum:
     """Two integer programs: the least objective, and then, if that is proven, the least ``tie`` with it."""
     jobs = range(len(objective))
     nodes = min(_NODE_WORK // len(jobs), _MOST_NODES)
     guess = None if start is None else start.astype(float)
-    found = program.solve_whole(jobs, nodes=nodes, gap=gap, start=guess, progress=progress)
+    found = program.solve_whole(
+        jobs, nodes=nodes, gap=gap, start=guess, start_is_good=start_is_good, progress=progress
+    )
     if found is None:
         no_plan = program.infeasible and start is None
         return Optimum(start, math.inf if no_plan else -math.inf, no_plan)
@@ -174,6 +184,8 @@ def solve_with_highs(
             jobs, objective, high=found.objective + RESOLUTION / 4 * float(np.abs(objective) @ best)
         )
         program.set_costs(jobs, tie)
-        tied = program.solve_whole(jobs, nodes=nodes, start=best, progress=progress)
+        tied = program.solve_whole(
+            jobs, nodes=nodes, start=best, start_is_good=start_is_good, progress=progress
+        )
         best, proven = (tied.values, tied.proven) if tied else (best, False)
     return Optimum(best.astype(np.int64), found.bound, proven)
