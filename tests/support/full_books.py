@@ -27,6 +27,12 @@ _ALTERNATIVES = [
     ["Drill", 1500, 1000, 600, 150, 2],
     ["Fracture", 1200, 1500, 900, 260, 3.5],
 ]
+_CANDIDATES = [
+    ["Well", "Treatment", "Well cost", "Effect low", "Effect high", "Decision", "Rig days"],
+    ["A-1", "Perforation adding", 58_000, -20, 210.5, "must", 1.5],
+    ["A-2", "Perforation adding", None, 150, 190, None, None],
+    ["A-3", "Perforation adding", 71_500, None, None, "never", 4],
+]
 _ACTUALS = [
     ["Year", "Treatment", "Wells", "Effect", "Reserves"],
     [1, "New wells", 900, 640.5, 2000],
@@ -47,6 +53,8 @@ _OPTIONAL = {
         **_criteria(("Cost", "min"), ("Safety", "max")),
         "Experts": _EXPERTS,
         "Alternatives": _ALTERNATIVES,
+        "Resources": [["Resource", "Limit"], ["Rig days", 45000.5]],
+        "Candidates": _CANDIDATES,
     },
     "multiyear": {
         **_criteria(("Cost", "min"), ("Reserves", "max")),
@@ -64,9 +72,11 @@ def full_sheets(study):
     filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
     if study == "forecast":  # One well will do.
         filled["History"] = [row for row in filled["History"] if row[0] in ("Well", "P-1")][:31]
-    if study == "multiyear":
+    if study in ("annual", "multiyear"):
         uses = ["Rig days", *[20, 4.5, 2, 1] * 3]
-        filled["Treatments"] = [[*row, use] for row, use in zip(filled["Treatments"], uses, strict=True)]
+        filled["Treatments"] = [[*row, use] for row, use in zip(filled["Treatments"], uses, strict=False)]
+    if study == "annual":  # The last treatment is done on named wells.
+        filled["Treatments"][-1][1] = 1
     if study == "wells":  # One more well, known only by its history.
         filled["Wells"] = [*filled["Wells"], ["P-1", None, 900, 9e6, None, 2028, 4000, 10, 2e5, None]]
         filled["History"] = full_sheets("forecast")["History"]

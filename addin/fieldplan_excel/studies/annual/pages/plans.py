@@ -39,10 +39,11 @@ class Plans:
         if self.most_profitable is not None and len(front) > 1:
             labels[self.most_profitable] += " (most profitable)"
         goal = self.problem.goal
+        left_out = ("cost", goal, *([] if model.reserves.any() else ["reserves"]))
         self.front = Front(
             x=self.measure(goal, "max"),
             y=self.measure("cost", "min"),
-            others=[self.measure(key) for key in request.measures if key not in ("cost", goal)],
+            others=[self.measure(key) for key in request.measures if key not in left_out],
             decisions=[
                 Measure(header, "wells", [plan.workload[name] for plan in self.all], WHOLE)
                 for name, header in zip(self.problem.names, request.headers, strict=True)

@@ -90,7 +90,7 @@ def profit_series(plans: Plans) -> list[Series]:
     best, front = plans.most_profitable, plans.front
     if best is None or front.size == 1:
         return []
-    return [Series("Most profitable", [front.y.values[best]], [front.x.values[best]], "points", "red")]
+    return [Series("Most profitable", [front.y.values[best]], [front.x.values[best]], "chosen", "red")]
 
 
 def limits_text(request: AnnualRequest, plan: AnnualPlan, costs: Sequence[LimitCost]) -> list[Text]:

@@ -18,7 +18,7 @@ _COST_COLUMN = 4
 
 
 def workloads_table(plans: Plans) -> Table:
-    columns = _columns(plans.request)
+    columns = _columns(plans)
     if len(plans.all) * len(plans.problem.treatments) > _MOST_DETAILED:
         columns = columns[:_COST_COLUMN]
     rows = [[row[: len(columns)] for row in _rows(plans, plan)] for plan in range(len(plans.all))]
@@ -34,16 +34,17 @@ def summary_table(plans: Plans, plan: int) -> Table:
         rest = rows[_MOST_ON_SUMMARY - 1 :]
         others = [f"{len(rest):,} other treatments", *map(sum, zip(*(row[1:] for row in rest), strict=True))]
         rows, note = [*rows[: _MOST_ON_SUMMARY - 1], others], "The Plans sheet lists every treatment."
-    return Table("plan", "Workloads", _columns(plans.request), [*rows, total], note, total=True)
+    return Table("plan", "Workloads", _columns(plans), [*rows, total], note, total=True)
 
 
-def _columns(request: AnnualRequest) -> list[Column]:
+def _columns(plans: Plans) -> list[Column]:
+    request = plans.request
     return [
         Column("Treatment"),
         *(Column(title, format=WHOLE) for title in ("Wells", "Min", "Max")),
         Column("Cost", request.currency),
-        Column("Extra oil", request.oil_unit),
-        Column("Reserves", request.oil_unit),
+        Column("Expected extra oil", request.oil_unit),
+        *([Column("Reserves", request.oil_unit)] if plans.model.reserves.any() else []),
     ]
 
 
@@ -56,7 +57,9 @@ def _rows(plans: Plans, plan: int) -> list[list[Any]]:
         _most_wells(plans),
         *(
             np.bincount(model.treatment, plans.wells[plan] * per_well, len(treatments)).tolist()
-            for per_well in (model.cost, model.expected_oil, model.reserves)
+            for per_well in (model.cost, model.expected_oil, model.reserves)[
+                : 3 if model.reserves.any() else 2
+            ]
         ),
     ]
     named = [[*plans.problem.names, "Total"], *([*column, sum(column)] for column in columns)]
