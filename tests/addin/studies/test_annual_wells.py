@@ -111,10 +111,21 @@ def test_results_run_again_with_the_same_plans(solved, tmp_path):
     assert (again["plans"], again["warnings"]) == (solved[0]["plans"], [])
 
 
+def test_an_own_plan_gets_the_cheapest_wells_for_its_workloads(tmp_path):
+    own = [["Plan", "Acid", "Frac"], ["Two", 2, 0], ["Three fracs", 1, 3]]
+    book = write_book(tmp_path / "in.xlsx", workovers() | {"Alternatives": own})
+    assert any("Three fracs" in warning for warning in run_json(book, tmp_path / "out.xlsx")["warnings"])
+    assert ["Two", 3400, 130, 1130, "On the front, as Plan 1."] in rows_of(
+        tmp_path / "out.xlsx", "Your plans"
+    )
+
+
 def test_a_conflict_exits_3_and_names_each_cell(tmp_path):
     refused = fieldplan("run", write_book(tmp_path / "in.xlsx", workovers(Production_target=1400)), "--json")
     assert (refused.exit_code, json.loads(refused.stdout)["status"]) == (3, "infeasible")
-    assert "Settings!B3: Production target is 1,400 t, and would have to fall by 80 to 1,320" in refused.stderr
+    assert (
+        "Settings!B3: Production target is 1,400 t, and would have to fall by 80 to 1,320" in refused.stderr
+    )
     assert "Resources!B2: Rig days is 11, and would have to rise by 1 to 12" in refused.stderr
     assert "Budget" not in refused.stderr
 

@@ -5,7 +5,7 @@ from typing import Any
 from fieldplan import InfeasibleError, Progress
 from fieldplan.treatments import annual
 from fieldplan.treatments.annual import AnnualResult
-from fieldplan.treatments.annual.profit import highest_profit
+from fieldplan.treatments.annual.single_plans import highest_profit
 from fieldplan.treatments.limits import TARGET, ConflictError
 from fieldplan_excel.studies.annual.pages import confidence, delphi, jobs, summary, workloads
 from fieldplan_excel.studies.annual.pages.own_plans import listed_pages, place

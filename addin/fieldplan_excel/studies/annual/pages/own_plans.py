@@ -1,12 +1,15 @@
 """The Your plans page: how the engineer's own plans stand against the front."""
 
+import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fieldplan import Check
 from fieldplan.audit import require_passed
 from fieldplan.treatments.annual import AnnualPlan, AnnualProblem, evaluate_plan
 from fieldplan.treatments.annual.audit import audit_plans
+from fieldplan.treatments.annual.single_plans import cheapest_plan
 from fieldplan_excel.inputs.names import quoted
 from fieldplan_excel.results.model import Column, Page, Table
 from fieldplan_excel.studies.annual.problem import AnnualRequest
@@ -31,14 +34,13 @@ class Placed:
 
 def place(problem: AnnualProblem, front: Sequence[AnnualPlan], listed: Sequence[Listed]) -> Placed:
     """Evaluate and audit each listed plan, and find it on the front if it is there."""
-    on_front = {tuple(plan.workload.values()): index for index, plan in enumerate(front)}
-    evaluated = {one.row["Plan"]: evaluate_plan(problem, one.wells) for one in listed}
+    evaluated = {one.row["Plan"]: _plan_of(problem, front, one) for one in listed}
     own: dict[str, AnnualPlan] = {}
     indices: list[int | None] = []
     warnings = []
     for one, (name, plan) in zip(listed, evaluated.items(), strict=True):
-        if one.wells in on_front:
-            indices.append(on_front[one.wells])
+        if plan in front:
+            indices.append(front.index(plan))
         elif plan.feasible:
             indices.append(len(front) + len(own))
             own[name] = plan
@@ -56,6 +58,24 @@ def place(problem: AnnualProblem, front: Sequence[AnnualPlan], listed: Sequence[
             ),
         )
     return Placed(evaluated, own, indices, checks, warnings)
+
+
+def _plan_of(problem: AnnualProblem, front: Sequence[AnnualPlan], listed: Listed) -> AnnualPlan:
+    """Workloads do not name wells. A row of the front keeps its own, and any other gets the cheapest that will do."""
+    if not problem.candidates:
+        return evaluate_plan(problem, listed.wells)
+    workload = dict(zip(problem.names, listed.wells, strict=True))
+    if number := re.match(r"Plan (\d+)\b", listed.row["Plan"]):
+        for plan in front[int(number[1]) - 1 :][:1]:
+            if plan.workload == workload:
+                return plan
+    pairs = list(zip(problem.treatments, listed.wells, strict=True))
+    if all(one.min_wells <= wells <= one.max_wells for one, wells in pairs):
+        fixed = tuple(replace(one, min_wells=wells, max_wells=wells) for one, wells in pairs)
+        if plan_found := cheapest_plan(replace(problem, treatments=fixed)):
+            return plan_found
+    reason = "No choice of wells with these workloads keeps the bounds and meets every limit"
+    return AnnualPlan(workload, math.nan, math.nan, math.nan, math.nan, (reason,), oil=math.nan)
 
 
 def listed_pages(request: AnnualRequest, front: Front, placed: Placed) -> list[Page]:

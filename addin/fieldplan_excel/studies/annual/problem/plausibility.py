@@ -36,7 +36,7 @@ def warn_of_implausible(inputs: Inputs, problem: AnnualProblem) -> None:
         )
     model = AnnualModel.of(problem)
     _warn_of_tiny_limits(inputs, model)
-    for job in np.flatnonzero((model.cost < 0) & (model.max_wells > model.min_wells)):
+    for job in np.flatnonzero((model.cost < 0) & (model.max_wells > model.min_wells)).tolist():
         index = job - model.first_candidate
         (inputs["Candidates"][index] if index >= 0 else inputs["Treatments"][model.treatment[job]]).warn(
             "Effect low",

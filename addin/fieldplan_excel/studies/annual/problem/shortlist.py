@@ -38,13 +38,6 @@ def workload_headers(inputs: Inputs, measures: Sequence[str]) -> list[str]:
 def read_listed(inputs: Inputs, headers: Sequence[str], preferences: Preferences) -> tuple[Listed, ...]:
     """All rows if the shortlist is to be ranked, and otherwise the engineer's own, to be shown by the front."""
     rows = inputs["Alternatives"]
-    if inputs["Candidates"]:
-        for row in rows:
-            if (row["Origin"] or "").casefold() != FROM_FRONT:
-                row.warn(
-                    "Plan", "workloads do not say which wells. Try a plan of your own with must and never."
-                )
-        return ()
     if not preferences.keep_sheet or not any(rows.header_of(header) for header in headers):
         return ()
     columns = rows.require_columns(headers, "treatment", Field("Wells", WELLS, "", optional=True))
