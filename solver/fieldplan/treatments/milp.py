@@ -136,7 +136,8 @@ class Program:
 
         The search ends at a relative ``gap``, after ``nodes`` nodes (which, unlike a time limit, gives
         the same answer on every run), or when ``progress`` says stop. ``start`` holds values of ``whole``.
-        If ``start_is_good``, the search goes straight for a proof. The point is checked against every row as it was given.
+        If ``start_is_good``, the search goes straight for a proof.
+        The point is checked against every row as it was given.
         """
         program, guess = self._integer_program(whole), None
         if start is not None:

@@ -53,8 +53,8 @@ def profit_blocks(plans: Plans, best: AnnualPlan | None, proven: bool) -> tuple[
     request, alone = plans.request, Plans(plans.request, [best], {})
     text = (
         f"{'The most profitable plan of all' if proven else 'One plan'} is not among those listed, which are "
-        f"chosen for {request.goal} and not for expected oil. It earns {brief(best.profit, request.currency)}, and costs "
-        f"{brief(best.cost, request.currency)}."
+        f"chosen for {request.goal} and not for expected oil. It earns {brief(best.profit, request.currency)}, "
+        f"and costs {brief(best.cost, request.currency)}."
     )
     page = Page(
         "Most profit", "The plan with the most expected profit", [_job_list("profit_jobs", alone, 0, text)]
