@@ -68,7 +68,7 @@ class Plan:
     ``Limit.WATER`` and ``Limit.GAS``.
 
     ``separator_value`` (years,) is what one more stb/day of capacity in that year adds to ``goal``: $ of
-    NPV, or stb of oil. Its sum is the worth of that stb/day in every year. Inside a front it is the NPV
+    NPV, or stb of oil. Its sum is the gain from that stb/day in every year. Inside a front it is the NPV
     gained while total oil stays the same. For a myopic plan it is each year's change when every year has the
     extra stb/day. ``well_cost`` ($) has already been taken off ``npv``.
 

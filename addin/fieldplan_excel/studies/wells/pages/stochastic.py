@@ -92,11 +92,11 @@ def _expected(request: WellsRequest, by_scenario: ArrayLike) -> Floats:
 
 def _figures(request: WellsRequest, result: StochasticResult) -> Facts:
     unit = goal_unit(request.goal, request.units)
-    worth = _expected(request, [plan.separator_value.sum() for plan in result.plans])
+    shadow_price = _expected(request, [plan.separator_value.sum() for plan in result.plans])
     facts = [
         Fact("Expected NPV", result.chosen.npv, request.units.money, WHOLE),
         Fact("Expected oil", result.chosen.oil, request.units.oil, WHOLE),
-        Fact(shadow_price_name(request.goal, request.units), float(worth), unit, WHOLE),
+        Fact(shadow_price_name(request.goal, request.units), float(shadow_price), unit, WHOLE),
         Fact("Value of the stochastic solution", result.vss, unit, WHOLE),
         Fact(
             "Value of perfect information", "not reached" if result.evpi is None else result.evpi, unit, WHOLE
