@@ -10,7 +10,7 @@ from tests.support.needs import program
 from tests.support.public_decks import agree, differences, public_decks, reference, unaccounted
 
 SMALL = """carter_tracy fetkovich fieldopt_2w model6_aquct model6_msw model6_rocktab
-    mult3d_edit mult3d_trans nnc_editnnc pinch_multz spe1_2p faulted faulted_live"""
+    mult3d_edit mult3d_trans nnc_editnnc pinch_multz spe1_2p wecon_wct faulted faulted_live"""
 VARIANTS = """field_units vertical_scaling leverett threshold second_family wet_gas hysteresis gas_injection
     live_history_by_voidage nested_groups live_voidage_replacement lumped_workovers lists tubing_head"""
 

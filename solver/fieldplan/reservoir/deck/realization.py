@@ -14,6 +14,8 @@ from fieldplan.reservoir.deck.parser import parse
 from fieldplan.reservoir.deck.records import Keyword
 
 ARRAYS = ("PERMX", "PERMY", "PERMZ", "PORO", "NTG")
+# Modelling tools export these with the rock. The deck's own regions stand.
+_REGIONS = ("FIPNUM", "FLUXNUM", "MULTNUM", "OPERNUM")
 _EXPECTED = f"a realization can set only {', '.join(ARRAYS)}."
 
 
@@ -23,12 +25,14 @@ def read_arrays(path: PathLike, shape: tuple[int, int, int]) -> dict[str, Keywor
     for keyword in parse(Path(path), full_names=True):
         if keyword.name in ARRAY_KEYWORDS:
             arrays.apply(replace(keyword, section="GRID"))
-        elif keyword.name not in keywords.SKIPPED and keyword.name != "GRID":
+        elif keyword.name not in (*keywords.SKIPPED, "GRID"):
             raise keyword.place.fault(_EXPECTED)
-    if not arrays.places:
+    if arrays.places.keys() <= set(_REGIONS):
         raise InputError(f"{path}: the realization has none of {', '.join(ARRAYS)}.")
     found = {}
     for name, place in arrays.places.items():
+        if name in _REGIONS:
+            continue
         if name not in ARRAYS:
             raise place.fault(_EXPECTED)
         # Only gaps are faults here: an inactive cell may hold any filler, and the deck says which those are.

@@ -150,7 +150,7 @@ def test_a_model_survives_pickling(read):
         ("PERMX\n 24*30 /", (60, 30, 3, 0.125)),
         ("PERMX\n 24*30 /\nPERMY\n 24*20 /\nPERMZ\n 24*5 /", (30, 20, 5, 0.125)),
         ("PERMX\n 24*30 /\nCOPY\n PERMX PERMZ /\n/\nMULTIPLY\n PERMZ 0.5 /\n/", (30, 30, 15, 0.125)),
-        ("NOECHO\nPORO\n 24*0.3 /", (400, 200, 20, 0.3)),
+        ("NOECHO\nFIPNUM\n 24*1 /\nPORO\n 24*0.3 /", (400, 200, 20, 0.3)),
     ],
 )
 def test_a_realization_replaces_arrays(text, expected, tmp_path):
