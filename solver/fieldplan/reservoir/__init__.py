@@ -5,6 +5,7 @@ from fieldplan.reservoir.deck.writer import write_deck, write_realization
 from fieldplan.reservoir.external.engine import ExternalSimulator, write_schedule
 from fieldplan.reservoir.external.settings import Program, configured_program
 from fieldplan.reservoir.model import Model, Production, UnsupportedError
+from fieldplan.reservoir.plan import Plan
 from fieldplan.reservoir.synthetic import synthetic_ensemble, synthetic_field
 from fieldplan.reservoir.units import FIELD, METRIC, Units
 
@@ -13,6 +14,7 @@ __all__ = [
     "METRIC",
     "ExternalSimulator",
     "Model",
+    "Plan",
     "Production",
     "Program",
     "Units",

@@ -16,6 +16,7 @@ from fieldplan.reservoir.rock import Compaction
 from fieldplan.reservoir.units import ATMOSPHERE, Units
 
 _WATER_DENSITY, _AIR_DENSITY = 1000.0, 1.22  # kg/m³: what GRAVITY's figures are relative to
+_HIGHEST_PRESSURE = 1e5  # bar
 _SENSIBLE = (1e-9, 1e9)  # for a volume factor or a viscosity
 
 
@@ -173,6 +174,9 @@ def read_compactions(
     elif deck.get("ROCK"):
         keyword, choices = deck.need("ROCK"), ("PVTNUM", "SATNUM", "ROCKNUM")
         regions = options.record.choice(3, "regions", choices, "PVTNUM") if options else "PVTNUM"
+        for record in keyword.records:
+            if record.number(1, "reference pressure", 0) * unit > _HIGHEST_PRESSURE:
+                raise record.place.fault("item 1 (reference pressure) is beyond that of any reservoir.")
         rocks = [
             Compaction(
                 record.number(2, "compressibility", 0, least=0) / unit,
