@@ -2,6 +2,8 @@
 
 import datetime as dt
 import math
+import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -322,6 +324,15 @@ def _check_plausible(table: LongRows, history: History, first_rows: Ints, gas_in
             f"{listed([history.wells[well] for well in gapped], most=5)}: no oil figure for {missing:,} months. "
             "They count as not known. Type 0 for a month of downtime.",
         )
+    spellings: dict[tuple[str, ...], int] = {}
+    for well, name in enumerate(history.wells):
+        parts = re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold())
+        other = spellings.setdefault(tuple(part.lstrip("0") for part in parts), well)
+        if other != well and not (known[well] & known[other]).any():
+            alike = f"{quoted(name)} and {quoted(history.wells[other])}"
+            table.warn(
+                first_rows[well], "Well", f"{alike} are read as two wells. If they are one, spell them alike."
+            )
     gas_oil_ratio = np.nansum(history.gas) / np.maximum(oil, 0)[known].sum()
     if gas_in_mscf and gas_oil_ratio > _MOST_MSCF_A_BARREL and not table.states_unit("Gas"):
         table.warn(

@@ -15,7 +15,7 @@ _LONGEST_TESTED = 8.0
 
 def _doubt(fit: Fit) -> Floats:
     """From 0, for a well that follows a curve exactly, to 1 for one whose trends may be chance."""
-    return fit.scatter**2 / (fit.scatter**2 + c.DOUBTFUL_SCATTER**2)
+    return fit.drift**2 / (fit.drift**2 + c.DOUBTFUL_DRIFT**2)
 
 
 def curve_rates(fit: Fit, months: int) -> Floats:
@@ -40,10 +40,9 @@ def curve_rates(fit: Fit, months: int) -> Floats:
 def oil_rates(fit: Fit, months: int, widening: tuple[float, float] = (1, 1)) -> Floats:
     """Oil a calendar day in the low, best and high case, (3, wells, months). ``widening`` scales the range's sides."""
     years = np.arange(1, months + 1) / 12
-    scatter = fit.scatter[:, None]
     blend = (fit.weights[:, :, None] * curve_rates(fit, months)).sum(axis=0)
     reverting = c.REVERSION * _doubt(fit)[:, None]
-    blend += reverting * (blend[:, :1] * fit.typical.at(years[None] - years[0]) - blend)
+    blend = blend ** (1 - reverting) * (blend[:, :1] * fit.typical.at(years[None] - years[0])) ** reverting
     # Steady downtime, such as a well that flows 25 days in every month, goes on as it was.
     irregular = np.minimum(fit.uptime / fit.usual_uptime, 1)
     uptime = fit.uptime / np.maximum(irregular, 1e-6) ** (1 - c.DOWNTIME_KEPT)
@@ -51,7 +50,7 @@ def oil_rates(fit: Fit, months: int, widening: tuple[float, float] = (1, 1)) -> 
     best = (
         blend
         * (uptime * c.RESTART**idle)[:, None]
-        * np.exp(-scatter * (c.FAILURE_NOW + c.FAILURE_A_YEAR * years))
+        * np.exp(-fit.drift[:, None] * (c.FAILURE_NOW + c.FAILURE_A_YEAR * years))
     )
 
     causes = (

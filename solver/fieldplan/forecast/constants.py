@@ -1,7 +1,7 @@
 """The forecast's tuned constants.
 
 They were set on half of 191 real wells and fields, and are scored on the other half: see docs/benchmarks.md.
-Every allowance grows with a well's scatter about its curves, so a well that follows a curve exactly is forecast by it.
+Every allowance grows with a well's drift about its curves, so a well that follows a curve exactly is forecast by it.
 """
 
 # The fitting window
@@ -17,8 +17,10 @@ MEMORY = 27.0
 WATER_CUT_MEMORY = 12.0
 UPTIME_MEMORY = 26.0
 LEVEL_MEMORY = 1.8
-MONTHS_PER_SAMPLE = 4.0
-"""Residuals run in spells, so this many months are worth one independent measurement."""
+MONTHS_PER_SAMPLE = 8.0
+"""Where residuals run in spells, this many months are worth one independent measurement."""
+SPELL_CORRELATIONS = (0.05, 0.35)
+"""Of one month's residual with the next: from plain noise to spells."""
 OUTLIER = 2.3
 """Scatters from the curve at which a month has half its weight."""
 
@@ -40,16 +42,16 @@ LEVEL_KEPT = (0.56, 0.8)
 """The share of the last months' shortfall, or excess, against a curve that lasts. Shortfalls are often repaired."""
 LEVEL_YEARS = 4.5
 """Over which that share fades."""
-DOUBTFUL_SCATTER = 0.06
-"""At this scatter, half of the next two adjustments applies."""
+DOUBTFUL_DRIFT = 0.04
+"""At this drift, half of the next two adjustments applies."""
 LIQUID_DECLINE_KEPT = 0.4
 """Operators work to keep liquid rates up, so only this share of a past decline goes on."""
-REVERSION, REVERSION_DECLINE = 0.25, 0.17
-"""Steep wells flatten and flat ones steepen: up to this share of a scattered well follows a typical decline."""
+REVERSION, REVERSION_DECLINE = 0.4, 0.17
+"""Steep wells flatten and flat ones steepen: up to this share of a drifting well follows a typical decline."""
 DOWNTIME_KEPT = 0.67
 """The power of past uptime that is forecast. Downtime comes in rare long spells, so its median is below its mean."""
-FAILURE_NOW, FAILURE_A_YEAR = 0.067, 0.15
-"""What failures take from the median, for each unit of scatter: erratic wells die sooner."""
+FAILURE_NOW, FAILURE_A_YEAR = 0.1, 0.2
+"""What failures take from the median, for each unit of drift: erratic wells die sooner."""
 RESTART = 0.75
 """What remains for each month that a well has been idle at the end of its history."""
 SHUT_IN_MONTHS = 3

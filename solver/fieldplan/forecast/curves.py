@@ -103,7 +103,7 @@ def fit_arps(
     def centred(values: Floats) -> Floats:
         return values - mean(values, weights)[:, None]
 
-    for _ in range(_ITERATIONS // 3 if start else _ITERATIONS):
+    for _ in range(_ITERATIONS // 2 if start else _ITERATIONS):
         spent = np.exp(log_decline)[:, None] * years
         fall = np.log1p(b[:, None] * spent) / b[:, None]
         slope = spent / (1 + b[:, None] * spent)

@@ -23,7 +23,6 @@ from fieldplan.forecast.regime import regime_starts
 
 _LEAST_WET_MONTHS = 6
 _TYPE_CURVE_MONTHS = 36
-_MOST_OVER_JITTER = 3.0
 _MEAN_TO_DEVIATION = 1.25
 """A normal distribution's standard deviation over its mean absolute one."""
 
@@ -41,6 +40,7 @@ class Fit:
         weights: (3, wells): the shares of Arps, the water-oil ratio and Koval in the best case.
         offsets: (3, wells): the log of the last months' oil over each curve's.
         scatter: The root mean square of the log of oil over the closest curve's.
+        drift: The part of it that lasts from one month to the next, as metering noise does not.
         water_oil_now, gas_oil_now: The ratios of the last months; 0 where nothing was reported.
         uptime: The recent share of the time on stream, with months far below the curve counted as partly down.
         usual_uptime: The median share in a producing month of the last two years.
@@ -63,6 +63,7 @@ class Fit:
     weights: Floats
     offsets: Floats
     scatter: Floats
+    drift: Floats
     water_oil_now: Floats
     gas_oil_now: Floats
     uptime: Floats
@@ -94,24 +95,11 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     # Arps, with outliers weighed down in turn.
     borrowed = flowing.any(axis=1) & (flowing.sum(axis=1) < c.LITTLE_HISTORY)
     prior, typical, neighbours = _expectations(log_rate, flowing, borrowed, now)
-    doubt = 3 * np.exp(-((months / 7) ** 2))  # A few months can lie on a curve by chance.
     recent = fading(c.MEMORY)
-    # Residuals overstate the noise while the prior holds the curve off the data. Second differences do not.
-    running = recent[:, 1:-1] * inside[:, 2:] * inside[:, :-2]
-    ceiling = _MOST_OVER_JITTER * mean(abs(np.diff(log_rate, 2)[:, : running.shape[1]]), running, np.inf)
-
-    def noise_of(seen: Floats) -> Floats:
-        return np.maximum((np.minimum(seen, ceiling) * months + c.SCATTER * doubt) / (months + doubt), 1e-4)
-
-    noise, robust, arps = noise_of(np.full(len(oil), c.SCATTER)), np.ones_like(oil), None
-    for _ in range(3):
-        arps = fit_arps(
-            years, log_rate, recent * robust / (c.MONTHS_PER_SAMPLE * noise**2)[:, None], prior, arps
-        )
-        by_arps = log_rate - np.log(arps.at(years))
-        noise = noise_of(_MEAN_TO_DEVIATION * mean(abs(by_arps), recent * robust))
-        robust = 1 / (1 + (by_arps / (c.OUTLIER * noise[:, None])) ** 2)
-    assert arps is not None
+    chance = np.exp(-((months / 7) ** 2))  # A few months can lie on a curve by chance.
+    chance = 3 * chance / (months + 3 * chance)
+    arps, robust, noise, arps_lasting = _fit_robustly(years, log_rate, recent, prior, chance)
+    by_arps = log_rate - np.log(arps.at(years))
 
     # The water curves give the oil cut, which multiplies a liquid rate of exponential decline.
     wet, liquid = inside & (water > 0), oil + water
@@ -135,7 +123,8 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     )
     residuals = by_arps, by_ratio, by_koval
     errors = np.array([mean(one * one, recent * robust) + 1e-8 for one in residuals])
-    errors[1:, ~watered] = np.inf
+    lasting = np.array([arps_lasting, *(_lasting(one, recent * robust) for one in residuals[1:])])
+    errors[1:, ~watered] = lasting[1:, ~watered] = np.inf
     odds = np.array(c.CURVE_ODDS)[:, None] / errors
 
     # A month far below the curve was partly down, whether or not Days on says so.
@@ -170,6 +159,7 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
             [mean(by_arps, latest), mean(by_ratio, latest * wet), mean(by_koval, latest * wet)], -3, 3
         ),
         scatter=np.where(borrowed, noise, np.sqrt(errors.min(axis=0))),
+        drift=np.sqrt(np.maximum(lasting.min(axis=0), 0) + c.SCATTER**2 * chance),
         water_oil_now=ratio_now(history.water, np.exp(np.maximum(ratio.slope[:, None] * oil_to_end, -1))),
         gas_oil_now=ratio_now(history.gas),
         uptime=mean(
@@ -224,6 +214,37 @@ def _expectations(
     deviation = c.LOG_DECLINE_DEVIATION / (1 + borrowed)
     prior = Prior(years, np.where(borrowed, theirs, decline), deviation, b, c.B_DEVIATION)
     return prior, Arps(ones, np.where(borrowed, theirs, typical.decline), b), int(older.sum())
+
+
+def _fit_robustly(
+    years: Floats, log_rate: Floats, weights: Floats, prior: Prior, chance: Floats
+) -> tuple[Arps, Floats, Floats, Floats]:
+    """The Arps curve, each month's weight as an outlier, the noise, and the residuals' ``_lasting`` part.
+
+    The noise is measured about a curve that is free of the prior, which would otherwise hold the curve off the
+    data, and then take the misfit for noise.
+    """
+    robust, arps = np.ones_like(weights), None
+    least = np.maximum(c.SCATTER * chance, 1e-4)
+    for _ in range(2):
+        arps = fit_arps(years, log_rate, weights * robust / least[:, None] ** 2, prior, arps)
+        residuals = log_rate - np.log(arps.at(years))
+        noise = _MEAN_TO_DEVIATION * mean(abs(residuals), weights * robust) * (1 - chance) + least
+        robust = 1 / (1 + (residuals / (c.OUTLIER * noise[:, None])) ** 2)
+    lasting = _lasting(residuals, weights * robust)
+    in_spells = np.clip(np.interp(lasting / noise**2, c.SPELL_CORRELATIONS, (0, 1)) + 10 * chance, 0, 1)
+    variance = noise**2 * (1 + (c.MONTHS_PER_SAMPLE - 1) * in_spells)
+    return (
+        fit_arps(years, log_rate, weights * robust / variance[:, None], prior, arps),
+        robust,
+        noise,
+        lasting,
+    )
+
+
+def _lasting(residuals: Floats, weights: Floats) -> Floats:
+    """Each well's covariance of one month's residual with the next one's."""
+    return mean(residuals[:, 1:] * residuals[:, :-1], np.sqrt(weights[:, 1:] * weights[:, :-1]))
 
 
 def _median(values: Floats, chosen: Bools) -> Floats:

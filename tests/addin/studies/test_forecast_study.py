@@ -141,6 +141,7 @@ def test_what_would_mislead_is_named():
         "set Units to metric"
         in read([[*HEADER, "Gas"], *([*row, 150 * row[2]] for row in rows())]).warnings[0]
     )
+    assert "two wells" in read([HEADER, ["F-01", MONTHS[0], 5], ["F1", MONTHS[1], 4]]).warnings[0]
     assert "Settings!B3" in read([HEADER, *rows()], Economic_limit=9000).warnings[0]
 
 

@@ -63,6 +63,12 @@ def test_an_exact_water_oil_ratio_line_gives_oil_and_water():
     assert result.water[0] == pytest.approx((1000 * DAYS - oil)[PAST:], rel=0.01)
 
 
+def test_metering_noise_does_not_draw_a_steep_well_to_the_typical_decline():
+    oil = 9000 * np.exp(-0.04 * np.arange(120))
+    noisy = oil * np.exp(np.random.default_rng(0).normal(0, 0.05, (20, 120)))
+    assert np.median(run(*noisy).oil.sum(axis=1)) == pytest.approx(oil[PAST:].sum(), rel=0.05)
+
+
 def test_a_plateau_stays_level():
     assert run(500 * DAYS).oil[0] == pytest.approx(500 * DAYS[PAST:], rel=0.01)
 
