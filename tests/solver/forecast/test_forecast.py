@@ -76,7 +76,8 @@ def test_a_plateau_stays_level():
 def test_the_fit_starts_again_after_a_workover_or_where_the_user_says():
     oil = hyperbola()
     oil[54:] = DAYS[54:] * 600 * np.exp(-0.25 * YEARS[:-54])
-    assert run(oil).oil.sum() == pytest.approx(oil[PAST:].sum(), rel=0.03)
+    assert run(oil).fit.first[0] >= 54
+    assert run(oil).oil[0, :12].sum() == pytest.approx(oil[PAST : PAST + 12].sum(), rel=0.01)
     earlier = run(oil, windows={"W0": ("2018-06", "2021-12")})
     assert (earlier.fit.first[0], earlier.fit.last[0]) == (5, 47)
     assert earlier.oil[0] == pytest.approx(hyperbola()[PAST:], rel=0.01)
