@@ -12,7 +12,7 @@ from fieldplan.reservoir import UnsupportedError, read_deck
 from fieldplan.reservoir.plan import Plan
 from fieldplan.reservoir.rock import Aquifer
 from fieldplan.reservoir.simulator import Settings, Simulator, jit, notices
-from fieldplan.reservoir.simulator.implicit import forward
+from fieldplan.reservoir.simulator.implicit import newton
 from tests.support.decks import deck_text
 from tests.support.field_variants import VARIANTS, field_text
 from tests.support.floods import model_of
@@ -122,6 +122,22 @@ def test_a_plan_carries_on_from_a_pickled_history_as_from_a_fresh_one(tmp_path):
     assert unaccounted(first) < 1e-5
 
 
+def test_a_run_in_two_parts_keeps_the_gas_that_may_not_dissolve(tmp_path):
+    simulator = Simulator(field(tmp_path, "no_redissolving"))
+    whole, parts = simulator.run(), simulator.simulate(Plan([900, 1080]))
+    np.testing.assert_allclose(parts.gas_volumes.sum(), whole.gas_volumes.sum(), rtol=1e-3)
+    np.testing.assert_allclose(parts.pressure, whole.pressure, rtol=1e-3)
+
+
+@pytest.mark.parametrize("wells", [0, 1])
+def test_a_single_cell_runs_with_a_well_or_none(wells, tmp_path):
+    model = model_of(tmp_path, deck_text())
+    grid = replace(model.grid, active=np.arange(24) == model.wells[1].connections[0].cell)
+    steps = tuple(replace(step, controls=step.controls[1 : 1 + wells]) for step in model.steps)
+    run = Simulator(replace(model, grid=grid, wells=model.wells[1 : 1 + wells], steps=steps), IMPLICIT).run()
+    assert np.nanmax(run.pressure) == pytest.approx(195 if wells else 200.2, abs=0.05)
+
+
 def test_a_producer_is_shut_for_good_at_its_own_water_cut_limit(tmp_path):
     simulator = Simulator(field(tmp_path, "faults"))
     oil, water, _ = simulator.run().well_volumes[:, :, 4]
@@ -159,7 +175,7 @@ def test_a_run_with_no_solution_is_refused_and_one_can_be_stopped(tmp_path, monk
     simulator = Simulator(field(tmp_path, "faults"))
     with pytest.raises(StoppedError):
         simulator.run(progress=Progress(cancelled=lambda: True))
-    monkeypatch.setattr(forward, "_MOST_ITERATIONS", 0)
+    monkeypatch.setattr(newton, "_MOST_ITERATIONS", 0)
     with pytest.raises(UnsupportedError, match="no solution on day 0"):
         simulator.run()
 

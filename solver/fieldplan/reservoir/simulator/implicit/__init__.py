@@ -1,1 +1,1 @@
-"""The fully implicit black-oil scheme and its adjoint. ``docs/implicit.md`` gives the equations."""
+"""The fully implicit black-oil scheme and its adjoint. ``docs/simulator.md`` gives the equations."""

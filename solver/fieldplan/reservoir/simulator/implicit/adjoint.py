@@ -21,7 +21,8 @@ from fieldplan.reservoir.simulator.implicit.linear import LINKS
 from fieldplan.reservoir.simulator.implicit.wellbore import BHP, ON_BHP, ON_WATER, OUTPUTS, RATES
 from fieldplan.reservoir.units import GRAVITY
 
-_TOLERANCE = 1e-4
+#: The linear solver's. Ten times looser moves a depleting field's gradient by 1%.
+_TOLERANCE = 1e-5
 
 
 def solve_adjoint(
@@ -34,12 +35,11 @@ def solve_adjoint(
     equations = Equations(layout)
     by_rate, by_pressure = np.zeros((2, len(weights), weights.shape[2], len(layout.model.wells)))
     sweeps = [_Sweep(equations, _TOLERANCE * tolerance) for _ in weights]
+    no_mass = np.zeros_like(layout.unknowns)  # The old mass has no part in the Jacobian.
     for step in reversed(tape):
-        equations.evaluate(step.unknowns, step.meaning, step.turning, step.highest_rs)
+        equations.evaluate(step.iterate)
         equations.wells.resume(step.wells, step.binding, equations.properties)
-        equations.linearise(
-            step.unknowns, step.days, step.influx
-        )  # The old mass has no part in the Jacobian.
+        equations.linearise(no_mass, step.days, step.influx)
         linear.transpose(layout.mesh, equations.jacobian)
         coupling, mode = equations.wells.coupling().transposed(), equations.wells.flow.mode
         for number, sweep in enumerate(sweeps):

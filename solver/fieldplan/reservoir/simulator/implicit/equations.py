@@ -17,6 +17,15 @@ from fieldplan.reservoir.simulator.implicit.well_system import WellSystem
 _LEAST_PORES = 0.1
 
 
+class Iterate(NamedTuple):
+    """All that the cells' properties depend on. ``turning`` and ``highest_rs`` are fixed within a time step."""
+
+    unknowns: Floats
+    meaning: Meanings
+    turning: Floats
+    highest_rs: Floats
+
+
 class Imbalance(NamedTuple):
     """How far the equations are from holding.
 
@@ -44,9 +53,14 @@ class Equations:
         self.solver = LinearSolver(layout.mesh, layout.pattern)
         self._pores = np.maximum(layout.cells.pore_volume, _LEAST_PORES * layout.cells.pore_volume.mean())
 
-    def evaluate(self, unknowns: Floats, meaning: Meanings, turning: Floats, highest_rs: Floats) -> None:
+    def evaluate(self, iterate: Iterate) -> None:
         """Set ``properties``."""
-        cells.evaluate(self.layout.cells, unknowns, meaning, turning, highest_rs, self.properties)
+        cells.evaluate(self.layout.cells, *iterate, self.properties)
+
+    def move(self, iterate: Iterate, change: Floats, factor: float, trust: Floats = cells.NO_TRUST) -> None:
+        """Add ``factor`` × ``change`` to the unknowns, as far as ``cells.update`` allows."""
+        unknowns, meaning, _, highest_rs = iterate
+        cells.update(self.layout.cells, change, factor, highest_rs, trust, unknowns, meaning)
 
     def linearise(self, old_mass: Floats, days: float, influx: Influx) -> Imbalance:
         """Set the residual and the Jacobian, from ``properties`` and the wells as they were last solved."""

@@ -11,14 +11,15 @@ from fieldplan.arrays import Bools, Floats
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.reservoir.model import UnsupportedError
-from fieldplan.reservoir.simulator.implicit import cells, saturation
+from fieldplan.reservoir.simulator.implicit import saturation
 from fieldplan.reservoir.simulator.implicit.aquifers import Influx
-from fieldplan.reservoir.simulator.implicit.cells import IS_RV, IS_SG, RS, Meanings
+from fieldplan.reservoir.simulator.implicit.cells import IS_RV, IS_SG, RS
 from fieldplan.reservoir.simulator.implicit.closures import PHYSICAL, Closures, nothing_closed
 from fieldplan.reservoir.simulator.implicit.dual import OIL
-from fieldplan.reservoir.simulator.implicit.equations import Equations, Imbalance
+from fieldplan.reservoir.simulator.implicit.equations import Equations, Iterate
 from fieldplan.reservoir.simulator.implicit.groups import Binding
 from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.newton import Newton
 from fieldplan.reservoir.simulator.implicit.validity import SegmentCheck
 from fieldplan.reservoir.simulator.implicit.wellbore import BHP, NO_FLOW, SHUT, UNLIMITED, WellSettings
 from fieldplan.reservoir.simulator.settings import Settings
@@ -37,20 +38,6 @@ _STRETCH = 1.1
 _MONTH, _OF_ELAPSED = 31.0, 0.5
 #: A run that fails more often than this for each report step is creeping, and is given up.
 _MOST_FAILURES = 30
-_MOST_ITERATIONS = 20
-#: From these iterations on, cells that swing are chopped harder, any cell may be ten times further out of balance,
-#: and the whole update is damped unless the error falls.
-_CHOP_FROM, _RELAX_FROM, _DAMP_FROM = 3, 6, 9
-#: What a step may leave unbalanced: in any cell as a share of its pores, and in all of them as a share of throughput.
-#: The remainder is carried into the next step's balance, so it does not add up.
-_CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 3e-2, 3e-2, 1e-3
-#: What the last step may leave, of each component, as a share of the run's throughput.
-_FINAL_TOLERANCE = 1e-6
-#: A field at rest has no throughput, so this share of its pore volume stands in for a step's.
-_STILL = 1e-7
-_LINEAR_TOLERANCE = 1e-2
-#: Tolerances are tighter in a plan's run: what they leave barely moves the totals, but does move their slopes.
-_FOR_A_PLAN = 0.3
 
 
 class Timestep(NamedTuple):
@@ -61,10 +48,7 @@ class Timestep(NamedTuple):
 
     report: int
     days: float
-    unknowns: Floats
-    meaning: Meanings
-    turning: Floats
-    highest_rs: Floats
+    iterate: Iterate
     influx: Influx
     wells: WellSettings
     binding: Binding
@@ -85,6 +69,7 @@ def initial_state(layout: Layout) -> State:
         "remainder": np.zeros_like(layout.unknowns),
         "in_place": layout.initial.mass[:, :, 0].sum(axis=0),
         "turning": layout.turning,
+        "highest_rs": np.full(layout.size, UNLIMITED),
         "influx": np.zeros(len(layout.model.aquifers)),
         "bhp": np.full(len(layout.model.wells), np.nan),
         "connection_rates": np.zeros((layout.well_of.size, layout.n)),
@@ -110,9 +95,9 @@ class Forward:
         keep: bool,
     ) -> None:
         self._layout, self._settings, self._steps, self._keep = layout, settings, steps, keep
-        self._tolerance = settings.tolerance * (_FOR_A_PLAN if planned else 1.0)
         self.state = {name: np.array(values, order="C") for name, values in start.items()}
         self.equations = Equations(layout)
+        self.newton = Newton(self.equations, settings.tolerance, planned)
         self._wells, self.closures = self.equations.wells, Closures(layout, self.state)
         shape = (len(steps), len(layout.model.wells))
         self.produced, self.injected = np.zeros((*shape, 3)), np.zeros((*shape, 3))
@@ -121,12 +106,7 @@ class Forward:
         self.died: dict[int, tuple[float, float]] = {}
         self.tape: list[Timestep] = []
         self.longest_days = self._grace = 0.0
-        self.timesteps = self.iterations = self.failures = 0
-        self._highest_rs = self._any_rs = np.full(layout.size, UNLIMITED)
-        self._change = np.empty_like(layout.unknowns)
-        self._still = _STILL * float(layout.cells.pore_volume.sum())
-        # Each component's typical volume factor.
-        self._factors = np.average(layout.initial.weights[:, 1], axis=0, weights=layout.cells.pore_volume)
+        self.failures = 0
 
     def run(self, progress: Progress) -> None:
         """Step to the end."""
@@ -134,7 +114,7 @@ class Forward:
         first, span = float(state["day"]), sum(step.days for step in self._steps)
         if np.isnan(state["next_days"]):
             state["next_days"][()] = _FIRST_STEP / settings.refinement
-        self._evaluate(state["unknowns"], state["meaning"])
+        self.equations.evaluate(self._reached())
         for report, step in enumerate(self._steps):
             if self._wells.follow(step) and report:
                 state["trend"][:, 0] = 0
@@ -155,8 +135,8 @@ class Forward:
             self.closures.check_water_cuts(step.controls, self._wells.surface_rates(), float(state["day"]))
         state["in_place"] = self.equations.properties.mass[:, :, 0].sum(axis=0)
 
-    def _evaluate(self, unknowns: Floats, meaning: Meanings) -> None:
-        self.equations.evaluate(unknowns, meaning, self.state["turning"], self._highest_rs)
+    def _reached(self) -> Iterate:
+        return Iterate(*(self.state[name] for name in Iterate._fields))
 
     def _prepare_wells(self, step: Step) -> Bools:
         state, closures = self.state, self.closures
@@ -181,88 +161,78 @@ class Forward:
 
         self.closures.retest(step.controls, day, trial)
         following = self._prepare_wells(step)
-        highest_before = self._highest_rs
-        self._remember_history(step, days)
+        iterate = self._first_guess(step, days)
         influx = equations.aquifers.over_step(day, days, state["influx"])
-        unknowns, meaning = state["unknowns"].copy(), state["meaning"].copy()
-        # The last step's trend is a good first guess, unless steps are still growing out of a transient.
-        ahead = days * (days < 1.5 * state["last_days"])
-        cells.update(
-            self._layout.cells,
-            state["trend"],
-            float(ahead),
-            self._highest_rs,
-            cells.NO_TRUST,
-            unknowns,
-            meaning,
-        )
         # A remainder that is too much for one step is made good over the days of the step that failed.
         deferred = state["remainder"] * (1 - days / self._grace) if self._grace > days else 0.0
-        old_mass = equations.properties.mass[:, :, 0] - state["remainder"] + deferred
-        if old_mass.min() < 0:
-            # No cell can give up more than it has, so the whole field makes up the rest.
-            held = np.maximum(old_mass, 0.0)
-            ones = np.ones(len(held))
-            old_mass = held * np.maximum(ones @ old_mass / np.maximum(ones @ held, 1e-30), 0.0)
-        imbalance = self._newton(unknowns, meaning, old_mass, days, influx, final)
+        old_mass = _none_negative(equations.properties.mass[:, :, 0] - state["remainder"] + deferred)
+        flowed = float(state["throughput"]) if final else None
+        imbalance = self.newton.solve(iterate, old_mass, days, influx, flowed)
         if imbalance is None or not wells.lifted.all():
             if imbalance is None:
                 self._cut(report, days)
             else:
-                last_rates = wells.rates[:, OIL].tolist()
                 for well in np.flatnonzero(~wells.lifted).tolist():
                     self.closures.close(well, PHYSICAL, day)
-                    self.died.setdefault(well, (day, last_rates[well]))
-            self._highest_rs = highest_before
-            self._evaluate(state["unknowns"], state["meaning"])
+                    self.died.setdefault(well, (day, float(wells.rates[well, OIL])))
+            equations.evaluate(self._reached())
             return False
 
         if self._keep:
             well_of = self._layout.well_of
             inflowing = (state["connection_rates"] > 0) & (wells.settings.sign > 0)[well_of, None]
+            density = np.where(following[well_of, None], wells.density[:, 0], 0.0)
             settings = copy.deepcopy(wells.settings)
             self.tape.append(
-                Timestep(
-                    report,
-                    days,
-                    unknowns,
-                    meaning,
-                    state["turning"],
-                    self._highest_rs,
-                    influx,
-                    settings,
-                    wells.binding,
-                    np.where(following[well_of, None], wells.density[:, 0], 0.0),
-                    inflowing,
-                )
+                Timestep(report, days, iterate, influx, settings, wells.binding, density, inflowing)
             )
-        change = np.linalg.norm(unknowns[:, 0] - state["unknowns"][:, 0]) / np.linalg.norm(unknowns[:, 0])
-        growth = (_PRESSURE_CHANGE / max(change, 1e-9)) ** _RESPONSE
-        # A step that a report cut short is no reason to slow down.
-        state["next_days"][()] = min(growth * days, max(_GROWTH * days, float(state["next_days"])))
-        state["trend"] = (unknowns - state["unknowns"]) / days
-        state["trend"][meaning != state["meaning"], 2:] = 0
-        state["unknowns"], state["meaning"] = unknowns, meaning
+        self._move_on(iterate, days)
         state["remainder"] = days * equations.residual + deferred
-        self._grace -= days
-        state["day"] += days
-        state["last_days"][()] = days
         state["throughput"] += days * imbalance.throughput
-        if equations.aquifers.count:
-            state["influx"] += days * equations.aquifers.summed(
-                equations.aquifers.rates(influx, equations.properties)[:, 0]
-            )
-        state["bhp"] = np.where(wells.flow.mode == SHUT, np.nan, wells.flow.outputs[:, BHP])
-        state["connection_rates"] = wells.flow.rates.copy()
-        rates = self._wells.surface_rates()
+        if (aquifers := equations.aquifers).count:
+            state["influx"] += days * aquifers.summed(aquifers.rates(influx, equations.properties)[:, 0])
+        rates = wells.surface_rates()
         self.produced[report] += days * np.maximum(rates, 0.0)
         self.injected[report] -= days * np.minimum(rates, 0.0)
         self.stalled[report] |= wells.stalled
         self.closures.check_economics(step.controls, rates, wells.flow.rates, day)
         self.segments.add(days, wells, equations.properties)
-        self.longest_days = max(self.longest_days, days)
-        self.timesteps += 1
         return True
+
+    def _first_guess(self, step: Step, days: float) -> Iterate:
+        """The coming step's unknowns by their trend, with its turning points of hysteresis and its highest Rs."""
+        layout = self._layout
+        unknowns, meaning, turning, highest_rs = self._reached()
+        if turning.size:
+            sw, third, turning = unknowns[:, 1], unknowns[:, -1] * (layout.n == 3), turning.copy()
+            sg = np.select([meaning == IS_SG, meaning == IS_RV], [third, 1 - sw], 0.0)
+            saturation.turn(layout.cells.curves, layout.cells.tables, np.column_stack([sw + sg, sg]), turning)
+        if layout.n == 3 and step.dissolution_rate < math.inf:
+            highest_rs = self.equations.properties.flow[:, RS, 0] + step.dissolution_rate * days
+        elif highest_rs[0] < UNLIMITED:
+            highest_rs = np.full(layout.size, UNLIMITED)
+        guess = Iterate(unknowns.copy(), meaning.copy(), turning, highest_rs)
+        # A trend is no guide while steps are still growing out of a transient.
+        self.equations.move(guess, self.state["trend"], days if days < 1.5 * self.state["last_days"] else 0.0)
+        return guess
+
+    def _move_on(self, iterate: Iterate, days: float) -> None:
+        """Make a solved step the state, and choose the next one's length."""
+        state, flow = self.state, self._wells.flow
+        change = iterate.unknowns - state["unknowns"]
+        relative = float(np.linalg.norm(change[:, 0]) / np.linalg.norm(iterate.unknowns[:, 0]))
+        growth = (_PRESSURE_CHANGE / max(relative, 1e-9)) ** _RESPONSE
+        # A step that a report cut short is no reason to slow down.
+        state["next_days"][()] = min(growth * days, max(_GROWTH * days, float(state["next_days"])))
+        state["trend"] = change / days
+        state["trend"][iterate.meaning != state["meaning"], 2:] = 0
+        state.update(iterate._asdict())
+        state["day"] += days
+        state["last_days"][()] = days
+        state["bhp"] = np.where(flow.mode == SHUT, np.nan, flow.outputs[:, BHP])
+        state["connection_rates"] = flow.rates.copy()
+        self._grace -= days
+        self.longest_days = max(self.longest_days, days)
 
     def _cut(self, report: int, days: float) -> None:
         self.failures += 1
@@ -275,66 +245,10 @@ class Forward:
                 "time steps. Check the fluid tables and the wells' limits around then, or use the external engine."
             )
 
-    def _remember_history(self, step: Step, days: float) -> None:
-        """Fix the turning points of hysteresis, and the highest Rs, for the coming step."""
-        state, layout = self.state, self._layout
-        if state["turning"].size:
-            sw, third = state["unknowns"][:, 1], state["unknowns"][:, -1] * (layout.n == 3)
-            sg = np.select([state["meaning"] == IS_SG, state["meaning"] == IS_RV], [third, 1 - sw], 0.0)
-            state["turning"] = state["turning"].copy()
-            saturation.turn(
-                layout.cells.curves, layout.cells.tables, np.column_stack([sw + sg, sg]), state["turning"]
-            )
-        limited = layout.n == 3 and step.dissolution_rate < math.inf
-        rs = self.equations.properties.flow[:, RS, 0] if limited else None
-        self._highest_rs = self._any_rs if rs is None else rs + step.dissolution_rate * days
 
-    def _newton(
-        self, unknowns: Floats, meaning: Meanings, old_mass: Floats, days: float, influx: Influx, final: bool
-    ) -> Imbalance | None:
-        """Solve a step in place, and return what is left unbalanced; or None if it does not converge."""
-        equations, damping, errors = self.equations, 1.0, [math.inf, math.inf]
-        trust = cells.NO_TRUST
-        for iteration in range(_MOST_ITERATIONS + 1):
-            self._evaluate(unknowns, meaning)
-            settled = self._wells.solve(equations.properties, restart=not iteration)
-            imbalance = equations.linearise(old_mass, days, influx)
-            error = self._error(imbalance, days, final, iteration)
-            if settled and error <= 1:
-                return imbalance
-            if iteration == _MOST_ITERATIONS or not error < 1e15:
-                break
-            stuck = iteration >= _DAMP_FROM and error > 0.9 * errors[-2]
-            damping = max(0.7 * damping, 0.5) if stuck else min(1.5 * damping, 1.0)
-            errors.append(error)
-            self.iterations += 1
-            self._change[:] = 0
-            solved = equations.solver.solve(
-                equations.jacobian, self._wells.coupling(), equations.right, _LINEAR_TOLERANCE, self._change
-            )
-            if not (solved and np.abs(self._change).max() < 1e30):
-                break
-            if iteration == _CHOP_FROM:
-                trust = np.tile([0.0, 0.0, cells.SATURATION_CHOP], (len(unknowns), 1))
-            cells.update(
-                self._layout.cells, self._change, damping, self._highest_rs, trust, unknowns, meaning
-            )
-        return None
-
-    def _error(self, imbalance: Imbalance, days: float, final: bool, iteration: int) -> float:
-        """The largest imbalance as a multiple of its tolerance."""
-        throughput = imbalance.throughput + self._still / days
-        net = float(np.abs(imbalance.net * self._factors).max())
-        error = (
-            max(
-                imbalance.worst * days / _CELL_TOLERANCE / (10 if iteration >= _RELAX_FROM else 1),
-                imbalance.volume / throughput / _VOLUME_TOLERANCE,
-                net / throughput / _NET_TOLERANCE,
-            )
-            / self._tolerance
-        )
-        if final:
-            error = max(
-                error, net * days / (float(self.state["throughput"]) + days * throughput) / _FINAL_TOLERANCE
-            )
-        return error
+def _none_negative(mass: Floats) -> Floats:
+    """The same totals. No cell can give up more than it has, so the whole field makes up the rest."""
+    if mass.min() >= 0:
+        return mass
+    held, ones = np.maximum(mass, 0.0), np.ones(len(mass))
+    return np.asarray(held * np.maximum(ones @ mass / np.maximum(ones @ held, 1e-30), 0.0))
