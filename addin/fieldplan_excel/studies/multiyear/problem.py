@@ -115,7 +115,12 @@ def solve_front(request: MultiyearRequest, method: Method, progress: Progress) -
         lines = [f"{request.cells[TARGET, year]}: {reason}" for year, reason in error.reasons.items()]
         raise InfeasibleError("\n".join(lines), error.constraint, error.nearest) from None
     except ConflictError as error:
-        raise ConflictError(error.moves, lambda limit: request.cells[limit.name, limit.year]) from None
+        raise ConflictError(
+            error.moves,
+            lambda limit: request.cells[limit.name, limit.year],
+            oil=request.oil_unit,
+            money=request.currency,
+        ) from None
 
 
 def _resource_rows(inputs: Inputs) -> dict[str, dict[int, Row]]:

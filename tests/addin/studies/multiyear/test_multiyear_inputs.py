@@ -221,5 +221,5 @@ def test_limits_that_conflict_exit_3_with_their_cells(tmp_path, rigs):
     rigs["Resources"][2][2] = 13_000
     result = fieldplan("run", write_book(tmp_path / "plan.xlsx", rigs), "--json")
     assert result.exit_code == 3
-    assert "Years!B2: Production target, year 1 is 800,000, and would have to fall by" in result.stderr
+    assert "Years!B2: Production target, year 1 is 800,000 t, and would have to fall by" in result.stderr
     assert "Resources!C3: Rig days, year 1 is 13,000, and would have to rise by" in result.stderr

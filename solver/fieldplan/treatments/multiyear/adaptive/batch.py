@@ -12,9 +12,9 @@ from fieldplan.treatments.multiyear.rounding import WHOLE
 
 # The cost of missing a row by 1, where costs and entries are about 1. It keeps one block from failing the others.
 _PENALTY = 1e4
-# The room held back, in units of a row's heaviest column, on each try: in the rows that later columns share, and in
-# the final ones. The last try is for limits so tight that there is no room to hold.
-_HELD_BACK = ((1, 0), (3, 2), (0, 0))
+# Each try's room, in units of a row's heaviest column: in the rows that later columns share, and in the final ones.
+# Then whether the first columns are searched, or merely rounded up. The last is for limits that leave no room.
+_TRIES = ((1, 0, True), (3, 2, True), (3, 2, False), (0, 0, True), (0, 0, False))
 # A dive fixes at most this many columns. Where that is not enough, more room helps sooner than more depth.
 _DEPTH = 6
 # Each of this many columns is tried one lower and one higher: 3 ** this combinations.
@@ -67,22 +67,24 @@ class Knapsacks:
             np.maximum(self._rows, 0).max(axis=1),
             np.count_nonzero(self._rows[:, first:], axis=1) == 0,
         )
-        for later, now in _HELD_BACK:
+        for later, now, nearby in _TRIES:
             self._batch.set_most(self._most - np.where(final, now, later) * heaviest)
             self._batch.set_bounds(np.s_[:, :], self._lower, self._upper)
             relaxed, duals = self._batch.solve()
-            nearby = self._best_nearby(relaxed[:, :first], -duals, final)
-            self._batch.set_bounds(np.s_[:, :first], nearby, nearby)
+            if nearby:
+                wells = self._best_nearby(relaxed[:, :first], -duals, final)
+                self._batch.set_bounds(np.s_[:, :first], wells, wells)
             self._batch.set_most(self._most - ~final * later * heaviest)
             failed = self._dive(failed, found)
-            if len(failed) == 0 or not heaviest.any():
+            if len(failed) == 0:
                 break
         return found
 
     def _best_nearby(self, values: Floats, prices: Floats, final: Bools) -> Floats:
         """The best of all whole points within one of ``values``, (blocks, first), in its most marginal columns.
 
-        The ``final`` rows must hold. The others, which later columns can still serve, count at their ``prices``.
+        Every row must hold with the later columns at their best for it. Those that are not ``final`` also count at
+        their ``prices``.
         """
         first = values.shape[1]
         rows = self._rows[:, :first]
@@ -95,7 +97,9 @@ class Knapsacks:
         lower, upper = ((side[:, :first] - start)[blocks, core] for side in (self._lower, self._upper))
         allowed = (lower < -0.5) @ (moves < 0).T.astype(float) == (moves < 0).sum(axis=1)
         allowed &= (upper > 0.5) @ (moves > 0).T.astype(float) == (moves > 0).sum(axis=1)
-        for row, most in zip(rows[final], self._most[:, final].T, strict=True):
+        later = self._rows[:, first:]
+        ends = (later * side[0, first : self._rows.shape[1]] for side in (self._lower, self._upper))
+        for row, most in zip(rows, (self._most - np.minimum(*ends).sum(axis=1)).T, strict=True):
             allowed &= row[core] @ moves.T <= (most - start @ row + 1e-13 * np.abs(most))[:, None]
         start[blocks, core] += moves[np.where(allowed, cost[blocks, core] @ moves.T, np.inf).argmin(axis=1)]
         return start
