@@ -31,7 +31,7 @@ def read_saturation_tables(deck: Contents, arrays: CellArrays, active: Bools) ->
     for keyword, records in zip(keywords, by_region, strict=True):
         region = arrays.regions("SATNUM", active, len(records), keyword.name)
     tables = tuple(_curves(deck, *records) for records in zip(*by_region, strict=False))
-    arrays.defaults["IMBNUM"] = lambda: region + 1.0
+    arrays.defaults["IMBNUM"] = partial(np.array, region + 1, np.float64)
     for name in END_POINTS:
         arrays.defaults[name] = partial(_table_values, deck, name, tables, region)
         arrays.defaults[f"I{name}"] = partial(_imbibition_values, deck, name, tables, arrays, active)

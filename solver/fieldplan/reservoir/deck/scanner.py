@@ -29,8 +29,10 @@ _WORD = re.compile(_NAME + r"(?![^\s/=])")
 _LINE_OF_DATA = re.compile(r"""[^\S\n]*(?:['"]|[+-]?\.?[0-9]|/|[^\n]*(?:\s/|/$))""", re.MULTILINE)
 _FIRST_WORD = re.compile(rf"({_NAME})(?![^\s/])([^\n]*)")
 _WORD_IN_ARRAY = re.compile(rf"\n[^\S\n]*({_NAME})")
-# A number before the next slash, other than the value of a mnemonic such as FIP=2.
-_NUMBER_AHEAD = re.compile(r"(?:[^/=]|=\s*+[^\s/]*+)*?(?<=[\s,])[+-]?\.?[0-9]")
+# A number before the next slash or lone word, other than the value of a mnemonic such as FIP=2.
+_NUMBER_AHEAD = re.compile(
+    r"(?:(?!\n[^\S\n]*[A-Za-z]\w*[^\S\n]*\n)[^/=]|=\s*+[^\s/]*+)*?(?<=[\s,])[+-]?\.?[0-9]"
+)
 _LINE_START = re.compile(rf"^([^\S\n]*)({_NAME})(?![^\s=])([^\n]*)", re.MULTILINE)
 _ITEM = re.compile(r"""(?:([0-9]+)\*)?(?:'([^'\n]*)'|"([^"\n]*)"|([^\s,/'"]*))""")
 _PLAIN_NUMBERS = re.compile(r"[0-9.+\-eE\s]*+(?=/)")

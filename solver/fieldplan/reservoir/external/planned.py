@@ -106,7 +106,9 @@ class PlannedSchedule:
         for keyword in self._deck.keywords:
             files = keyword.includes
             self._altered |= {file for file in files if file.has_end}
-            if keyword.section != "SCHEDULE" or keyword.name == "SCHEDULE" or self._step == self._days.size:
+            # What follows the deck's last report step never acted, so it must not act when the plan goes on.
+            ended = self._step == self._days.size or self._day > self._own.days[-1] - SAME_DAY
+            if keyword.section != "SCHEDULE" or keyword.name == "SCHEDULE" or ended:
                 self._altered.update(files)
             elif keyword.files:
                 # It stands for the base run of a restart, which the simulator reads for itself.

@@ -109,6 +109,11 @@ def test_a_lost_slash_does_not_hide_an_array(unclosed, following, tmp_path):
         read_deck(deck_file(tmp_path, grid=f"{unclosed}\n{following}"))
 
 
+def test_the_keyword_named_is_the_one_with_data(tmp_path):
+    with pytest.raises(InputError, match="slash is missing before NTG"):
+        read_deck(deck_file(tmp_path, grid="RPTGRID\n PORO\nNTG\n 24*0.5 /"))
+
+
 def test_a_strange_keyword_s_data_is_not_taken_for_keywords(tmp_path):
     with pytest.raises(UnsupportedError, match="STRANGE") as caught:
         read_deck(deck_file(tmp_path, grid="STRANGE\nINC\nINC DOWN /"))

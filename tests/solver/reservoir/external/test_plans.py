@@ -65,8 +65,8 @@ def test_files_that_the_plan_leaves_alone_stay_included(deck):
     assert "history.inc" not in simulator.export(PLANS["inside history"])
 
 
-def test_a_file_that_ends_the_deck_is_written_out(tmp_path):
-    (tmp_path / "all.inc").write_text(HISTORY + "END\n")
+def test_a_file_that_ends_the_deck_is_written_out_up_to_its_last_step(tmp_path):
+    (tmp_path / "all.inc").write_text(HISTORY + "WELOPEN\n P SHUT /\n/\nEND\n")
     deck = deck_file(tmp_path, time="INCLUDE\n all.inc /")
     again = read_deck(replayed(deck, ExternalSimulator(deck).export(Plan([90, 150], [[20]]))))
     assert (again.days[-1], again.steps[-1].controls[1].liquid_rate) == (150, 30)
