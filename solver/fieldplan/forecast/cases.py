@@ -60,12 +60,15 @@ def oil_rates(fit: Fit, months: int, widening: tuple[float, float] = (1, 1)) -> 
         idle,
         np.maximum(fit.months, 1) ** -0.5,
     )
-    spread = np.dot(c.SPREAD, causes)[:, None]
+    spread = np.minimum(np.dot(c.SPREAD, causes), c.MOST_SPREAD + idle / 2)[:, None]
     root = np.sqrt(np.minimum(years, _LONGEST_TESTED))
     low = best * np.exp(-widening[0] * spread**c.LOW_POWER * (c.LOW_PATH[0] + c.LOW_PATH[1] * root))
     high = best * np.exp(widening[1] * spread * (c.HIGH_PATH[0] + c.HIGH_PATH[1] * root))
-    # No case rises: a wide range on a flat well would otherwise promise more oil every year.
-    high = np.minimum(high, np.maximum(high[:, :12].max(axis=1, keepdims=True), best))
+    # The range widens, but after its first year even the high case declines.
+    later = min(months, 12) - 1
+    ceiling = high[:, : later + 1].max(axis=1, keepdims=True)
+    fall = np.minimum(best / np.maximum(best[:, later : later + 1], 1e-300), 1)
+    high = np.maximum(np.minimum(high, ceiling * fall**c.HIGH_DECLINE), best)
     shut = (fit.idle >= c.SHUT_IN_MONTHS)[:, None]
     restarted = best * (fit.idle <= _RESTART_MONTHS)[:, None]
     return np.array([low * ~shut, best * ~shut, np.where(shut, restarted, high)])

@@ -64,5 +64,9 @@ LOW_PATH = (0.7, 2.05)
 LOW_POWER = 1.5
 """The low case takes the spread to this power: an erratic well may die, but a steady one seldom does."""
 HIGH_PATH = (0.26, 0.68)
+MOST_SPREAD = 0.9
+"""For a flowing well. Wilder scatter comes from start-ups and workovers, which are over."""
+HIGH_DECLINE = 0.3
+"""The least share of the best case's decline that the high case keeps."""
 CORRELATION = 0.25
 """Between the errors of two wells of one field, which share a plant, a reservoir and an operator."""
