@@ -9,7 +9,7 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.reservoir.simulator.jit import Index, Places, Single, Singles, kernel, routine
 
 #: A coupling is strong from this share of its row's largest. Thin layers and tight faults then coarsen apart.
-_STRONG = 0.1
+_STRONG = 0.25
 #: An unknown whose largest coupling is under this share of its diagonal needs no coarse level.
 _ISOLATED = 0.02
 #: The weight of the Jacobi step that smooths the interpolation: 4/3 over the spectral radius, 2.
@@ -151,7 +151,10 @@ def aggregate(starts: Places, columns: Places, values: Floats, weights: Floats, 
 
 @routine
 def cycle(h: Hierarchy) -> None:
-    """One V-cycle from zero, with a forward Gauss-Seidel sweep on the way down and a backward one on the way up."""
+    """One V-cycle from zero, with a forward Gauss-Seidel sweep on the way down and a backward one on the way up.
+
+    The finest level has no backward sweep, since the second stage of the preconditioner does as much.
+    """
     lower, upper, interpolation, right, x = h.lower, h.upper, h.interpolation, h.right, h.solution
     last = h.levels.size - 2
     for row in range(h.levels[1], h.levels[last + 1]):
@@ -180,7 +183,7 @@ def cycle(h: Hierarchy) -> None:
             for entry in range(interpolation.starts[row], interpolation.starts[row + 1]):
                 total += interpolation.values[entry] * x[interpolation.columns[entry]]
             x[row] = total
-        for back in range(h.levels[level], h.levels[level + 1]):
+        for back in range(h.levels[max(level, 1)], h.levels[level + 1]):
             row = Index(h.levels[level] + h.levels[level + 1] - back - Index(1))
             total = right[row]
             for entry in range(lower.starts[row], lower.starts[row + 1]):

@@ -15,15 +15,17 @@ _MOST_ITERATIONS = 20
 _CHOP_FROM, _RELAX_FROM, _DAMP_FROM = 3, 6, 9
 #: What a step may leave unbalanced: in any cell as a share of its pores; in all of them, and net, as shares of
 #: throughput. The remainder is carried into the next step's balance, so it does not add up.
-_CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 3e-2, 3e-2, 1e-3
+_CELL_TOLERANCE, _VOLUME_TOLERANCE, _NET_TOLERANCE = 0.1, 3e-2, 2e-3
 #: Tolerances are tighter in a plan's run: what they leave barely moves the totals, but does move their slopes.
-_FOR_A_PLAN = 0.3
+_FOR_A_PLAN = 0.15
 #: What the last step may leave, of each component, as a share of the whole run's throughput.
 _FINAL_TOLERANCE = 1e-6
 #: A field at rest has no throughput, so this share of its pore volume stands in for a step's.
 _STILL = 1e-7
 #: An iteration seldom gains more than this on a kinked problem, however well its linear system is solved.
-_LINEAR_TOLERANCE = 1e-2
+_LINEAR_TOLERANCE = 4e-2
+#: On a grid of fewer cells each matters more to a well, and runs are short anyway: tolerances are this much tighter.
+_COARSE_GRID, _FOR_A_COARSE_GRID = 3000, 0.3
 
 
 class Newton:
@@ -32,7 +34,9 @@ class Newton:
     def __init__(self, equations: Equations, tolerance: float, planned: bool) -> None:
         layout = equations.layout
         self._equations, self._planned = equations, planned
-        self._tolerance = tolerance * (_FOR_A_PLAN if planned else 1.0)
+        care = _FOR_A_COARSE_GRID if layout.size < _COARSE_GRID else 1.0
+        self._tolerance = tolerance * min(care, _FOR_A_PLAN if planned else 1.0)
+        self._linear_tolerance = _LINEAR_TOLERANCE * min(max(self._tolerance, 0.1), 1.0)
         self._change = np.empty_like(layout.unknowns)
         self._still = _STILL * float(layout.cells.pore_volume.sum())
         self._volume_factors = np.average(
@@ -66,7 +70,7 @@ class Newton:
             self._change[:] = 0
             coupling = equations.wells.coupling()
             solved = equations.solver.solve(
-                equations.jacobian, coupling, equations.right, _LINEAR_TOLERANCE, self._change
+                equations.jacobian, coupling, equations.right, self._linear_tolerance, self._change
             )
             if not (solved and np.abs(self._change).max() < 1e30):
                 break
