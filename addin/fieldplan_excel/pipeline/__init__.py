@@ -10,12 +10,13 @@ from typing import Any
 from fieldplan import InputError, Progress, Update
 from fieldplan_excel.inputs.cells import Book
 from fieldplan_excel.inputs.conversion import Converter
+from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import BookError, Findings, Place
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.names import fold_label, is_slip
 from fieldplan_excel.inputs.settings import SETTINGS, SettingsSheet
 from fieldplan_excel.inputs.tables import read_tables, warn_of_unread_columns
-from fieldplan_excel.studies import FORMAT_VERSION, all_studies, identity_settings
+from fieldplan_excel.studies import FORMAT_VERSION, all_studies, identity_settings, load_study, study_names
 from fieldplan_excel.studies.study import Outcome, Run, Study
 
 
@@ -56,33 +57,20 @@ class Solved:
         }
 
 
-def is_input_sheet(name: str) -> bool:
-    """Whether a sheet of this name needs reading: it names an input table, or is a slip away from one."""
-    tables = {SETTINGS.name, *(table.name for study in all_studies().values() for table in study.tables)}
-    return any(fold_label(name) == fold_label(table) or is_slip(name, table) for table in tables)
+def is_input_sheet(name: str, tables: Iterable[InputTable] | None = None) -> bool:
+    """Whether a sheet's name is that of one of the ``tables``, or a slip away; by default, of any study's."""
+    if tables is None:
+        tables = [SETTINGS, *(table for study in all_studies().values() for table in study.tables)]
+    return any(fold_label(name) == fold_label(table.name) or is_slip(name, table.name) for table in tables)
 
 
 def read_input_sheets(read: Callable[[Callable[[str], bool]], Book], also_named: Iterable[str] = ()) -> Book:
-    """The input sheets, by ``read(wanted)``. A long one is read only if Settings names a study that takes it."""
-    long = {
-        (study.name, fold_label(table.name))
-        for study in all_studies().values()
-        for table in study.tables
-        if table.long
-    }
-    sheets = {table for _, table in long}
-    book = read(lambda name: is_input_sheet(name) and fold_label(name) not in sheets)
-    settings = (sheet for sheet in book.sheets if fold_label(sheet.name) == fold_label(SETTINGS.name))
-    texts = [
-        *also_named,
-        *(cell for sheet in settings for cell in sheet.cells.values() if isinstance(cell, str)),
-    ]
-    taken = {table for study, table in long if study in map(fold_label, texts)}
-    return (
-        replace(book, sheets=book.sheets + read(lambda name: fold_label(name) in taken).sheets)
-        if taken
-        else book
-    )
+    """Settings, by ``read(wanted)``, and then the sheets of any study that it names."""
+    book = read(lambda name: is_input_sheet(name, [SETTINGS]))
+    cells = (cell for sheet in book.sheets for cell in sheet.cells.values() if isinstance(cell, str))
+    texts = set(map(fold_label, (*also_named, *cells)))
+    tables = [table for name in study_names() if name in texts for table in load_study(name).tables]
+    return replace(book, sheets=book.sheets + read(lambda name: is_input_sheet(name, tables)).sheets)
 
 
 def prepare_file(path: Path, overrides: Mapping[str, str] | None = None) -> Prepared:
@@ -105,7 +93,7 @@ def prepare(book: Book, overrides: Mapping[str, str] | None = None) -> Prepared:
     if not identity.sound():
         findings.raise_faults()
 
-    study = all_studies()[identity["Study"]]
+    study = load_study(identity["Study"])
     fields = (*identity_settings(), *study.settings)
     sheet.refuse_others(fields)
     settings = sheet.read(fields)

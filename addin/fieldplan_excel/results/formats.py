@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from fieldplan_excel.results.model import PLAIN, WHOLE, Column, Value
 
@@ -84,6 +85,7 @@ def shown(value: Value, format: str) -> str:
     return f"{value:{sign}{',' if ',' in pattern else ''}.{places}f}{literal}"
 
 
+@lru_cache(maxsize=4096)  # Text that follows the drop-down has the same words for every plan.
 def text_width(text: str) -> float:
     """Pixels that a line of text takes at the normal size."""
     return sum(_WIDTHS.get(letter) or _width_of(letter) for letter in text)
