@@ -186,4 +186,11 @@ def read_compactions(
         ]
     else:
         return (Compaction(0.0, ATMOSPHERE),), np.zeros(active.size, np.int64)
-    return tuple(rocks), arrays.regions(regions, active, len(rocks), keyword.name)
+    numbers = arrays.regions(regions, active, len(rocks), keyword.name)
+    if any(
+        rocks[number].compressibility != rocks[0].compressibility for number in np.unique(numbers[active])
+    ):
+        deck.warn(
+            keyword.place, f"each record holds in its {regions} region. OPM Flow 2022.10 uses only the first."
+        )
+    return tuple(rocks), numbers

@@ -148,6 +148,11 @@ def test_a_producer_is_shut_for_good_at_its_own_water_cut_limit(tmp_path):
     assert np.isnan(run.well_pressures[step + 1 :, 4]).all()
 
 
+def test_rock_by_region_says_that_flow_differs(tmp_path):
+    assert any("ROCK" in each and "only the first" in each for each in field(tmp_path, "regions").warnings)
+    assert not field(tmp_path, "faults").warnings
+
+
 def test_a_well_that_cannot_flow_is_warned_of(tmp_path):
     model = model_of(tmp_path, deck_text(injectors="WCONINJE\n I WATER OPEN RATE 50 1* 150 /\n/"))
     run = Simulator(model, IMPLICIT).run()
