@@ -54,7 +54,9 @@ def decision(view: View, plan: Plan) -> str:
         actions.append(f"hold the producers at {low} to {high}")
     if plan.water_cut_limits is not None and (cuts := plan.water_cut_limits[plan.water_cut_limits < 1]).size:
         cut = " to ".join(dict.fromkeys(f"{limit:.0%}" for limit in (cuts.min(), cuts.max())))
-        actions.append(f"shut each producer when it passes its water-cut limit ({cut})")
+        actions.append(
+            f"shut each producer when it passes its water-cut limit ({cut}), and stop injecting once all are shut"
+        )
     said = f"From {view.moment(result.start)}, {'; '.join(actions)}."
     if result.start:
         said += " All before that stays as the deck has it, and is no part of the NPV."
