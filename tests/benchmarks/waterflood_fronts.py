@@ -23,7 +23,7 @@ from fieldplan.pareto import hypervolume, nondominated
 from fieldplan.pareto.mopso import MOPSO
 from fieldplan.waterflood import Economics, RateLimits, Reservoir, Strategy, WaterfloodProblem, solve
 from fieldplan.waterflood.controls import Controls
-from fieldplan.waterflood.execution.simulation import Request
+from fieldplan.waterflood.execution.simulation import RunRequest
 from fieldplan.waterflood.horizon import Horizon
 from tests.benchmarks.measure import measure_command, timed
 from tests.support.needs import ROOT
@@ -66,7 +66,7 @@ class Flood(Problem):
 
     def _evaluate(self, plans, out, **_):
         runs = [
-            self.member.run(Request(self.horizon, Controls(plan.reshape(4, -1))), {}, lambda: False)
+            self.member.run(RunRequest(self.horizon, Controls(plan.reshape(4, -1))), {}, lambda: False)
             for plan in plans
         ]
         self.tried += [(self.values[:, 0] * run.volumes).sum(axis=(1, 2)) for run in runs]

@@ -12,11 +12,11 @@ from fieldplan.waterflood.controls import Controls, ControlSpace
 from fieldplan.waterflood.execution.batches import Batches
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Runner
-from fieldplan.waterflood.execution.simulation import Ensemble, Failure, Request, Response
+from fieldplan.waterflood.execution.simulation import Ensemble, Failure, Response, RunRequest
 from fieldplan.waterflood.problem import WaterfloodProblem
 from fieldplan.waterflood.result import Trace
-from fieldplan.waterflood.search.goals import Goal, Sample
-from fieldplan.waterflood.search.objective import EnsembleObjective, Point
+from fieldplan.waterflood.search.goals import NpvGoal, Sample
+from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan
 from fieldplan.waterflood.strategy import ClusterBy
 
 # The soft penalty's coefficient, in oil prices: at 10% over a limit, more production costs what oil would earn.
@@ -34,7 +34,7 @@ class Candidate:
     name: str
     controls: Controls
     goal: float | None = None
-    optimal_for: tuple[Goal, ...] = ()
+    optimal_for: tuple[NpvGoal, ...] = ()
     sample: Sample | None = None
     stationarity: float | None = None
 
@@ -44,13 +44,13 @@ class Findings:
     """A method's plans. Unless they form a front, the first is its answer, and ``goal`` what that serves."""
 
     candidates: list[Candidate]
-    goal: Goal | None = None
+    goal: NpvGoal | None = None
     without_risk: list[Candidate] = field(default_factory=list)
     growth: list[Trace] = field(default_factory=list)
     scenario_fronts: list[Trace] = field(default_factory=list)
 
 
-class Case:
+class FloodCase:
     """``members`` are the realizations that have not failed, and ``sample`` their representatives.
 
     ``unit_values`` is (2, scenarios, 3, report steps), and zero before the plan starts.
@@ -95,12 +95,12 @@ class Case:
             self.capacity and replace(self.capacity, price=price),
         )
 
-    def candidate(self, name: str, point: Point, *goals: Goal) -> Candidate:
+    def candidate(self, name: str, point: ScoredPlan, *goals: NpvGoal) -> Candidate:
         """A plan found on the representatives for one goal, or as a trade-off between two."""
         value = goals[0].value(point.npv, self.sample) if len(goals) == 1 else None
         return Candidate(name, self.space.controls(point.controls), value, goals)
 
-    def begin(self, controls: Floats) -> Point:
+    def begin(self, controls: Floats) -> ScoredPlan:
         """Choose the representatives and score a first vector of controls. One that fails on it is replaced."""
         while True:
             self._choose_sample()
@@ -110,7 +110,7 @@ class Case:
 
     def simulate(self, plans: list[Controls], members: list[int]) -> dict[int, list[Response]]:
         """Each member's responses to the plans. A member that fails on any is taken out of play."""
-        runs = [(member, Request(self.horizon, plan)) for plan in plans for member in members]
+        runs = [(member, RunRequest(self.horizon, plan)) for plan in plans for member in members]
         responses = self.batches.run(runs, self.pacer.report)
         finished = {}
         for position, member in enumerate(members):

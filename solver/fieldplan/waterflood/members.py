@@ -15,7 +15,7 @@ from fieldplan.reservoir import ExternalSimulator, Model, Units
 from fieldplan.reservoir.identity import simulation_identity
 from fieldplan.reservoir.plan import Plan
 from fieldplan.reservoir.run import Run
-from fieldplan.waterflood.execution.simulation import History, Request, Response
+from fieldplan.waterflood.execution.simulation import History, Response, RunRequest
 from fieldplan.waterflood.horizon import Horizon
 
 # Bytes: a worker with its libraries loaded, a cell's share of a simulator's matrices, and its state in one report
@@ -45,7 +45,7 @@ class BuiltinMember:
         cells = int(self.model.grid.active.sum())
         return _WORKER_BYTES + cells * (_CELL_BYTES + _CELL_STEP_BYTES * len(self.model.steps))
 
-    def run(self, request: Request, history: History, should_stop: Callable[[], bool]) -> Response:
+    def run(self, request: RunRequest, history: History, should_stop: Callable[[], bool]) -> Response:
         from fieldplan.reservoir.simulator import Simulator
 
         simulator, units, progress = Simulator(self.model), self.model.units, Progress(cancelled=should_stop)
@@ -86,7 +86,7 @@ class ExternalMember:
     def memory(self) -> float:
         return _WORKER_BYTES + _CELL_BYTES * math.prod(self.simulator.shape)
 
-    def run(self, request: Request, history: History, should_stop: Callable[[], bool]) -> Response:
+    def run(self, request: RunRequest, history: History, should_stop: Callable[[], bool]) -> Response:
         assert request.controls is not None
         units = self.simulator.units
         run = self.simulator.simulate(

@@ -13,7 +13,7 @@ from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.waterflood import scoring
 from fieldplan.waterflood.audit import audit, check_loss
-from fieldplan.waterflood.case import Candidate, Case, Findings
+from fieldplan.waterflood.case import Candidate, Findings, FloodCase
 from fieldplan.waterflood.cautions import cautions
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Execution, Runner
@@ -40,7 +40,7 @@ def solve(
     """
     progress = progress or Progress()
     with contextlib.closing(Runner(execution or Execution(), problem.reservoir, progress)) as runner:
-        case = Case(problem, runner, Pacer(runner, progress, problem.strategy.budget))
+        case = FloodCase(problem, runner, Pacer(runner, progress, problem.strategy.budget))
         problem.reservoir.prepare(progress)
         # Threads would make the optimisers' sums, and so the answer, depend on the number of cores.
         import scipy.optimize  # noqa: F401  (its BLAS must be loaded to be limited)
@@ -57,7 +57,7 @@ def solve(
     return replace(result, checks=passed, notes=(*result.notes, *cautions(problem, result)))
 
 
-def _search_and_score(case: Case, choose: Chooser | None) -> WaterfloodResult:
+def _search_and_score(case: FloodCase, choose: Chooser | None) -> WaterfloodResult:
     method, pacer = case.strategy.method, case.pacer
     findings, freedom = find(case)
     pacer.finish()
@@ -112,7 +112,7 @@ def _search_and_score(case: Case, choose: Chooser | None) -> WaterfloodResult:
     )
 
 
-def _arranged(case: Case, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Plan, Candidate]]:
+def _arranged(case: FloodCase, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Plan, Candidate]]:
     """A front loses the plans that are beaten once all realizations count, and is then numbered."""
     if not case.strategy.method.gives_front or case.strategy.method is Method.WEIGHTED_SUM:
         return pairs
@@ -123,7 +123,7 @@ def _arranged(case: Case, pairs: list[tuple[Plan, Candidate]]) -> list[tuple[Pla
     ]
 
 
-def _recommend(case: Case, findings: Findings, plans: list[Plan]) -> tuple[int, list[Check]]:
+def _recommend(case: FloodCase, findings: Findings, plans: list[Plan]) -> tuple[int, list[Check]]:
     method = case.strategy.method
     if method.gives_front:
         return ideal_compromise([(plan.long_npv, plan.short_npv) for plan in plans], MAXIMISE).index, []
@@ -150,7 +150,7 @@ def _recommend(case: Case, findings: Findings, plans: list[Plan]) -> tuple[int, 
     return selected, []
 
 
-def _status(case: Case, pairs: list[tuple[Plan, Candidate]], selected: int) -> Status:
+def _status(case: FloodCase, pairs: list[tuple[Plan, Candidate]], selected: int) -> Status:
     """``LOCAL`` only if the recommended plan, and every other that claims to be an optimum, was measured to be one."""
     if not case.strategy.method.optimises:
         return Status.EVALUATED

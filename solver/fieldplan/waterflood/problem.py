@@ -23,7 +23,9 @@ LAST_DAY = 73_050
 
 @dataclass(frozen=True, eq=False)
 class WaterfloodProblem:
-    """The plan runs from day ``start`` (None: the end of the deck's history) to day ``end`` (None: the deck's end).
+    """How to run a ``reservoir``'s wells within ``limits``, for the most NPV under ``economics``, by a ``strategy``.
+
+    The plan runs from day ``start`` (None: the end of the deck's history) to day ``end`` (None: the deck's end).
 
     Periods, discounting, prices and NPV count from ``start``. Past the deck's end its last controls carry on.
 
@@ -106,7 +108,7 @@ class WaterfloodProblem:
         return self.reservoir.export(self.horizon, self.controls_of(plan), plan_only)
 
     def controls_of(self, plan: Plan) -> Controls:
-        """What was simulated for one of this problem's plans."""
+        """What was simulated for a ``plan`` of this problem's result."""
         rates = None if plan.own_schedule or plan.rates is None else plan.rates[: self._periods]
         cuts = plan.water_cut_limits
         if cuts is None and plan.water_cut_limit is not None:

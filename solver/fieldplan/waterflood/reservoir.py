@@ -83,7 +83,10 @@ class Reservoir:
     def from_deck(
         cls, deck: PathLike, realizations: Sequence[PathLike] = (), engine: str = Engine.BUILTIN
     ) -> "Reservoir":
-        """An Eclipse-format deck, with a file of grid arrays for each realization, or else its own rock."""
+        """An Eclipse-format deck, with a file of grid arrays for each realization, or else its own rock.
+
+        ``deck`` and ``realizations`` are paths, and ``engine`` is ``builtin`` or ``external``.
+        """
         builtin = _engine(engine) is Engine.BUILTIN
         try:
             model = read_deck(deck)
@@ -139,7 +142,10 @@ class Reservoir:
         return self._rocks[self.realizations.index(oil.realization)].maps(oil.saturation)
 
     def schedule(self, rates: Floats | None, water_cut_limit: float | None = None) -> str:
-        """The deck's schedule with these rates, or with its own."""
+        """The deck's schedule with ``rates`` (periods, injectors) in ``volume_unit`` a day, or with its own.
+
+        The periods span the whole deck. Producers are shut above ``water_cut_limit``, a fraction.
+        """
         return self._deck.schedule(
             None if rates is None else rates * self._deck.units.volume, water_cut_limit
         )
@@ -170,11 +176,11 @@ class Reservoir:
         return self._deck.export(horizon.edit(controls, self.units), plan_only=plan_only)
 
     def log_permeability(self, member: int) -> Floats:
-        """A value for every cell."""
+        """(cells,): ln of PERMX in mD, for the realization at index ``member``."""
         return self._rocks[member].log_permeability
 
     def oil_in_place(self, member: int) -> float:
-        """In surface m³; 1 where the deck is beyond the built-in reader."""
+        """Of the realization at index ``member``, in surface m³; 1 where the deck is beyond the built-in reader."""
         oil = self._rocks[member].oil_in_place
         return oil if oil > 0 else 1.0
 

@@ -110,6 +110,9 @@ class FailedRealization:
 class WaterfloodResult:
     """The plans, and the evidence for them.
 
+    ``selected`` is the index of the recommended plan. ``injectors``, ``producers`` and price ``scenarios`` are names,
+    in the order of the plans' arrays. ``status`` says what is proven, and ``checks`` are the audit's.
+    ``scenario_fronts``, ``spare_freedom`` and ``remaining_oil`` are there if asked for and afforded.
     ``realizations`` names those behind every mean: all, unless ``failures`` or ``notes`` say otherwise.
     ``representatives`` gives those optimised on, each with the number it stands for.
     The plans run from day ``start``, and ``days`` are the ends of their report steps; both count from the deck's start.

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 
 from fieldplan.errors import StoppedError
-from fieldplan.waterflood.case import Candidate, Case
+from fieldplan.waterflood.case import Candidate, FloodCase
 from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.economics import LONG, net_present_values
 from fieldplan.waterflood.execution.runner import LimitReached
-from fieldplan.waterflood.execution.simulation import Request, Response
+from fieldplan.waterflood.execution.simulation import Response, RunRequest
 from fieldplan.waterflood.result import FailedRealization, Plan, RemainingOil, WellResults
 
 DECK_SCHEDULE = Candidate("The deck's schedule", Controls())
@@ -17,13 +17,13 @@ REACTIVE = "Reactive"
 _WARNINGS_SHOWN = 5
 
 
-def reactive(case: Case) -> Candidate:
+def reactive(case: FloodCase) -> Candidate:
     """Full injection, with each producer shut once its water costs more than its oil earns."""
     limits = np.full(len(case.ensemble.producers), case.economics.break_even_water_cut(case.horizon.elapsed))
     return Candidate(REACTIVE, Controls(case.space.steady_rates(1.0), None, limits if limits.size else None))
 
 
-def score(case: Case, candidates: list[Candidate]) -> tuple[list[Plan], list[int]]:
+def score(case: FloodCase, candidates: list[Candidate]) -> tuple[list[Plan], list[int]]:
     """The plans, and the realizations that all of them are scored on."""
     controls = [candidate.controls for candidate in candidates]
     try:
@@ -35,12 +35,12 @@ def score(case: Case, candidates: list[Candidate]) -> tuple[list[Plan], list[int
     return [_plan(case, *pair) for pair in by_plan], list(responses)
 
 
-def score_beside(case: Case, candidate: Candidate, members: list[int], plans: list[Plan]) -> Plan | None:
+def score_beside(case: FloodCase, candidate: Candidate, members: list[int], plans: list[Plan]) -> Plan | None:
     """A plan to compare ``plans`` with, on the same realizations; or None with a note of why not."""
     if plans[0].name == candidate.name:
         return plans[0]
     what = "reactive baseline" if candidate.name == REACTIVE else "comparison with the deck's own schedule"
-    request = Request(case.horizon, candidate.controls)
+    request = RunRequest(case.horizon, candidate.controls)
     try:
         responses = case.batches.run([(member, request) for member in members], case.pacer.report)
     except LimitReached:
@@ -53,12 +53,12 @@ def score_beside(case: Case, candidate: Candidate, members: list[int], plans: li
     return _plan(case, candidate, finished)
 
 
-def remaining_oil(case: Case, controls: Controls, members: list[int]) -> RemainingOil | None:
+def remaining_oil(case: FloodCase, controls: Controls, members: list[int]) -> RemainingOil | None:
     """The map for the representative that stands for the most realizations, if it can still be run."""
     sizes = dict(zip(case.sample.members, case.sample.sizes, strict=True))
     member = max(members, key=lambda member: sizes.get(member, 0))
     try:
-        (response,) = case.batches.run([(member, Request(case.horizon, controls, saturation=True))])
+        (response,) = case.batches.run([(member, RunRequest(case.horizon, controls, saturation=True))])
     except LimitReached:
         return None
     if not isinstance(response, Response) or response.saturation is None:
@@ -66,7 +66,7 @@ def remaining_oil(case: Case, controls: Controls, members: list[int]) -> Remaini
     return RemainingOil(case.ensemble.members[member].name, 1 - response.saturation)
 
 
-def failures(case: Case) -> tuple[FailedRealization, ...]:
+def failures(case: FloodCase) -> tuple[FailedRealization, ...]:
     """Each realization that ever failed, with its first reason."""
     counts = Counter(failure.realization for failure in case.runner.failures)
     reasons = {failure.realization: failure.reason for failure in reversed(case.runner.failures)}
@@ -76,7 +76,7 @@ def failures(case: Case) -> tuple[FailedRealization, ...]:
     )
 
 
-def _representatives_only(case: Case, controls: list[Controls]) -> dict[int, list[Response]]:
+def _representatives_only(case: FloodCase, controls: list[Controls]) -> dict[int, list[Response]]:
     """The search has simulated these already, so they cost nothing."""
     try:
         responses = case.simulate(controls, list(case.sample.members))
@@ -93,7 +93,7 @@ def _representatives_only(case: Case, controls: list[Controls]) -> dict[int, lis
     return responses
 
 
-def _plan(case: Case, candidate: Candidate, responses: tuple[Response, ...]) -> Plan:
+def _plan(case: FloodCase, candidate: Candidate, responses: tuple[Response, ...]) -> Plan:
     problem, controls, first = case.problem, candidate.controls, case.horizon.first_step
     volumes = np.array([response.volumes[:, first:] for response in responses])
     unit_values = case.unit_values[..., first:]

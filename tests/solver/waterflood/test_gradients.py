@@ -6,7 +6,7 @@ import pytest
 from fieldplan import Progress
 from fieldplan.uncertainty import generate_prices
 from fieldplan.waterflood import WaterfloodProblem
-from fieldplan.waterflood.case import Case
+from fieldplan.waterflood.case import FloodCase
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Execution, Runner
 from fieldplan.waterflood.search.goals import LONG_TERM, NormalLine, Sample, TailMean, WeightedSum
@@ -20,7 +20,7 @@ def objective(scenarios, **limits):
     field, economics = tank_field(), replace(ECONOMICS, prices=generate_prices(126, scenarios, 3600))
     problem = WaterfloodProblem(field, economics, replace(LIMITS, injectors={"I2": (0, 80)}, **limits))
     runner = Runner(Execution(workers=1), field, Progress())
-    case = Case(problem, runner, Pacer(runner, Progress(), None))
+    case = FloodCase(problem, runner, Pacer(runner, Progress(), None))
     return case.objective(Sample((0, 2, 5), (3, 1, 2), tuple(range(scenarios))))
 
 

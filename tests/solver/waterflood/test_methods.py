@@ -10,7 +10,7 @@ from fieldplan import Status
 from fieldplan.pareto import hypervolume
 from fieldplan.uncertainty import PriceScenarios, generate_prices
 from fieldplan.waterflood.controls import Controls
-from fieldplan.waterflood.execution.simulation import Request
+from fieldplan.waterflood.execution.simulation import RunRequest
 from fieldplan.waterflood.horizon import Horizon
 from fieldplan.waterflood.methods import dispatch, single
 from tests.support.tanks import DAYS, ECONOMICS, LIMITS, TankField, Tanks, plan, tank_field, undiscounted_npv
@@ -110,7 +110,7 @@ def test_hierarchical_matches_a_direct_constrained_search(switching, tolerance):
 
     def npvs(rates):
         oil, water, injected = (
-            ONE.members[0].run(Request(horizon, Controls(rates.reshape(4, 3))), {}, None).volumes
+            ONE.members[0].run(RunRequest(horizon, Controls(rates.reshape(4, 3))), {}, None).volumes
         )
         cash = (126 * oil - 19 * water - 6 * injected) / 1e6
         return cash.sum(), (cash / 1.25 ** (DAYS / 365)).sum()

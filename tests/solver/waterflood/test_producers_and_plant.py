@@ -10,11 +10,11 @@ from scipy.optimize import minimize
 from fieldplan import InfeasibleError, Progress, Status
 from fieldplan.reservoir import FIELD
 from fieldplan.waterflood import Execution, Method, Reservoir, WaterfloodProblem
-from fieldplan.waterflood.case import Case
+from fieldplan.waterflood.case import FloodCase
 from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import Runner
-from fieldplan.waterflood.execution.simulation import Request
+from fieldplan.waterflood.execution.simulation import RunRequest
 from fieldplan.waterflood.horizon import Horizon
 from fieldplan.waterflood.search.goals import LONG_TERM
 from tests.support import small_field
@@ -43,7 +43,7 @@ def test_with_fixed_rates_the_water_cut_limits_match_enumeration():
     horizon, rates = Horizon.over(DAYS, 0, 3600, 4, monthly=True), np.full((4, 3), 50.0)
     runs = itertools.product(np.arange(0.5, 1, 0.005), field.members)
     volumes = [
-        one.run(Request(horizon, Controls(rates, None, np.full(3, cut))), {}, None).well_volumes
+        one.run(RunRequest(horizon, Controls(rates, None, np.full(3, cut))), {}, None).well_volumes
         for cut, one in runs
     ]
     by_well = np.einsum("v,rvtw->rw", [126, -19, -6], volumes).reshape(-1, 3, 2, 3).sum(axis=2).mean(axis=1)
@@ -74,7 +74,7 @@ def test_the_gradient_by_pressures_and_of_the_penalty_matches_differences_in_fie
     producers = small_field.ProducerLimits("pressure", dict.fromkeys(reservoir.producers, (3400, 3500)))
     runner = Runner(Execution(1), reservoir, Progress())
     problem = WaterfloodProblem(reservoir, ECONOMICS, limits, producers=producers, start=360)
-    objective = Case(problem, runner, Pacer(runner, Progress(), None)).objective()
+    objective = FloodCase(problem, runner, Pacer(runner, Progress(), None)).objective()
     space = objective.space
     scaled = np.random.default_rng(0).uniform(0.4, 0.6, space.size)
     point, (gradient,) = objective.gradients(space.unscaled(scaled), [LONG_TERM])
@@ -89,7 +89,7 @@ def test_the_plan_under_a_plant_limit_matches_a_direct_constrained_search(limit)
     horizon, limits = Horizon.over(DAYS, 0, 3600, 4), replace(LIMITS, **limit)
 
     def volumes(rates):
-        return ONE.members[0].run(Request(horizon, Controls(rates.reshape(4, 3))), {}, None).volumes
+        return ONE.members[0].run(RunRequest(horizon, Controls(rates.reshape(4, 3))), {}, None).volumes
 
     def slack(rates):
         oil, water, _ = volumes(rates) / 150

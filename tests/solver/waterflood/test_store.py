@@ -8,7 +8,7 @@ import pytest
 
 from fieldplan.waterflood.capacity import Capacity
 from fieldplan.waterflood.controls import Controls
-from fieldplan.waterflood.execution.simulation import Request, Response, Simulation
+from fieldplan.waterflood.execution.simulation import Response, RunRequest, Simulation
 from fieldplan.waterflood.execution.store import Store
 from fieldplan.waterflood.horizon import Horizon
 from tests.support.tanks import DAYS, ECONOMICS, LIMITS, plan, tank_field
@@ -70,12 +70,12 @@ def test_a_full_disk_costs_only_a_note(monkeypatch, tmp_path):
 def test_everything_that_affects_an_outcome_changes_its_key():
     first, second = tank_field().members[:2]
     horizon, rates = Horizon.over(DAYS, 0, 3600, 2), np.ones((2, 3))
-    base = Request(horizon, Controls(rates))
+    base = RunRequest(horizon, Controls(rates))
     others = [Controls(), Controls(rates.T), Controls(np.nextafter(rates, 2)), Controls(rates, rates), None]
     requests = [
         base,
-        *(Request(horizon, controls) for controls in [*others, Controls(rates, None, rates[0])]),
-        Request(Horizon.over(DAYS, 150, 3600, 2), None),
+        *(RunRequest(horizon, controls) for controls in [*others, Controls(rates, None, rates[0])]),
+        RunRequest(Horizon.over(DAYS, 150, 3600, 2), None),
         replace(base, horizon=Horizon.over(DAYS, 150, 3600, 2)),
         replace(base, horizon=Horizon.over(DAYS, 0, 3600, 2, monthly=True)),
         replace(base, saturation=True),

@@ -10,8 +10,8 @@ from fieldplan.waterflood.execution.simulation import (
     Ensemble,
     Failure,
     History,
-    Request,
     Response,
+    RunRequest,
     Simulation,
 )
 from fieldplan.waterflood.horizon import Horizon
@@ -30,7 +30,7 @@ class Batches:
         self._remembered: OrderedDict[str, Response] = OrderedDict()
 
     def run(
-        self, requests: Sequence[tuple[int, Request]], on_done: Callable[[float], None] | None = None
+        self, requests: Sequence[tuple[int, RunRequest]], on_done: Callable[[float], None] | None = None
     ) -> list[Response | Failure]:
         """The response to each (member, request), or ``LimitReached``."""
         simulations = [Simulation(self._members[member], request) for member, request in requests]
@@ -59,7 +59,7 @@ class Batches:
     def _simulate_histories(self, members: set[int]) -> None:
         if self._restarts and (missing := sorted(members - self._histories.keys())):
             simulations = [
-                Simulation(self._members[member], Request(self.horizon, None)) for member in missing
+                Simulation(self._members[member], RunRequest(self.horizon, None)) for member in missing
             ]
             responses = self._runner.run(
                 simulations, self.pacer.should_stop, lambda fraction: self.pacer.report()
@@ -71,7 +71,7 @@ class Batches:
         self._remembered[simulation.key] = response
         self._remembered.move_to_end(simulation.key)
         if simulation.request.weights is not None:
-            forward = Simulation(simulation.member, Request(self.horizon, simulation.request.controls))
+            forward = Simulation(simulation.member, RunRequest(self.horizon, simulation.request.controls))
             self._remembered.setdefault(forward.key, replace(response, gradients=None))
         size = response.well_volumes.nbytes + response.well_pressures.nbytes
         while len(self._remembered) > _REMEMBERED_BYTES // size:

@@ -21,7 +21,7 @@ History = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class RunRequest:
     """One run to the end of the ``horizon`` under ``controls``; with none, only to its start, for the history.
 
     ``weights`` is (gradients, 3, report steps): for each gradient wanted, the present value of a unit of oil,
@@ -92,7 +92,7 @@ class Member(Hashable, Protocol):
     def memory(self) -> float:
         """The bytes that a worker needs to simulate it, roughly."""
 
-    def run(self, request: Request, history: History, should_stop: Callable[[], bool]) -> Response:
+    def run(self, request: RunRequest, history: History, should_stop: Callable[[], bool]) -> Response:
         """Simulate, from ``history`` unless that is empty, or raise a ``FieldplanError``. It is deterministic."""
 
 
@@ -127,7 +127,7 @@ class Simulation:
     """A request for one member. Its ``history`` follows from the two, and so is no part of its ``key``."""
 
     member: Member
-    request: Request
+    request: RunRequest
     history: History = field(default_factory=dict)
 
     @cached_property

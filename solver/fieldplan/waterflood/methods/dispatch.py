@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fieldplan.waterflood import scoring
 from fieldplan.waterflood.budget import reserve
-from fieldplan.waterflood.case import Candidate, Case, Findings
+from fieldplan.waterflood.case import Candidate, Findings, FloodCase
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.methods import fronts, hierarchical, single
 from fieldplan.waterflood.methods.start import first_plan, given_controls
@@ -28,7 +28,7 @@ _SEARCHES = {
 _USUAL_SIMULATIONS = 80
 
 
-def find(case: Case) -> tuple[Findings, SpareFreedom | None]:
+def find(case: FloodCase) -> tuple[Findings, SpareFreedom | None]:
     """Run the method, from the user's plan if there is one, and keep back what reporting will need."""
     strategy, pacer = case.strategy, case.pacer
     kept = reserve(strategy, len(case.members), len(case.sample.scenarios), case.problem.rates is not None)
@@ -57,7 +57,7 @@ def find(case: Case) -> tuple[Findings, SpareFreedom | None]:
         return found, _spare_freedom(case, found) if strategy.spare_freedom else None
 
 
-def _tested(case: Case, candidate: Candidate) -> Candidate:
+def _tested(case: FloodCase, candidate: Candidate) -> Candidate:
     """The candidate with its stationarity, where exact gradients can measure that and the means allow.
 
     The one plan of ``mean`` gets a second, finer search if it fails the test.
@@ -78,7 +78,7 @@ def _tested(case: Case, candidate: Candidate) -> Candidate:
     return candidate
 
 
-def _share_of_search(case: Case, work: float) -> float:
+def _share_of_search(case: FloodCase, work: float) -> float:
     """All, unless spare freedom is to be measured after it and can be afforded."""
     needed, left = simulations_needed(case.objective()), case.pacer.simulations_left
     if not case.strategy.spare_freedom or needed > 0.9 * left:
@@ -86,7 +86,7 @@ def _share_of_search(case: Case, work: float) -> float:
     return work / (work + needed) if math.isinf(left) else 1 - (needed + 1) / left
 
 
-def _spare_freedom(case: Case, found: Findings) -> SpareFreedom | None:
+def _spare_freedom(case: FloodCase, found: Findings) -> SpareFreedom | None:
     """At the best long-term plan: the mean plan, or else the first of a front."""
     best = next((one for one in found.candidates if one.name == single.MEAN_PLAN), found.candidates[0])
     with case.pacer.stage("Measuring spare freedom", 1.0, limited=False):

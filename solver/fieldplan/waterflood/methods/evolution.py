@@ -12,7 +12,7 @@ from fieldplan.pareto import Nsga2Settings, nsga2
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.methods.gradient_fronts import Watcher
 from fieldplan.waterflood.search.goals import MAXIMISE
-from fieldplan.waterflood.search.objective import EnsembleObjective, Point, pareto_optimal
+from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan, pareto_optimal
 
 _FAILED = -1e30
 
@@ -33,7 +33,9 @@ def published_sizes(realizations: int, scenarios: int) -> Sizes:
     return Sizes(50, 30, 50) if realizations > 1 else Sizes(100, 60, 100)
 
 
-def evolve(objective: EnsembleObjective, start: Point, swarm: bool, seed: int, watch: Watcher) -> list[Point]:
+def evolve(
+    objective: EnsembleObjective, start: ScoredPlan, swarm: bool, seed: int, watch: Watcher
+) -> list[ScoredPlan]:
     """The Pareto-optimal plans of all those tried within the plant's limits. ``start`` is in the first population."""
     sizes, front, done = _affordable(objective), [start], 0
 

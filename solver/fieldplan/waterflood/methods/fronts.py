@@ -3,17 +3,17 @@
 import numpy as np
 
 from fieldplan.pareto import even_spread
-from fieldplan.waterflood.case import Candidate, Case, Findings
+from fieldplan.waterflood.case import Candidate, Findings, FloodCase
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.methods.evolution import evolve
 from fieldplan.waterflood.methods.gradient_fronts import LONG_WEIGHTS, Watcher, even_front, weighted_sums
 from fieldplan.waterflood.result import Trace
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Sample, WeightedSum
-from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point, pareto_optimal
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, ScoredPlan, pareto_optimal
 from fieldplan.waterflood.strategy import Method
 
 
-def front(case: Case, start: Point) -> Findings:
+def front(case: FloodCase, start: ScoredPlan) -> Findings:
     """The robust front by the strategy's method, with whatever is to be shown beside it."""
     strategy, objective = case.strategy, case.objective()
     alone = _single_scenarios(case) if strategy.fronts_per_scenario else {}
@@ -23,7 +23,7 @@ def front(case: Case, start: Point) -> Findings:
     rest = compared * work + sum(len(sample.members) for sample in alone.values())
     growth: list[Trace] = []
 
-    def watch(points: list[Point]) -> None:
+    def watch(points: list[ScoredPlan]) -> None:
         if growth and growth[-1].simulations == case.runner.simulations:
             growth.pop()
         growth.append(_trace(case, f"Iteration {len(growth) + 1}", case.sample, points))
@@ -45,12 +45,12 @@ def front(case: Case, start: Point) -> Findings:
 
 
 def _search(
-    case: Case,
+    case: FloodCase,
     objective: EnsembleObjective,
-    start: Point,
+    start: ScoredPlan,
     aversion: float,
     watch: Watcher = lambda points: None,
-) -> list[Point]:
+) -> list[ScoredPlan]:
     method = case.strategy.method
     if method is Method.WEIGHTED_SUM:
         return weighted_sums(objective, start, aversion, watch)
@@ -59,14 +59,14 @@ def _search(
     return evolve(objective, start, method is Method.MOPSO, case.strategy.seed, watch)
 
 
-def _weighted(case: Case, points: list[Point], aversion: float) -> list[Candidate]:
+def _weighted(case: FloodCase, points: list[ScoredPlan], aversion: float) -> list[Candidate]:
     pairs = zip(LONG_WEIGHTS, points, strict=True)
     return [
         case.candidate(f"w = {weight:g}", point, WeightedSum(weight, aversion)) for weight, point in pairs
     ]
 
 
-def _thinned(case: Case, points: list[Point]) -> list[Point]:
+def _thinned(case: FloodCase, points: list[ScoredPlan]) -> list[ScoredPlan]:
     """No more plans than there is budget and time to score on every realization."""
     points = pareto_optimal(case.sample, points)
     means = [case.sample.means(point.npv) for point in points]
@@ -76,7 +76,7 @@ def _thinned(case: Case, points: list[Point]) -> list[Point]:
     return [points[index] for index in even_spread(means, count)[::-1]]
 
 
-def _single_scenarios(case: Case) -> dict[str, Sample]:
+def _single_scenarios(case: FloodCase) -> dict[str, Sample]:
     """Each representative under all prices, and each price scenario on all the representatives."""
     sample, alone = case.sample, {}
     if len(sample.members) > 1:
@@ -90,7 +90,7 @@ def _single_scenarios(case: Case) -> dict[str, Sample]:
     return alone
 
 
-def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list[Trace]:
+def _scenario_fronts(case: FloodCase, start: ScoredPlan, alone: dict[str, Sample]) -> list[Trace]:
     fronts, left = [], sum(len(sample.members) for sample in alone.values())
     for name, sample in alone.items():
         objective = case.objective(sample)
@@ -106,6 +106,6 @@ def _scenario_fronts(case: Case, start: Point, alone: dict[str, Sample]) -> list
     return fronts
 
 
-def _trace(case: Case, name: str, sample: Sample, points: list[Point]) -> Trace:
+def _trace(case: FloodCase, name: str, sample: Sample, points: list[ScoredPlan]) -> Trace:
     goals = np.array([sample.means(point.npv) for point in pareto_optimal(sample, points)])
     return Trace(name, goals, case.runner.simulations)

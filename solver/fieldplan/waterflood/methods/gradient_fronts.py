@@ -10,9 +10,9 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.search.ascent import maximise
-from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, Goal, NormalLine, WeightedSum
+from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, NormalLine, NpvGoal, WeightedSum
 from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
-from fieldplan.waterflood.search.objective import EnsembleObjective, Point, pareto_optimal
+from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan, pareto_optimal
 
 LONG_WEIGHTS = (1.0, 0.9, 0.7, 0.5, 0.3, 0.0)
 FRONT_POINTS = 15
@@ -20,12 +20,14 @@ _PENALTY = 6.0
 # Of the front's own extent.
 _LINE_TOLERANCE = 2e-3
 
-Watcher = Callable[[list[Point]], None]
+Watcher = Callable[[list[ScoredPlan]], None]
 
 
-def weighted_sums(objective: EnsembleObjective, start: Point, aversion: float, watch: Watcher) -> list[Point]:
+def weighted_sums(
+    objective: EnsembleObjective, start: ScoredPlan, aversion: float, watch: Watcher
+) -> list[ScoredPlan]:
     """A plan for each of ``LONG_WEIGHTS``."""
-    points: list[Point] = []
+    points: list[ScoredPlan] = []
     for position, weight in enumerate(LONG_WEIGHTS):
         goal = WeightedSum(weight, aversion)
         share = 1 / (len(LONG_WEIGHTS) + 1 - position) if points else 0.25
@@ -42,7 +44,9 @@ def weighted_sums(objective: EnsembleObjective, start: Point, aversion: float, w
     return [_best(objective, WeightedSum(weight, aversion), points) for weight in LONG_WEIGHTS]
 
 
-def even_front(objective: EnsembleObjective, start: Point, count: int, watch: Watcher) -> list[Point]:
+def even_front(
+    objective: EnsembleObjective, start: ScoredPlan, count: int, watch: Watcher
+) -> list[ScoredPlan]:
     """The two ends, then a plan on each of evenly spaced lines across the front between them."""
     pacer, sample = objective.pacer, objective.sample
     with pacer.stage("The front's long-term end", 3 / (count + 3)):
@@ -75,8 +79,8 @@ def even_front(objective: EnsembleObjective, start: Point, count: int, watch: Wa
 
 
 def _sweep(
-    objective: EnsembleObjective, lines: list[NormalLine], first: Point, last: Point, watch: Watcher
-) -> list[Point]:
+    objective: EnsembleObjective, lines: list[NormalLine], first: ScoredPlan, last: ScoredPlan, watch: Watcher
+) -> list[ScoredPlan]:
     """A plan on each line but the outer two, where ``first`` and ``last`` lie, each from the one before."""
     points, multiplier = [first], lines[0].multiplier
     for position, planned in enumerate(lines[1:-1], 1):
@@ -95,8 +99,8 @@ def _sweep(
 
 
 def _gaps_filled(
-    objective: EnsembleObjective, points: list[Point], count: int, watch: Watcher
-) -> list[Point]:
+    objective: EnsembleObjective, points: list[ScoredPlan], count: int, watch: Watcher
+) -> list[ScoredPlan]:
     """In place of each plan that another beats, try for one in the middle of the widest gap."""
     sample, tried = objective.sample, set()
     for left in range(count - len(pareto_optimal(sample, points)), 0, -1):
@@ -121,8 +125,8 @@ def _gaps_filled(
 
 
 def _push(
-    objective: EnsembleObjective, line: NormalLine, points: list[Point], guesses: list[Floats]
-) -> Point:
+    objective: EnsembleObjective, line: NormalLine, points: list[ScoredPlan], guesses: list[Floats]
+) -> ScoredPlan:
     """Maximise along a line, from the best of the plans so far and of some guessed controls."""
     space, guessed = objective.space, []
     with contextlib.suppress(LimitReached):
@@ -131,5 +135,5 @@ def _push(
     return maximise(objective, line, start, _LINE_TOLERANCE, step=0.05, thorough=False)
 
 
-def _best(objective: EnsembleObjective, goal: Goal, points: list[Point]) -> Point:
+def _best(objective: EnsembleObjective, goal: NpvGoal, points: list[ScoredPlan]) -> ScoredPlan:
     return max(points, key=lambda point: goal.value(point.npv, objective.sample))

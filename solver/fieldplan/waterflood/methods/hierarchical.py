@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
-from fieldplan.waterflood.case import Case, Findings
+from fieldplan.waterflood.case import Findings, FloodCase
 from fieldplan.waterflood.methods.single import MEAN_PLAN, best_mean
 from fieldplan.waterflood.search.ascent import maximise, within_capacity
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM, WeightedSum
 from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale, searching
-from fieldplan.waterflood.search.objective import Point
+from fieldplan.waterflood.search.objective import ScoredPlan
 from fieldplan.waterflood.search.switching import switch_gradients
 
 _ROUNDS = 6
@@ -21,7 +21,7 @@ _USED = 0.9
 class _Trial:
     """A plan on the representatives, with its long- and short-term NPV on all realizations."""
 
-    point: Point
+    point: ScoredPlan
     long: float
     short: float
 
@@ -32,7 +32,7 @@ class _Allowance:
     It counts from ``highest``: the mean plan, unless a trial finds a higher local optimum.
     """
 
-    def __init__(self, case: Case, best: Point) -> None:
+    def __init__(self, case: FloodCase, best: ScoredPlan) -> None:
         case.simulate(
             [case.space.controls(best.controls)], list(case.members)
         )  # this weeds out any that cannot be run
@@ -42,7 +42,7 @@ class _Allowance:
         self.highest = self._scored(best)
         self.trials = [self.highest]
 
-    def measure(self, point: Point) -> _Trial:
+    def measure(self, point: ScoredPlan) -> _Trial:
         self.trials.append(trial := self._scored(point))
         gain = LONG_TERM.value(point.npv - self.highest.point.npv, self._sample)
         if gain > TOLERANCE * npv_scale(point) and trial.long > self.highest.long:
@@ -70,11 +70,11 @@ class _Allowance:
         gaining = [trial for trial in self.trials if trial.short > self.within.short]
         return min(gaining, key=self.loss, default=None)
 
-    def _scored(self, point: Point) -> _Trial:
+    def _scored(self, point: ScoredPlan) -> _Trial:
         return _Trial(point, *self._everyone.sample.means(self._everyone.point(point.controls).npv).tolist())
 
 
-def hierarchical(case: Case, start: Point) -> Findings:
+def hierarchical(case: FloodCase, start: ScoredPlan) -> Findings:
     """The hierarchical plan, then the mean plan that it is measured against."""
     point = best = best_mean(case, start, 0.35)
     # From here on every plan is scored as it is found, so that needs no reserve.
@@ -93,7 +93,7 @@ def hierarchical(case: Case, start: Point) -> Findings:
     return Findings([own, case.candidate(MEAN_PLAN, best, LONG_TERM)])
 
 
-def _price_the_loss(case: Case, allowance: _Allowance) -> None:
+def _price_the_loss(case: FloodCase, allowance: _Allowance) -> None:
     """Maximise long + price × short, seeking the Lagrange multiplier whose optimum just uses the allowance."""
     objective = case.objective()
     # Near an optimum the loss grows as the square of the price, and of the distance moved.
@@ -113,14 +113,14 @@ def _price_the_loss(case: Case, allowance: _Allowance) -> None:
         price *= min(max(math.sqrt(1.2 * allowed / loss), 1 / 3), 3) if loss > 0 else 3
 
 
-def _switch(case: Case, allowance: _Allowance) -> None:
+def _switch(case: FloodCase, allowance: _Allowance) -> None:
     floor = _floor(case, allowance.trials[0].point)
     with case.pacer.stage("Raising short-term NPV", 0.9):
         point = switch_gradients(case.objective(), floor, allowance.within.point)
     allowance.measure(point)
 
 
-def _use_up(case: Case, allowance: _Allowance) -> None:
+def _use_up(case: FloodCase, allowance: _Allowance) -> None:
     """Interpolate between the plans on either side of the allowance."""
     for _ in range(_INTERPOLATIONS):
         within, beyond = allowance.within, allowance.beyond
@@ -135,6 +135,6 @@ def _use_up(case: Case, allowance: _Allowance) -> None:
         allowance.measure(between)
 
 
-def _floor(case: Case, best: Point) -> float:
+def _floor(case: FloodCase, best: ScoredPlan) -> float:
     long = LONG_TERM.value(best.npv, case.sample)
     return long - case.strategy.allowed_loss * abs(long)

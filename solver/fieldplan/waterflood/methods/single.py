@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fieldplan.waterflood.case import Candidate, Case, Findings
+from fieldplan.waterflood.case import Candidate, Findings, FloodCase
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.search.ascent import maximise, within_capacity
-from fieldplan.waterflood.search.goals import LONG_TERM, Goal, Sample, TailMean, WeightedSum
+from fieldplan.waterflood.search.goals import LONG_TERM, NpvGoal, Sample, TailMean, WeightedSum
 from fieldplan.waterflood.search.incumbent import npv_scale, searching
-from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, ScoredPlan
 from fieldplan.waterflood.strategy import Method
 
 MEAN_PLAN = "Best mean NPV"
@@ -20,7 +20,7 @@ _TAIL_WIDTH = 1e-3
 _EARLY_WATER_CUT = 0.45
 
 
-def best_mean(case: Case, start: Point, share: float) -> Point:
+def best_mean(case: FloodCase, start: ScoredPlan, share: float) -> ScoredPlan:
     """The plan with the highest mean long-term NPV, using ``share`` of the stage.
 
     Pressures and shut-ins can do each other's work, and a search of both at once tends to settle for the first to
@@ -38,7 +38,7 @@ def best_mean(case: Case, start: Point, share: float) -> Point:
         return maximise(objective, LONG_TERM, start)
 
 
-def _better_start(objective: EnsembleObjective, start: Point) -> Point:
+def _better_start(objective: EnsembleObjective, start: ScoredPlan) -> ScoredPlan:
     """A few steps from ``start``, and a few from shutting all producers but one early; whichever gets further.
 
     Early shut-ins turn the flood towards unswept rock, but pay only once the rates have adapted to them. A search
@@ -52,7 +52,7 @@ def _better_start(objective: EnsembleObjective, start: Point) -> Point:
         np.minimum(plans[:, space.water_cuts], _EARLY_WATER_CUT),
     )
 
-    def value(point: Point) -> float:
+    def value(point: ScoredPlan) -> float:
         return LONG_TERM.value(point.npv, sample)
 
     others = [point for point in objective.points(list(plans)) if point and point.feasible]
@@ -63,15 +63,15 @@ def _better_start(objective: EnsembleObjective, start: Point) -> Point:
     return max(found, key=value)
 
 
-def mean(case: Case, start: Point) -> Findings:
+def mean(case: FloodCase, start: ScoredPlan) -> Findings:
     """Maximise mean long-term NPV."""
     return Findings([case.candidate(MEAN_PLAN, best_mean(case, start, 1.0), LONG_TERM)], LONG_TERM)
 
 
-def risk_averse(case: Case, start: Point) -> Findings:
+def risk_averse(case: FloodCase, start: ScoredPlan) -> Findings:
     """Maximise mean-variance or CVaR. The mean plan comes first, to show what the caution costs."""
     strategy = case.strategy
-    goal: Goal = WeightedSum(1.0, strategy.aversion)
+    goal: NpvGoal = WeightedSum(1.0, strategy.aversion)
     name = "Best mean-variance"
     if strategy.method is Method.CVAR:
         goal, name = TailMean(strategy.tail_share, _TAIL_WIDTH * npv_scale(start)), "Best CVaR"
@@ -84,7 +84,7 @@ def risk_averse(case: Case, start: Point) -> Findings:
     return Findings([case.candidate(name, best, goal), case.candidate(MEAN_PLAN, neutral, LONG_TERM)], goal)
 
 
-def nominal(case: Case, start: Point) -> Findings:
+def nominal(case: FloodCase, start: ScoredPlan) -> Findings:
     """The mean plan, then a plan for each representative as if it were the truth."""
     candidates = [case.candidate(MEAN_PLAN, best_mean(case, start, 0.5), LONG_TERM)]
     members = case.sample.members[: case.plans_allowed - 1] if len(case.sample.members) > 1 else ()

@@ -6,17 +6,17 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.errors import InfeasibleError, InputError, StoppedError
-from fieldplan.waterflood.case import Case
+from fieldplan.waterflood.case import FloodCase
 from fieldplan.waterflood.controls import Controls
 from fieldplan.waterflood.execution.runner import LimitReached
 from fieldplan.waterflood.limits import ProducerControl
 from fieldplan.waterflood.search.ascent import least_production, within_capacity
 from fieldplan.waterflood.search.goals import LONG_TERM
 from fieldplan.waterflood.search.incumbent import TOLERANCE, npv_scale
-from fieldplan.waterflood.search.objective import PlanFailed, Point
+from fieldplan.waterflood.search.objective import PlanFailed, ScoredPlan
 
 
-def given_controls(case: Case) -> Controls:
+def given_controls(case: FloodCase) -> Controls:
     """The user's own plan, checked against the limits, with a row for every period."""
     problem, space = case.problem, case.space
     rates, pressures = problem.rates, problem.pressures
@@ -33,7 +33,7 @@ def given_controls(case: Case) -> Controls:
     return Controls(rates, pressures, problem.water_cut_limits)
 
 
-def first_plan(case: Case, kept: int) -> Point:
+def first_plan(case: FloodCase, kept: int) -> ScoredPlan:
     """The user's plan, or the best of a few steady ones. ``kept`` simulations are then held back for reporting."""
     try:
         start = case.begin(_first_controls(case))
@@ -48,7 +48,7 @@ def first_plan(case: Case, kept: int) -> Point:
         ) from None
 
 
-def _first_controls(case: Case) -> Floats:
+def _first_controls(case: FloodCase) -> Floats:
     """What the user left open starts at half the water, the deck's pressures and the break-even water cut."""
     space, given, deck = case.space, given_controls(case), case.problem.well_limits
     controls = space.with_rates(space.low, space.steady_rates(0.5) if given.rates is None else given.rates)
@@ -65,7 +65,7 @@ def _first_controls(case: Case) -> Floats:
     return controls.clip(space.low, space.high)
 
 
-def _best_steady_plan(case: Case, best: Point) -> Point:
+def _best_steady_plan(case: FloodCase, best: ScoredPlan) -> ScoredPlan:
     """Try lower rates for as long as they do no harm: above its pressure limit, a rate has no gradient.
 
     A field with a history also tries carrying on at the deck's own rates.
@@ -90,7 +90,7 @@ def _best_steady_plan(case: Case, best: Point) -> Point:
     return best
 
 
-def _cut_back(case: Case, start: Point) -> Point:
+def _cut_back(case: FloodCase, start: ScoredPlan) -> ScoredPlan:
     """``start`` within the plant's limits. If even the plan that produces least passes one, nothing can keep it."""
     objective = case.objective()
     with contextlib.suppress(PlanFailed):

@@ -6,9 +6,9 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.search import water_cuts
-from fieldplan.waterflood.search.goals import Goal
+from fieldplan.waterflood.search.goals import NpvGoal
 from fieldplan.waterflood.search.incumbent import TOLERANCE, Converged, Incumbent, npv_scale, searching
-from fieldplan.waterflood.search.objective import EnsembleObjective, Point
+from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan
 from fieldplan.waterflood.search.quasi_newton import adjoint_ascent, trickle
 from fieldplan.waterflood.search.steps import FIRST_STEP, modest
 from fieldplan.waterflood.search.stosag import stosag_ascent, stosag_gradient
@@ -27,12 +27,12 @@ _CUTBACKS = 9
 
 def maximise(
     objective: EnsembleObjective,
-    goal: Goal,
-    start: Point,
+    goal: NpvGoal,
+    start: ScoredPlan,
     tolerance: float | None = None,
     step: float = FIRST_STEP,
     thorough: bool = True,
-) -> Point:
+) -> ScoredPlan:
     """The best plan found from ``start``, and never a worse one. If ``start`` keeps the plant's limits, so does it.
 
     ``tolerance`` is the gain, in the goal's unit, that is not worth having. ``step`` is the first move, as a fraction
@@ -57,7 +57,7 @@ def maximise(
     return max(reversed(found), key=lambda one: (one.feasible, goal.value(one.npv, objective.sample)))
 
 
-def within_capacity(objective: EnsembleObjective, point: Point) -> Point | None:
+def within_capacity(objective: EnsembleObjective, point: ScoredPlan) -> ScoredPlan | None:
     """The plan cut back until every member keeps the plant's limits; None if that fails.
 
     Rates fall and pressures rise in the periods that pass a limit, more at each try. If that is not enough, earlier
@@ -86,7 +86,7 @@ def least_production(objective: EnsembleObjective) -> Floats:
     return controls
 
 
-def gradient_at(objective: EnsembleObjective, point: Point, goal: Goal) -> Floats:
+def gradient_at(objective: EnsembleObjective, point: ScoredPlan, goal: NpvGoal) -> Floats:
     """The goal's gradient by the scaled controls, in whichever way the engine allows."""
     if not objective.adjoint:
         return stosag_gradient(objective, point, goal)
@@ -96,7 +96,12 @@ def gradient_at(objective: EnsembleObjective, point: Point, goal: Goal) -> Float
 
 
 def _ascend(
-    objective: EnsembleObjective, goal: Goal, start: Point, tolerance: float, step: float, thorough: bool
+    objective: EnsembleObjective,
+    goal: NpvGoal,
+    start: ScoredPlan,
+    tolerance: float,
+    step: float,
+    thorough: bool,
 ) -> Incumbent:
     space = objective.space
     patience = _SLSQP_PATIENCE if space.max_total is not None or space.max_change is not None else _PATIENCE

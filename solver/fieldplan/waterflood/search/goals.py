@@ -39,7 +39,7 @@ class Sample:
         return (npv * self.weights).sum(axis=(1, 2))
 
 
-class Goal(Protocol):
+class NpvGoal(Protocol):
     """Something to maximise, in money."""
 
     def value(self, npv: Floats, sample: Sample) -> float:

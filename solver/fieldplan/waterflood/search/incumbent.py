@@ -9,8 +9,8 @@ import numpy as np
 from fieldplan.waterflood.economics import LONG
 from fieldplan.waterflood.execution.pacing import Pacer
 from fieldplan.waterflood.execution.runner import LimitReached
-from fieldplan.waterflood.search.goals import Goal
-from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point
+from fieldplan.waterflood.search.goals import NpvGoal
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, ScoredPlan
 
 # A search has converged once its last few trials together gained less than this share of the NPV.
 TOLERANCE = 2e-4
@@ -30,27 +30,27 @@ class Incumbent:
     """
 
     def __init__(
-        self, objective: EnsembleObjective, goal: Goal, start: Point, tolerance: float, patience: int
+        self, objective: EnsembleObjective, goal: NpvGoal, start: ScoredPlan, tolerance: float, patience: int
     ) -> None:
         self.objective, self.goal, self.tolerance = objective, goal, tolerance
         self.best, self.value = start, goal.value(start.npv, objective.sample)
-        self.feasible: Point | None = start if start.feasible else None
+        self.feasible: ScoredPlan | None = start if start.feasible else None
         self._feasible_value = self.value_of(self.feasible)
         self._allowance = objective.pacer.simulations_left
         self._patience = patience
         self._trials = 0
         self.restart(start)
 
-    def value_of(self, point: Point | None) -> float:
+    def value_of(self, point: ScoredPlan | None) -> float:
         """The goal; minus infinity for a plan that failed."""
         return -math.inf if point is None else self.goal.value(point.npv, self.objective.sample)
 
-    def restart(self, point: Point) -> None:
+    def restart(self, point: ScoredPlan) -> None:
         """Judge convergence afresh, for a search that goes on from this plan."""
         self._highest = self.value_of(point)
         self._history = [self._highest]
 
-    def offer(self, point: Point | None) -> bool:
+    def offer(self, point: ScoredPlan | None) -> bool:
         """Keep the plan unless there has been a better one, and say whether it beats them all."""
         if point is None:
             return False
@@ -87,6 +87,6 @@ def searching(pacer: Pacer) -> Iterator[None]:
         pacer.cut_short = True
 
 
-def npv_scale(point: Point) -> float:
+def npv_scale(point: ScoredPlan) -> float:
     """The size of the NPVs at stake."""
     return float(np.abs(point.npv[LONG]).mean()) or 1.0

@@ -12,8 +12,8 @@ from fieldplan.waterflood.controls import ControlSpace
 from fieldplan.waterflood.economics import net_present_values
 from fieldplan.waterflood.execution.batches import Batches
 from fieldplan.waterflood.execution.pacing import Pacer
-from fieldplan.waterflood.execution.simulation import Request, Response
-from fieldplan.waterflood.search.goals import MAXIMISE, Goal, Sample
+from fieldplan.waterflood.execution.simulation import Response, RunRequest
+from fieldplan.waterflood.search.goals import MAXIMISE, NpvGoal, Sample
 
 
 class PlanFailed(Exception):
@@ -21,7 +21,7 @@ class PlanFailed(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class ScoredPlan:
     """A vector of ``controls``, and its ``npv`` on a sample, (2, members, scenarios), less any penalty.
 
     ``usage``, (limits, report steps), is the highest fraction of each plant limit that any member uses.
@@ -38,7 +38,7 @@ class Point:
         return bool(self.usage.max(initial=0.0) <= 1)
 
 
-def pareto_optimal(sample: Sample, points: list[Point]) -> list[Point]:
+def pareto_optimal(sample: Sample, points: list[ScoredPlan]) -> list[ScoredPlan]:
     """The plans that no other beats in both means, best in the long term first."""
     return [points[index] for index in nondominated([sample.means(point.npv) for point in points], MAXIMISE)]
 
@@ -69,7 +69,7 @@ class EnsembleObjective:
         assert self.capacity is not None
         return replace(self, capacity=replace(self.capacity, price=factor * self.capacity.price))
 
-    def points(self, plans: Sequence[Floats]) -> list[Point | None]:
+    def points(self, plans: Sequence[Floats]) -> list[ScoredPlan | None]:
         """Each vector of controls scored on the whole sample; None for one under which a realization failed."""
         count = len(self.sample.members)
         responses = self.responses([(member, plan) for plan in plans for member in self.sample.members])
@@ -78,7 +78,7 @@ class EnsembleObjective:
             for place, plan in enumerate(plans)
         ]
 
-    def point(self, controls: Floats) -> Point:
+    def point(self, controls: Floats) -> ScoredPlan:
         """One vector of controls scored, or ``PlanFailed``."""
         if (point := self.points([controls])[0]) is None:
             raise PlanFailed
@@ -88,7 +88,7 @@ class EnsembleObjective:
         """The forward run of each (member, controls); None where it failed."""
         horizon = self.batches.horizon
         found = self.batches.run(
-            [(member, Request(horizon, self.space.controls(plan))) for member, plan in runs]
+            [(member, RunRequest(horizon, self.space.controls(plan))) for member, plan in runs]
         )
         return [response if isinstance(response, Response) else None for response in found]
 
@@ -98,7 +98,7 @@ class EnsembleObjective:
         penalty = self.capacity.penalty(volumes)[0] / len(self.sample.members) if self.capacity else 0.0
         return net_present_values(self.unit_values, volumes[None])[:, 0], penalty
 
-    def gradients(self, controls: Floats, goals: Sequence[Goal]) -> tuple[Point, Floats]:
+    def gradients(self, controls: Floats, goals: Sequence[NpvGoal]) -> tuple[ScoredPlan, Floats]:
         """A plan scored, and each goal's adjoint gradient by the scaled controls, (goals, controls); or ``PlanFailed``.
 
         The days on which producers are shut are held fixed, so the gradient by a water-cut limit is zero.
@@ -120,26 +120,26 @@ class EnsembleObjective:
         gradients = gradients - np.outer(derivatives.sum(axis=(0, 2, 3)), by_penalty)
         return point, np.pad(gradients, ((0, 0), (0, self.space.size - gradients.shape[1]))) * self.space.span
 
-    def _point(self, controls: Floats, responses: Sequence[Response | None]) -> Point | None:
+    def _point(self, controls: Floats, responses: Sequence[Response | None]) -> ScoredPlan | None:
         finished = [response for response in responses if response is not None]
         if len(finished) < len(responses):
             return None
         volumes = np.array([response.volumes for response in finished])
         npv = net_present_values(self.unit_values, volumes)
         if self.capacity is None:
-            return Point(controls, npv, np.zeros((0, volumes.shape[2])), finished)
+            return ScoredPlan(controls, npv, np.zeros((0, volumes.shape[2])), finished)
         penalty = np.mean([self.capacity.penalty(own)[0] for own in volumes])
-        return Point(controls, npv - penalty, self.capacity.usage(volumes).max(axis=0), finished)
+        return ScoredPlan(controls, npv - penalty, self.capacity.usage(volumes).max(axis=0), finished)
 
-    def _derivatives(self, point: Point, goals: Sequence[Goal]) -> Floats:
+    def _derivatives(self, point: ScoredPlan, goals: Sequence[NpvGoal]) -> Floats:
         """Of each goal by each NPV: (members, goals, 2, scenarios)."""
         return np.array([goal.smoothed(point.npv, self.sample)[1] for goal in goals]).transpose(2, 0, 1, 3)
 
-    def _adjoints(self, controls: Floats, sums: Sequence[Floats]) -> tuple[Point, Floats, Floats]:
+    def _adjoints(self, controls: Floats, sums: Sequence[Floats]) -> tuple[ScoredPlan, Floats, Floats]:
         """The point; the gradients of these sums of each member's NPVs, (members, sums, controls); the penalty's."""
         horizon, parts = self.batches.horizon, self.space.controls(controls)
         requests = [
-            Request(horizon, parts, np.einsum("ghs,hsvt->gvt", own, self.unit_values), self.capacity)
+            RunRequest(horizon, parts, np.einsum("ghs,hsvt->gvt", own, self.unit_values), self.capacity)
             for own in sums
         ]
         found = self.batches.run(list(zip(self.sample.members, requests, strict=True)))

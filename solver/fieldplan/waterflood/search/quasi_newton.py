@@ -14,7 +14,7 @@ import numpy as np
 from fieldplan.arrays import Bools, Floats
 from fieldplan.waterflood.controls import ControlSpace
 from fieldplan.waterflood.search.incumbent import MAX_TRIALS, Converged, Incumbent
-from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, Point
+from fieldplan.waterflood.search.objective import EnsembleObjective, PlanFailed, ScoredPlan
 from fieldplan.waterflood.search.steps import modest, preconditioner, steepest
 
 # Of the plan's mean rate.
@@ -46,7 +46,7 @@ def trickle(space: ControlSpace, controls: Floats) -> Floats:
     return space.with_rates(space.low, np.minimum(space.table(rates, space.rates), space.steady_rates(0.05)))
 
 
-def _reactivated(incumbent: Incumbent, least: Floats) -> Point | None:
+def _reactivated(incumbent: Incumbent, least: Floats) -> ScoredPlan | None:
     """The best plan with its inactive controls moved until they count again; None if it has none."""
     objective, space = incumbent.objective, incumbent.objective.space
     controls, moved = incumbent.best.controls, None
@@ -66,7 +66,7 @@ def _reactivated(incumbent: Incumbent, least: Floats) -> Point | None:
     return moved
 
 
-def _flowing(objective: EnsembleObjective, point: Point) -> Bools:
+def _flowing(objective: EnsembleObjective, point: ScoredPlan) -> Bools:
     """For each control, whether some member still has a producer open in its period."""
     space, periods = objective.space, objective.batches.horizon.period_of_step
     if space.water_cuts.start < space.size:
@@ -80,7 +80,7 @@ def _flowing(objective: EnsembleObjective, point: Point) -> Bools:
     return flowing
 
 
-def _binding_pressures(objective: EnsembleObjective, point: Point) -> Floats:
+def _binding_pressures(objective: EnsembleObjective, point: ScoredPlan) -> Floats:
     """(periods, producers): pressures at which each producer's limit would hold it for part of the period.
 
     That is the median of its simulated pressures: above the limit while a rate limit holds it, and below the limit

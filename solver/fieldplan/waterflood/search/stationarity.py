@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.waterflood.search.goals import Goal
+from fieldplan.waterflood.search.goals import NpvGoal
 from fieldplan.waterflood.search.incumbent import npv_scale
 from fieldplan.waterflood.search.objective import EnsembleObjective
 from fieldplan.waterflood.search.quasi_newton import trickle
@@ -16,7 +16,7 @@ MOVE = 0.01
 MAX_GAIN = 5e-4
 
 
-def first_order_gain(objective: EnsembleObjective, controls: Floats, goals: Sequence[Goal]) -> float:
+def first_order_gain(objective: EnsembleObjective, controls: Floats, goals: Sequence[NpvGoal]) -> float:
     """max over moves d within the limits of min over ``goals`` of gradient · d, as a fraction of the NPV.
 
     It is zero exactly where the Karush-Kuhn-Tucker conditions hold; with two goals, those of Pareto optimality.

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from fieldplan.arrays import Floats
-from fieldplan.waterflood.search.goals import Goal
+from fieldplan.waterflood.search.goals import NpvGoal
 from fieldplan.waterflood.search.incumbent import Incumbent
-from fieldplan.waterflood.search.objective import EnsembleObjective, Point
+from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan
 from fieldplan.waterflood.search.steps import stepped
 
 _PERTURBATIONS = 10
@@ -37,7 +37,7 @@ def stosag_ascent(incumbent: Incumbent, step: float) -> None:
         incumbent.count_trial()
 
 
-def stosag_gradient(objective: EnsembleObjective, point: Point, goal: Goal) -> Floats:
+def stosag_gradient(objective: EnsembleObjective, point: ScoredPlan, goal: NpvGoal) -> Floats:
     """The goal's gradient by the scaled rates and pressures.
 
     Each realization gets its own perturbed plans, at least one, and is compared with its own NPV at

@@ -3,7 +3,7 @@
 from fieldplan.waterflood.search.ascent import gradient_at
 from fieldplan.waterflood.search.goals import LONG_TERM, SHORT_TERM
 from fieldplan.waterflood.search.incumbent import TOLERANCE, Incumbent, npv_scale, searching
-from fieldplan.waterflood.search.objective import EnsembleObjective, Point
+from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan
 from fieldplan.waterflood.search.steps import FIRST_STEP, stepped
 
 _LONGEST_STEP = FIRST_STEP / 2
@@ -11,7 +11,7 @@ _SHORTEST_STEP = 2e-3
 _PATIENCE = 20
 
 
-def switch_gradients(objective: EnsembleObjective, floor: float, start: Point) -> Point:
+def switch_gradients(objective: EnsembleObjective, floor: float, start: ScoredPlan) -> ScoredPlan:
     """Follow the short-term gradient while mean long-term NPV is above ``floor``, and the long-term one below it.
 
     Returns the best plan that kept the floor and the plant's limits, as ``start`` must. Water-cut limits stay.

@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.search.incumbent import Incumbent
-from fieldplan.waterflood.search.objective import Point
+from fieldplan.waterflood.search.objective import ScoredPlan
 
 #: The first step multiplies the water-oil ratio by 1.5: from a water cut of 0.80 to 0.86, or 0.73.
 FIRST_RATIO_STEP = 0.4
@@ -44,7 +44,7 @@ def _line_search(incumbent: Incumbent, direction: Floats, step: float) -> None:
             return
 
 
-def _moved(incumbent: Incumbent, point: Point, change: Floats) -> Floats | None:
+def _moved(incumbent: Incumbent, point: ScoredPlan, change: Floats) -> Floats | None:
     """The plan with this change in each limit's log water-oil ratio; None if it could change no shut-in.
 
     A limit that no member reaches is first taken down to the wettest that the well gets.
