@@ -59,11 +59,11 @@ def test_results_hold_the_inputs_and_can_be_run_again(results, study):
     assert {name: again.tables[name] for name in first.tables} == first.tables
 
 
-def test_the_waterflood_example_beats_the_reactive_baseline_within_its_allowed_loss(results):
-    risk = load_saved_file(results["waterflood"]).report.blocks(0)["risk"]
-    means = {name: mean for name, mean, *_ in risk.rows}
-    assert risk.rows[risk.marked][0] == "Hierarchical"
-    assert means["Hierarchical"] >= 0.997 * means["Best mean NPV"] > means["Reactive"]
+def test_the_waterflood_example_shows_a_real_trade_off_and_no_warning(results):
+    report = load_saved_file(results["waterflood"]).report
+    _, long, short, *_ = zip(*report.blocks(0)["front"].rows, strict=True)
+    assert len(long) >= 5 and not report.warnings
+    assert long[0] > 1.02 * long[-1] and short[-1] > 1.02 * short[0]
     assert "WCONINJE" in results["waterflood"].with_name("waterflood results schedule.INC").read_text("utf-8")
 
 

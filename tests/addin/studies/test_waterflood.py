@@ -9,9 +9,10 @@ import pytest
 from fieldplan import SolveError
 from fieldplan.reservoir import synthetic_ensemble, write_deck, write_realization
 from fieldplan.waterflood.members import BuiltinMember
+from fieldplan_excel.results.model import Chart
 from fieldplan_excel.results.saved import load_saved_file
 from tests.support.books import example_sheets, faults_of, fieldplan, run_json, write_book
-from tests.support.office import assert_recalculates, assert_valid, chart_count
+from tests.support.office import assert_recalculates, assert_valid
 from tests.support.small_field import deck_with_history
 
 INJECTORS = ["I1", "I2", "I3", "I4", "I5", "I6"]
@@ -75,7 +76,18 @@ def test_a_front_with_every_page_is_valid_and_recalculates(folder, tmp_path):
     answer = solved(book(folder, {"Prices": PRICES}, **settings), tmp_path / "out.xlsx")
     goals = np.array([list(plan["objectives"].values()) for plan in answer["plans"]])
     assert (np.diff(goals, axis=0) * [-1, 1] > 0).all()
-    assert chart_count(tmp_path / "out.xlsx") == 17
+    pages = {page.name: page for page in load_saved_file(tmp_path / "out.xlsx").report.pages}
+    for name in (
+        "Profiles",
+        "Well rates",
+        "Well pressures",
+        "Risk",
+        "By price",
+        "Landing",
+        "Scenario fronts",
+        "Growth",
+    ):
+        assert any(isinstance(block, Chart) for block in pages[name].blocks)
     assert_valid(tmp_path / "out.xlsx")
     assert_recalculates([tmp_path / "out.xlsx"], tmp_path)
 

@@ -6,8 +6,8 @@ from fieldplan_excel.inputs.declare import BookData, TableData
 def example() -> BookData:
     return BookData(
         {
-            "Method": "hierarchical",
-            "Control periods": 4,
+            "Method": "front",
+            "Control periods": 3,
             "Min rate": 0,
             "Max rate": 80,
             "Oil price": 126,
@@ -15,7 +15,8 @@ def example() -> BookData:
             "Water injection cost": 6,
             "Long-term discount rate": 0,
             "Short-term discount rate": 0.25,
-            "Representatives": 3,
+            "Representatives": 2,
+            "Front points": 7,
             "Currency": "$",
         },
         {
