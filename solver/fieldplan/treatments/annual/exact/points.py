@@ -15,7 +15,7 @@ from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Constrain
 from fieldplan.treatments.annual.reach import no_plan
 
 # Near the most that the limits allow, the last of the goal is so dear that no bound on the cost is tight. If that
-# end is not proven, it is moved back by each of these shares in turn, until its cost is near its bound.
+# end is not proven, it is moved back by each of these shares in turn, until its cost is near the relaxation's.
 _STEPS_BACK = (0.0, 3e-5, 1e-4, 3e-4)
 
 
@@ -119,7 +119,8 @@ class GeneralSearch:
             return [first, last]
         for share in _STEPS_BACK:
             near = self._solve(last.goal - share * abs(last.goal - first.goal), last, progress)
-            if not solver.tolerated_gap or near.gap <= 2 * solver.tolerated_gap * abs(near.cost):
+            relaxed = solver.relaxed(model.cost, self._rows + self._reaching(near.goal))
+            if not solver.tolerated_gap or near.cost - relaxed <= 3 * solver.tolerated_gap * abs(near.cost):
                 break
         return [first, replace(near, proven=False)]
 
