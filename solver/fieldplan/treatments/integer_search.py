@@ -32,13 +32,12 @@ _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible.
 class Search:
     """The best ``values`` found, (columns,), or None. No feasible point costs less than ``bound``.
 
-    ``proven`` says that the values are optimal, or that there are none. ``nodes`` is the work done.
+    ``proven`` says that the values are optimal, or that there are none.
     """
 
     values: Floats | None
     bound: float
     proven: bool
-    nodes: int
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,6 @@ class _Answer:
     bound: float
     error: float
     finished: bool
-    nodes: int
 
 
 def search(
@@ -69,7 +67,7 @@ def search(
     if start is not None and program.whole.all():
         accept(np.clip(np.rint(start), program.lower, program.upper))
     calls = max(_BRANCHING_WORK // max(len(program.cost), 1), _FEWEST_CALLS)
-    pending, unsettled, nodes = [(program, -math.inf)], [], 0
+    pending, unsettled = [(program, -math.inf)], []
     while pending:
         branch, bound = pending.pop()
         part = tightened(branch, cutoff) if bound < cutoff else None
@@ -82,7 +80,7 @@ def search(
             unsettled.append(bound)
             continue
         answer = _ask_highs(part, start if best is None else best, options, progress)
-        calls, nodes, bound = calls - 1, nodes + answer.nodes, max(bound, answer.bound - answer.error)
+        calls, bound = calls - 1, max(bound, answer.bound - answer.error)
         holds = accept(answer.values)
         if answer.values is None:
             unsettled += [] if answer.finished else [bound]
@@ -103,7 +101,7 @@ def search(
             unsettled.append(bound)
     bound = min([cutoff, *unsettled])
     proven = bound == cutoff or (best is not None and cutoff - bound <= _PROOF_PRECISION * abs(cutoff))
-    return Search(best, bound, proven, nodes)
+    return Search(best, bound, proven)
 
 
 def _branches(program: IntegerProgram, values: Floats, holds: bool) -> list[IntegerProgram]:
@@ -155,9 +153,8 @@ def _ask_highs(
             # It only looks for a first point, and takes a third of the time of a small program.
             highs.hint(model, mip_heuristic_run_feasibility_jump=False)
     status, info = highs.run(model), model.getInfo()
-    nodes = max(info.mip_node_count, 1)
     if status == "kInfeasible":
-        return _Answer(None, math.inf, 0.0, True, nodes)
+        return _Answer(None, math.inf, 0.0, True)
     values, bound = None, -math.inf
     if status in ("kOptimal", "kSolutionLimit", "kTimeLimit", "kInterrupt"):
         if len(whole) or status == "kOptimal":
@@ -168,4 +165,4 @@ def _ask_highs(
             values = reduced.origin.copy()
             values[reduced.free] += np.where(scaled.whole, np.rint(found), found)
     error = _COST_ERROR * float(np.abs(program.cost[reduced.free]).max())
-    return _Answer(values, bound, error, status == "kOptimal" and values is not None, nodes)
+    return _Answer(values, bound, error, status == "kOptimal" and values is not None)

@@ -33,7 +33,6 @@ class Solution:
     """The best point found: ``values``, (columns,), and for a linear program its ``duals``, (rows,).
 
     No feasible point is below ``bound``. ``proven`` says that none is below ``objective``, to nine digits.
-    ``nodes`` counts the work of a search for whole numbers.
     """
 
     values: Floats
@@ -41,7 +40,6 @@ class Solution:
     bound: float
     proven: bool
     duals: Floats
-    nodes: int = 0
 
 
 class Program:
@@ -151,26 +149,22 @@ class Program:
         if found.values is None:
             return None
         objective = math.fsum(program.cost * found.values)
-        return Solution(found.values, objective, found.bound, found.proven, np.empty(0), found.nodes)
+        return Solution(found.values, objective, found.bound, found.proven, np.empty(0))
 
     def certified_bound(self, duals: Floats) -> float:
         """A lower bound that weak duality proves from any ``duals``, (rows,), whatever the solver's tolerances.
 
         It is finite if every column has finite bounds.
         """
-        duals, reduced = self.reduced_costs(duals)
         limit = np.where(duals > 0, self._row_lower, self._row_upper)
+        duals = np.where(np.isfinite(limit), duals, 0.0)
+        charged = np.repeat(duals, np.diff(self._starts)) * self._entries
+        reduced = floats(self._cost) - np.bincount(int32(self._columns), charged, len(self._cost))
         cheapest = np.where(reduced > 0, self._lower, self._upper)
         terms = np.append(
             duals[duals != 0] * limit[duals != 0], reduced[reduced != 0] * cheapest[reduced != 0]
         )
         return float(terms.sum() - 4 * np.finfo(float).eps * np.abs(terms).sum())
-
-    def reduced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
-        """The ``duals``, (rows,), less any on an open side; and each column's reduced cost at those prices."""
-        duals = np.where(np.isfinite(np.where(duals > 0, self._row_lower, self._row_upper)), duals, 0.0)
-        charged = np.repeat(duals, np.diff(self._starts)) * self._entries
-        return duals, floats(self._cost) - np.bincount(int32(self._columns), charged, len(self._cost))
 
     def basis(self) -> tuple[Ints, Ints]:
         """Where each column and each row stood in the last solve: -1 lower bound, 1 upper bound, 0 basic."""

@@ -26,11 +26,15 @@ _MANY_PLANS = 2.0**45
 
 @dataclass(frozen=True)
 class AnnualResult:
-    """The audited ``plans``, cheapest first.
+    """A front, and what is proven of it.
 
-    With ``Status.OPTIMAL`` each plan is proven efficient, and ``whole_front`` says whether they are all there
-    are, or an even spread. ``gap`` is the most money that any plan may cost above the cheapest that reaches its
-    goal, and ``relative_gap`` the most as a share of a plan's cost. Both are 0 when proven, and None for NSGA-II.
+    Attributes:
+        plans: Audited, and cheapest first.
+        status: With ``Status.OPTIMAL``, each plan is proven efficient.
+        whole_front: Whether they are all the efficient plans, and not an even spread.
+        gap: The most money that a plan may cost above the cheapest that reaches its goal. None for NSGA-II.
+        checks: What the audit checked.
+        relative_gap: The most of that as a share of a plan's cost.
     """
 
     plans: tuple[AnnualPlan, ...]

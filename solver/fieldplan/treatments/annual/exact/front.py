@@ -13,14 +13,14 @@ from fieldplan.pareto import even_spread
 from fieldplan.progress import Progress
 from fieldplan.status import Status
 from fieldplan.treatments.annual.exact.general import Effort
-from fieldplan.treatments.annual.exact.points import Point, search_for
+from fieldplan.treatments.annual.exact.points import FrontPoint, search_for
 from fieldplan.treatments.annual.model import AnnualModel
 
 # The states that a run may make, and more for each point asked for: about half a minute on the hardest fronts.
 _STATES, _STATES_A_POINT = 200_000_000, 200_000
 
 
-def exact_front(model: AnnualModel, limit: int, progress: Progress) -> tuple[list[Point], Status, bool]:
+def exact_front(model: AnnualModel, limit: int, progress: Progress) -> tuple[list[FrontPoint], Status, bool]:
     """At most ``limit`` points, cheapest first; what is proven of them; and whether they are the whole front."""
     search = search_for(model, Effort(_STATES + _STATES_A_POINT * limit))
 
@@ -45,9 +45,9 @@ def exact_front(model: AnnualModel, limit: int, progress: Progress) -> tuple[lis
     return shown, Status.OPTIMAL if all(point.proven for point in shown) else Status.BOUNDED, whole
 
 
-def _efficient(points: list[Point]) -> list[Point]:
+def _efficient(points: list[FrontPoint]) -> list[FrontPoint]:
     """The points that no other beats, by rising goal, each with the lowest level that led to it."""
-    kept: list[Point] = []
+    kept: list[FrontPoint] = []
     for point in sorted(points, key=lambda point: point.goal):
         while kept and (winner := _winner(kept[-1], point)):
             point = replace(winner, level=min(kept.pop().level, point.level))
@@ -55,7 +55,7 @@ def _efficient(points: list[Point]) -> list[Point]:
     return kept
 
 
-def _winner(poorer: Point, richer: Point) -> Point | None:
+def _winner(poorer: FrontPoint, richer: FrontPoint) -> FrontPoint | None:
     """Which of two points makes the other needless, if either does."""
     if richer.goal - poorer.goal <= richer.goal_rounding:
         return min(poorer, richer, key=lambda point: (not point.proven, point.cost))

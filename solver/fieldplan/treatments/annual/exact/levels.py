@@ -18,7 +18,7 @@ WIDTHS = (64, 1_024, 16_384, 524_288)
 _STATES_AT_ONCE = 131_072
 
 
-class Levels:
+class KnapsackLevels:
     """The search for the cheapest plan that adds at least each of ``levels`` of the goal.
 
     ``extra``, (levels, items), holds the best plans so far, and ``bounds`` a cost that no plan at that level can

@@ -10,7 +10,7 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.progress import Progress
 from fieldplan.treatments.annual.exact.general import Effort, GeneralSolver
 from fieldplan.treatments.annual.exact.knapsack import COST, GOAL, Knapsack
-from fieldplan.treatments.annual.exact.levels import Levels
+from fieldplan.treatments.annual.exact.levels import KnapsackLevels
 from fieldplan.treatments.annual.model import RESOLUTION, AnnualModel, Constraints, common_step
 from fieldplan.treatments.annual.reach import no_plan
 
@@ -20,7 +20,7 @@ _STEPS_BACK = (0.0, 3e-5, 1e-4, 3e-4)
 
 
 @dataclass(frozen=True)
-class Point:
+class FrontPoint:
     """A plan, ``wells`` (jobs,), and a ``bound`` on the cost of any whose goal is at least ``level``.
 
     If it is ``proven``, no such plan is cheaper, or as cheap with more of the goal. Totals within
@@ -50,7 +50,7 @@ class KnapsackSearch:
         self._base = np.array([model.cost, model.assured_oil, model.goal]) @ knapsack.base
         self._most = self._base[GOAL] + knapsack.room @ knapsack.per_well[:, GOAL]
 
-    def ends(self, progress: Progress) -> list[Point]:
+    def ends(self, progress: Progress) -> list[FrontPoint]:
         """The cheapest plan, and the one with the most of the goal. They are found even after a stop."""
         return self._solve(np.array([self._base[GOAL], self._most]), Progress(), progress)
 
@@ -61,30 +61,32 @@ class KnapsackSearch:
         (point,) = self._solve(np.clip([level], self._base[GOAL], self._most), Progress(), progress)
         return point.wells, point.proven
 
-    def at(self, levels: Floats, known: Sequence[Point], progress: Progress) -> list[Point]:
+    def at(self, levels: Floats, known: Sequence[FrontPoint], progress: Progress) -> list[FrontPoint]:
         return self._solve(levels, progress, progress)
 
-    def levels_above(self, points: Sequence[Point]) -> Floats:
+    def levels_above(self, points: Sequence[FrontPoint]) -> Floats:
         """For each point, the lowest level that it does not reach."""
         tolerance, base = self._knapsack.tolerance[GOAL], self._base[GOAL]
         added = np.array([point.goal for point in points]) - base
         return base + self._knapsack.attainable(added + 2 * tolerance) + tolerance
 
-    def _solve(self, levels: Floats, finding: Progress, proving: Progress) -> list[Point]:
+    def _solve(self, levels: Floats, finding: Progress, proving: Progress) -> list[FrontPoint]:
         knapsack, base, tolerance = self._knapsack, self._base, self._knapsack.tolerance
         rounding = float(tolerance[COST]), float(tolerance[GOAL])
         if not knapsack.members:
-            return [Point(knapsack.base, base[COST], base[GOAL], base[GOAL], base[COST], True, *rounding)]
+            return [
+                FrontPoint(knapsack.base, base[COST], base[GOAL], base[GOAL], base[COST], True, *rounding)
+            ]
         if len(levels) == 0:
             return []
         levels = np.unique(knapsack.attainable(levels - base[GOAL] - tolerance[GOAL]))
-        search = Levels(knapsack, levels, self._effort)
+        search = KnapsackLevels(knapsack, levels, self._effort)
         search.find(finding)
         search.prove(proving)
         wells, totals = knapsack.workloads(search.extra), base + search.extra @ knapsack.per_well
         levels, bounds = levels + base[GOAL] + tolerance[GOAL], search.bounds + base[COST]
         return [
-            Point(
+            FrontPoint(
                 wells[i], totals[i, COST], totals[i, GOAL], levels[i], bounds[i], search.proven[i], *rounding
             )
             for i in np.flatnonzero(search.found)
@@ -105,7 +107,7 @@ class GeneralSearch:
         # HiGHS could not tell a finer difference from none.
         self._finest = 1e-6 * float(sizes[sizes > 0].min() if sizes.any() else 1.0)
 
-    def ends(self, progress: Progress) -> list[Point]:
+    def ends(self, progress: Progress) -> list[FrontPoint]:
         """Raises ``InfeasibleError``, which names the limits that conflict, if there is no plan."""
         model, solver = self._model, self._solver
         cheapest = solver.minimise(model.cost, self._rows, progress, tie=-model.goal)
@@ -128,13 +130,13 @@ class GeneralSearch:
         found = self._solver.minimise(self._model.cost, self._rows + self._reaching(level), progress)
         return found.wells, found.proven
 
-    def at(self, levels: Floats, known: Sequence[Point], progress: Progress) -> list[Point]:
+    def at(self, levels: Floats, known: Sequence[FrontPoint], progress: Progress) -> list[FrontPoint]:
         """``known`` points, by rising goal, give each search a plan to start from."""
         # The knapsack search is far quicker. Its plan without the limits is still the cheapest if it keeps them.
         unlimited = self._unlimited.at(levels, known, progress.part(0, 0)) if self._unlimited else []
         goals = [point.goal + 2 * point.goal_rounding for point in unlimited]
         trusted = all(point.proven for point in unlimited) and bool(unlimited)
-        points: list[Point] = []
+        points: list[FrontPoint] = []
         for done, level in enumerate(np.sort(levels).tolist()):
             if progress.should_stop:
                 break
@@ -149,11 +151,11 @@ class GeneralSearch:
                 points.append(self._solve(level, start, progress))
         return points
 
-    def levels_above(self, points: Sequence[Point]) -> Floats:
+    def levels_above(self, points: Sequence[FrontPoint]) -> Floats:
         step = max(self._step, 2 * self._finest)
         return np.array([point.goal + max(step, 4 * point.goal_rounding) for point in points])
 
-    def _solve(self, level: float, start: Point, progress: Progress) -> Point:
+    def _solve(self, level: float, start: FrontPoint, progress: Progress) -> FrontPoint:
         model, rows = self._model, self._rows + self._reaching(level)
         found = self._solver.minimise(model.cost, rows, progress, tie=-model.goal, start=start.wells)
         assert found.wells is not None
@@ -162,11 +164,11 @@ class GeneralSearch:
     def _reaching(self, level: float) -> Constraints:
         return Constraints.at_least(self._model.goal, level - max(self._finest, RESOLUTION * abs(level)))
 
-    def _point(self, wells: Ints, bound: float, proven: bool) -> Point:
+    def _point(self, wells: Ints, bound: float, proven: bool) -> FrontPoint:
         figures = np.array([self._model.cost, self._model.goal])
         cost, goal = (figures @ wells).tolist()
         cost_rounding, goal_rounding = (RESOLUTION * np.abs(figures) @ wells).tolist()
-        return Point(wells, cost, goal, goal, bound, proven, cost_rounding, goal_rounding)
+        return FrontPoint(wells, cost, goal, goal, bound, proven, cost_rounding, goal_rounding)
 
 
 def search_for(model: AnnualModel, effort: Effort) -> KnapsackSearch | GeneralSearch:
