@@ -59,7 +59,7 @@ def gain(plans: Plans) -> ByPlan[str]:
             best = plans.all[plans.most_profitable]
             text += f" Its expected profit this year is {brief(plan.profit, money)}"
             if (best.profit or 0) > plan.profit:
-                text += f"; Plan {plans.most_profitable + 1} has the most, {brief(best.profit or 0, money)}."
+                text += f"; Plan {plans.most_profitable + 1} leads the list with {brief(best.profit or 0, money)}."
             else:
                 text += ", which no plan listed beats."
         return text
