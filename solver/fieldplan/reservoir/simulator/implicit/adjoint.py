@@ -14,27 +14,29 @@ from fieldplan.errors import SolveError
 from fieldplan.reservoir.simulator.implicit import linear
 from fieldplan.reservoir.simulator.implicit.balance import Jacobian
 from fieldplan.reservoir.simulator.implicit.dual import OIL, WATER
-from fieldplan.reservoir.simulator.implicit.equations import Equations
+from fieldplan.reservoir.simulator.implicit.equations import StepEquations
 from fieldplan.reservoir.simulator.implicit.forward import Timestep
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.simulator.implicit.linear import LINKS
 from fieldplan.reservoir.simulator.implicit.wellbore import BHP, ON_BHP, ON_WATER, OUTPUTS, RATES
 from fieldplan.reservoir.units import GRAVITY
 
-#: The linear solver's. Ten times looser moves a depleting field's gradient by 1%.
-_TOLERANCE = 1e-5
+#: The linear solver's. A depleting field's gradient in rates is a small difference, and needs this much.
+_TOLERANCE = 1e-6
+#: What rounding allows.
+_TIGHTEST = 1e-8
 
 
 def solve_adjoint(
-    layout: Layout, tape: Sequence[Timestep], tolerance: float, weights: Floats
+    layout: ModelLayout, tape: Sequence[Timestep], tolerance: float, weights: Floats
 ) -> tuple[Floats, Floats]:
     """The derivatives of Σ weights [set, (oil, water, injected), report step] × volumes, as [set, report step, well].
 
     The first are in each well's limit on water rate, and the second in its limit on bottom-hole pressure.
     """
-    equations = Equations(layout)
+    equations = StepEquations(layout)
     by_rate, by_pressure = np.zeros((2, len(weights), weights.shape[2], len(layout.model.wells)))
-    sweeps = [_Sweep(equations, _TOLERANCE * tolerance) for _ in weights]
+    sweeps = [_Sweep(equations, max(_TOLERANCE * tolerance, _TIGHTEST)) for _ in weights]
     no_mass = np.zeros_like(layout.unknowns)  # The old mass has no part in the Jacobian.
     for step in reversed(tape):
         equations.evaluate(step.iterate)
@@ -52,7 +54,7 @@ def solve_adjoint(
 class _Sweep:
     """One set of weights' way back. It holds the derivatives of the later steps' J in what this step hands on."""
 
-    def __init__(self, equations: Equations, tolerance: float) -> None:
+    def __init__(self, equations: StepEquations, tolerance: float) -> None:
         self._equations, self._layout, self._tolerance = equations, equations.layout, tolerance
         layout = equations.layout
         self._mass_adjoint = np.zeros((layout.size, layout.n))

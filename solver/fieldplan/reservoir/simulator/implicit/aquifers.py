@@ -11,9 +11,9 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.fluids import along
 from fieldplan.reservoir.rock import Aquifer
-from fieldplan.reservoir.simulator.implicit.cells import PRESSURE, Properties
+from fieldplan.reservoir.simulator.implicit.cells import PRESSURE, CellProperties
 from fieldplan.reservoir.simulator.implicit.dual import WATER
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.units import GRAVITY
 
 
@@ -28,7 +28,7 @@ class Influx(NamedTuple):
 class Aquifers:
     """All of a model's aquifers, by connection: ``owner`` is its aquifer and ``cells`` its cell."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ModelLayout) -> None:
         self._aquifers = layout.model.aquifers
         self.count = len(self._aquifers)
         parts = [np.empty((4, 0))]
@@ -54,7 +54,7 @@ class Aquifers:
         by_pressure, by_total = terms[self.owner].T * self._fractions
         return Influx(by_pressure * self._balanced - by_total * totals[self.owner], by_pressure, by_total)
 
-    def rates(self, influx: Influx, properties: Properties) -> Floats:
+    def rates(self, influx: Influx, properties: CellProperties) -> Floats:
         """Each connection's influx in m³/day, as a dual number."""
         rates = -influx.by_pressure[:, None] * properties.flow[self.cells, 3 * WATER + PRESSURE]
         rates[:, 0] += influx.constant

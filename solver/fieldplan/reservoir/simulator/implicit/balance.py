@@ -13,7 +13,7 @@ from fieldplan.reservoir.simulator.implicit.cells import (
     PRESSURE,
     RS,
     RV,
-    Properties,
+    CellProperties,
     flow_slots,
 )
 from fieldplan.reservoir.simulator.implicit.dual import (
@@ -125,7 +125,7 @@ def _add_block(array: Floats, place: int, n: int, sign: float, block: Block) -> 
 
 @kernel
 def assemble(
-    mesh: Mesh, cells: Properties, old_mass: Floats, days: float, residual: Floats, out: Jacobian
+    mesh: Mesh, cells: CellProperties, old_mass: Floats, days: float, residual: Floats, out: Jacobian
 ) -> None:
     """residual = (mass - old mass) / Δt + Σ fluxes out, in surface m³/day. The diagonal is left unscaled."""
     n = len(mesh.phases)
@@ -164,7 +164,7 @@ def assemble(
 
 @kernel
 def scale(
-    mesh: Mesh, cells: Properties, pore_volume: Floats, residual: Floats, out: Jacobian, right: Floats
+    mesh: Mesh, cells: CellProperties, pore_volume: Floats, residual: Floats, out: Jacobian, right: Floats
 ) -> tuple[float, float, Vector]:
     """Scale the diagonal, and set ``right`` to minus the scaled residual.
 

@@ -47,7 +47,7 @@ from fieldplan.reservoir.simulator.jit import Places, inlined, kernel
 Meanings = NDArray[np.uint8]
 IS_SG, IS_RS, IS_RV = 0, 1, 2
 
-#: The slots of ``Properties.flow``: three for each phase, then the two ratios.
+#: The slots of ``CellProperties.flow``: three for each phase, then the two ratios.
 PRESSURE, DENSITY, MOBILITY = 0, 1, 2
 RS, RV = 9, 10
 
@@ -72,7 +72,7 @@ class Cells(NamedTuple):
     tables: Tables
 
 
-class Properties(NamedTuple):
+class CellProperties(NamedTuple):
     """Dual numbers, as [cell, slot, 1 + unknowns].
 
     ``flow`` has each phase's pressure (bar), density (kg/m³) and mobility kr/(Bμ), and Rs and Rv. ``shrinkage`` has
@@ -91,15 +91,20 @@ def flow_slots(n: int) -> int:
     return RV + 1 if n == 3 else 3 * n
 
 
-def empty_properties(size: int, n: int) -> Properties:
+def empty_properties(size: int, n: int) -> CellProperties:
     """Room for ``size`` cells of ``n`` phases."""
     flow, shrinkage, mass = (np.empty((size, slots, n + 1)) for slots in (RV + 1 if n == 3 else 3 * n, n, n))
-    return Properties(flow, shrinkage, mass, np.empty((size, 2, n)))
+    return CellProperties(flow, shrinkage, mass, np.empty((size, 2, n)))
 
 
 @kernel
 def evaluate(
-    cells: Cells, unknowns: Floats, meaning: Meanings, turning: Floats, highest_rs: Floats, out: Properties
+    cells: Cells,
+    unknowns: Floats,
+    meaning: Meanings,
+    turning: Floats,
+    highest_rs: Floats,
+    out: CellProperties,
 ) -> None:
     """Every property, with its derivatives. The masses are PV (Sw/Bw), PV (So/Bo + Rv Sg/Bg), PV (Sg/Bg + Rs So/Bo)."""
     n = len(cells.phases)

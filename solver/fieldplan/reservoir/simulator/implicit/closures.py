@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fieldplan.arrays import Bools, Floats
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.wells import Control, EconomicLimits, Role
 
 #: Why a well is closed. The letters are WTEST's.
@@ -17,7 +17,7 @@ _LETTERS = {PHYSICAL: "P", ECONOMIC: "E"}
 Trial = Callable[[], tuple[Floats, Floats, Bools]]
 
 
-def nothing_closed(layout: Layout) -> dict[str, np.ndarray]:
+def nothing_closed(layout: ModelLayout) -> dict[str, np.ndarray]:
     """The part of a run's state that ``Closures`` keeps, before anything has been closed."""
     wells = len(layout.model.wells)
     return {
@@ -32,7 +32,7 @@ def nothing_closed(layout: Layout) -> dict[str, np.ndarray]:
 class Closures:
     """Acts on the arrays of a run's ``state``. ``watered_out`` is the day on which a plan's limit shut each well."""
 
-    def __init__(self, layout: Layout, state: dict[str, np.ndarray]) -> None:
+    def __init__(self, layout: ModelLayout, state: dict[str, np.ndarray]) -> None:
         self._layout, self._reason, self.open_connections = (
             layout,
             state["closed_for"],

@@ -9,7 +9,7 @@ from fieldplan.reservoir.simulator.implicit import balance, cells
 from fieldplan.reservoir.simulator.implicit.aquifers import Aquifers, Influx
 from fieldplan.reservoir.simulator.implicit.cells import Meanings
 from fieldplan.reservoir.simulator.implicit.dual import WATER
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.simulator.implicit.linear import LinearSolver
 from fieldplan.reservoir.simulator.implicit.well_system import WellSystem
 
@@ -40,10 +40,10 @@ class Imbalance(NamedTuple):
     throughput: float
 
 
-class Equations:
+class StepEquations:
     """The arrays in which one run works. ``right`` is minus the ``residual``, with rows scaled like the Jacobian's."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ModelLayout) -> None:
         self.layout = layout
         size, n, faces = layout.size, layout.n, layout.mesh.second.size
         self.properties = cells.empty_properties(size, n)

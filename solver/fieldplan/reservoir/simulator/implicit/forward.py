@@ -16,9 +16,9 @@ from fieldplan.reservoir.simulator.implicit.aquifers import Influx
 from fieldplan.reservoir.simulator.implicit.cells import IS_RV, IS_SG, RS
 from fieldplan.reservoir.simulator.implicit.closures import PHYSICAL, Closures, nothing_closed
 from fieldplan.reservoir.simulator.implicit.dual import OIL
-from fieldplan.reservoir.simulator.implicit.equations import Equations, Iterate
+from fieldplan.reservoir.simulator.implicit.equations import Iterate, StepEquations
 from fieldplan.reservoir.simulator.implicit.groups import Binding
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.simulator.implicit.newton import Newton
 from fieldplan.reservoir.simulator.implicit.validity import SegmentCheck
 from fieldplan.reservoir.simulator.implicit.wellbore import BHP, NO_FLOW, SHUT, UNLIMITED, WellSettings
@@ -56,7 +56,7 @@ class Timestep(NamedTuple):
     inflowing: Bools
 
 
-def initial_state(layout: Layout) -> State:
+def initial_state(layout: ModelLayout) -> State:
     """The state on day 0. ``remainder`` is each cell's excess of mass, and ``trend`` the unknowns' daily change."""
     return {
         "day": np.array(0.0),
@@ -87,7 +87,7 @@ class Forward:
 
     def __init__(
         self,
-        layout: Layout,
+        layout: ModelLayout,
         settings: Settings,
         steps: Sequence[Step],
         start: State,
@@ -96,7 +96,7 @@ class Forward:
     ) -> None:
         self._layout, self._settings, self._steps, self._keep = layout, settings, steps, keep
         self.state = {name: np.array(values, order="C") for name, values in start.items()}
-        self.equations = Equations(layout)
+        self.equations = StepEquations(layout)
         self.newton = Newton(self.equations, settings.tolerance, planned)
         self._wells, self.closures = self.equations.wells, Closures(layout, self.state)
         shape = (len(steps), len(layout.model.wells))

@@ -36,7 +36,7 @@ class Binding(NamedTuple):
     guides: Floats
 
 
-class GroupTree:
+class GroupSharing:
     """The groups of one report step. ``below`` has, for each group, which wells are under it."""
 
     def __init__(self, groups: Sequence[Group], controls: Sequence[Control]) -> None:

@@ -13,15 +13,15 @@ from fieldplan.reservoir.simulator.implicit.cells import (
     IS_SG,
     MOBILITY,
     PRESSURE,
+    CellProperties,
     Cells,
     Meanings,
-    Properties,
 )
 from fieldplan.reservoir.simulator.implicit.linear import PressurePattern
 from fieldplan.reservoir.simulator.implicit.pvt import add_rock, build_pvt
 from fieldplan.reservoir.simulator.implicit.saturation import build_curves
 from fieldplan.reservoir.simulator.implicit.tables import TableBuilder
-from fieldplan.reservoir.simulator.implicit.wellbore import UNLIMITED, Completions
+from fieldplan.reservoir.simulator.implicit.wellbore import UNLIMITED, WellConnections
 from fieldplan.reservoir.units import GRAVITY
 from fieldplan.reservoir.wells import Role
 
@@ -35,7 +35,7 @@ def phase_count(model: Model) -> int:
     return 3 if free or injected or any(fluids.oil.live for fluids in model.fluids) else 2
 
 
-class Layout:
+class ModelLayout:
     """All that is fixed about a model. ``active`` has the grid's place of each cell, and ``place`` the reverse.
 
     ``connections`` gives each connection's place among its well's, ``well_of`` its well and ``factors`` its factor.
@@ -109,7 +109,7 @@ class Layout:
         )
         return unknowns, meaning
 
-    def _mesh(self, initial: Properties) -> Mesh:
+    def _mesh(self, initial: CellProperties) -> Mesh:
         faces = self.model.faces
         ends = np.sort([self.place[faces.first], self.place[faces.second]], axis=0)
         order = np.lexsort(ends[::-1])
@@ -155,7 +155,7 @@ class Layout:
         depth = table[:, 1]
         datum = np.array([well.reference_depth for well in wells])[self.well_of]
         topmost = np.diff(self.well_of, prepend=-1) > 0
-        self.completions = Completions(
+        self.completions = WellConnections(
             np.searchsorted(self.well_of, np.arange(len(wells) + 1)).astype(np.uint32),
             cells.astype(np.uint32),
             depth - np.where(topmost, datum, np.roll(depth, 1)),

@@ -112,7 +112,6 @@ class LinearSolver:
         )
         self._hierarchy: Hierarchy | None = None
         self._fresh_pace = self._wasted = 0.0
-        self.iterations = self.setups = 0
 
     def solve(
         self, jacobian: Jacobian, wells: WellCoupling, right: Floats, tolerance: float, x: Floats
@@ -138,7 +137,6 @@ class LinearSolver:
                 h.reciprocal,
             )
             count, first, last = gmres(self._mesh, jacobian, wells, h, self._work, right, goal, x)
-            self.iterations += count
             if not math.isfinite(last):
                 self._hierarchy = None
                 return False
@@ -158,7 +156,6 @@ class LinearSolver:
         )
         factorise(self._mesh, jacobian, wells, pattern.places, self._work.pivots, lower, upper, reciprocal)
         values = np.concatenate([lower, 1 / reciprocal.astype(np.float64), upper])[pattern.order]
-        self.setups += 1
         return build_hierarchy(
             sparse.csr_matrix((values, pattern.columns, pattern.starts), shape=(pattern.size,) * 2)
         )

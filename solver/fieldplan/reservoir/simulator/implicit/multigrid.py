@@ -18,7 +18,7 @@ _SMOOTHING = 2 / 3
 _COARSEST = 100
 
 
-class Rows(NamedTuple):
+class SparseRows(NamedTuple):
     """A sparse matrix by rows."""
 
     starts: Places
@@ -33,10 +33,10 @@ class Hierarchy(NamedTuple):
     """
 
     levels: Places
-    lower: Rows
-    upper: Rows
+    lower: SparseRows
+    upper: SparseRows
     reciprocal: Singles
-    interpolation: Rows
+    interpolation: SparseRows
     inverse: Floats
     right: Singles
     solution: Singles
@@ -81,9 +81,9 @@ def _entries(matrices: list[Any], first_rows: Ints, first_columns: Ints) -> tupl
     )
 
 
-def _by_rows(size: int, rows: Any, columns: Any, values: Any) -> Rows:
+def _by_rows(size: int, rows: Any, columns: Any, values: Any) -> SparseRows:
     starts = np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=size))])
-    return Rows(starts.astype(np.uint32), columns.astype(np.uint32), values.astype(np.float32))
+    return SparseRows(starts.astype(np.uint32), columns.astype(np.uint32), values.astype(np.float32))
 
 
 def _interpolation(matrix: Any) -> Any:

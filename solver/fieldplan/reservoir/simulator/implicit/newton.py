@@ -7,7 +7,7 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.simulator.implicit import cells
 from fieldplan.reservoir.simulator.implicit.aquifers import Influx
-from fieldplan.reservoir.simulator.implicit.equations import Equations, Imbalance, Iterate
+from fieldplan.reservoir.simulator.implicit.equations import Imbalance, Iterate, StepEquations
 
 _MOST_ITERATIONS = 20
 #: From these iterations on, cells that swing are chopped harder, any cell may be ten times further out of balance,
@@ -31,7 +31,7 @@ _COARSE_GRID, _FOR_A_COARSE_GRID = 3000, 0.3
 class Newton:
     """Solves the time steps of one run, and counts its ``iterations``."""
 
-    def __init__(self, equations: Equations, tolerance: float, planned: bool) -> None:
+    def __init__(self, equations: StepEquations, tolerance: float, planned: bool) -> None:
         layout = equations.layout
         self._equations, self._planned = equations, planned
         care = _FOR_A_COARSE_GRID if layout.size < _COARSE_GRID else 1.0

@@ -15,7 +15,7 @@ from fieldplan.reservoir.run import Run
 from fieldplan.reservoir.simulator.implicit.adjoint import solve_adjoint
 from fieldplan.reservoir.simulator.implicit.dual import GAS, OIL, WATER
 from fieldplan.reservoir.simulator.implicit.forward import Forward, State, initial_state
-from fieldplan.reservoir.simulator.implicit.layout import Layout, phase_count
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout, phase_count
 from fieldplan.reservoir.simulator.implicit.saturation import THREE_PHASE_MODELS
 from fieldplan.reservoir.simulator.implicit.validity import death_warnings
 from fieldplan.reservoir.simulator.notices import stall_warnings, step_warnings
@@ -41,7 +41,7 @@ class Scheme:
     """A model, laid out for this scheme."""
 
     def __init__(self, model: Model, settings: Settings) -> None:
-        self._model, self._settings, self._layout = model, settings, Layout(model)
+        self._model, self._settings, self._layout = model, settings, ModelLayout(model)
 
     def run(
         self,

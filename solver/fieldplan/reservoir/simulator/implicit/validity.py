@@ -3,8 +3,8 @@
 import numpy as np
 
 from fieldplan.reservoir.model import Model, UnsupportedError
-from fieldplan.reservoir.simulator.implicit.cells import Properties
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.cells import CellProperties
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.simulator.implicit.well_system import WellSystem
 from fieldplan.reservoir.simulator.implicit.wellbore import VOLUME_IN
 
@@ -20,12 +20,12 @@ _AT_STAKE = 0.01
 class SegmentCheck:
     """Sums the flow that multi-segment producers would gain or lose by a slightly different head."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ModelLayout) -> None:
         self._layout = layout
         self._moved = {place: 0.0 for place, well in enumerate(layout.model.wells) if well.segmented}
         self._total = 0.0
 
-    def add(self, days: float, wells: WellSystem, properties: Properties) -> None:
+    def add(self, days: float, wells: WellSystem, properties: CellProperties) -> None:
         """Count a time step."""
         if not self._moved:
             return

@@ -4,14 +4,14 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan.reservoir.fluids import Fluids
-from fieldplan.reservoir.simulator.implicit.cells import RS, RV, Properties
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.cells import RS, RV, CellProperties
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 
 
 class MeanConditions:
     """Means over the hydrocarbons' pore volume, or over all of it if there are none."""
 
-    def __init__(self, layout: Layout, unknowns: Floats, properties: Properties) -> None:
+    def __init__(self, layout: ModelLayout, unknowns: Floats, properties: CellProperties) -> None:
         pores = layout.cells.pore_volume
         weights = pores * np.maximum(1 - unknowns[:, 1], 0.0)
         weights = weights / weights.sum() if weights.any() else pores / pores.sum()

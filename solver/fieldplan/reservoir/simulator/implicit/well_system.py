@@ -6,10 +6,10 @@ import numpy as np
 
 from fieldplan.arrays import Bools, Floats
 from fieldplan.reservoir.simulator.implicit import wellbore
-from fieldplan.reservoir.simulator.implicit.cells import Properties
+from fieldplan.reservoir.simulator.implicit.cells import CellProperties
 from fieldplan.reservoir.simulator.implicit.dual import GAS, OIL, WATER
-from fieldplan.reservoir.simulator.implicit.groups import Binding, GroupLimit, GroupTree
-from fieldplan.reservoir.simulator.implicit.layout import Layout
+from fieldplan.reservoir.simulator.implicit.groups import Binding, GroupLimit, GroupSharing
+from fieldplan.reservoir.simulator.implicit.layout import ModelLayout
 from fieldplan.reservoir.simulator.implicit.lift import LiftCurve
 from fieldplan.reservoir.simulator.implicit.linear import LINKS, WellCoupling
 from fieldplan.reservoir.simulator.implicit.voidage import MeanConditions
@@ -51,7 +51,7 @@ class GroupResponse(NamedTuple):
 class WellSystem:
     """``settings`` and ``flow`` are the kernels'. ``lifted`` says which wells can flow against their tubing."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ModelLayout) -> None:
         self._layout, self._completions = layout, layout.completions
         wells, connections, n = len(layout.model.wells), layout.well_of.size, layout.n
         self.settings = WellSettings(
@@ -128,7 +128,7 @@ class WellSystem:
             for well, each in enumerate(controls)
             if each.tubing is not None and sign[well]
         }
-        self._tree = GroupTree(step.groups, controls) if step.groups else None
+        self._tree = GroupSharing(step.groups, controls) if step.groups else None
         self._by_voidage = bool(step.groups) or any(
             each.matches_voidage or each.reservoir_rate < np.inf for each in controls
         )
@@ -137,7 +137,7 @@ class WellSystem:
     def prepare(
         self,
         unknowns: Floats,
-        properties: Properties,
+        properties: CellProperties,
         open_wells: Bools,
         open_connections: Bools,
         bhp: Floats,
@@ -197,7 +197,7 @@ class WellSystem:
                 limits[well, TARGET] = mean.volume(self._fluids[well], np.array([water, oil, gas]))
         return factors
 
-    def solve(self, properties: Properties | None = None, *, restart: bool = False) -> bool:
+    def solve(self, properties: CellProperties | None = None, *, restart: bool = False) -> bool:
         """Solve every well against its cells, and say whether all have settled on a limit.
 
         To ``restart`` is to forget the modes of the last Newton iteration.
@@ -258,13 +258,13 @@ class WellSystem:
                 )
         return fractions
 
-    def resume(self, settings: WellSettings, binding: Binding, properties: Properties) -> None:
+    def resume(self, settings: WellSettings, binding: Binding, properties: CellProperties) -> None:
         """Solve the wells again as they were in a time step that had these final ``settings``."""
         self.settings, self.binding = settings, binding
         wellbore.find_mobilities(self._completions, settings, properties, self.flow)
         wellbore.solve_wells(self._completions, settings, np.full_like(self.flow.mode, SHUT), self.flow)
 
-    def add_to(self, properties: Properties, residual: Floats, diagonal: Floats) -> float:
+    def add_to(self, properties: CellProperties, residual: Floats, diagonal: Floats) -> float:
         """Add the connections to their cells' balances, and return their total flow in reservoir m³/day."""
         return wellbore.add_wells(
             self._completions, self.flow, properties.weights, residual, diagonal, self._scatter

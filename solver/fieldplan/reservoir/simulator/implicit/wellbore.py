@@ -10,7 +10,7 @@ m = I / V of what came in, and is ψ = 1 - Vᵢ / V fresh from the surface.
 from typing import NamedTuple
 
 from fieldplan.arrays import Bools, Floats, Ints
-from fieldplan.reservoir.simulator.implicit.cells import MOBILITY, PRESSURE, RS, RV, Properties
+from fieldplan.reservoir.simulator.implicit.cells import MOBILITY, PRESSURE, RS, RV, CellProperties
 from fieldplan.reservoir.simulator.implicit.dual import (
     GAS,
     OIL,
@@ -51,7 +51,7 @@ _NUDGE = 1e-4
 _TINY = 1e-100
 
 
-class Completions(NamedTuple):
+class WellConnections(NamedTuple):
     """Each well's connections, from the top down. ``drop`` is the depth (m) below the last one, or the BHP's datum."""
 
     starts: Places
@@ -97,7 +97,9 @@ class WellFlow(NamedTuple):
 
 
 @kernel
-def find_mobilities(wells: Completions, settings: WellSettings, cells: Properties, flow: WellFlow) -> None:
+def find_mobilities(
+    wells: WellConnections, settings: WellSettings, cells: CellProperties, flow: WellFlow
+) -> None:
     """What each connection adds to its well's six sums for each bar of drawdown; then its cell's pressure."""
     n = cells.mass.shape[1]
     for well in range(settings.sign.size):
@@ -144,7 +146,7 @@ def _active_sums(drawdown: float, sign: float, crossflow: bool, one_way: bool) -
 
 @routine
 def _flow_at(
-    wells: Completions, settings: WellSettings, flow: WellFlow, well: int, bhp: float, one_way: bool
+    wells: WellConnections, settings: WellSettings, flow: WellFlow, well: int, bhp: float, one_way: bool
 ) -> None:
     """Set a well's sums, outputs and slope at this BHP, and ``response`` to the outputs' derivatives in the sums."""
     sums, outputs, response, sign = (
@@ -195,7 +197,7 @@ def _limited(limits: Floats, well: int, row: int, outputs: Floats) -> float:
 
 
 @routine
-def _resting_bhp(wells: Completions, settings: WellSettings, flow: WellFlow, well: int) -> float:
+def _resting_bhp(wells: WellConnections, settings: WellSettings, flow: WellFlow, well: int) -> float:
     """The BHP at which the well just starts to flow at the surface; ``UNLIMITED`` if nothing can enter or leave it."""
     weight, weighted, first, sign = 0.0, 0.0, -UNLIMITED, settings.sign[well]
     for connection in range(wells.starts[well], wells.starts[well + 1]):
@@ -209,7 +211,7 @@ def _resting_bhp(wells: Completions, settings: WellSettings, flow: WellFlow, wel
 
 
 @kernel
-def solve_wells(wells: Completions, settings: WellSettings, earlier: Ints, flow: WellFlow) -> bool:
+def solve_wells(wells: WellConnections, settings: WellSettings, earlier: Ints, flow: WellFlow) -> bool:
     """Find each well's BHP, at which it flows as fast as all its limits allow, and linearise it there.
 
     A well that was on a rate in the ``earlier`` iteration and whose cells have overshot its BHP limit is held at that
@@ -255,7 +257,9 @@ def solve_wells(wells: Completions, settings: WellSettings, earlier: Ints, flow:
 
 
 @routine
-def _linearise(wells: Completions, settings: WellSettings, flow: WellFlow, well: int, one_way: bool) -> None:
+def _linearise(
+    wells: WellConnections, settings: WellSettings, flow: WellFlow, well: int, one_way: bool
+) -> None:
     """Eliminate the BHP from ``response`` by the binding limit, and fill in the well's connections."""
     mode, outputs, response, limits = (
         flow.mode[well],
@@ -299,7 +303,12 @@ def _linearise(wells: Completions, settings: WellSettings, flow: WellFlow, well:
 
 @kernel
 def add_wells(
-    wells: Completions, flow: WellFlow, weights: Floats, residual: Floats, diagonal: Floats, scatter: Floats
+    wells: WellConnections,
+    flow: WellFlow,
+    weights: Floats,
+    residual: Floats,
+    diagonal: Floats,
+    scatter: Floats,
 ) -> float:
     """Add the connections to their cells' balances, and scale ``scatter`` like the Jacobian's rows.
 
@@ -342,7 +351,7 @@ def _mixture_density(pvt: Pvt, tables: Tables, region: int, pressure: float, rat
 
 @kernel
 def find_heads(
-    wells: Completions,
+    wells: WellConnections,
     settings: WellSettings,
     flow: WellFlow,
     pvt: Pvt,
