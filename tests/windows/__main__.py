@@ -89,7 +89,9 @@ def use(prefix):
         prefix.in_excels_place("work", book, "eneration"), "a cancelled worker leaves its best so far"
     )
     book = prefix.book("waterflood", Method="MOPSO", **{"Simulation budget": 100_000})
-    prefix.expect(prefix.in_excels_place("work", book, "teration"), "so does one with a pool of simulations")
+    prefix.expect(
+        prefix.in_excels_place("work", book, r"\d\d simulations"), "so does one with a pool of simulations"
+    )
 
 
 def spoil(prefix):

@@ -78,7 +78,7 @@ def buttons():
 def work(book, cancel_at=""):
     """A worker solves the book, while this process keeps opening and so locking its status file.
 
-    It is cancelled once its status has the words ``cancel_at``.
+    It is cancelled once its status matches the pattern ``cancel_at``.
     """
     from fieldplan_excel.inputs.file import read_file
     from fieldplan_excel.pipeline import is_input_sheet
@@ -89,7 +89,7 @@ def work(book, cancel_at=""):
     while run.running:
         try:
             with (run.path / "status.txt").open(encoding="ascii") as status:
-                if cancel_at and cancel_at in status.read():
+                if cancel_at and re.search(cancel_at, status.read()):
                     run.mark("cancel")
                 time.sleep(0.2)
         except OSError:
@@ -160,9 +160,11 @@ def isolation():
 
 def compiled():
     """The set-up left nothing for the first waterflood run to compile."""
-    from fieldplan.reservoir.simulator import is_compiled, settings
+    from fieldplan.reservoir.simulator import jit, warmup
 
-    assert all(map(is_compiled, settings.SCHEMES))
+    warmup.compile_everything()
+    assert any(kernel.stats.cache_hits for kernel in jit.KERNELS)
+    assert not [kernel.__name__ for kernel in jit.KERNELS if kernel.stats.cache_misses]
 
 
 def schemes():
