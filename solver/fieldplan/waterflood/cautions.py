@@ -134,6 +134,6 @@ def _producers(problem: WaterfloodProblem, result: WaterfloodResult) -> list[str
     if not falling:
         return []
     return [
-        f"The deck sets no lowest pressure for {', '.join(falling)}. Check that the wells can lift at that, or set "
-        "Producer control to pressure and give a Min pressure."
+        f"The deck sets no lowest pressure for {', '.join(falling)}. Check that the wells can lift at that, or give "
+        "a Min pressure."
     ]

@@ -286,3 +286,16 @@ def test_a_start_within_history_or_like_a_year_and_a_worse_plan_are_warned_of(tm
     assert "rewrites what happened after 2021-01-01" in said
     assert "For the year, type 2025-01-01" in said
     assert "worse than the reactive baseline" in said
+
+
+def test_a_min_pressure_holds_producers_that_history_leaves_unlimited(tmp_path):
+    settings = {
+        "Method": "mean",
+        "Plan_end": 1100,
+        "Min_pressure": 238,
+        "Max_rate": 10,
+        "Simulation_budget": 6,
+    }
+    producers = {"Producers": [["Well", "Min pressure"], ["P2", 236]]}
+    answer = solved(history_book(tmp_path, producers, forecast=False, **settings), tmp_path / "out.xlsx")
+    assert recommended(answer)["pressures"] == {"P1": [238, 238], "P2": [236, 236], "P3": [238, 238]}

@@ -103,7 +103,7 @@ SETTINGS = (
         "bottom-hole pressure by period.",
         default=ProducerControl.DECK.value,
     ),
-    _pressure("Min pressure", "Each producer's lowest, for pressure and both. Blank means the deck's limit."),
+    _pressure("Min pressure", "Each producer's lowest in an optimised plan. Blank means the deck's limit."),
     _pressure("Max pressure", "Each producer's highest. Blank means the reservoir's initial pressure."),
     Field("Oil price", Number(above=0), "For each m³ or stb, as the deck measures oil.", _OIL_PRICE),
     Field("Water production cost", Number(low=0), "For each m³ or stb of water produced.", _PER_VOLUME),

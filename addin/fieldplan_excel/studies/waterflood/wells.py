@@ -1,5 +1,6 @@
 """Each well's limits and the user's own plan, checked against the deck."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -53,6 +54,8 @@ def read_wells(inputs: Inputs, reservoir: Reservoir | None, span: tuple[float, f
     if rates is not None:
         _check_rates(inputs, reservoir, rates)
     pressures = _by_period(inputs, "Pressures", reservoir.producers, pressure_bounds)
+    if span and not producer_control(settings).sets_pressures:
+        pressures = _held_pressures(inputs, reservoir, span, producers, pressures)
     cuts = {name: row["Water cut limit"] for name, row in producers.items() if row["Water cut limit"]}
     if (asked := settings["Producer control"]) not in (None, producer_control(settings)) and settings[
         "Method"
@@ -132,13 +135,7 @@ def _pressure_bounds(
     inputs: Inputs, reservoir: Reservoir, span: tuple[float, float] | None, rows: dict[str, Row]
 ) -> Bounds:
     settings = inputs.settings
-    if not producer_control(settings).sets_pressures:
-        if settings["Producer control"] in (ProducerControl.DECK, ProducerControl.SHUT_IN):
-            for source, end in ((source, end) for source in (settings, *rows.values()) for end in _PRESSURES):
-                if source.given(end):
-                    source.warn(end, "this is not used unless Producer control is pressure or both.")
-        return {}
-    if span is None:
+    if span is None or not producer_control(settings).sets_pressures:
         return {}
     horizon = Horizon.over(reservoir.days, *span, 1)
     deck, initial = reservoir.well_limits(horizon), reservoir.initial_pressure
@@ -166,6 +163,35 @@ def _pressure_bounds(
             f"this is far above the initial {initial:,.0f} {reservoir.units.pressure_name}. Check its unit.",
         )
     return bounds
+
+
+def _held_pressures(
+    inputs: Inputs,
+    reservoir: Reservoir,
+    span: tuple[float, float],
+    rows: dict[str, Row],
+    given: Floats | None,
+) -> Floats | None:
+    """Pressures that are not optimised: the ``given`` ones, or else the deck's raised to any Min pressure."""
+    settings, periods = inputs.settings, inputs.settings["Control periods"]
+    raises = given is None and periods and settings["Method"] and Method(settings["Method"]).optimises
+    if settings["Producer control"] in (ProducerControl.DECK, ProducerControl.SHUT_IN):
+        for source, end in itertools.product((settings, *rows.values()), _PRESSURES[bool(raises) :]):
+            if source.given(end):
+                source.warn(end, "this is not used unless Producer control is pressure or both.")
+    floors = [
+        (rows[name][_PRESSURES[0]] if name in rows else None) or settings[_PRESSURES[0]] or 0.0
+        for name in reservoir.producers
+    ]
+    if not raises or not any(floors):
+        return given
+    horizon = Horizon.over(reservoir.days, *span, periods)
+    deck = reservoir.well_limits(horizon)
+    limits = np.where(deck.producing, deck.pressure, deck.usual_pressures[0])[
+        :, deck.columns(reservoir.producers)
+    ]
+    own = np.array([limits[horizon.period_of_step == period].max(axis=0) for period in range(periods)])
+    return np.maximum(own, floors).round(6) if (own < floors).any() else None
 
 
 def _by_period(inputs: Inputs, table: str, wells: tuple[str, ...], bounds: Bounds) -> Floats | None:
