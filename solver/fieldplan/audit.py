@@ -8,7 +8,7 @@ from fieldplan.errors import AuditError
 
 @dataclass(frozen=True)
 class Check:
-    """One audited claim. ``detail`` gives the evidence in a line, such as the tightest margin."""
+    """An audited claim: its ``name``, whether it ``passed``, and in ``detail`` the evidence, such as a margin."""
 
     name: str
     passed: bool

@@ -12,7 +12,10 @@ class InputError(FieldplanError, ValueError):
 class InfeasibleError(FieldplanError):
     """No plan meets the constraints.
 
-    ``constraint`` names the one at fault. ``nearest`` is the closest value of it that can be met.
+    Args:
+        message: For the engineer.
+        constraint: The name of the one at fault.
+        nearest: The closest value of it that can be met, in its own unit.
     """
 
     def __init__(self, message: str, constraint: str = "", nearest: float | None = None) -> None:

@@ -6,10 +6,19 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+# Before this share of a run is done, start-up outweighs the work and says little of the time left.
+_LEAST_FOR_ESTIMATE = 0.02
+
 
 @dataclass(frozen=True)
 class Update:
-    """A progress report. ``fraction`` is of the whole run; ``seconds_left`` is None until it can be told."""
+    """A progress report.
+
+    Attributes:
+        fraction: Of the whole run that is done, from 0 to 1.
+        message: What the solver is doing.
+        seconds_left: An estimate; None until it can be told.
+    """
 
     fraction: float
     message: str
@@ -21,6 +30,11 @@ class Progress:
 
     A solver calls ``update`` as it goes and polls ``should_stop``. Once that is true it returns its
     best result so far with ``Status.STOPPED``, or raises ``StoppedError`` if it has none.
+
+    Args:
+        on_update: Called with each ``Update``.
+        cancelled: Polled often. It returns True once the run is to stop.
+        time_limit: Seconds of wall time, counted from the making of this object.
     """
 
     def __init__(
@@ -36,12 +50,12 @@ class Progress:
         self._span = (0.0, 1.0)
 
     def update(self, fraction: float, message: str) -> None:
-        """Report that ``fraction`` (0 to 1) of this part of the work is done."""
+        """Report that ``fraction`` (0 to 1) of this part of the work is done, and in ``message`` what is under way."""
         if self._on_update is None:
             return
         done = self._overall(fraction)
         left = None
-        if done > 0.02:
+        if done > _LEAST_FOR_ESTIMATE:
             left = min((time.monotonic() - self._started) * (1 - done) / done, self.seconds_allowed)
         self._on_update(Update(done, message, left))
 

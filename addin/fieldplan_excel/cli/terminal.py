@@ -11,14 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
 
-import click
-
 from fieldplan import Update
 from fieldplan_excel import pipeline
+from fieldplan_excel.cli.output import say, say_saved
 from fieldplan_excel.files.saving import save_or_divert
 from fieldplan_excel.pipeline import Prepared, Solved
 from fieldplan_excel.pipeline.workbook import render_results
 
+# Where there is no terminal for a bar, progress goes to a log, which must stay short.
 _SECONDS_BETWEEN_LINES = 5.0
 
 
@@ -28,11 +28,6 @@ class Written:
 
     paths: list[Path]
     diverted: bool
-
-
-def say(message: str) -> None:
-    """Messages go to standard error, leaving standard output to ``--json``."""
-    click.echo(message, err=True)
 
 
 def results_path(book: Path) -> Path:
@@ -67,10 +62,9 @@ def write_results(solved: Solved, path: Path) -> Written:
     saved = [save_or_divert(path, render)]
     book = saved[0][0]
     for ending, text in solved.outcome.files.items():
-        content = text.encode()
-        saved.append(save_or_divert(book.with_name(book.stem + ending), lambda _, content=content: content))  # type: ignore[misc]
+        saved.append(save_or_divert(book.with_name(book.stem + ending), text.encode()))
     for place, reason in saved:
-        say(f"{reason} Nothing is lost: it is saved as {place}" if reason else f"Saved {place}")
+        say_saved(place, reason)
     return Written([place for place, _ in saved], any(reason for _, reason in saved))
 
 

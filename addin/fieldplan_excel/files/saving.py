@@ -48,15 +48,15 @@ def save(path: Path, content: bytes) -> None:
         raise FieldplanError(why_not(path, error)) from error
 
 
-def save_or_divert(path: Path, content_for: Callable[[Path], bytes]) -> tuple[Path, str]:
+def save_or_divert(path: Path, content: bytes | Callable[[Path], bytes]) -> tuple[Path, str]:
     """Save at ``path``, or else wherever it can go. Returns where, and why not at ``path`` if it is not.
 
-    ``content_for`` gives the content for a folder, since paths inside a workbook are relative to it.
+    ``content`` may be a function of the folder, since paths inside a workbook are relative to it.
     """
     reason = ""
     for place in _places(path):
         try:
-            write_whole(place, content_for(place.parent))
+            write_whole(place, content(place.parent) if callable(content) else content)
         except OSError as error:
             reason = reason or why_not(path, error)
         else:

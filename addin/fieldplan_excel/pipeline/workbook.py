@@ -19,6 +19,7 @@ from fieldplan_excel.results.style import Canvas
 from fieldplan_excel.results.summary import rounded, without_lone_points
 from fieldplan_excel.studies import identity_settings
 
+# The Summary must fit one page. About this run lists all of each.
 _WARNINGS_ON_SUMMARY = 4
 _CHECKS_ON_SUMMARY = 3
 _CONVERSIONS_ON_SUMMARY = 6

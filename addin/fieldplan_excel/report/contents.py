@@ -32,7 +32,7 @@ class PlaceholderError(InputError):
     """A placeholder cannot be filled. Whoever knows its cell adds that to the message."""
 
 
-class Contents:
+class ReportContents:
     """The values and blocks of a report, as they stand for the plan at index ``plan``."""
 
     def __init__(self, report: Report, plan: int) -> None:

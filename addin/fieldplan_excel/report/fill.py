@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fieldplan_excel.files.sharing import open_shared
-from fieldplan_excel.report.contents import Contents
+from fieldplan_excel.report.contents import ReportContents
 from fieldplan_excel.report.drawings import add_drawings
 from fieldplan_excel.report.layout import lay_out
 from fieldplan_excel.report.template import read_template
@@ -30,7 +30,7 @@ class FilledReport:
 
 def fill_report(report: Report, plan: int, template: Path) -> FilledReport:
     """Fill a copy of the template for the plan at index ``plan``. Raises ``InputError``."""
-    layout = lay_out(read_template(template), Contents(report, plan))
+    layout = lay_out(read_template(template), ReportContents(report, plan))
     with open_shared(template) as file:
         package = Package(file.read())
     unfilled = [

@@ -10,7 +10,7 @@ from fieldplan import InputError
 from fieldplan_excel.inputs.cells import address
 from fieldplan_excel.inputs.faults import Findings
 from fieldplan_excel.inputs.names import fold
-from fieldplan_excel.report.contents import Contents, PlaceholderError
+from fieldplan_excel.report.contents import PlaceholderError, ReportContents
 from fieldplan_excel.report.drawings import Anchor, Drawing
 from fieldplan_excel.report.lines import Line, Typesetter, text_height
 from fieldplan_excel.report.placeholders import (
@@ -34,10 +34,11 @@ _GAP_BETWEEN_DRAWINGS = 10
 _MOST_BREAKS = 1000
 """Excel's limit is 1,026."""
 _ROWS_WITH_A_HEADING = 5
+"""Rows that stay together at a page break, so that no heading stands alone."""
 
 
 @dataclass(frozen=True)
-class Layout:
+class ReportEdits:
     edits: Sequence[SheetEdits]
     drawings: Sequence[Drawing]
     warnings: Sequence[str]
@@ -68,7 +69,7 @@ class _Filled:
         return replace(self, lines=lines)
 
 
-def lay_out(sheets: Sequence[TemplateSheet], contents: Contents) -> Layout:
+def lay_out(sheets: Sequence[TemplateSheet], contents: ReportContents) -> ReportEdits:
     """Raises ``BookError`` with every placeholder that cannot be filled."""
     if not any(sheet.boxes for sheet in sheets):
         raise InputError(
@@ -100,7 +101,7 @@ def lay_out(sheets: Sequence[TemplateSheet], contents: Contents) -> Layout:
         edits.append(replace(page.edits, widths=widths, breaks=breaks))
         drawings += page.drawings
     findings.raise_faults()
-    return Layout(edits, drawings, findings.warnings)
+    return ReportEdits(edits, drawings, findings.warnings)
 
 
 class _SheetLayout:
@@ -111,7 +112,7 @@ class _SheetLayout:
         sheet: TemplateSheet,
         filled: Sequence[_Filled],
         values: Sequence[Box],
-        contents: Contents,
+        contents: ReportContents,
         findings: Findings,
     ) -> None:
         self._sheet, self._findings = sheet, findings
@@ -161,7 +162,7 @@ class _SheetLayout:
                 )
         return [Insertion(self._sheet.name, row, count) for row, count in sorted(growth.items())]
 
-    def _place_values(self, box: Box, contents: Contents) -> None:
+    def _place_values(self, box: Box, contents: ReportContents) -> None:
         values = {}
         for inside in PATTERN.findall(box.text):
             try:

@@ -11,12 +11,19 @@ from fieldplan_excel.report.placeholders import HEADING, MAIN, NOTE, ROWS, Slot
 from fieldplan_excel.report.template import Box, TemplateSheet
 from fieldplan_excel.report.xlsx.styles import Style
 from fieldplan_excel.results.charts import chart_height
-from fieldplan_excel.results.formats import PADDING, height_for, lines_needed, number_format, widest
-from fieldplan_excel.results.layout import Measured, measure
+from fieldplan_excel.results.formats import (
+    PADDING,
+    TALLEST_ROW,
+    height_for,
+    lines_needed,
+    number_format,
+    widest,
+)
+from fieldplan_excel.results.layout import MeasuredColumn, measure
 from fieldplan_excel.results.model import Block, Chart, Facts, Heatmap, Table, Text, Value, plain, with_unit
 from fieldplan_excel.results.style import MARK_FILL
 
-TALLEST_ROW = 545
+# Pixels: of a chart in an unmerged cell, and the least in which two charts, or a tile, stay legible.
 _LONE_CHART_WIDTH = 640
 _WIDTH_FOR_TWO_CHARTS = 760
 _NARROWEST_TILE = 165
@@ -124,7 +131,7 @@ class Typesetter:
         if table.note and NOTE in self.slot.boxes:
             yield self._paragraph(NOTE, table.note)
 
-    def _cell(self, table: Table, column: Measured, row: int, span: range) -> Piece:
+    def _cell(self, table: Table, column: MeasuredColumn, row: int, span: range) -> Piece:
         values = column.by_plan[0]
         format = table.row_formats[row] if table.row_formats and not column.column.format else column.format
         is_marked = row == table.marked
@@ -179,11 +186,11 @@ def text_height(text: str, width: float, box: Box) -> float:
     return 0 if lines == 1 else min(math.ceil(height_for(lines) * max(box.scale, 0.95)), TALLEST_ROW)
 
 
-def _header(column: Measured, span: range) -> Piece:
+def _header(column: MeasuredColumn, span: range) -> Piece:
     return Piece(span, column.column.header, Style("", _side(column), wrap=True, bold=True))
 
 
-def _side(column: Measured) -> str:
+def _side(column: MeasuredColumn) -> str:
     return "left" if column.is_text else "right"
 
 

@@ -11,27 +11,27 @@ from fieldplan_excel.results.style import INK, MUTED, NAVY
 
 _SHARPNESS = 3
 """Picture pixels for each pixel on the screen, so that it prints cleanly."""
-_TITLE, _KEY = 28, 44
+_TITLE_HEIGHT, _KEY_HEIGHT = 28, 44
 
 
 def map_height(heatmap: Heatmap, width: int) -> int:
     """Pixels that the map needs, with its title and key, at this width."""
     rows, columns = map_shape(heatmap)
-    return _TITLE + min(round(width * rows / columns), 420) + _KEY + 10
+    return _TITLE_HEIGHT + min(round(width * rows / columns), 420) + _KEY_HEIGHT + 10
 
 
 def map_picture(heatmap: Heatmap, size: tuple[int, int]) -> bytes:
     """A PNG file for an area of (width, height) pixels. The map's cells stay square."""
     unit = _SHARPNESS
-    width, height = (max(side, _TITLE + _KEY + 20) * unit for side in size)
+    width, height = (max(side, _TITLE_HEIGHT + _KEY_HEIGHT + 20) * unit for side in size)
     picture = Image.new("RGB", (width, height), "white")
     draw = ImageDraw.Draw(picture)
     small, large = (ImageFont.load_default(points * unit) for points in (11, 15))
     draw.text((0, 4 * unit), heatmap.title, NAVY, large)
 
     rows, columns = map_shape(heatmap)
-    top = _TITLE * unit
-    cell = min(width / columns, (height - top - _KEY * unit) / rows)
+    top = _TITLE_HEIGHT * unit
+    cell = min(width / columns, (height - top - _KEY_HEIGHT * unit) / rows)
     for (row, column), share in np.ndenumerate(shares(heatmap)):
         if np.isfinite(share):
             corners = column * cell, top + row * cell, (column + 1) * cell, top + (row + 1) * cell

@@ -20,7 +20,8 @@ from fieldplan_excel.report.xlsx.workbook import PIXELS_A_CHARACTER, PIXELS_A_PO
 _PIXELS_AN_INCH = 96
 _PAPER_INCHES = {1: (8.5, 11.0), 5: (8.5, 14.0), 8: (11.69, 16.54), 9: (8.27, 11.69)}
 """Letter, Legal, A3 and A4, by their numbers in the file format."""
-_SAFETY = 0.97
+_PAGE_FILLED = 0.97
+"""The share of a page that is filled, since Excel's printed rows differ a little from those on screen."""
 _NORMAL_FONT_SIZE = 11
 _LAST_COLUMN = 16_384
 
@@ -159,4 +160,4 @@ def _page_height(sheet: Any, printed_width: int) -> float | None:
     across, down = inches[::-1] if setup.orientation == "landscape" else inches
     room = (across - margins.left - margins.right) * _PIXELS_AN_INCH
     scale = min(room / max(printed_width, 1), 1.0) if fits else (setup.scale or 100) / 100
-    return _SAFETY * (down - margins.top - margins.bottom) * _PIXELS_AN_INCH / max(scale, 0.1)
+    return _PAGE_FILLED * (down - margins.top - margins.bottom) * _PIXELS_AN_INCH / max(scale, 0.1)

@@ -12,6 +12,8 @@ LINE = 17
 """Pixels a line of wrapped text."""
 ROW = 20
 """Pixels a row."""
+TALLEST_ROW = 545
+"""Pixels in Excel's limit of 409 points."""
 PADDING = 20
 """Pixels of a cell's width that text cannot use."""
 
@@ -124,7 +126,7 @@ def lines_needed(text: str, pixels: float) -> int:
 
 def height_for(lines: int) -> int:
     """Pixels of row height for wrapped text, within Excel's limit."""
-    return min(ROW + LINE * (lines - 1) + (3 if lines > 1 else 0), 545)
+    return min(ROW + LINE * (lines - 1) + (3 if lines > 1 else 0), TALLEST_ROW)
 
 
 def _width_of(letter: str) -> float:

@@ -15,6 +15,7 @@ Box = tuple[int, int, int, int]
 """Left, top, right and bottom."""
 
 _DOT, _LABEL_HEIGHT = 4, 22
+# Each shade is a cell format, of which a workbook holds only so many.
 _SHADES = 24
 _RAMPS = {
     "rock": ((45, 48, 112), (42, 120, 142), (68, 176, 122), (247, 229, 75)),

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from os.path import commonprefix
 
+# Letters: in a label that leaves the plot its room, and kept from the end and the start of a longer name.
 LONGEST = 42
 _TAIL = 11
 _HEAD = 12

@@ -10,16 +10,20 @@ from fieldplan_excel.results.model import Column, Table, Value, plain, variants
 
 PAGE_WIDTH = 1000
 SUMMARY_WIDTH = 816
+"""Pixels across a page of results, and across the Summary, which prints upright."""
 _SUMMARY_COLUMNS = 48
+"""Narrow and equal, so that tables of different shapes can stand one above another."""
 _SUMMARY_TABLE = (44, 14)
 """The most rows and columns of one table on the Summary, which must stay legible on one page."""
 _WIDEST_TEXT = 340
 _NARROWEST_TEXT = 140
+"""Pixels between which a column of text wraps."""
 _FILLER = 50
+"""Pixels of each empty column that brings a narrow table out to the page's width."""
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredColumn:
     """One table column: its values for each plan, and how it is shown."""
 
     column: Column
@@ -36,7 +40,7 @@ class Measured:
         return max(self.width, min(widest(self.by_plan[0], self.format), 700) + PADDING)
 
 
-def measure(table: Table) -> list[Measured]:
+def measure(table: Table) -> list[MeasuredColumn]:
     """The table's columns, each with the pixels that it needs."""
     measured = []
     for index, column in enumerate(table.columns):
@@ -55,7 +59,7 @@ def measure(table: Table) -> list[Measured]:
         width = math.ceil(max(content, header_width(column.header), 40)) + PADDING
         word = max(map(header_width, column.header.split(" ")))
         least = min(width, _NARROWEST_TEXT) if is_text else math.ceil(max(content, word)) + PADDING
-        measured.append(Measured(column, by_plan, format, is_text, width, least))
+        measured.append(MeasuredColumn(column, by_plan, format, is_text, width, least))
     return measured
 
 
@@ -84,7 +88,7 @@ def abridged(table: Table) -> Table:
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     """Column widths in pixels. On a ``fine`` grid a table's column spans several of them."""
 
     widths: Sequence[int]
@@ -93,14 +97,14 @@ class Layout:
     fine: bool = False
 
     @classmethod
-    def for_summary(cls, tables: Sequence[Sequence[Measured]]) -> "Layout":
+    def for_summary(cls, tables: Sequence[Sequence[MeasuredColumn]]) -> "ColumnLayout":
         unit = SUMMARY_WIDTH // _SUMMARY_COLUMNS
         while any(sum(math.ceil(c.least / unit) for c in table) > _SUMMARY_COLUMNS for table in tables):
             unit += 1
         return cls([unit] * _SUMMARY_COLUMNS, range(_SUMMARY_COLUMNS), fine=True)
 
     @classmethod
-    def for_tables(cls, tables: Sequence[Sequence[Measured]]) -> "Layout":
+    def for_tables(cls, tables: Sequence[Sequence[MeasuredColumn]]) -> "ColumnLayout":
         widths = [0] * max(map(len, tables), default=0)
         for table in tables:
             for index, column in enumerate(table):
@@ -129,7 +133,7 @@ class Layout:
     def pixels(self, span: range) -> int:
         return sum(self.widths[span.start : span.stop])
 
-    def table_spans(self, table: Sequence[Measured]) -> list[range]:
+    def table_spans(self, table: Sequence[MeasuredColumn]) -> list[range]:
         """The sheet columns of each of a table's columns."""
         if not self.fine:
             spans = [range(index, index + 1) for index in range(len(table))]
@@ -165,6 +169,6 @@ class Layout:
         return [self.body]
 
 
-def _runs_on(table: Sequence[Measured], index: int) -> bool:
+def _runs_on(table: Sequence[MeasuredColumn], index: int) -> bool:
     """Long text in a last column runs on to the page's edge, so that it widens no other table."""
     return index == len(table) - 1 > 0 and table[index].is_text and table[index].width > 200

@@ -18,7 +18,7 @@ from fieldplan_excel.results.formats import (
     text_width,
     widest,
 )
-from fieldplan_excel.results.layout import PAGE_WIDTH, Layout, Measured, abridged, measure
+from fieldplan_excel.results.layout import PAGE_WIDTH, ColumnLayout, MeasuredColumn, abridged, measure
 from fieldplan_excel.results.model import (
     Block,
     ByPlan,
@@ -91,15 +91,15 @@ class _PageWriter:
         self._cursor.set_up_printing(one_page=self._is_summary)
         return self._ranges
 
-    def _choose_layout(self) -> Layout:
+    def _choose_layout(self) -> ColumnLayout:
         maps = [heatmap.map_shape(block) for block in self._blocks if isinstance(block, Heatmap)]
         if maps:
             across = max(12, *(columns for _, columns in maps))
             cell = max(3, min(PAGE_WIDTH // (2 * across + 2), 640 // max(rows for rows, _ in maps)))
             count = max(2 * across + 2, PAGE_WIDTH // cell)
-            return Layout([cell] * count, range(count))
+            return ColumnLayout([cell] * count, range(count))
         tables = list(self._tables.values())
-        return Layout.for_summary(tables) if self._is_summary else Layout.for_tables(tables)
+        return ColumnLayout.for_summary(tables) if self._is_summary else ColumnLayout.for_tables(tables)
 
     def _paragraph(
         self, text: str | ByPlan[str], look: str, scale: float = 1.0, least: int = ROW, **changes: Any
@@ -253,7 +253,7 @@ class _PageWriter:
             heatmap.draw_key(self._canvas, self._sheet, one, key, span)
 
 
-def _lines_in_row(columns: Sequence[Measured], pixels: Sequence[int], row: int) -> int:
+def _lines_in_row(columns: Sequence[MeasuredColumn], pixels: Sequence[int], row: int) -> int:
     """The lines that the row needs, whichever plan is shown."""
     lines = 1
     for column, room in zip(columns, pixels, strict=True):

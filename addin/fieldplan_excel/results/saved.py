@@ -21,7 +21,9 @@ from fieldplan_excel.results.style import Canvas
 SAVED_SHEET = "Saved run"
 
 _VERSION = 1
+# Characters a cell, well within Excel's limit of 32,767.
 _CHUNK = 8_000
+# Bytes. A damaged or crafted sheet must not unpack until memory runs out.
 _MAX_UNPACKED = 200_000_000
 _PARTS = {name: part for name, part in vars(model).items() if isinstance(part, type) and is_dataclass(part)}
 

@@ -15,15 +15,19 @@ CONSISTENCY_LIMIT = 0.1
 
 # The mean consistency index of random matrices, by size (Saaty, 1980).
 _RANDOM_INDEX = {3: 0.58, 4: 0.90, 5: 1.12, 6: 1.24, 7: 1.32, 8: 1.41, 9: 1.45, 10: 1.49}
+# Saaty's scale of judgements runs from 1/9 to 9.
 _SCALE_END = 9.0
 
 
 @dataclass(frozen=True)
 class Misfit:
-    """The judgement that fits worst in an inconsistent group, and the ratio that the others imply for it.
+    """The judgement that fits worst in an inconsistent group.
 
-    ``suggested`` stays on the usual scale of 1/9 to 9, unless the group's own judgements go beyond it.
-    ``consistency_after`` is the group's consistency ratio with that one change.
+    Attributes:
+        parent: The group's name.
+        judgement: The one to revise.
+        suggested: The ratio that the others imply for it: from 1/9 to 9, unless the group's own go beyond that.
+        consistency_after: The group's consistency ratio with that one change.
     """
 
     parent: str

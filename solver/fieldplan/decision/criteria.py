@@ -13,9 +13,12 @@ GOAL = "Goal"
 
 @dataclass(frozen=True)
 class Criterion:
-    """A criterion, or a group of them. ``parent`` is None at the top level.
+    """A criterion, or a group of them.
 
-    ``weight`` is its weight against its siblings, on any scale. Siblings that all have one need no judgements.
+    Attributes:
+        name: Unique in the tree, and not ``Goal``, which is its root.
+        parent: The name of its group; None at the top level.
+        weight: Against its siblings, at least 0, on any scale. Siblings that all have one need no judgements.
     """
 
     name: str

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from fieldplan.arrays import Floats
 from fieldplan.decision.topsis import squared_gaps, topsis, unit_weights
 
+# A rival that ties with the winner has its root at the present weight, which round-off can miss by this share.
 _TIE = 1e-9
 
 
@@ -35,7 +36,13 @@ class WeightRange:
 def weight_sensitivity(
     values: ArrayLike, weights: ArrayLike, directions: Sequence[str]
 ) -> tuple[WeightRange, ...]:
-    """A range for each criterion. The arguments are those of ``topsis``."""
+    """For each criterion, the range of its weight (0 to 1) within which the TOPSIS winner stays.
+
+    Args:
+        values: (plans, criteria), each column in its own unit.
+        weights: (criteria,), at least 0, on any scale.
+        directions: (criteria,): ``max`` or ``min``.
+    """
     winner = topsis(values, weights, directions).winner
     from_best, from_worst = squared_gaps(values, directions)
     shares = unit_weights(weights, len(directions))

@@ -13,11 +13,13 @@ from fieldplan.pareto.fronts import as_losses, unit_scaled
 
 @dataclass(frozen=True)
 class Ranking:
-    """``closeness`` (0 to 1, more is better) and the two weighted distances have a value for each plan.
+    """The outcome of TOPSIS.
 
-    ``order`` lists the plans' indices, best first; tied plans keep their order. ``constant`` lists the
-    columns that are the same for all plans, and so count for nothing. If nothing tells the plans apart,
-    each has a closeness of 0.5.
+    Attributes:
+        closeness: (plans,), from 0 to 1; more is better. It is 0.5 if nothing tells the plans apart.
+        to_best, to_worst: (plans,), without unit: the weighted distances to the ideal and the anti-ideal plan.
+        order: The plans' indices, best first; tied plans keep their order.
+        constant: The columns that are the same for all plans, and so count for nothing.
     """
 
     closeness: Floats

@@ -13,12 +13,16 @@ from fieldplan.forecast.history import History
 from fieldplan.progress import Progress
 
 _HORIZONS = (12, 48)
+"""Months: next year's budget, and a plan of a few years."""
 _SHORTER = (24, 6, 3)
 """Tried in turn, in place of a horizon for which the history is too short."""
 _CUTS = 3
 _ENOUGH_TRIALS = 300
+"""Each cut fits every well again, so cuts stop once a horizon has this many trials."""
 _LEAST_MONTHS = 6
+"""Producing months that a well needs before a cut to be tried."""
 _WELLS_TO_HALF_TRUST = 20
+"""With this many wells tried, half of the widening applies: a few wells can miss by chance."""
 _WIDENING = ((0.9, 2.0), (0.6, 2.0))
 """The limits for the low side and the high side. Tables often leave out dead wells, which flatters the low side."""
 
@@ -50,6 +54,7 @@ class Backtest:
 
     @property
     def flat_error(self) -> float:
+        """The same for ``flat``, which a forecast should beat."""
         return self._error(self.flat)
 
     @property

@@ -18,9 +18,9 @@ WATER_CUT_MEMORY = 12.0
 UPTIME_MEMORY = 26.0
 LEVEL_MEMORY = 1.8
 MONTHS_PER_SAMPLE = 8.0
-"""Where residuals run in spells, this many months are worth one independent measurement."""
-SPELL_CORRELATIONS = (0.05, 0.35)
-"""Of one month's residual with the next: from plain noise to spells."""
+"""Where residuals are autocorrelated, this many months count as one independent measurement."""
+AUTOCORRELATION_RANGE = (0.05, 0.35)
+"""Of one month's residual with the next: from plain noise to full autocorrelation."""
 OUTLIER = 2.3
 """Scatters from the curve at which a month has half its weight."""
 
@@ -29,9 +29,13 @@ DECLINE = 0.11
 """Nominal, a year, three years into a regime. It goes as the regime's age to the power below."""
 DECLINE_AGEING = -0.3
 LOG_DECLINE_DEVIATION = 0.5
+"""The standard deviation of that decline's logarithm."""
 B, B_DEVIATION = 0.6, 0.3
+"""The mean and standard deviation of Arps's exponent."""
 LIQUID_DECLINE, LIQUID_DECLINE_DEVIATION = 0.033, 0.067
+"""The same of the liquid rate's nominal decline a year."""
 SCATTER = 0.2
+"""Of the log of the rate about its curve, for a well with too few months to show its own."""
 
 # From the curves to the best case
 CURVE_ODDS = (1.0, 0.65, 0.25)
@@ -49,7 +53,7 @@ LIQUID_DECLINE_KEPT = 0.4
 REVERSION, REVERSION_DECLINE = 0.4, 0.17
 """Steep wells flatten and flat ones steepen: up to this share of a drifting well follows a typical decline."""
 DOWNTIME_KEPT = 0.67
-"""The power of past uptime that is forecast. Downtime comes in rare long spells, so its median is below its mean."""
+"""The power of past uptime that is forecast. Downtime comes in rare long outages, so its median is below its mean."""
 FAILURE_NOW, FAILURE_A_YEAR = 0.1, 0.2
 """What failures take from the median, for each unit of drift: erratic wells die sooner."""
 RESTART = 0.75
@@ -64,6 +68,7 @@ LOW_PATH = (0.7, 2.05)
 LOW_POWER = 1.5
 """The low case takes the spread to this power: an erratic well may die, but a steady one seldom does."""
 HIGH_PATH = (0.26, 0.68)
+"""(a, b) of the high case, as ``LOW_PATH`` is of the low. A well can fall further than it can rise."""
 MOST_SPREAD = 0.9
 """For a flowing well. Wilder scatter comes from start-ups and workovers, which are over."""
 HIGH_DECLINE = 0.3

@@ -14,8 +14,11 @@ from fieldplan.errors import InputError
 B_RANGE = (1e-4, 2.0)
 """From exponential decline to the transient flow of a tight well."""
 _DECLINE_RANGE = (1e-4, 60.0)
+"""Nominal, a year: from all but flat to a well that is spent within a month."""
 _ITERATIONS = 12
+"""Steps of the Arps fit. The count is fixed, since all wells are fitted at once."""
 _LARGEST_KOVAL = 1000.0
+"""K grows without limit as the fitted line nears the origin."""
 
 
 def arps_rate(rate: ArrayLike, decline: ArrayLike, b: ArrayLike, years: ArrayLike) -> Floats:
@@ -32,7 +35,14 @@ def arps_rate(rate: ArrayLike, decline: ArrayLike, b: ArrayLike, years: ArrayLik
 
 
 def arps_cumulative(rate: ArrayLike, decline: ArrayLike, b: ArrayLike, years: ArrayLike) -> Floats:
-    """The integral of ``arps_rate`` from 0 to ``years``, in the rate's unit times years."""
+    """The integral of ``arps_rate`` from 0 to ``years``, in the rate's unit times years. The arguments broadcast.
+
+    Args:
+        rate: qi, in any unit. For a rate a day, multiply the result by the days in a year.
+        decline: Di, the nominal decline a year at t = 0.
+        b: The exponent, at least 0.
+        years: t.
+    """
     rate, decline, b, years = _checked(rate, decline, b, years)
     fall = np.log1p(b * decline * years) / b
     bend = np.where(abs(1 - b) < 1e-12, 1e-12, 1 - b)

@@ -22,7 +22,9 @@ from fieldplan.forecast.history import History
 from fieldplan.forecast.regime import regime_starts
 
 _LEAST_WET_MONTHS = 6
+"""The water curves have two parameters each, and would fit fewer months by chance."""
 _TYPE_CURVE_MONTHS = 36
+"""The older wells' early life, from which a young well borrows its decline."""
 _MEAN_TO_DEVIATION = 1.25
 """A normal distribution's standard deviation over its mean absolute one."""
 
@@ -98,7 +100,7 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     recent = fading(c.MEMORY)
     chance = np.exp(-((months / 7) ** 2))  # A few months can lie on a curve by chance.
     chance = 3 * chance / (months + 3 * chance)
-    arps, robust, noise, arps_lasting = _fit_robustly(years, log_rate, recent, prior, chance)
+    arps, robust, noise, arps_covariance = _fit_robustly(years, log_rate, recent, prior, chance)
     by_arps = log_rate - np.log(arps.at(years))
 
     # The water curves give the oil cut, which multiplies a liquid rate of exponential decline.
@@ -123,8 +125,10 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
     )
     residuals = by_arps, by_ratio, by_koval
     errors = np.array([mean(one * one, recent * robust) + 1e-8 for one in residuals])
-    lasting = np.array([arps_lasting, *(_lasting(one, recent * robust) for one in residuals[1:])])
-    errors[1:, ~watered] = lasting[1:, ~watered] = np.inf
+    covariance = np.array(
+        [arps_covariance, *(_autocovariance(one, recent * robust) for one in residuals[1:])]
+    )
+    errors[1:, ~watered] = covariance[1:, ~watered] = np.inf
     odds = np.array(c.CURVE_ODDS)[:, None] / errors
 
     # A month far below the curve was partly down, whether or not Days on says so.
@@ -159,7 +163,7 @@ def fit_wells(history: History, windows: Mapping[int, tuple[int | None, int | No
             [mean(by_arps, latest), mean(by_ratio, latest * wet), mean(by_koval, latest * wet)], -3, 3
         ),
         scatter=np.where(borrowed, noise, np.sqrt(errors.min(axis=0))),
-        drift=np.sqrt(np.maximum(lasting.min(axis=0), 0) + c.SCATTER**2 * chance),
+        drift=np.sqrt(np.maximum(covariance.min(axis=0), 0) + c.SCATTER**2 * chance),
         water_oil_now=ratio_now(history.water, np.exp(np.maximum(ratio.slope[:, None] * oil_to_end, -1))),
         gas_oil_now=ratio_now(history.gas),
         uptime=mean(
@@ -219,7 +223,7 @@ def _expectations(
 def _fit_robustly(
     years: Floats, log_rate: Floats, weights: Floats, prior: Prior, chance: Floats
 ) -> tuple[Arps, Floats, Floats, Floats]:
-    """The Arps curve, each month's weight as an outlier, the noise, and the residuals' ``_lasting`` part.
+    """The Arps curve, each month's weight as an outlier, the noise, and the residuals' autocovariance.
 
     The noise is measured about a curve that is free of the prior, which would otherwise hold the curve off the
     data, and then take the misfit for noise.
@@ -231,18 +235,20 @@ def _fit_robustly(
         residuals = log_rate - np.log(arps.at(years))
         noise = _MEAN_TO_DEVIATION * mean(abs(residuals), weights * robust) * (1 - chance) + least
         robust = 1 / (1 + (residuals / (c.OUTLIER * noise[:, None])) ** 2)
-    lasting = _lasting(residuals, weights * robust)
-    in_spells = np.clip(np.interp(lasting / noise**2, c.SPELL_CORRELATIONS, (0, 1)) + 10 * chance, 0, 1)
-    variance = noise**2 * (1 + (c.MONTHS_PER_SAMPLE - 1) * in_spells)
+    covariance = _autocovariance(residuals, weights * robust)
+    autocorrelated = np.clip(
+        np.interp(covariance / noise**2, c.AUTOCORRELATION_RANGE, (0, 1)) + 10 * chance, 0, 1
+    )
+    variance = noise**2 * (1 + (c.MONTHS_PER_SAMPLE - 1) * autocorrelated)
     return (
         fit_arps(years, log_rate, weights * robust / variance[:, None], prior, arps),
         robust,
         noise,
-        lasting,
+        covariance,
     )
 
 
-def _lasting(residuals: Floats, weights: Floats) -> Floats:
+def _autocovariance(residuals: Floats, weights: Floats) -> Floats:
     """Each well's covariance of one month's residual with the next one's."""
     return mean(residuals[:, 1:] * residuals[:, :-1], np.sqrt(weights[:, 1:] * weights[:, :-1]))
 

@@ -15,6 +15,7 @@ from fieldplan.forecast.history import History, Months, days_in
 from fieldplan.progress import Progress
 
 MAX_MONTHS = 1_200
+"""A century, which is beyond any field's plan."""
 RESERVES_YEARS = 50
 """A hyperbola never ends, so reserves stop here if the economic limit has not stopped them."""
 

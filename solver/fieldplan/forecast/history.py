@@ -49,7 +49,16 @@ class History:
         gas: ArrayLike | None = None,
         days_on: ArrayLike | None = None,
     ) -> "History":
-        """A history from lists, (wells, months), that begin in the month ``start``, such as "2019-03"."""
+        """A history from lists, with NaN for what was not reported.
+
+        Args:
+            wells: (wells,): their names.
+            start: The first month, such as "2019-03".
+            oil: (wells, months): each month's volume, such as stb or Sm³.
+            water: (wells, months), in the oil's unit.
+            gas: (wells, months), in any unit.
+            days_on: (wells, months): days on stream.
+        """
         shape = np.shape(oil)
         arrays = [
             np.full(shape, np.nan) if one is None else np.array(one, dtype=float)

@@ -8,6 +8,7 @@ from fieldplan.forecast import constants
 _SPAN = 5
 """Producing months in each running median: enough to see past two bad ones."""
 _LEAST_MONTHS = 3
+"""A regime needs as many producing months as an Arps curve has parameters."""
 
 
 def regime_starts(rates: Floats) -> Ints:

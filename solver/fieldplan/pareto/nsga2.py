@@ -19,8 +19,13 @@ Evaluate = Callable[[Floats], tuple[Floats, Floats | None]]
 class Nsga2Settings:
     """The size of a search and its operators: simulated binary crossover and polynomial mutation.
 
-    ``crossover`` is the chance that two parents are crossed. ``mutation`` is the chance that one variable
-    of a child mutates; None gives 1 / variables. A larger index keeps children nearer their parents.
+    Attributes:
+        population: Plans in each generation, at least 2.
+        generations: The most to evaluate, counting the first.
+        crossover: The chance that two parents are crossed.
+        mutation: The chance that one variable of a child mutates; None gives 1 / variables.
+        crossover_index, mutation_index: Distribution indices. A larger one keeps children nearer their parents.
+        seed: Starts the random numbers.
     """
 
     population: int = 100
@@ -44,8 +49,11 @@ class Nsga2Settings:
 class Evolution:
     """The feasible, nondominated plans of the last generation, best in the first goal first.
 
-    ``variables`` is (plans, variables) and ``goals`` is (plans, goals). Both have no rows if no plan was
-    feasible. ``stopped`` says that a cancel or the time limit cut the search short.
+    Attributes:
+        variables: (plans, variables), with no rows if no plan was feasible.
+        goals: (plans, goals), as ``evaluate`` gave them.
+        evaluations, generations: How many plans, and how many generations, were evaluated.
+        stopped: Whether a cancel or the time limit cut the search short.
     """
 
     variables: Floats

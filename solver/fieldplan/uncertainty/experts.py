@@ -9,6 +9,7 @@ from itertools import pairwise
 from fieldplan.errors import InputError
 from fieldplan.uncertainty.distributions import Distribution
 
+# Experts seldom state a belief more finely than in tenths.
 DELPHI_TOLERANCE = 0.1
 
 
@@ -49,7 +50,14 @@ class Opinion:
 
 @dataclass(frozen=True)
 class Agreement:
-    """An expert's point furthest from the pooled curve: at ``value``, their ``belief`` against ``pooled``."""
+    """One expert against the pooled curve, at the point of theirs that lies furthest from it.
+
+    Attributes:
+        expert: Their name.
+        agrees: Whether that distance is within the tolerance.
+        value: The point, in the quantity's unit.
+        belief, pooled: Their belief there and the pool's, from 0 to 1.
+    """
 
     expert: str
     agrees: bool
@@ -64,7 +72,11 @@ class Agreement:
 
 
 def pool(opinions: Sequence[Opinion]) -> Distribution:
-    """The weighted mean of the experts' curves, exact at every corner and jump."""
+    """The weighted mean of the experts' curves, exact at every corner and jump.
+
+    Args:
+        opinions: (experts,), of one quantity in one unit. At least one has a weight above 0.
+    """
     heard = [opinion for opinion in opinions if opinion.weight > 0]
     if not heard:
         raise InputError("Pooling needs at least one expert with a weight above 0.")
@@ -83,7 +95,12 @@ def pool(opinions: Sequence[Opinion]) -> Distribution:
 
 
 def delphi_check(opinions: Sequence[Opinion], tolerance: float = DELPHI_TOLERANCE) -> tuple[Agreement, ...]:
-    """For each expert, whether all their beliefs are within ``tolerance`` (0 to 1) of the pooled curve."""
+    """For each expert, whether all their beliefs lie near the pooled curve.
+
+    Args:
+        opinions: (experts,), of one quantity in one unit.
+        tolerance: The largest difference in belief that counts as agreement, from 0 to 1.
+    """
     if not 0 <= tolerance <= 1:
         raise InputError(f"The Delphi tolerance lies between 0 and 1, not {tolerance:g}.")
     pooled = pool(opinions)

@@ -7,7 +7,9 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.errors import InputError
 
+# The ARMA terms below are for monthly steps.
 STEP_DAYS = 30.0
+# Every plan is valued in every scenario, so this bounds memory and time.
 MAX_SCENARIOS = 1000
 # A shock builds for about three months and has half faded after a year and a half.
 AUTOREGRESSIVE = (1.10, -0.25, 0.10, -0.05, 0.03, 0.02)

@@ -13,7 +13,9 @@ from fieldplan.audit import Check
 from fieldplan.wells.plan import Plan
 from fieldplan.wells.problem import Scenario, Well, WellsProblem
 
+# The share by which a limit may be passed: the audit's arithmetic differs from the planner's in its last digits.
 _ROUND_OFF = 1e-9
+# The same for NPV and total oil, which are sums of many such terms.
 _TOTALS_AGREE = 1e-7
 _AS_GIVEN = Scenario("as given", 1.0)
 

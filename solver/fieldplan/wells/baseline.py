@@ -12,7 +12,7 @@ from fieldplan.wells.model import RateModel
 from fieldplan.wells.plan import Plan, describe
 from fieldplan.wells.problem import Goal, WellsProblem
 from fieldplan.wells.rounding import round_rates
-from fieldplan.wells.schedule import Schedule
+from fieldplan.wells.schedule import RateSchedule
 
 
 def plan_pro_rata(problem: WellsProblem) -> Plan:
@@ -35,7 +35,7 @@ def plan_pro_rata(problem: WellsProblem) -> Plan:
         years.append(round_rates(alone, rates, is_open))
         produced = alone.cumulative(years[-1])[:, -1:]
     rates = np.hstack(years)
-    schedule = Schedule(
+    schedule = RateSchedule(
         rates, *field.totals(rates), np.sign(field.by_year(rates)), np.zeros((3, field.shape[1]))
     )
     plan = describe("Wide open", Goal.NPV, field, schedule)

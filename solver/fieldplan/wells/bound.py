@@ -17,17 +17,18 @@ from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.priced import DepletionGrid, flat_out, move_starts, plan_alone
-from fieldplan.wells.schedule import Schedule
+from fieldplan.wells.schedule import RateSchedule
 
 # Moves weighed in all, which is a few seconds' work, and the least and most for one well and step.
 _EFFORT = 1.2e9
 _COARSE_MOVES, _FINE_MOVES = 3e4, 1e6
+# A coarser table of a well's best rates would still give a bound, but a looser one.
 _TABLE_CELLS = 20_000
 # The search for better shadow prices ends at this gap, after this many steps, or after pricing this many rates.
 _TIGHT, _MOST_PRICE_STEPS, _PRICED_RATES = 0.003, 40, 30_000
 
 
-def plan_bound(field: RateModel, weights: Weights, best: Schedule, progress: Progress) -> float:
+def plan_bound(field: RateModel, weights: Weights, best: RateSchedule, progress: Progress) -> float:
     """The most that any plan for this field can score. ``best`` suggests the shadow prices."""
     shadow_prices, moves = _tightest_prices(field, weights, best, progress), _EFFORT / field.size
     bounds = [
@@ -63,7 +64,7 @@ def choice_bound(
     return float(np.sort(bounds)[-count:].sum() + refund)
 
 
-def _tightest_prices(field: RateModel, weights: Weights, best: Schedule, progress: Progress) -> Floats:
+def _tightest_prices(field: RateModel, weights: Weights, best: RateSchedule, progress: Progress) -> Floats:
     """The shadow prices that promise the lowest bound: the plan's own, then subgradient steps (Polyak's)."""
     score, plant = weights.score(best.npv, best.oil), np.isfinite(field.capacities)[:, None]
     capacities = np.where(plant, field.capacities[:, None], 1)
@@ -101,7 +102,7 @@ def _well_bound(
     if not well.may_flow.any():
         return 0.0
     reach = max(int(np.sqrt(np.clip(moves, _COARSE_MOVES, _FINE_MOVES) / flat_out(well)[1])), 4)
-    nodes = _generous_nodes(well, reach)
+    nodes = _relaxed_nodes(well, reach)
     # A node stands for the cells on both sides of it.
     rate, wor, least_gor, most_gor = (np.pad(cells, 1, "edge") for cells in _best_case(well, nodes))
     barred = None
@@ -121,7 +122,7 @@ def _well_bound(
     return grid.best_path(weights, shadow_prices)[0]
 
 
-def _generous_nodes(well: RateModel, reach: int) -> Floats:
+def _relaxed_nodes(well: RateModel, reach: int) -> Floats:
     """Nodes such that no step, from anywhere in a cell, takes more oil than ``reach`` cells hold."""
     start, end = well.produced[0, 0], well.recoverable[0, 0]
     end = min(end, start + well.days * well.shape[1] * _best_case(well, np.array([start, end]))[0][0])

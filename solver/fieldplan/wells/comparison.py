@@ -12,15 +12,23 @@ from fieldplan.wells.model import RateModel
 from fieldplan.wells.plan import CAPACITIES, Limit, Plan, WellsResult, describe
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.problem import Goal, WellsProblem
-from fieldplan.wells.schedule import Schedule, goal_value
+from fieldplan.wells.schedule import RateSchedule, goal_value
 
 CASE_DISCOUNT_RATES = (0.05, 0.10, 0.15)
+# The relative step of a myopic plan's finite difference: small, yet far above the rounding of its rates.
 _CAPACITY_STEP = 1e-3
 
 
 @dataclass(frozen=True)
 class Case:
-    """Both ways of planning, for one discount rate and order of prices."""
+    """Both ways of planning, for one discount rate and order of prices.
+
+    Attributes:
+        name: Such as ``Prices rising``.
+        problem: With that rate and those prices.
+        myopic: The plan that takes the most in each year alone.
+        together: The plan for all years together.
+    """
 
     name: str
     problem: WellsProblem
@@ -48,7 +56,7 @@ class Case:
 
 @dataclass(frozen=True)
 class ComparisonResult(WellsResult):
-    """``plans`` are the myopic and the all-years plan for the problem as given, which is the first case."""
+    """The first of ``cases`` is the problem as given, and ``plans`` are its myopic and its all-years plan."""
 
     cases: tuple[Case, ...]
 
@@ -56,14 +64,28 @@ class ComparisonResult(WellsResult):
 def plan_myopic(
     problem: WellsProblem, goal: Goal = Goal.NPV, *, seed: int = 1, progress: Progress | None = None
 ) -> ComparisonResult:
-    """The myopic plan, which is the one selected, and what it loses."""
+    """The myopic plan, which takes the most in each year alone, and what it loses. It is the one selected.
+
+    Args:
+        problem: The wells, the plant and the prices.
+        goal: What to maximise: NPV ($) or total oil (stb).
+        seed: Starts the random numbers from which the search draws its further starts.
+        progress: For reports, a cancel and a time limit.
+    """
     return _compare([("As given", problem)], Goal(goal), Planner(seed, progress), selected=0)
 
 
 def compare_cases(
     problem: WellsProblem, goal: Goal = Goal.NPV, *, seed: int = 1, progress: Progress | None = None
 ) -> ComparisonResult:
-    """The same comparison at discount rates of 5, 10 and 15%, and with the prices sorted up and down."""
+    """What a myopic plan loses: as given, at discount rates of 5, 10 and 15%, and with prices sorted up and down.
+
+    Args:
+        problem: The wells, the plant and the prices.
+        goal: What to maximise: NPV ($) or total oil (stb).
+        seed: Starts the random numbers from which the search draws its further starts.
+        progress: For reports, a cancel and a time limit.
+    """
     variants = [
         ("As given", problem),
         *(
@@ -138,7 +160,7 @@ def _both_ways(field: RateModel, goal: Goal, planner: Planner) -> tuple[Plan, Pl
     return myopic_plan, describe("All years together", goal, field, together)
 
 
-def _with_shadow_prices(plan: Plan, field: RateModel, myopic: Schedule, planner: Planner) -> Plan:
+def _with_shadow_prices(plan: Plan, field: RateModel, myopic: RateSchedule, planner: Planner) -> Plan:
     """Each year's change in the goal when every year has a little more of a capacity, by planning again."""
     capacities = dict(plan.capacities)
     for limit, use in plan.capacities.items():

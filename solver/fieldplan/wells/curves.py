@@ -15,6 +15,7 @@ POOR_FIT = 0.02
 # At a water cut of exactly 100% the liquid rate of a shut well is 0/0, so plans stop just short of it.
 _LEAST_OIL_CUT = 1e-6
 _SAMPLES = np.linspace(0, 1, 2001)
+# A fit that leaves the physical range by less than this share of full scale gets no warning.
 _ROUND_OFF = 1e-6
 
 
@@ -47,11 +48,16 @@ class Curve:
 
 @dataclass(frozen=True)
 class WellFit:
-    """A well's fitted curves.
+    """A well's fitted curves, each a function of its cumulative oil (stb).
 
-    ``recoverable`` (stb) is where the table ends or, if sooner, where the fitted water cut reaches 100%
-    or the fitted pressure falls to the bottom-hole pressure. No plan takes the well beyond it. It includes the
-    well's past oil.
+    Attributes:
+        pressure: psi.
+        water_cut: From 0 to 1.
+        gor: Mscf/stb.
+        degree: Of the polynomials, or 3 for shape-preserving curves.
+        recoverable: stb, with the well's past oil: where the table ends or, if sooner, where the fitted water cut
+            reaches 100% or the fitted pressure falls to the bottom-hole pressure. No plan goes beyond it.
+        warnings: What is wrong with the fit, in sentences.
     """
 
     pressure: Curve

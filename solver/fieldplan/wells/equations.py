@@ -27,7 +27,7 @@ _OUT_OF_REACH = 1.25
 
 
 @dataclass(frozen=True)
-class Equations:
+class RateEquations:
     """CasADi vectors in the order of ``Scaled.variables``, ``data`` and ``rows``, and the two goals."""
 
     variables: Any
@@ -176,7 +176,7 @@ class Scaled:
         return prices
 
 
-def build_equations(scaled: Scaled) -> Equations:
+def build_equations(scaled: Scaled) -> RateEquations:
     """The expressions for any field of this one's ``structure``."""
     field = scaled.field
     wells, steps = field.shape
@@ -224,7 +224,7 @@ def build_equations(scaled: Scaled) -> Equations:
         "water": field_total(water),
         "gas": gas * data["gas_scale"],
     }
-    return Equations(
+    return RateEquations(
         variables=casadi.veccat(*variables),
         parameters=casadi.veccat(*data.values()),
         constraints=casadi.veccat(*(rows[name] for name in scaled.rows)),

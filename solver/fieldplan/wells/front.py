@@ -15,7 +15,7 @@ from fieldplan.wells.model import RateModel
 from fieldplan.wells.plan import WellsResult, describe
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.problem import MAX_FRONT_POINTS, MAX_RATES, Goal, WellsProblem, require_count
-from fieldplan.wells.schedule import TIE, Schedule
+from fieldplan.wells.schedule import TIE, RateSchedule
 from fieldplan.wells.single import BEST
 
 NO_CONFLICT = "Best NPV and most oil"
@@ -31,10 +31,17 @@ def plan_front(
     seed: int = 1,
     progress: Progress | None = None,
 ) -> WellsResult:
-    """The best NPV at ``points`` evenly spaced floors on oil, from the best-NPV plan to the most-oil plan.
+    """The best NPV at evenly spaced floors on oil, from the best-NPV plan to the most-oil plan.
 
-    The ideal compromise in the 1, 2 or ``math.inf`` norm is solved for directly. It is one more plan, in
-    its place on the front, and is the one selected. Where the goals do not conflict there is one plan.
+    The ideal compromise is solved for directly. It is one more plan, in its place on the front, and is the one
+    selected. Where the goals do not conflict there is one plan.
+
+    Args:
+        problem: The wells, the plant and the prices.
+        points: How many floors, counting both ends; at least 2.
+        norm: Of the compromise: 1, 2 or ``math.inf``.
+        seed: Starts the random numbers from which the search draws its further starts.
+        progress: For reports, a cancel and a time limit.
     """
     require_count("front points", points, MAX_FRONT_POINTS, least=2)
     require_count("points × wells × years", points * len(problem.wells) * len(problem.prices), MAX_RATES)
@@ -61,9 +68,9 @@ class _FrontSearch:
     def __init__(self, field: RateModel, planner: Planner) -> None:
         self.field = field
         self.planner = planner
-        self.found: list[Schedule] = []
+        self.found: list[RateSchedule] = []
         self.failures: list[str] = []
-        self._most_oil: Schedule | None = None
+        self._most_oil: RateSchedule | None = None
 
     def trace(self, points: int, norm: float) -> None:
         """Find the two ends, the points between them, and the compromise."""
@@ -85,7 +92,7 @@ class _FrontSearch:
             self._compromise(best_npv, most_oil, norm)
             progress.update(1, "Done")
 
-    def goal_of(self, schedule: Schedule) -> Goal:
+    def goal_of(self, schedule: RateSchedule) -> Goal:
         """What the schedule maximises."""
         return Goal.OIL if schedule is self._most_oil else Goal.NPV
 
@@ -96,7 +103,9 @@ class _FrontSearch:
         role = {selected: " (compromise)", 0: " (best NPV)", size - 1: " (most oil)"}.get(index, "")
         return f"Plan {index + 1}{role}"
 
-    def _between(self, best_npv: Schedule, most_oil: Schedule, points: int, progress: Progress) -> None:
+    def _between(
+        self, best_npv: RateSchedule, most_oil: RateSchedule, points: int, progress: Progress
+    ) -> None:
         previous = best_npv
         for number, floor in enumerate(np.linspace(best_npv.oil, most_oil.oil, points)[1:-1], start=2):
             progress.update((number - 2) / points, f"Front point {number} of {points}")
@@ -113,7 +122,7 @@ class _FrontSearch:
             if not self._twins(previous):
                 self.found.append(previous)
 
-    def _compromise(self, best_npv: Schedule, most_oil: Schedule, norm: float) -> None:
+    def _compromise(self, best_npv: RateSchedule, most_oil: RateSchedule, norm: float) -> None:
         from fieldplan.wells.programs import compromise_rates
 
         nearest = self.found[ideal_compromise(_totals(self.found), _MAXIMISE, norm).index]
@@ -130,7 +139,7 @@ class _FrontSearch:
         if not self._twins(compromise):
             self.found.append(compromise)
 
-    def _twins(self, schedule: Schedule) -> bool:
+    def _twins(self, schedule: RateSchedule) -> bool:
         return any(
             _ties_or_beats(other.oil, schedule.oil) and _ties_or_beats(other.npv, schedule.npv)
             for other in self.found
@@ -141,5 +150,5 @@ def _ties_or_beats(value: float, other: float) -> bool:
     return value >= other - 2 * TIE * abs(other)
 
 
-def _totals(schedules: list[Schedule]) -> list[tuple[float, float]]:
+def _totals(schedules: list[RateSchedule]) -> list[tuple[float, float]]:
     return [(schedule.npv, schedule.oil) for schedule in schedules]

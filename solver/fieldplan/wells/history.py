@@ -8,7 +8,7 @@ from fieldplan.wells.problem import DAYS_PER_YEAR, LARGEST_NUMBER, CurveTable, W
 # Early steps each get a point, and later ones, where the curves are flat, share.
 _MOST_POINTS = 48
 # A step that adds less than this share of the oil so far ends the table.
-_TRICKLE = 1e-6
+_LEAST_STEP_SHARE = 1e-6
 
 
 def well_from_forecast(
@@ -31,7 +31,7 @@ def well_from_forecast(
     ends = np.arange(len(oil) * steps_per_year // 12 + 1) * 12 / steps_per_year
     totals = np.array([np.interp(ends, months, np.append(0, np.cumsum(flow))) for flow in (oil, water, gas)])
     volumes = np.diff(totals)
-    live = np.flatnonzero(volumes[0] > _TRICKLE * totals[0, 1:])
+    live = np.flatnonzero(volumes[0] > _LEAST_STEP_SHARE * totals[0, 1:])
     if not live.size:
         return Well(
             name, 0, LARGEST_NUMBER, CurveTable((0, 1), (1, 1), (0, 0), (0, 0)), shape_preserving=True

@@ -44,7 +44,7 @@ _SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class LocalOptimum:
     """A local optimum: the variables, and the multipliers of the constraints."""
 
     variables: Floats
@@ -94,11 +94,11 @@ class Ipopt:
         )
         self._objective = casadi.Function("objective", [program["x"], program["p"]], [program["f"]])
 
-    def objective(self, point: Point, arguments: dict[str, Floats]) -> float:
+    def objective(self, point: LocalOptimum, arguments: dict[str, Floats]) -> float:
         """What the program minimises, at ``point``."""
         return float(self._objective(point.variables, arguments["p"]))
 
-    def first_order_gain(self, point: Point, arguments: dict[str, Floats]) -> float:
+    def first_order_gain(self, point: LocalOptimum, arguments: dict[str, Floats]) -> float:
         """The KKT residual at ``point``, in the objective's unit. ``arguments`` are those of ``solve``.
 
         By weak duality, no move of up to 1 in each variable that keeps to the linearised constraints gains
@@ -113,7 +113,7 @@ class Ipopt:
         slack = np.where(np.isfinite(limit), limit - rows, 0)
         return float(np.abs(gradient) @ np.clip(room, 0, 1) + np.abs(multipliers) @ np.abs(slack))
 
-    def solve(self, **arguments: Floats) -> Point:
+    def solve(self, **arguments: Floats) -> LocalOptimum:
         """Raises ``SolveError`` unless IPOPT converges, and ``StoppedError`` on a cancel or time limit."""
         if not self._progress.should_stop:
             try:
@@ -122,7 +122,7 @@ class Ipopt:
                 raise SolveError(f"IPOPT could not run: {str(error).splitlines()[-1]}") from error
             outcome = self._solver.stats()["return_status"]
             if outcome in _SOLVED:
-                return Point(np.ravel(found["x"].full()), np.ravel(found["lam_g"].full()))
+                return LocalOptimum(np.ravel(found["x"].full()), np.ravel(found["lam_g"].full()))
             if not self._progress.should_stop:
                 raise SolveError(f"IPOPT did not converge ({outcome.replace('_', ' ').lower()})")
         raise StoppedError("The run was stopped before it had a plan.")

@@ -170,7 +170,7 @@ class RateModel:
         return oil_rates * np.array([1 + wor, wor, gor])
 
     def capacity_value(self, shadow_prices: Floats) -> float:
-        """What all the capacity is worth at ``shadow_prices`` (3, steps)."""
+        """The value of all the capacity at ``shadow_prices`` (3, steps)."""
         return float(np.where(np.isfinite(self.capacities), self.capacities, 0) @ shadow_prices.sum(axis=1))
 
     def cash_by_well(self, oil_rates: Floats) -> Floats:

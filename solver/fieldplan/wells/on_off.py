@@ -15,7 +15,7 @@ from fieldplan.errors import SolveError
 from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.problem import Goal
 from fieldplan.wells.replanning import replanned
-from fieldplan.wells.schedule import TIE, OpenYears, Schedule, best_schedule
+from fieldplan.wells.schedule import TIE, OpenYears, RateSchedule, best_schedule
 
 if TYPE_CHECKING:
     from fieldplan.wells.programs import RatePrograms
@@ -38,13 +38,15 @@ class OpenYearsSearch:
         self._field, self._goal, self._oil_floor, self._programs = field, goal, oil_floor, programs
         self._weights = Weights.of(goal, field)
         self._tried: set[bytes] = set()
-        self.found: list[Schedule] = []
+        self.found: list[RateSchedule] = []
 
     @property
-    def best(self) -> Schedule:
+    def best(self) -> RateSchedule:
         return best_schedule(self._goal, self.found)
 
-    def run(self, relaxed: Schedule, known: Sequence[Schedule], most_solves: int, thorough: bool) -> None:
+    def run(
+        self, relaxed: RateSchedule, known: Sequence[RateSchedule], most_solves: int, thorough: bool
+    ) -> None:
         """Search from a relaxation. ``known`` plans meet the floor; ``most_solves`` limits branch and bound."""
         field = self._field
         *earlier, last = replanned(field, self._weights, relaxed, self._oil_floor, self._programs.progress)
@@ -65,7 +67,7 @@ class OpenYearsSearch:
         elif thorough and self.found:
             self._shut_losers()
 
-    def _solve(self, years: OpenYears, start: Floats) -> Schedule:
+    def _solve(self, years: OpenYears, start: Floats) -> RateSchedule:
         return self._programs.solve(self._field, self._goal, years, start, self._oil_floor)
 
     def _try(self, oil_rates: Floats) -> None:
@@ -76,10 +78,10 @@ class OpenYearsSearch:
             with contextlib.suppress(SolveError):
                 self.found.append(self._solve(years, oil_rates))
 
-    def _branch_and_bound(self, relaxed: Schedule, most_solves: int) -> None:
+    def _branch_and_bound(self, relaxed: RateSchedule, most_solves: int) -> None:
         """Depth first, the better branch first. Each relaxation is solved only locally."""
 
-        def score(schedule: Schedule) -> float:
+        def score(schedule: RateSchedule) -> float:
             return self._weights.score(schedule.npv, schedule.oil)
 
         nodes = [(OpenYears.free(self._field), relaxed)]
@@ -108,7 +110,7 @@ class OpenYearsSearch:
             if self.best is not best:
                 best, trials = self.best, self._without_a_loser(self.best)
 
-    def _without_a_loser(self, plan: Schedule) -> Iterator[Floats]:
+    def _without_a_loser(self, plan: RateSchedule) -> Iterator[Floats]:
         """The plan's rates with one well shut for one year in which it loses at the shadow prices, worst first."""
         field, rates = self._field, plan.oil_rates
         oil = field.days * field.by_year(rates)
@@ -146,7 +148,7 @@ def _feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
     return OpenYears.exactly(field, is_open)
 
 
-def _branches(field: RateModel, years: OpenYears, relaxed: Schedule) -> list[OpenYears]:
+def _branches(field: RateModel, years: OpenYears, relaxed: RateSchedule) -> list[OpenYears]:
     """The most doubtful well and year, shut and open; or the one plan that a whole solution stands for."""
     share = relaxed.open_share
     below_min = field.by_year(relaxed.oil_rates < field.min_rate * (1 - _WHOLE)) > 0

@@ -14,7 +14,7 @@ from fieldplan.status import Status
 from fieldplan.wells.curves import WellFit
 from fieldplan.wells.model import RateModel
 from fieldplan.wells.problem import Goal
-from fieldplan.wells.schedule import Schedule
+from fieldplan.wells.schedule import RateSchedule
 
 STATIONARY = 1e-4
 """The largest KKT residual of a local optimum. Rounding the rates for print leaves about a hundredth of it."""
@@ -61,20 +61,26 @@ class CapacityUse:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Rates are yearly means (wells, years), in stb or Mscf a day on stream. ``npv`` is in $ and ``oil`` in stb.
+    """Each well's rates, in stb or Mscf a day on stream, and what they amount to.
 
-    ``step_rates`` (wells, years × steps per year) are the oil rates of each step. ``cash_flow`` (years,) is
-    undiscounted, in $. ``capacities`` has the use of each that the problem limits: ``Limit.SEPARATOR``,
-    ``Limit.WATER`` and ``Limit.GAS``.
-
-    ``separator_value`` (years,) is what one more stb/day of capacity in that year adds to ``goal``: $ of
-    NPV, or stb of oil. Its sum is the gain from that stb/day in every year. Inside a front it is the NPV
-    gained while total oil stays the same. For a myopic plan it is each year's change when every year has the
-    extra stb/day. ``well_cost`` ($) has already been taken off ``npv``.
-
-    ``stationarity`` is the KKT residual of the rates as reported: the most that any change of them within the
-    limits could gain to first order, as a share of the goal, with each well open in the same years. A myopic
-    plan has that of its worst year.
+    Attributes:
+        name: Such as ``Best NPV``, or a scenario's.
+        goal: What the plan maximises.
+        npv: $, after ``well_cost``.
+        oil: stb in all.
+        oil_rates, water_rates, gas_rates: (wells, years): each year's mean.
+        cash_flow: (years,), in $, undiscounted.
+        limits: (wells, years): what holds each well back.
+        separator_full: (years,): whether the separator binds in some step.
+        separator_value: (years,): what one more stb/day of capacity in that year adds to the goal, in $ or stb. Its
+            sum is the gain from that stb/day in every year. Inside a front it is the NPV gained at the same total
+            oil. For a myopic plan it is each year's change when every year has the extra stb/day.
+        well_cost: $ paid for the chosen wells.
+        stationarity: The KKT residual of the rates as reported: the most that any change of them within the limits
+            could gain to first order, as a share of the goal, with each well open in the same years. A myopic plan
+            has that of its worst year.
+        step_rates: (wells, years × steps per year): the oil rates of each step.
+        capacities: The use of each that the problem limits: ``Limit.SEPARATOR``, ``Limit.WATER`` and ``Limit.GAS``.
     """
 
     name: str
@@ -96,9 +102,16 @@ class Plan:
 
 @dataclass(frozen=True)
 class WellsResult:
-    """Audited plans, and the index of the one to show first.
+    """Audited plans.
 
-    ``bound``, where there is one, is a value of the goal that no plan can beat.
+    Attributes:
+        plans: One, or those of a front, a comparison or the scenarios.
+        selected: The index of the one to show first.
+        status: What is proven of them.
+        fits: (wells,): the curves on which they rest.
+        checks: The audit, all of which passed.
+        warnings: Of poor fits, and of points of a front that failed.
+        bound: A value of the goal ($ or stb) that no plan can beat, or None.
     """
 
     plans: tuple[Plan, ...]
@@ -110,7 +123,7 @@ class WellsResult:
     bound: float | None
 
 
-def describe(name: str, goal: Goal, field: RateModel, schedule: Schedule, well_cost: float = 0.0) -> Plan:
+def describe(name: str, goal: Goal, field: RateModel, schedule: RateSchedule, well_cost: float = 0.0) -> Plan:
     """The plan that a schedule amounts to."""
     oil, steps = schedule.oil_rates, field.steps_per_year
     flows = field.flows(oil)

@@ -17,11 +17,12 @@ from fieldplan.wells.on_off import MOST_BRANCHED, OpenYearsSearch
 from fieldplan.wells.plan import STATIONARY, Plan
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import Goal
-from fieldplan.wells.schedule import OpenYears, Schedule, best_schedule
+from fieldplan.wells.schedule import OpenYears, RateSchedule, best_schedule
 
 if TYPE_CHECKING:
     from fieldplan.wells.programs import RatePrograms
 
+# Each start costs a whole solve, so few are drawn.
 _RANDOM_STARTS = 2
 _MOST_FURTHER_ROUNDS = 4
 # Further starts are tried while the wells, planned alone, promise this much more than the best plan found.
@@ -54,7 +55,7 @@ class Planner:
         except StoppedError:
             self.stopped = True
 
-    def best(self, field: RateModel, goal: Goal, myopic: Schedule | None = None) -> Schedule:
+    def best(self, field: RateModel, goal: Goal, myopic: RateSchedule | None = None) -> RateSchedule:
         """The most thorough search. Starting from the myopic plan too keeps it from ever losing to that."""
         relaxed = self._relaxation(field, goal, self.random_starts(field))
         with self.until_stopped(), contextlib.suppress(SolveError):
@@ -78,8 +79,8 @@ class Planner:
         goal: Goal,
         starts: Sequence[Floats] = (),
         oil_floor: float | None = None,
-        known: Sequence[Schedule] = (),
-    ) -> Schedule:
+        known: Sequence[RateSchedule] = (),
+    ) -> RateSchedule:
         """The best local optimum from an even start, from ``starts``, and from each well's global best.
 
         The open years of ``known`` plans, which meet the floor, are tried where the search's own do no better.
@@ -87,7 +88,7 @@ class Planner:
         relaxed = self._relaxation(field, goal, starts, oil_floor)
         return self._decide(field, goal, relaxed, oil_floor, _REPORTED if starts else _SCREENED, known)
 
-    def myopic(self, field: RateModel, goal: Goal, like: Schedule | None = None) -> Schedule:
+    def myopic(self, field: RateModel, goal: Goal, like: RateSchedule | None = None) -> RateSchedule:
         """Each year optimised alone, in turn, with the open years of ``like`` wherever they still hold.
 
         Single years' multipliers ignore later years, so none is kept.
@@ -106,7 +107,7 @@ class Planner:
             years.append(found)
             produced = alone.cumulative(found.oil_rates)[:, -1:]
         rates = np.hstack([year.oil_rates for year in years])
-        return Schedule(
+        return RateSchedule(
             rates,
             *field.totals(rates),
             open_share=np.hstack([year.open_share for year in years]),
@@ -127,7 +128,7 @@ class Planner:
 
     def _relaxation(
         self, field: RateModel, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None
-    ) -> Schedule:
+    ) -> RateSchedule:
         """The best rates if wells may be partly open. Without on-off decisions they are a plan."""
         steady = np.minimum(
             field.peak_rate, (field.recoverable - field.produced) / field.days / field.shape[1]
@@ -145,11 +146,11 @@ class Planner:
         self,
         field: RateModel,
         goal: Goal,
-        relaxed: Schedule,
+        relaxed: RateSchedule,
         oil_floor: float | None,
         most_solves: int,
-        known: Sequence[Schedule] = (),
-    ) -> Schedule:
+        known: Sequence[RateSchedule] = (),
+    ) -> RateSchedule:
         """A plan from a relaxation, with each well open or shut in each year."""
         if not field.on_off.any():
             return relaxed
@@ -166,7 +167,7 @@ class Planner:
 
     def _from_starts(
         self, field: RateModel, goal: Goal, starts: Sequence[Floats], oil_floor: float | None = None
-    ) -> Schedule:
+    ) -> RateSchedule:
         found, failures = [], []
         for start in starts:
             try:
@@ -185,8 +186,8 @@ class Planner:
         return best_schedule(goal, found)
 
     def _from_priced_wells(
-        self, field: RateModel, goal: Goal, known: Schedule, oil_floor: float | None = None
-    ) -> Schedule:
+        self, field: RateModel, goal: Goal, known: RateSchedule, oil_floor: float | None = None
+    ) -> RateSchedule:
         """``known``, or the better optimum near what each well would do alone at its shadow prices."""
         weights = Weights.of(goal, field)
         _, start = plan_alone(
@@ -197,7 +198,7 @@ class Planner:
         return known
 
 
-def _may_be_beaten(field: RateModel, goal: Goal, known: Schedule) -> bool:
+def _may_be_beaten(field: RateModel, goal: Goal, known: RateSchedule) -> bool:
     weights = Weights.of(goal, field)
     promise = plan_alone(field, weights, known.shadow_prices)[0].sum() + field.capacity_value(
         known.shadow_prices

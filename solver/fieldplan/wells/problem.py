@@ -12,6 +12,8 @@ from enum import StrEnum
 from fieldplan.errors import InputError
 
 DAYS_PER_YEAR = 365
+
+# Limits on size, so that a mistyped count is refused before it takes hours or all the memory.
 MAX_WELLS = 200
 MAX_YEARS = 100
 MAX_WELL_YEARS = 6000
@@ -21,8 +23,11 @@ MAX_CURVE_POINTS = 2000
 MAX_CURVE_DEGREE = 6
 MAX_SCENARIOS = 100
 MAX_FRONT_POINTS = 101
+# Yearly rates in all the plans of one result.
 MAX_RATES = 200_000
+# Beyond any real volume, rate or cost, so it also stands for no limit.
 LARGEST_NUMBER = 1e12
+# Lets thirds be typed as 0.3333333.
 PROBABILITY_TOLERANCE = 1e-6
 
 
@@ -35,7 +40,14 @@ class Goal(StrEnum):
 
 @dataclass(frozen=True)
 class CurveTable:
-    """A well's pressure (psi), water cut (0 to 1) and GOR (Mscf/stb) against its cumulative oil (stb)."""
+    """A well's curves, as four columns shaped (points,).
+
+    Attributes:
+        cumulative_oil: stb, each value once, in any order.
+        pressure: psi.
+        water_cut: From 0 to 1.
+        gor: Mscf/stb.
+    """
 
     cumulative_oil: tuple[float, ...]
     pressure: tuple[float, ...]
@@ -100,7 +112,14 @@ class Well:
 
 @dataclass(frozen=True)
 class YearPrices:
-    """One year's prices and costs: $/stb for oil and water, $/Mscf for gas. Only gas may sell below 0."""
+    """One year's prices and costs.
+
+    Attributes:
+        oil_price: $/stb.
+        gas_price: $/Mscf. It alone may be below 0.
+        gas_cost: $/Mscf produced.
+        water_cost: $/stb produced.
+    """
 
     oil_price: float
     gas_price: float = 0.0
@@ -114,7 +133,14 @@ class YearPrices:
 
 @dataclass(frozen=True)
 class Scenario:
-    """One future. Its factors scale every oil price and every productivity index."""
+    """One future.
+
+    Attributes:
+        name: Unique among the scenarios.
+        probability: From 0 to 1.
+        price_factor: Multiplies every year's oil price.
+        productivity_factor: Multiplies every well's productivity index.
+    """
 
     name: str
     probability: float

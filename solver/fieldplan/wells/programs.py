@@ -9,11 +9,11 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.progress import Progress
 from fieldplan.wells.equations import Scaled, build_equations
-from fieldplan.wells.ipopt import Ipopt, Point
+from fieldplan.wells.ipopt import Ipopt, LocalOptimum
 from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.problem import Goal
 from fieldplan.wells.rounding import round_rates
-from fieldplan.wells.schedule import OpenYears, Schedule
+from fieldplan.wells.schedule import OpenYears, RateSchedule
 
 # A plan that scores about 0 has its KKT residual set against this share of one well's step.
 _LEAST_SCORE = 1e-2
@@ -28,7 +28,7 @@ class RatePrograms:
 
     def solve(
         self, field: RateModel, goal: Goal, open_years: OpenYears, start: Floats, oil_floor: float | None
-    ) -> Schedule:
+    ) -> RateSchedule:
         """The local optimum reached from the oil rates ``start``. ``oil_floor`` is in stb.
 
         With all years decided its rates are rounded and feasible. Otherwise it is that of the relaxation.
@@ -56,14 +56,14 @@ class RatePrograms:
                 # The tie-break can buy oil at a tiny loss, where shutting every well loses nothing.
                 rates = np.zeros(field.shape)
             open_share, (npv, oil) = open_years.surely.astype(float), field.totals(rates)
-            printed = Point(scaled.variables(rates), point.multipliers)
+            printed = LocalOptimum(scaled.variables(rates), point.multipliers)
             # Near 100% water the last digit of a rate sways the gradient, so what rounding lost counts instead.
             lost = abs(ipopt.objective(printed, arguments) - ipopt.objective(point, arguments))
             gain = min(
                 ipopt.first_order_gain(printed, arguments), ipopt.first_order_gain(point, arguments) + lost
             )
             residual = gain / max(weights.score(abs(npv), oil) / score_unit, _LEAST_SCORE)
-        return Schedule(
+        return RateSchedule(
             rates,
             npv,
             oil,
@@ -88,7 +88,12 @@ class RatePrograms:
 
 
 def compromise_rates(
-    field: RateModel, best_npv: Schedule, most_oil: Schedule, start: Schedule, norm: float, progress: Progress
+    field: RateModel,
+    best_npv: RateSchedule,
+    most_oil: RateSchedule,
+    start: RateSchedule,
+    norm: float,
+    progress: Progress,
 ) -> Floats:
     """The oil rates nearest the utopia point, with each goal scaled to 0–1 between the front's ends.
 

@@ -14,16 +14,16 @@ from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.priced import DepletionGrid
-from fieldplan.wells.schedule import Schedule
+from fieldplan.wells.schedule import RateSchedule
 
-# The penalty for one well's worth of overload in each round, as a share of that well's sales.
+# The penalty for an overload the size of one well in each round, as a share of that well's sales.
 _PENALTIES = (0.02, 0.05, 0.1, 0.2, 0.5)
 # Further rounds, while a floor on oil is still missed.
 _FLOOR_PENALTIES = (2, 10, 50)
 
 
 def replanned(
-    field: RateModel, weights: Weights, relaxed: Schedule, oil_floor: float | None, progress: Progress
+    field: RateModel, weights: Weights, relaxed: RateSchedule, oil_floor: float | None, progress: Progress
 ) -> Iterator[Floats]:
     """Oil rates after each round in which every well in turn replans against the others' loads and oil."""
     grids = [DepletionGrid.of(field.only([well])) for well in range(field.shape[0])]

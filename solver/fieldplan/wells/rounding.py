@@ -6,6 +6,7 @@ from fieldplan.arrays import Bools, Floats
 from fieldplan.errors import SolveError
 from fieldplan.wells.model import RateModel
 
+# Rates are reported to this many digits, which moves a goal by less than `schedule.TIE`.
 _SIGNIFICANT_DIGITS = 7
 _LEAST_DECIMALS = 3
 # Room for the last digits in which another program's fit of the same table differs from ours.

@@ -41,7 +41,7 @@ class OpenYears:
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class RateSchedule:
     """Oil rates (wells, steps), with their NPV ($) and total oil (stb).
 
     ``open_share`` (wells, years) is 0 or 1, except in a relaxation. ``shadow_prices`` (3, steps) are the
@@ -78,6 +78,6 @@ def best_index(goal: Goal, totals: Sequence[tuple[float, float]]) -> int:
     return max(tied, key=lambda index: goal_value(goal, *reversed(totals[index])))
 
 
-def best_schedule(goal: Goal, schedules: Sequence[Schedule]) -> Schedule:
+def best_schedule(goal: Goal, schedules: Sequence[RateSchedule]) -> RateSchedule:
     """The best of some schedules. Ties go to the other goal."""
     return schedules[best_index(goal, [(schedule.npv, schedule.oil) for schedule in schedules])]

@@ -18,12 +18,14 @@ from fieldplan.wells.model import RateModel, Weights
 from fieldplan.wells.planner import Planner
 from fieldplan.wells.priced import plan_alone
 from fieldplan.wells.problem import Goal
-from fieldplan.wells.schedule import TIE, Schedule, best_index, best_schedule
+from fieldplan.wells.schedule import TIE, RateSchedule, best_index, best_schedule
 
+# Up to this many choices are all valued, which takes no more solves than the search may.
 MOST_ENUMERATED = 35
+# Each round of the search values one more choice in every scenario.
 _MOST_ROUNDS = 40
 # The wells' values are approximate, so a choice estimated this little short of the best is still tried.
-_DOUBT = 1e-4
+_ESTIMATE_MARGIN = 1e-4
 
 Probabilities = Mapping[int, float]
 """Probabilities above 0, by index of scenario."""
@@ -39,11 +41,11 @@ class Selector:
         self._fields, self._costs, self._count = fields, costs, count
         self._goal, self._planner = goal, planner
         self._weights = Weights.of(goal, fields[-1])
-        self._schedules: list[dict[Choice, Schedule]] = [{} for _ in fields]
+        self._schedules: list[dict[Choice, RateSchedule]] = [{} for _ in fields]
         self._searched_again: set[tuple[int, Choice]] = set()
         self._cuts: list[BendersCut] = []
 
-    def schedule(self, scenario: int, choice: Choice) -> Schedule:
+    def schedule(self, scenario: int, choice: Choice) -> RateSchedule:
         """The best rates known for these wells in this scenario."""
         known = self._schedules[scenario]
         if choice not in known:
@@ -113,7 +115,7 @@ class Selector:
             best = self._weights.score(*self.expected(self.best_tried(probabilities), probabilities))
             proposal = self._master(probabilities).propose(self.tried(probabilities))
             # Alike wells give endless ties, which are worth only a few rounds.
-            margin = -_DOUBT if done < _MOST_ROUNDS // 4 else TIE
+            margin = -_ESTIMATE_MARGIN if done < _MOST_ROUNDS // 4 else TIE
             if proposal is None or proposal[1] <= best + margin * abs(best):
                 return
             self.expected(proposal[0], probabilities)

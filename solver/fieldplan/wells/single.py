@@ -17,7 +17,14 @@ BEST = {Goal.NPV: "Best NPV", Goal.OIL: "Most oil"}
 def plan_rates(
     problem: WellsProblem, goal: Goal = Goal.NPV, *, seed: int = 1, progress: Progress | None = None
 ) -> WellsResult:
-    """The best of several local optima, with a bound on how much better any plan could be."""
+    """The best of several local optima, with a bound on how much better any plan could be.
+
+    Args:
+        problem: The wells, the plant and the prices.
+        goal: What to maximise: NPV ($) or total oil (stb).
+        seed: Starts the random numbers from which the search draws its further starts.
+        progress: For reports, a cancel and a time limit.
+    """
     goal = Goal(goal)
     fits = fit_field(problem)
     field = RateModel.of(problem, fits)

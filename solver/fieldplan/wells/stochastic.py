@@ -25,7 +25,10 @@ from fieldplan.wells.single import within_bound
 
 @dataclass(frozen=True)
 class Outcome:
-    """A choice of wells with its NPV ($, after their cost) and oil (stb), in one scenario or on average."""
+    """A choice of ``wells``, by name, with its ``npv`` ($, after their cost) and ``oil`` (stb).
+
+    These are of one scenario, or averages over all.
+    """
 
     wells: tuple[str, ...]
     npv: float
@@ -60,7 +63,16 @@ def select_wells(
     seed: int = 1,
     progress: Progress | None = None,
 ) -> StochasticResult:
-    """Choose exactly ``count`` wells, paying their cost at once, for the best expected value of the goal."""
+    """Choose wells, paying their cost at once, for the best expected value of the goal.
+
+    Args:
+        problem: The candidate wells, the plant and the prices.
+        scenarios: (scenarios,), with probabilities that sum to 1. The rates adapt to each.
+        count: Exactly how many wells to choose.
+        goal: What to maximise: NPV ($) or total oil (stb).
+        seed: Starts the random numbers from which the search draws its further starts.
+        progress: For reports, a cancel and a time limit.
+    """
     require_scenarios(tuple(scenarios))
     require_count("wells to select", count, len(problem.wells))
     require_count(

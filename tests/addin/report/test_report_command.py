@@ -120,7 +120,7 @@ def test_bad_requests_are_refused_and_write_nothing(results, tmp_path):
 
 
 def test_a_long_solve_is_kept_when_the_template_turns_out_faulty(book, tmp_path, monkeypatch):
-    monkeypatch.setattr(report_command, "SECONDS_WORTH_KEEPING", 0)
+    monkeypatch.setattr(report_command, "LONG_SOLVE_SECONDS", 0)
     assert (
         fieldplan("report", book, "--template", template(tmp_path / "t.xlsx", {"A1": "{{x}}"})).exit_code == 2
     )

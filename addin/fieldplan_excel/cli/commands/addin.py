@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from fieldplan.errors import InputError
+from fieldplan_excel.cli.output import say
 from fieldplan_excel.excel.install import registration
 from fieldplan_excel.excel.install.machine import ADDIN_NAME, Machine
 from fieldplan_excel.excel.xlam import build_addin
@@ -26,7 +27,7 @@ def build(output: Path) -> None:
     if output.suffix.lower() != ".xlam":
         raise InputError(f"{output}: the name of an add-in must end in .xlam.")
     save(output, build_addin())
-    click.echo(f"Saved {output}", err=True)
+    say(f"Saved {output}")
 
 
 @command.command()
@@ -34,10 +35,10 @@ def install() -> None:
     """Add the fieldplan tab to Excel, make it use this Python, and compile the simulator."""
     machine = Machine()
     registration.install(machine)
-    click.echo(f"Installed {machine.addin}\nCompiling the simulator, which takes a few minutes...", err=True)
+    say(f"Installed {machine.addin}\nCompiling the simulator, which takes a few minutes...")
     if not registration.compile_simulator(machine):
-        click.echo("It did not compile, so the first waterflood run will try again.", err=True)
-    click.echo("Restart Excel to see the fieldplan tab.", err=True)
+        say("It did not compile, so the first waterflood run will try again.")
+    say("Restart Excel to see the fieldplan tab.")
 
 
 @command.command()
@@ -48,8 +49,8 @@ def remove(if_mine: bool) -> None:
     """Take the fieldplan tab out of Excel. Workbooks and your own settings stay."""
     machine = Machine()
     if if_mine and registration.belongs_to_another(machine):
-        click.echo("The add-in uses another Python, so it stays.", err=True)
+        say("The add-in uses another Python, so it stays.")
     elif registration.remove(machine):
-        click.echo(f"Removed {machine.addin}", err=True)
+        say(f"Removed {machine.addin}")
     else:
-        click.echo("The add-in was not installed.", err=True)
+        say("The add-in was not installed.")

@@ -6,10 +6,11 @@ from pathlib import Path
 import click
 
 from fieldplan_excel.cli.commands.run import set_option
+from fieldplan_excel.cli.output import FILE, say
 
 
 @click.command("check")
-@click.argument("book", type=click.Path(path_type=Path, readable=False))
+@click.argument("book", type=FILE)
 @set_option
 def command(book: Path, overrides: Mapping[str, str]) -> None:
     """List every fault in the inputs of BOOK; solve nothing."""
@@ -17,7 +18,7 @@ def command(book: Path, overrides: Mapping[str, str]) -> None:
 
     prepared = prepare_file(book, overrides)
     for one in prepared.inputs.converter.conversions:
-        click.echo(f"{one.cell}: {one.name} is converted from {one.typed} to {one.used}.", err=True)
+        say(f"{one.cell}: {one.name} is converted from {one.typed} to {one.used}.")
     for warning in prepared.warnings:
-        click.echo(f"Warning: {warning}", err=True)
-    click.echo(f"{book.name}: no faults. It is ready to run as the {prepared.study.name} study.", err=True)
+        say(f"Warning: {warning}")
+    say(f"{book.name}: no faults. It is ready to run as the {prepared.study.name} study.")

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from fieldplan_excel.cli.output import say
+
 
 @click.command("demo")
 @click.argument("folder", default="fieldplan-demo", type=click.Path(path_type=Path, file_okay=False))
@@ -18,14 +20,14 @@ def command(folder: Path) -> None:
     diverted = False
     for name, study in all_studies().items():
         book = folder / f"{name}.xlsx"
-        terminal.say(f"\n{study.title}: {study.question}")
+        say(f"\n{study.title}: {study.question}")
         if book.exists():
-            terminal.say(f"{book} is there already, so it is solved as it stands.")
+            say(f"{book} is there already, so it is solved as it stands.")
         else:
             save(book, build_template(study))
         solved = terminal.solve_with_progress(pipeline.prepare_file(book))
-        terminal.say(f"Solved in {solved.seconds:.1f} s: {solved.outcome.status.value}.")
+        say(f"Solved in {solved.seconds:.1f} s: {solved.outcome.status.value}.")
         diverted |= terminal.write_results(solved, terminal.results_path(book)).diverted
-    terminal.say(f"\nThe workbooks and their results are in {folder.absolute()}")
+    say(f"\nThe workbooks and their results are in {folder.absolute()}")
     if diverted:
         raise click.exceptions.Exit(1)

@@ -14,7 +14,7 @@ _LEVEL_WIDTH, _TOPIC_WIDTH = 9, 13
 @click.option("--pause", is_flag=True, help="Wait for a key at the end, so that the window stays open.")
 @click.pass_context
 def command(context: click.Context, pause: bool) -> None:
-    """Check Python, the add-in and Excel's settings, and say how to mend each fault."""
+    """Check Python, the add-in and Excel's settings, and say how to fix each fault."""
     from fieldplan_excel.excel.install.doctor import examine
     from fieldplan_excel.excel.install.machine import Machine
 
@@ -27,7 +27,7 @@ def command(context: click.Context, pause: bool) -> None:
             click.echo(" " * (_LEVEL_WIDTH + _TOPIC_WIDTH) + finding.advice)
 
     if counts[Level.FAULT]:
-        click.echo("\nMend each line marked FAULT, from the top, and run the doctor again.")
+        click.echo("\nFix each line marked FAULT, from the top, and run the doctor again.")
     else:
         click.echo(
             "\nNo fault found." + (" See the warnings if something fails." if counts[Level.WARNING] else "")

@@ -5,11 +5,12 @@ from pathlib import Path
 import click
 
 from fieldplan import InputError
+from fieldplan_excel.cli.output import FILE, check_output, say
 
 
 @click.command("new")
 @click.argument("study")
-@click.argument("output", metavar="OUT.xlsx", type=click.Path(path_type=Path, readable=False))
+@click.argument("output", metavar="OUT.xlsx", type=FILE)
 @click.option(
     "--units",
     type=click.Choice(("field", "metric"), case_sensitive=False),
@@ -26,14 +27,11 @@ def command(study: str, output: Path, units: str | None) -> None:
     studies = all_studies()
     if fold_label(study) not in studies:
         raise InputError(f"{quoted(study)} is not a study. {suggestion(study, list(studies))}")
-    if output.suffix.lower() != ".xlsx":
-        raise InputError(f"{output} cannot hold a template: give a file name that ends in .xlsx.")
+    check_output(output, "a template", {})
     if output.exists():
         raise InputError(f"{output} already exists, and is left as it is. Give another name.")
     chosen = studies[fold_label(study)]
     save(output, build_template(chosen, system=units or ""))
     if units == "field" and UNITS not in chosen.settings:
-        click.echo(
-            "This example is metric. For barrels, state them in the headers, or set Oil unit.", err=True
-        )
-    click.echo(f'Saved {output}. Type in the yellow cells, then: fieldplan run "{output}"', err=True)
+        say("This example is metric. For barrels, state them in the headers, or set Oil unit.")
+    say(f'Saved {output}. Type in the yellow cells, then: fieldplan run "{output}"')

@@ -9,62 +9,53 @@ from typing import TYPE_CHECKING
 import click
 
 from fieldplan import InputError
+from fieldplan_excel.cli.output import FILE, check_output, say, say_saved
 
 if TYPE_CHECKING:
     from fieldplan_excel.results.saved import SavedRun
 
-SECONDS_WORTH_KEEPING = 10.0
+# A solve this long is saved if its report fails, so that the user need not wait for it again.
+LONG_SOLVE_SECONDS = 10.0
 
-_FILE = click.Path(path_type=Path, readable=False)
 _LONGEST_LISTED = 60
 
 
 @click.command("report")
-@click.argument("book", type=_FILE)
-@click.option("-o", "--output", type=_FILE, help="[default: BOOK report.xlsx]")
-@click.option("--template", type=_FILE, help="A workbook with placeholders. [default: the standard report]")
+@click.argument("book", type=FILE)
+@click.option("-o", "--output", type=FILE, help="[default: BOOK report.xlsx]")
+@click.option("--template", type=FILE, help="A workbook with placeholders. [default: the standard report]")
 @click.option("--plan", metavar="NAME", help="The plan to report. [default: the one in the drop-down]")
 @click.option("--list", "listing", is_flag=True, help="List the placeholders that BOOK can fill, and stop.")
 def command(book: Path, output: Path | None, template: Path | None, plan: str | None, listing: bool) -> None:
     """Fill a copy of a report template from the results in BOOK. An input workbook is solved first."""
-    from fieldplan_excel.cli.terminal import say
     from fieldplan_excel.files.saving import save_or_divert
     from fieldplan_excel.report import default_template
-    from fieldplan_excel.report.contents import Contents, find_plan
+    from fieldplan_excel.report.contents import ReportContents, find_plan
     from fieldplan_excel.report.fill import fill_report
     from fieldplan_excel.report.template import read_template
 
     template = template or default_template()
     output = output or book.with_name(f"{book.stem} report.xlsx")
     read_template(template)  # A bad file is refused before what may be a long solve.
-    _check_output(output, book, template)
+    check_output(output, "the report", {"workbook": book, "template": template})
     with _results_of(book) as run:
         index = run.plan if plan is None else find_plan(run.report, plan)
         if listing:
-            for placeholder, meaning in Contents(run.report, index).listing().items():
+            for placeholder, meaning in ReportContents(run.report, index).listing().items():
                 first_line = meaning.partition("\n")[0]
                 click.echo(f"{placeholder:45} {first_line[:_LONGEST_LISTED]}".rstrip())
             return
         filled = fill_report(run.report, index, template)
     for warning in filled.warnings:
         say(f"Warning: {warning}")
-    place, reason = save_or_divert(output, lambda _: filled.content)
-    say(f"{reason} Nothing is lost: it is saved as {place}" if reason else f"Saved {place}")
+    place, reason = save_or_divert(output, filled.content)
+    say_saved(place, reason)
     if reason:
         raise click.exceptions.Exit(1)
 
 
-def _check_output(output: Path, book: Path, template: Path) -> None:
-    if output.suffix.lower() != ".xlsx":
-        raise InputError(f"{output} cannot hold the report: give a file name that ends in .xlsx.")
-    for source, role in ((book, "workbook"), (template, "template")):
-        if output.exists() and source.exists() and output.samefile(source):
-            raise InputError(f"{output} is the {role}, which is never written to. Give another name.")
-
-
 def _saved_run(book: Path) -> "SavedRun | None":
     """The run of a results file, or else the latest that the ribbon brought into the workbook."""
-    from fieldplan_excel.cli.terminal import say
     from fieldplan_excel.excel.ribbon.run_sheets import prefix_of
     from fieldplan_excel.inputs.file import read_file
     from fieldplan_excel.results.saved import SAVED_SHEET, load_saved_file
@@ -90,12 +81,12 @@ def _results_of(book: Path) -> Iterator["SavedRun"]:
         yield saved
         return
     prepared = pipeline.prepare_file(book)
-    terminal.say(f"{book.name} holds no results, so it is solved first.")
+    say(f"{book.name} holds no results, so it is solved first.")
     solved = terminal.solve_with_progress(prepared)
     report = finished_report(solved)
     try:
         yield SavedRun(report, report.selected)
     except InputError:
-        if solved.seconds >= SECONDS_WORTH_KEEPING:
+        if solved.seconds >= LONG_SOLVE_SECONDS:
             terminal.write_results(solved, free_path(terminal.results_path(book)))
         raise

@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from fieldplan import InfeasibleError, InputError, Status, StoppedError
+from fieldplan import InfeasibleError, Status, StoppedError
+from fieldplan_excel.cli.output import FILE, check_output, say
 
 
 def _overrides(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -29,10 +30,8 @@ set_option = click.option(
 
 
 @click.command("run")
-@click.argument("book", type=click.Path(path_type=Path, readable=False))
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path, readable=False), help="[default: BOOK results.xlsx]"
-)
+@click.argument("book", type=FILE)
+@click.option("-o", "--output", type=FILE, help="[default: BOOK results.xlsx]")
 @set_option
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON on standard output.")
 @click.option("--workers", type=click.IntRange(1, 512), help="Processes for ensembles. [default: one a core]")
@@ -51,10 +50,7 @@ def command(
 
     prepared = pipeline.prepare_file(book, overrides)
     output = output or terminal.results_path(book)
-    if output.suffix.lower() != ".xlsx":
-        raise InputError(f"{output} cannot hold the results: give a file name that ends in .xlsx.")
-    if output.exists() and output.samefile(book):
-        raise InputError(f"{output} is the input workbook, which is never written to. Give another name.")
+    check_output(output, "the results", {"input workbook": book})
 
     started = time.perf_counter()
     try:
@@ -63,7 +59,7 @@ def command(
         if as_json:
             _print_json(_without_plan(prepared.study.name, error, time.perf_counter() - started))
         raise
-    terminal.say(f"{prepared.study.title}: {solved.outcome.status.value}, in {solved.seconds:.1f} s.")
+    say(f"{prepared.study.title}: {solved.outcome.status.value}, in {solved.seconds:.1f} s.")
     paths: list[Path] = []
     try:
         written = terminal.write_results(solved, output)

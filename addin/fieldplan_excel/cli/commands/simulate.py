@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import click
 
 from fieldplan import Progress, Status
+from fieldplan_excel.cli.output import FILE, say
 
 if TYPE_CHECKING:
     from fieldplan.reservoir import Production, Units
 
 _TOTALS = ("oil_produced", "water_produced", "water_injected")
-_file = click.Path(path_type=Path, readable=False)
 
 
 @click.command("simulate")
-@click.argument("deck", type=_file)
+@click.argument("deck", type=FILE)
 @click.option(
     "--engine",
     type=click.Choice(["builtin", "external"], case_sensitive=False),
@@ -25,7 +25,7 @@ _file = click.Path(path_type=Path, readable=False)
     show_default=True,
     help="The external engine is the simulator in your configuration, OPM Flow by default.",
 )
-@click.option("--realization", type=_file, help="A file of grid arrays that replace the deck's.")
+@click.option("--realization", type=FILE, help="A file of grid arrays that replace the deck's.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON on standard output.")
 def command(deck: Path, engine: str, realization: Path | None, as_json: bool) -> None:
     """Simulate an Eclipse-format DECK, and print its field totals at each report step, in its own units."""
@@ -35,8 +35,8 @@ def command(deck: Path, engine: str, realization: Path | None, as_json: bool) ->
     with terminal.progress_display() as show:
         production, units, seconds, scheme = simulate(deck, realization, Progress(show))
     for warning in production.warnings:
-        terminal.say(f"Warning: {warning}")
-    terminal.say(
+        say(f"Warning: {warning}")
+    say(
         f"Simulated {production.days[-1]:,.0f} days in {seconds:.2f} s{f', on the {scheme} scheme' if scheme else ''}."
     )
     days = production.days.tolist()

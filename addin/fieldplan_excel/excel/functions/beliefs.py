@@ -7,6 +7,7 @@ from fieldplan_excel.excel.functions.given import Given, cell_by_cell
 from fieldplan_excel.inputs.kinds import as_text
 from fieldplan_excel.inputs.names import fold
 
+# Excel waits while a function calculates, so sizes are limited.
 _MOST_POINTS = 1_000
 
 _BELIEF = "A belief from 0 to 1, or a range of them. For the value assured with 90% confidence, give 0.1."

@@ -12,8 +12,10 @@ from fieldplan_excel.excel.functions.declare import Result, worksheet_function
 from fieldplan_excel.excel.functions.given import Given
 from fieldplan_excel.inputs.names import fold
 
+# Excel waits while a function calculates, so sizes are limited.
 _MOST_CRITERIA = 30
 _MOST_PLANS = 5_000
+# Far beyond any judgement, and far below the serial number of a date that Excel made of 1/3.
 _LARGEST_RATIO = 1_000
 _RECIPROCAL_TOLERANCE = 0.05
 """0.33 opposite 3, and 0.14 opposite 7, are the same judgement."""

@@ -26,7 +26,8 @@ _BRIDGES = {
     "win32": {"pywin32": "import pythoncom, win32com.client"},
     "darwin": {"appscript": "import appscript"},
 }
-_PATIENCE_SECONDS = 300
+# A first import can take minutes while a virus scanner reads every library.
+_TIMEOUT_SECONDS = 300
 _REPAIR = "Run the set-up program again, or `pip install --force-reinstall` fieldplan into this Python."
 
 
@@ -63,7 +64,7 @@ def _failure(interpreter: Path, code: str) -> str | None:
     with tempfile.TemporaryFile() as log:
         try:
             status = subprocess.call(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=_PATIENCE_SECONDS
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=_TIMEOUT_SECONDS
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             return str(error)

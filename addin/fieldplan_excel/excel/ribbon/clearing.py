@@ -24,13 +24,13 @@ def clear(request: Request) -> None:
     names = {name.name: name.refers_to for name in book.names}
     formulas, unread = _formulas(book)
     in_use = _in_use(formulas, names, candidates)
-    doomed = [name for name in candidates if name not in in_use]
+    unused = [name for name in candidates if name not in in_use]
     runs = ("Run " if len(old) == 1 else "Runs ") + ", ".join(str(number) for number, _ in old)
     kept = f"\n\nYour formulas or names use these, so they stay: {', '.join(in_use):.300}." if in_use else ""
     if unread:
         kept += f"\n\nThese are too large to search for formulas that use old runs: {', '.join(unread):.150}."
     if request.subject == "confirmed":
-        _delete(book, names, doomed)
+        _delete(book, names, unused)
         request.reply.note(f"Cleared {runs}.")
     else:
         request.reply.ask(
@@ -68,14 +68,14 @@ def _formulas(book: Any) -> tuple[list[str], list[str]]:
     return formulas, unread
 
 
-def _delete(book: Any, names: dict[str, str], doomed: list[str]) -> None:
+def _delete(book: Any, names: dict[str, str], unused: list[str]) -> None:
     stale = [
         name
         for name, formula in names.items()
-        if name.startswith(_OURS) and any(f"'{sheet}'!" in formula for sheet in doomed)
+        if name.startswith(_OURS) and any(f"'{sheet}'!" in formula for sheet in unused)
     ]
     with book.app.properties(screen_updating=False, display_alerts=False):
-        for sheet in doomed:
+        for sheet in unused:
             try:
                 book.sheets[sheet].delete()
             except Exception as error:

@@ -41,12 +41,14 @@ def bring(request: Request) -> None:
         _offer_another(request)
 
 
-def salvage(request: Request) -> None:
+def open_separately(request: Request) -> None:
     """Open a result as a workbook of its own."""
     run = find_run(request.home, request.subject)
     request.reply.open(run.results)
     if run.ending:
-        _leave_files(request, run.ending, request.output_path(run.job.book_name, f" Run {run.job.number}"))
+        _leave_files(
+            request, run.ending, request.output_path(run.origin.book_name, f" Run {run.origin.number}")
+        )
     run.mark("settled")
 
 
@@ -54,7 +56,7 @@ def recover(request: Request) -> None:
     """At start-up: tell the user, once, of each run that an Excel now closed left behind."""
     news = []
     for run in all_runs(request.home):
-        if not (run.marked("settled") or run.marked("announced") or run.job.excel.alive):
+        if not (run.marked("settled") or run.marked("announced") or run.origin.excel.alive):
             state = "is still going" if run.running else "has finished" if _has_result(run) else ""
             news.append(f"{run.title} {state}. {_how_to_fetch(run)}" if state else _why_no_result(run))
             run.mark("announced" if state else "settled")
@@ -88,7 +90,7 @@ def _bring_in(request: Request, run: RunFolder, ending: Ending) -> bool:
             f"{run.title} has finished, but Excel would not add its sheets. The workbook's structure may be "
             "protected (Review, Protect Workbook), it may be an old .xls file, or a cell was being edited. "
             "The result is kept: put that right and press Bring in.\n\nOpen it as a separate workbook instead?",
-            f"salvage:{run.id}",
+            f"open_separately:{run.id}",
         )
         return False
     news = f"Run {number} is in {request.book_name}."
@@ -108,8 +110,7 @@ def _bring_in(request: Request, run: RunFolder, ending: Ending) -> bool:
 
 def _leave_files(request: Request, ending: Ending, stem: Path) -> None:
     for end_of_name, text in ending.files.items():
-        content = text.encode()
-        path, _ = save_or_divert(free_path(stem.with_name(stem.name + end_of_name)), lambda _, c=content: c)  # type: ignore[misc]
+        path, _ = save_or_divert(free_path(stem.with_name(stem.name + end_of_name)), text.encode())
         request.reply.say(f"The run also wrote {path}.")
 
 
@@ -123,9 +124,9 @@ def _offer_another(request: Request) -> None:
     if going and (not results or results[-1].marked("settled")):
         request.reply.say(f"{nothing}{going[-1].title} is still going.")
     elif results:
-        when = time.strftime("%Y-%m-%d %H:%M", time.localtime(results[-1].job.started))
+        when = time.strftime("%Y-%m-%d %H:%M", time.localtime(results[-1].origin.started))
         question = f"{nothing}Open the result of {results[-1].title} ({when}) as a separate workbook?"
-        request.reply.ask(question, f"salvage:{results[-1].id}")
+        request.reply.ask(question, f"open_separately:{results[-1].id}")
     else:
         request.reply.say(nothing.strip() or "No result is waiting.")
 
@@ -143,7 +144,7 @@ def _has_result(run: RunFolder) -> bool:
 def _how_to_fetch(run: RunFolder) -> str:
     return (
         "Open the workbook and press Bring in."
-        if run.job.book_folder
+        if run.origin.book_folder
         else "Press Bring in to get its result."
     )
 

@@ -16,7 +16,7 @@ def deliver(book: Any, run: RunFolder, ending: Ending) -> tuple[int, list[str]]:
     app = book.app
     # The workbook may have gained or lost runs since this one started.
     number = next_number(book)
-    old, new = prefix_of(run.job.number), prefix_of(number)
+    old, new = prefix_of(run.origin.number), prefix_of(number)
     names = [new + name.removeprefix(old) for name in ending.sheets]
     front = name_of_front(app)
     with app.properties(screen_updating=False, display_alerts=False, enable_events=False):

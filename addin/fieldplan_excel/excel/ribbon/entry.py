@@ -27,7 +27,7 @@ ACTIONS = {
     "kill": "running:kill",
     "collect": "collecting:collect",
     "bring": "collecting:bring",
-    "salvage": "collecting:salvage",
+    "open_separately": "collecting:open_separately",
     "recover": "collecting:recover",
     "clear": "clearing:clear",
     "report": "reporting:report",

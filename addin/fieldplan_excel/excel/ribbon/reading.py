@@ -28,6 +28,7 @@ from fieldplan_excel.inputs.faults import BookError, Fault, Place
 MAX_USED_CELLS = 5_000_000
 """The most cells, filled or not, between an input sheet's first and last used cell, unless it may hold more."""
 
+# Each call to Excel is slow, but one for a whole large sheet can run out of memory.
 _CELLS_A_READ = 100_000
 _MOST_QUESTIONS = 4_000
 """About one property of a sheet's rows or columns. Each is a call into Excel, of about a millisecond."""

@@ -12,7 +12,7 @@ from fieldplan_excel.excel.ribbon.run_sheets import prefix_of, runs_in
 from fieldplan_excel.files.saving import free_path, save_or_divert
 from fieldplan_excel.inputs.cells import Cell
 from fieldplan_excel.report import default_template
-from fieldplan_excel.report.contents import Contents
+from fieldplan_excel.report.contents import ReportContents
 from fieldplan_excel.report.fill import fill_report
 from fieldplan_excel.results.page import DROP_DOWN
 from fieldplan_excel.results.saved import SAVED_SHEET, SavedRun, load_saved
@@ -24,7 +24,7 @@ def report(request: Request) -> None:
     app, template = request.book.app, Path(request.subject) if request.subject else default_template()
     filled = fill_report(saved.report, saved.plan, template)
     wanted = free_path(request.output_path(request.book_name, " report.xlsx"))
-    out, reason = save_or_divert(wanted, lambda _: filled.content)
+    out, reason = save_or_divert(wanted, filled.content)
     news = f"The report is saved as {out}."
     try:
         app.books.open(str(out), update_links=False)
@@ -51,7 +51,9 @@ def open_template(request: Request) -> None:
 
 def list_placeholders(request: Request) -> None:
     saved = _saved_run(request.book)
-    request.show("Placeholders.xlsx", placeholder_workbook(Contents(saved.report, saved.plan).listing()))
+    request.show(
+        "Placeholders.xlsx", placeholder_workbook(ReportContents(saved.report, saved.plan).listing())
+    )
 
 
 def _saved_run(book: Any) -> SavedRun:

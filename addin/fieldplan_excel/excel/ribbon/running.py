@@ -26,10 +26,10 @@ def run(request: Request) -> None:
     if read is None:
         return
     book = request.book
-    job = RunOrigin(
+    origin = RunOrigin(
         request.book_name, request.book_folder, next_number(book), time.time(), ProcessId.of(book.app.pid)
     )
-    started = RunFolder.create(request.home, job, read[0].to_json())
+    started = RunFolder.create(request.home, origin, read[0].to_json())
     try:
         started.record_worker(spawn(WORKER, str(started.path), request.home, started.log))
     except OSError as error:
@@ -54,11 +54,11 @@ def cancel(request: Request) -> None:
 
 def kill(request: Request) -> None:
     """End a worker that does not answer Cancel."""
-    doomed = find_run(request.home, request.subject)
-    if doomed.running and doomed.worker:
-        doomed.worker.kill()
-        if doomed.ending is None:
-            doomed.end(Ending(failure="It was ended at your request."))
+    hung = find_run(request.home, request.subject)
+    if hung.running and hung.worker:
+        hung.worker.kill()
+        if hung.ending is None:
+            hung.end(Ending(failure="It was ended at your request."))
 
 
 def _stop(request: Request, going: RunFolder) -> None:

@@ -31,8 +31,10 @@ from fieldplan_excel.files.saving import read_if_there, write_whole
 
 ENDED = "ended"
 _DAY = 86_400
+# A result that the user has had is kept in case the workbook was not saved; one not yet seen is kept far longer.
 _DAYS_KEPT_SETTLED = 7
 _DAYS_KEPT_WAITING = 90
+# For this long, a run whose worker is not yet recorded counts as starting, not as dead.
 _SECONDS_TO_START = 30
 
 
@@ -69,11 +71,11 @@ class RunFolder:
     path: Path
 
     @classmethod
-    def create(cls, home: Path, job: RunOrigin, book_json: str) -> "RunFolder":
+    def create(cls, home: Path, origin: RunOrigin, book_json: str) -> "RunFolder":
         run = cls(home / "runs" / uuid.uuid4().hex[:12])
         write_whole(run.path / "book.json", book_json)
-        run.show("0", f"Run {job.number}: starting")
-        write_whole(run.path / "job.json", json.dumps(asdict(job)))
+        run.show("0", f"Run {origin.number}: starting")
+        write_whole(run.path / "job.json", json.dumps(asdict(origin)))
         return run
 
     @property
@@ -82,7 +84,7 @@ class RunFolder:
 
     @property
     def title(self) -> str:
-        return f"Run {self.job.number} of {self.job.book_name}"
+        return f"Run {self.origin.number} of {self.origin.book_name}"
 
     @property
     def results(self) -> Path:
@@ -94,7 +96,7 @@ class RunFolder:
         return self.path / "worker.log"
 
     @cached_property
-    def job(self) -> RunOrigin:
+    def origin(self) -> RunOrigin:
         data = json.loads(read_if_there(self.path / "job.json") or "{}")
         return RunOrigin(**{**data, "excel": ProcessId(**data["excel"])})
 
@@ -116,7 +118,7 @@ class RunFolder:
     def running(self) -> bool:
         """Once this is false, ``ending`` is final: None then means that the worker died."""
         worker = self.worker
-        alive = worker.alive if worker else time.time() - self.job.started < _SECONDS_TO_START
+        alive = worker.alive if worker else time.time() - self.origin.started < _SECONDS_TO_START
         return alive and self.ending is None
 
     def record_worker(self, worker: ProcessId) -> None:
@@ -129,7 +131,7 @@ class RunFolder:
 
     def end(self, ending: Ending) -> None:
         write_whole(self.path / "ending.json", json.dumps(asdict(ending)))
-        self.show(ENDED, f"Run {self.job.number}: finished")
+        self.show(ENDED, f"Run {self.origin.number}: finished")
 
     def mark(self, flag: str) -> None:
         (self.path / flag).touch()
@@ -139,13 +141,13 @@ class RunFolder:
 
     def started_by(self, book_name: str, book_folder: str) -> bool:
         """Whether this saved workbook started the run. Unsaved ones share names such as Book1."""
-        ours, theirs = (self.job.book_folder, self.job.book_name), (book_folder, book_name)
+        ours, theirs = (self.origin.book_folder, self.origin.book_name), (book_folder, book_name)
         return bool(book_folder) and list(map(os.path.normcase, ours)) == list(map(os.path.normcase, theirs))
 
     def moved_to(self, book_name: str, book_folder: str) -> "RunFolder":
         """Record the name under which the user has since saved the workbook."""
-        job = {**asdict(self.job), "book_name": book_name, "book_folder": book_folder}
-        write_whole(self.path / "job.json", json.dumps(job))
+        origin = {**asdict(self.origin), "book_name": book_name, "book_folder": book_folder}
+        write_whole(self.path / "job.json", json.dumps(origin))
         return RunFolder(self.path)
 
 
@@ -155,7 +157,7 @@ def all_runs(home: Path) -> list[RunFolder]:
     for path in (home / "runs").glob("*/job.json"):
         with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
             run = RunFolder(path.parent)
-            runs.append((run.job.started, run.id, run, run.ending, run.worker))
+            runs.append((run.origin.started, run.id, run, run.ending, run.worker))
     return [entry[2] for entry in sorted(runs)]
 
 

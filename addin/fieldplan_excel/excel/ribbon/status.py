@@ -38,12 +38,12 @@ class Heartbeat:
         return self._cancelled
 
     def _beat(self) -> None:
-        job = self._run.job
+        origin = self._run.origin
         for beat in count(1):
             self._cancelled = self._run.marked("cancel")
             update, when = self._latest
             words = "stopping" if self._cancelled else describe(update, time.monotonic() - when)
-            self._run.show(str(beat), f"Run {job.number} of {job.book_name[:40]}: {words}")
+            self._run.show(str(beat), f"Run {origin.number} of {origin.book_name[:40]}: {words}")
             if self._over.wait(_SECONDS_A_BEAT):
                 return
 

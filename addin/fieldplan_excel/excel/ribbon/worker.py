@@ -47,7 +47,7 @@ def _solve(run: RunFolder, heartbeat: Heartbeat) -> Ending:
     cluster = setting("CLUSTER") or None
     solved = pipeline.solve(pipeline.prepare(book), heartbeat.update, heartbeat.cancelled, workers, cluster)
     heartbeat.update(Update(1.0, "Writing the results", None))
-    rendered = workbook.render_results(solved, prefix=prefix_of(run.job.number))
+    rendered = workbook.render_results(solved, prefix=prefix_of(run.origin.number))
     write_whole(run.results, rendered.content)
     return Ending(
         stopped=solved.outcome.status is Status.STOPPED,

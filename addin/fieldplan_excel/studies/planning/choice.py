@@ -16,6 +16,7 @@ from fieldplan_excel.studies.planning.front import Front, Measure
 from fieldplan_excel.studies.planning.preferences import FROM_FRONT, Preferences
 from fieldplan_excel.studies.planning.ranked import Ranked, flattened, rank, why_it_wins
 
+# Few enough plans for an engineer to score by hand.
 SHORTLIST_SIZE = 10
 
 

@@ -23,7 +23,7 @@ from fieldplan_excel.results.model import (
 from fieldplan_excel.studies.planning import Measure, checks_table
 from fieldplan_excel.studies.study import Outcome
 from fieldplan_excel.studies.wells.pages import verdict
-from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.details import PlanDetails
 from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, measures
 from fieldplan_excel.studies.wells.pages.fits import fits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
@@ -59,7 +59,7 @@ def summary_page(
 def outcome_without_front(
     request: WellsRequest,
     result: WellsResult,
-    details: Details,
+    details: PlanDetails,
     pages: Sequence[Page],
     data: Mapping[str, Any],
     recommendation: str = "",

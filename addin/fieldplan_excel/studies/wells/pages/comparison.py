@@ -25,7 +25,7 @@ from fieldplan_excel.results.model import (
 from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.common import outcome_without_front, summary_page
-from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.details import PlanDetails
 from fieldplan_excel.studies.wells.pages.figures import GOAL_NAME, amount, goal_unit
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
@@ -36,7 +36,7 @@ _LOSS_SHARE = "0.00%"
 def solve_myopic(request: WellsRequest, run: Run) -> Outcome:
     """The myopic plan beside the all-years plan."""
     result = plan_myopic(request.problem, request.goal, seed=request.seed, progress=run.progress)
-    details = Details(request, result.plans)
+    details = PlanDetails(request, result.plans)
     case = result.cases[0]
     lead: list[Block] = [_figures(request, case), _finding(request, case)]
     rest: list[Block] = [_lead_chart(request, case), for_plan(details.wells_table("The myopic plan"), 0)]
@@ -67,13 +67,13 @@ def solve_cases(request: WellsRequest, run: Run) -> Outcome:
         [case.name for case in cases],
     )
     title = "Well rates: what short-sighted planning loses"
-    return _outcome(request, result, Details(request, result.plans), title, lead, [chart])
+    return _outcome(request, result, PlanDetails(request, result.plans), title, lead, [chart])
 
 
 def _outcome(
     request: WellsRequest,
     result: ComparisonResult,
-    details: Details,
+    details: PlanDetails,
     title: str,
     lead: list[Block],
     rest: list[Block],

@@ -29,9 +29,10 @@ from fieldplan_excel.studies.wells.problem import WellsRequest
 
 T = TypeVar("T")
 
+# As many as stay legible on a chart, on the Summary, in a cell and across a page.
 _WELLS_ON_A_CHART = 8
 _WELLS_ON_SUMMARY = 10
-_MOST_RUNS = 3
+_MOST_YEAR_RANGES = 3
 _PAGE_LETTERS = 96
 _YEAR = Axis("Year", format="0")
 _LEGEND = (
@@ -41,7 +42,7 @@ _LEGEND = (
 )
 
 
-class Details:
+class PlanDetails:
     """Tables, charts and pages for a run's plans. ``wells`` are the indices of those to show."""
 
     def __init__(
@@ -82,7 +83,7 @@ class Details:
             body: list[list[Value]] = [
                 [
                     name,
-                    self._runs(oil[well] > 0),
+                    self._year_ranges(oil[well] > 0),
                     oil[well, 0],
                     plan.limits[well][0].value,
                     days * oil[well].sum(),
@@ -97,11 +98,11 @@ class Details:
             "wells", title, columns, self._each(rows), "Each well's rate by year is on the Plans sheet."
         )
 
-    def _runs(self, flows: Bools) -> str:
+    def _year_ranges(self, flows: Bools) -> str:
         """Years such as ``2027–2031, 2034``."""
         edges = np.flatnonzero(np.diff(flows, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
         runs = ["–".join(dict.fromkeys(str(self._years[year]) for year in run)) for run in edges]
-        if len(runs) > _MOST_RUNS:
+        if len(runs) > _MOST_YEAR_RANGES:
             return f"{flows.sum()} years, to {self._years[edges[-1, 1]]}"
         return ", ".join(runs) or "none"
 

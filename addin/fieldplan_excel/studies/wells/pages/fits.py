@@ -22,6 +22,7 @@ from fieldplan_excel.results.model import (
 from fieldplan_excel.studies.wells.pages.details import span_of
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
+# A chart's data stand on its sheet, and more of them would show no more.
 _WELLS_ON_A_CHART = 6
 _LINE_POINTS = 31
 _MOST_DOTS = 60

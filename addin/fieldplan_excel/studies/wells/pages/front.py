@@ -12,7 +12,7 @@ from fieldplan_excel.studies.planning import Front, Presentation, choose, planni
 from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.common import result_json, solver_warnings
-from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.details import PlanDetails
 from fieldplan_excel.studies.wells.pages.figures import GOAL_NAME, gap_to_bound, measures
 from fieldplan_excel.studies.wells.pages.fits import fits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
@@ -56,7 +56,7 @@ def _outcome(request: WellsRequest, result: WellsResult, title: str, proven: str
     npv, oil, *others = measures(request.problem, plans, request.units)
     front = Front(oil, npv, others, labels=[plan.name for plan in plans])
     utopia = Series("Utopia point", [npv.array.max()], [oil.array.max()], "points", colour="red")
-    details = Details(request, plans)
+    details = PlanDetails(request, plans)
     shown = Presentation(
         title,
         result.status,

@@ -8,6 +8,7 @@ from fieldplan_excel.results.model import ByPlan, Column, Grid, Page, Table, Val
 from fieldplan_excel.studies.wells.pages.figures import capacity_step, goal_unit, goals_of
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
+# Beyond this many wells, or letters, a cell gives their count.
 _WELLS_NAMED = 5
 _LONGEST_LIST = 60
 _WELL_LIMITS = (Limit.MAX_RATE, Limit.MAX_LIQUID, Limit.INFLOW, Limit.MIN_RATE, Limit.DEPLETED)

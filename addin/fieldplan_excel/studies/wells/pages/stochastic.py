@@ -25,7 +25,7 @@ from fieldplan_excel.results.model import (
 from fieldplan_excel.studies.study import Outcome, Run
 from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.common import outcome_without_front, summary_page
-from fieldplan_excel.studies.wells.pages.details import Details
+from fieldplan_excel.studies.wells.pages.details import PlanDetails
 from fieldplan_excel.studies.wells.pages.figures import (
     GOAL_NAME,
     amount,
@@ -36,6 +36,7 @@ from fieldplan_excel.studies.wells.pages.figures import (
 from fieldplan_excel.studies.wells.pages.scenarios import choices_table, scenario_chart, scenario_table
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
+# The Summary must fit one page.
 _SCENARIOS_ON_SUMMARY = 12
 _WELLS_NAMED = 12
 
@@ -50,7 +51,9 @@ def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
         seed=request.seed,
         progress=run.progress,
     )
-    details = Details(request, result.plans, [request.well_names.index(name) for name in result.chosen.wells])
+    details = PlanDetails(
+        request, result.plans, [request.well_names.index(name) for name in result.chosen.wells]
+    )
     wells = listed(result.chosen.wells, most=_WELLS_NAMED)
     chart = scenario_chart(request, result)
     picture = chart if len(request.scenarios) <= _SCENARIOS_ON_SUMMARY else details.rates_chart()

@@ -13,8 +13,10 @@ from fieldplan_excel.results.formats import brief
 from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
+# Beyond this many wells, or letters, a sentence gives their count.
 _NAMED = 4
 _LONGEST_LIST = 40
+# A round figure for the sentence on risk, which states it. It has no part in the plan.
 _PRICE_FALL = 0.2
 _HELD_BACK = (Limit.SEPARATOR, Limit.WATER, Limit.GAS, Limit.CHOKED, Limit.MIN_RATE)
 
