@@ -53,7 +53,7 @@ def _wide_open(year: RateModel, is_open: Bools) -> Floats:
             possible = middle <= unlimited.oil_rate_limit(*year.state(produced + year.days * middle))
             low, high = np.where(possible, middle, low), np.where(possible, high, middle)
         rates = wide_open = np.where(high >= year.max_rate, year.max_rate, low)
-        # Choking leaves the wells drier, which makes room. After an odd number of passes they fit.
+        # Choking lowers the water cuts, which makes room. After an odd number of passes they fit.
         for _ in range(5):
             _, wor, gor = year.state(produced + year.days * rates)
             use = (wide_open * np.array([1 + wor, wor, gor])).sum(axis=(1, 2)) / year.capacities

@@ -16,7 +16,7 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.errors import StoppedError
 from fieldplan.progress import Progress
 from fieldplan.wells.model import RateModel, Weights
-from fieldplan.wells.priced import DepletionGrid, flat_out, move_starts, plan_alone
+from fieldplan.wells.priced import DepletionGrid, move_starts, plan_alone, wide_open_step
 from fieldplan.wells.schedule import RateSchedule
 
 # Moves weighed in all, which is a few seconds' work, and the least and most for one well and step.
@@ -101,7 +101,7 @@ def _well_bound(
         raise StoppedError("The run was stopped before it had a bound.")
     if not well.may_flow.any():
         return 0.0
-    reach = max(int(np.sqrt(np.clip(moves, _COARSE_MOVES, _FINE_MOVES) / flat_out(well)[1])), 4)
+    reach = max(int(np.sqrt(np.clip(moves, _COARSE_MOVES, _FINE_MOVES) / wide_open_step(well)[1])), 4)
     nodes = _relaxed_nodes(well, reach)
     # A node stands for the cells on both sides of it.
     rate, wor, least_gor, most_gor = (np.pad(cells, 1, "edge") for cells in _best_case(well, nodes))

@@ -119,7 +119,7 @@ class _FrontSearch:
                 )
                 continue
             # Where the front has a gap, several floors lead to one plan.
-            if not self._twins(previous):
+            if not self._is_dominated(previous):
                 self.found.append(previous)
 
     def _compromise(self, best_npv: RateSchedule, most_oil: RateSchedule, norm: float) -> None:
@@ -136,10 +136,10 @@ class _FrontSearch:
                 "The solve for the ideal compromise failed: the nearest point stands in for it."
             )
             return
-        if not self._twins(compromise):
+        if not self._is_dominated(compromise):
             self.found.append(compromise)
 
-    def _twins(self, schedule: RateSchedule) -> bool:
+    def _is_dominated(self, schedule: RateSchedule) -> bool:
         return any(
             _ties_or_beats(other.oil, schedule.oil) and _ties_or_beats(other.npv, schedule.npv)
             for other in self.found

@@ -26,7 +26,9 @@ MOST_BRANCHED = 24
 # With more decisions, up to this many losing well-years are tried shut instead.
 _MOST_SHUT_INS = 6
 # A well counts as shut below this share of open, and as open within it of 1.
-_WHOLE = 1e-5
+_INTEGRALITY = 1e-5
+# Open years that give less than this share of a floor on oil are not tried: they are slow to prove infeasible.
+_NEAR_FLOOR = 0.995
 
 
 class OpenYearsSearch:
@@ -52,8 +54,7 @@ class OpenYearsSearch:
         *earlier, last = replanned(field, self._weights, relaxed, self._oil_floor, self._programs.progress)
         self._try(last)
         for rates in earlier if thorough else ():
-            # Open years that fall well short of a floor are slow to prove infeasible.
-            if field.days * rates.sum() >= 0.995 * (self._oil_floor or 0):
+            if field.days * rates.sum() >= _NEAR_FLOOR * (self._oil_floor or 0):
                 self._try(rates)
         if self._goal == Goal.OIL or not self.found:
             self._try(relaxed.oil_rates)
@@ -65,7 +66,7 @@ class OpenYearsSearch:
         if field.on_off.sum() <= MOST_BRANCHED:
             self._branch_and_bound(relaxed, most_solves)
         elif thorough and self.found:
-            self._shut_losers()
+            self._try_shut_ins()
 
     def _solve(self, years: OpenYears, start: Floats) -> RateSchedule:
         return self._programs.solve(self._field, self._goal, years, start, self._oil_floor)
@@ -100,17 +101,17 @@ class OpenYearsSearch:
                         self.found.append(schedule)
             nodes += sorted(children, key=lambda node: score(node[1]))
 
-    def _shut_losers(self) -> None:
+    def _try_shut_ins(self) -> None:
         best = self.best
-        trials = self._without_a_loser(best)
+        trials = self._shut_in_trials(best)
         for _ in range(_MOST_SHUT_INS):
             if (trial := next(trials, None)) is None:
                 return
             self._try(trial)
             if self.best is not best:
-                best, trials = self.best, self._without_a_loser(self.best)
+                best, trials = self.best, self._shut_in_trials(self.best)
 
-    def _without_a_loser(self, plan: RateSchedule) -> Iterator[Floats]:
+    def _shut_in_trials(self, plan: RateSchedule) -> Iterator[Floats]:
         """The plan's rates with one well shut for one year in which it loses at the shadow prices, worst first."""
         field, rates = self._field, plan.oil_rates
         oil = field.days * field.by_year(rates)
@@ -121,15 +122,15 @@ class OpenYearsSearch:
         spare = field.days * field.by_year(wide_open) * plan.open_share - oil
         # The others must be able to make up the oil that a floor needs.
         replaceable = plan.oil - oil + spare.sum() - spare >= (self._oil_floor or 0)
-        losers = field.on_off & (oil > 0) & (gain < 0) & replaceable
-        for index in np.argsort(np.where(losers, gain, 0), axis=None)[: losers.sum()]:
+        losing = field.on_off & (oil > 0) & (gain < 0) & replaceable
+        for index in np.argsort(np.where(losing, gain, 0), axis=None)[: losing.sum()]:
             yield rates * field.by_step(np.arange(oil.size).reshape(oil.shape) != index)
 
 
 def _feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
     """The years in which these rates flow, less any that break a limit even with all wells at their min rates."""
     mean_rates = field.by_year(oil_rates) / field.steps_per_year
-    is_open = field.on_off & (mean_rates > _WHOLE * field.peak_rate)
+    is_open = field.on_off & (mean_rates > _INTEGRALITY * field.peak_rate)
     produced = field.produced
     for year in range(is_open.shape[1] if field.min_rate.any() else 0):
         least = field.min_rate * np.ones(field.steps_per_year)
@@ -149,12 +150,12 @@ def _feasible_years(field: RateModel, oil_rates: Floats) -> OpenYears:
 
 
 def _branches(field: RateModel, years: OpenYears, relaxed: RateSchedule) -> list[OpenYears]:
-    """The most doubtful well and year, shut and open; or the one plan that a whole solution stands for."""
+    """The most fractional well and year, shut and open; or the one plan that an integral solution stands for."""
     share = relaxed.open_share
-    below_min = field.by_year(relaxed.oil_rates < field.min_rate * (1 - _WHOLE)) > 0
-    doubt = np.minimum(share, 1 - share) * (years.undecided & (below_min | (field.fixed_cost > 0)))
-    if doubt.max() < _WHOLE:
-        return [OpenYears.exactly(field, years.surely | (years.possibly & (share > _WHOLE)))]
+    below_min = field.by_year(relaxed.oil_rates < field.min_rate * (1 - _INTEGRALITY)) > 0
+    fractional = np.minimum(share, 1 - share) * (years.undecided & (below_min | (field.fixed_cost > 0)))
+    if fractional.max() < _INTEGRALITY:
+        return [OpenYears.exactly(field, years.surely | (years.possibly & (share > _INTEGRALITY)))]
     one: Bools = np.zeros(share.shape, bool)
-    one.flat[(doubt * (doubt >= _WHOLE) * field.discount * field.peak_rate).argmax()] = True
+    one.flat[(fractional * (fractional >= _INTEGRALITY) * field.discount * field.peak_rate).argmax()] = True
     return [OpenYears(years.surely, years.possibly & ~one), OpenYears(years.surely | one, years.possibly)]

@@ -25,12 +25,12 @@ if TYPE_CHECKING:
 # Each start costs a whole solve, so few are drawn.
 _RANDOM_STARTS = 2
 _MOST_FURTHER_ROUNDS = 4
-# Further starts are tried while the wells, planned alone, promise this much more than the best plan found.
-_SUSPECT_GAP = 0.002
+# Further starts are tried while the wells, planned alone, dual_value this much more than the best plan found.
+_DUALITY_GAP = 0.002
 # With more rates than this a solve takes seconds, and one start comes as near the bound as several.
 _MANY_RATES = 2000
 # The most solves in branch and bound: for a best plan, for one of a few that are reported, and for one of many.
-_BEST, _REPORTED, _SCREENED = 600, 150, 40
+_SOLVES_FOR_BEST, _SOLVES_FOR_REPORTED, _SOLVES_FOR_SCREENED = 600, 150, 40
 
 
 class Planner:
@@ -64,7 +64,7 @@ class Planner:
                     break
                 found = self._from_starts(field, goal, self.random_starts(field))
                 relaxed = best_schedule(goal, [relaxed, self._from_priced_wells(field, goal, found)])
-        best = self._decide(field, goal, relaxed, None, _BEST)
+        best = self._decide(field, goal, relaxed, None, _SOLVES_FOR_BEST)
         with self.until_stopped(), contextlib.suppress(SolveError):
             if myopic or (field.size <= _MANY_RATES and not field.on_off.any()):
                 myopic = myopic or self.myopic(field, goal)
@@ -86,7 +86,9 @@ class Planner:
         The open years of ``known`` plans, which meet the floor, are tried where the search's own do no better.
         """
         relaxed = self._relaxation(field, goal, starts, oil_floor)
-        return self._decide(field, goal, relaxed, oil_floor, _REPORTED if starts else _SCREENED, known)
+        return self._decide(
+            field, goal, relaxed, oil_floor, _SOLVES_FOR_REPORTED if starts else _SOLVES_FOR_SCREENED, known
+        )
 
     def myopic(self, field: RateModel, goal: Goal, like: RateSchedule | None = None) -> RateSchedule:
         """Each year optimised alone, in turn, with the open years of ``like`` wherever they still hold.
@@ -103,7 +105,9 @@ class Planner:
                     found = self._programs.solve(alone, goal, is_open, start, None)
             if found is None:
                 starts = [share * alone.peak_rate * np.ones(alone.shape) for share in (0.1, 1)]
-                found = self._decide(alone, goal, self._from_starts(alone, goal, starts), None, _SCREENED)
+                found = self._decide(
+                    alone, goal, self._from_starts(alone, goal, starts), None, _SOLVES_FOR_SCREENED
+                )
             years.append(found)
             produced = alone.cumulative(found.oil_rates)[:, -1:]
         rates = np.hstack([year.oil_rates for year in years])
@@ -156,7 +160,9 @@ class Planner:
             return relaxed
         search = OpenYearsSearch(field, goal, oil_floor, self._programs)
         try:
-            search.run(relaxed, known, most_solves, most_solves > _SCREENED and field.size <= _MANY_RATES)
+            search.run(
+                relaxed, known, most_solves, most_solves > _SOLVES_FOR_SCREENED and field.size <= _MANY_RATES
+            )
         except StoppedError:
             if not search.found:
                 raise
@@ -200,7 +206,7 @@ class Planner:
 
 def _may_be_beaten(field: RateModel, goal: Goal, known: RateSchedule) -> bool:
     weights = Weights.of(goal, field)
-    promise = plan_alone(field, weights, known.shadow_prices)[0].sum() + field.capacity_value(
+    dual_value = plan_alone(field, weights, known.shadow_prices)[0].sum() + field.capacity_value(
         known.shadow_prices
     )
-    return bool(promise - weights.score(known.npv, known.oil) > _SUSPECT_GAP * promise)
+    return bool(dual_value - weights.score(known.npv, known.oil) > _DUALITY_GAP * dual_value)

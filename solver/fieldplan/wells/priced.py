@@ -1,8 +1,8 @@
 """Each well planned alone, paying shadow prices for the capacity that it takes.
 
 With the plant priced instead of limited, a well's best schedule is a dynamic program in one state, its
-cumulative oil. That search is global, and takes fixed costs and min rates in its stride. It gives good starts,
-the years in which to open a well, a value for wells not yet chosen and, on a generous grid, a bound.
+cumulative oil. That search is global, and allows for fixed costs and min rates. It gives good starts,
+the years in which to open a well, a value for wells not yet chosen and, on a relaxed grid, a bound.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,7 @@ _SAMPLES = np.linspace(0, 1, 1001)
 
 @dataclass(frozen=True, eq=False)
 class DepletionGrid:
-    """Nodes of one well's cumulative oil, spaced so that a step flat out crosses exactly ``reach`` cells.
+    """Nodes of one well's cumulative oil, spaced so that a step wide open crosses exactly ``reach`` cells.
 
     On an even grid the rate limit would be rounded in every step, and the errors would add up.
     ``oil`` (reach + 1, nodes) is the stb of each move that ends at a node, longest first, and ``barred`` is
@@ -39,7 +39,7 @@ class DepletionGrid:
     @classmethod
     def of(cls, well: RateModel) -> "DepletionGrid":
         """A coarse grid, all of whose moves the well can make."""
-        advance, steps = flat_out(well)
+        advance, steps = wide_open_step(well)
         reach = max(int(np.sqrt(_MOVES / steps)), 4)
         start = well.produced[0, 0]
         blocks = [np.linspace(start, advance(start), reach + 1)[1:]]
@@ -111,8 +111,8 @@ def plan_alone(field: RateModel, weights: Weights, shadow_prices: Floats) -> tup
     return np.array([score for score, _ in paths]), np.array([rates for _, rates in paths])
 
 
-def flat_out(well: RateModel) -> tuple[Callable[[Floats], Floats], int]:
-    """The map from cumulative oil to that after a step flat out, and how many such steps the well has."""
+def wide_open_step(well: RateModel) -> tuple[Callable[[Floats], Floats], int]:
+    """The map from cumulative oil to that after a step wide open, and how many such steps the well has."""
     start, end = well.produced[0, 0], well.recoverable[0, 0]
     after = start + min(end - start, 2 * well.days * well.shape[1] * well.peak_rate[0, 0]) * _SAMPLES
     before = after - well.days * well.oil_rate_limit(*well.state(after[None]))[0]

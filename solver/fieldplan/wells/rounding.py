@@ -28,7 +28,7 @@ def round_rates(field: RateModel, oil_rates: Floats, is_open: Bools) -> Floats:
         wells, steps = np.nonzero(_too_high(field, rates, adjustable))
         if not wells.size:
             return rates
-        # A well at its min rate is relieved by taking less before, which leaves it drier and stronger.
+        # A well at its min rate is relieved by taking less before, which leaves it less water and more pressure.
         latest = np.maximum.accumulate(np.where(adjustable, np.arange(field.shape[1]), -1), axis=1)
         steps = latest[wells, steps]
         if (steps < 0).all():

@@ -12,6 +12,8 @@ from fieldplan_excel.excel.functions.declare import Result
 from fieldplan_excel.inputs.cells import Cell, CellError
 from fieldplan_excel.inputs.numbers import CellValueError, decimal_mark_of, parse_number
 
+_MOST_CELLS = 100_000
+"""In one result. A row against a column multiplies out, and Excel waits meanwhile."""
 _LEFT_OUT = -2147352572
 """COM's code for an argument that was not given."""
 
@@ -106,8 +108,8 @@ def cell_by_cell(calculate: Callable[..., float], *required: Given, optional: Gi
     for given in arguments:
         if given.shape[0] not in (1, height) or given.shape[1] not in (1, width):
             given.refuse("is not the same size as the other ranges")
-    if height * width > 100_000:
-        raise InputError("the result would have more than 100,000 cells")
+    if height * width > _MOST_CELLS:
+        raise InputError(f"the result would have more than {_MOST_CELLS:,} cells")
 
     def one(row: int, column: int) -> float | str:
         at = [(given, row % given.shape[0], column % given.shape[1]) for given in arguments]

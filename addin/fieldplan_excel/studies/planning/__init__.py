@@ -2,7 +2,13 @@
 
 from fieldplan_excel.studies.planning.choice import Chosen, choose
 from fieldplan_excel.studies.planning.front import Front, Measure
-from fieldplan_excel.studies.planning.pages import Presentation, checks_table, front_chart, planning_outcome
+from fieldplan_excel.studies.planning.pages import (
+    Presentation,
+    checks_table,
+    front_chart,
+    planning_outcome,
+    proof_text,
+)
 from fieldplan_excel.studies.planning.preferences import CHOICE_TABLES, Preferences, read_preferences
 from fieldplan_excel.studies.planning.settings import COMMON_SETTINGS
 
@@ -18,5 +24,6 @@ __all__ = [
     "choose",
     "front_chart",
     "planning_outcome",
+    "proof_text",
     "read_preferences",
 ]

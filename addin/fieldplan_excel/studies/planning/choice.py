@@ -14,9 +14,9 @@ from fieldplan_excel.inputs.rows import further_key
 from fieldplan_excel.results.model import plain
 from fieldplan_excel.studies.planning.front import Front, Measure
 from fieldplan_excel.studies.planning.preferences import FROM_FRONT, Preferences
-from fieldplan_excel.studies.planning.ranked import Ranked, flattened, rank, why_it_wins
+from fieldplan_excel.studies.planning.ranked import Ranked, low_influence_warnings, rank, why_it_wins
 
-# Few enough plans for an engineer to score by hand.
+# Few enough plans for an engineer to score one by one.
 SHORTLIST_SIZE = 10
 
 
@@ -109,7 +109,7 @@ def _by_criteria(
     ranked = rank(criteria, names, np.column_stack(columns))
     typed = [leaf for leaf in criteria.directions if leaf not in preferences.computed]
     places = {leaf: preferences.shortlist[0].place(further_key(leaf)) for leaf in typed}
-    warnings.extend([*ranked.warnings, *flattened(ranked, places)])
+    warnings.extend([*ranked.warnings, *low_influence_warnings(ranked, places)])
     selected, winner = plans[ranked.ranking.winner], names[ranked.ranking.winner]
     alias = "" if labels[selected] == winner else f" In these results it is called {labels[selected]}."
     return Chosen(selected, why_it_wins(ranked) + alias, ranked)

@@ -79,6 +79,11 @@ def planning_outcome(front: Front, chosen: Chosen, shown: Presentation, data: Ma
     return Outcome(shown.status, data, report, tables, shown.files)
 
 
+def proof_text(proof: str, status: Status) -> Text:
+    """The Summary's word on what is proven, which is a warning if the run was stopped."""
+    return Text("proof", "What is proven", proof, "warning" if status is Status.STOPPED else "plain")
+
+
 def checks_table(checks: Sequence[Check]) -> Table:
     rows = [[check.name, "passed" if check.passed else "FAILED", check.detail] for check in checks]
     return Table("checks", "Checks", (Column("Check"), Column("Result"), Column("Evidence")), rows)
@@ -137,9 +142,7 @@ def _summary(front: Front, chosen: Chosen, shown: Presentation) -> Page:
         *shown.after_plan,
         *below,
         Text("why", "Why this plan", f"{chosen.why} {trade_off(front, chosen.selected)}".strip()),
-        Text(
-            "proof", "What is proven", shown.proof, "warning" if shown.status is Status.STOPPED else "plain"
-        ),
+        proof_text(shown.proof, shown.status),
     ]
     lone = front.size == 1 and not front.own and not shown.front_series
     blocks.append((lone and shown.plan_chart) or front_chart(front, chosen.selected, shown.front_series))

@@ -73,7 +73,7 @@ def rank(criteria: Criteria, names: Sequence[str], values: Floats) -> Ranked:
     )
 
 
-def flattened(ranked: Ranked, typed: Mapping[str, Place]) -> list[str]:
+def low_influence_warnings(ranked: Ranked, typed: Mapping[str, Place]) -> list[str]:
     """A warning for each criterion, of those ``typed`` from these cells down, that TOPSIS all but ignores.
 
     It measures differences against the figures' size, so 2028 and 2031 differ by 0.15%.

@@ -12,7 +12,7 @@ from fieldplan_excel.inputs.names import fold
 from fieldplan_excel.inputs.rows import further_key
 from fieldplan_excel.inputs.units import split_label
 from fieldplan_excel.studies.planning.criteria import leaf_names, read_criteria
-from fieldplan_excel.studies.planning.ranked import Ranked, flattened, rank
+from fieldplan_excel.studies.planning.ranked import Ranked, low_influence_warnings, rank
 
 
 def read(inputs: Inputs) -> Ranked:
@@ -35,7 +35,7 @@ def read(inputs: Inputs) -> Ranked:
     assert criteria is not None
     ranked = rank(criteria, rows.values("Plan"), np.array(columns, dtype=float).T)
     places = {leaf: rows[0].place(further_key(leaf)) for leaf in leaves}
-    inputs.findings.warnings += [*ranked.warnings, *flattened(ranked, places)]
+    inputs.findings.warnings += [*ranked.warnings, *low_influence_warnings(ranked, places)]
     headers = {leaf: rows.header_of(leaf) or leaf for leaf in leaves}
     return replace(
         ranked,

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fieldplan import Status
 from fieldplan.wells import Plan, WellsResult
 from fieldplan.wells.curves import fit_warnings
 from fieldplan_excel.results.model import (
@@ -20,7 +19,7 @@ from fieldplan_excel.results.model import (
     Table,
     Text,
 )
-from fieldplan_excel.studies.planning import Measure, checks_table
+from fieldplan_excel.studies.planning import Measure, checks_table, proof_text
 from fieldplan_excel.studies.study import Outcome
 from fieldplan_excel.studies.wells.pages import verdict
 from fieldplan_excel.studies.wells.pages.details import PlanDetails
@@ -51,7 +50,7 @@ def summary_page(
     title: str, result: WellsResult, decision: str, lead: Sequence[Block], proof: str, rest: Sequence[Block]
 ) -> Page:
     """A Summary: what to do, the findings, what is proven about them, the picture, and the checks."""
-    proven = Text("proof", "What is proven", proof, "warning" if result.status == Status.STOPPED else "plain")
+    proven = proof_text(proof, result.status)
     first = Text("decision", "", decision, "decision")
     return Page("Summary", title, [first, *lead, proven, *rest, checks_table(verdict.checks(result))])
 
