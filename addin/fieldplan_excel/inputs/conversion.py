@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass, replace
 from fieldplan_excel.inputs.declare import Field
 from fieldplan_excel.inputs.density import read_density
 from fieldplan_excel.inputs.faults import Findings, Place
-from fieldplan_excel.inputs.names import fold, quoted, tidy
+from fieldplan_excel.inputs.names import fold, listed, quoted, tidy
 from fieldplan_excel.inputs.rows import Figures, Row, Rows
-from fieldplan_excel.inputs.stated_units import DIMENSIONS, Label, might_be_scale
+from fieldplan_excel.inputs.stated_units import DIMENSIONS, Label, Stated, might_be_scale
 from fieldplan_excel.inputs.unit_systems import (
     CURRENCY,
     FROM_DECK,
@@ -50,6 +50,8 @@ class Converter:
         self._origin: dict[str, Place] = {}
         """A cell that shows why each quantity has its unit."""
         self._overruled: dict[str, list[Figures]] = {}
+        self._named: dict[str, list[Figures]] = {}
+        """The columns that the user names, such as price scenarios, by what they hold."""
         self._density = read_density(settings)
 
     def watch(self, tables: Mapping[str, Rows]) -> None:
@@ -94,6 +96,17 @@ class Converter:
         if figures.filled:
             self._read(figures)
             self._convert(figures)
+            alike = self._named.setdefault(figures.field.help, [])
+            alike.append(figures)
+            converted = next((one for one in alike if one.rescaled and one.stated), None)
+            if converted and figures.quantities:
+                for one in alike if converted is figures else [figures]:
+                    if one.stated is None and one.nonzero:
+                        self._findings.warn(
+                            one.place,
+                            f"{one.name} states no unit, and is read in {self.units.label(one.unit)}, though "
+                            f"{converted.place} states another.",
+                        )
 
     def _read(self, figures: Figures) -> None:
         """A setting may name a unit that fieldplan does not know. A header that repeats it states nothing."""
@@ -130,16 +143,18 @@ class Converter:
             self._overruled[quantity] = self._template_headers(quantity, setting, stated)
             stated = [(one, term) for one, term in stated if one not in self._overruled[quantity]]
         named = [(one, term) for one, term in stated if term.dimension]
+        silent = [one for one in figures if one.nonzero and not any(one is other for other, _ in stated)]
         if setting is None and named:
             first, term = min(named, key=lambda pair: (pair[1].dimension != "mass", pair[1].name in "$¥"))
-            self._origin[quantity], self._bare[quantity] = first.place, term.unscaled
+            # With a density, and only volumes stated, it is the bare figures that are in tonnes.
+            if quantity == "money" or term.dimension == "mass" or not (silent and self._density):
+                self._origin[quantity], self._bare[quantity] = first.place, term.unscaled
         bare = self._used[quantity] = self._bare[quantity] = setting or self._bare[quantity]
         if OIL_UNIT.name not in self._settings.values or not stated:
             return
 
         # The treatment studies work in any unit, so one that every figure states is kept.
         terms = [_resolved(term, bare) for _, term in stated]
-        silent = [one for one in figures if one.nonzero and not any(one is other for other, _ in stated)]
         asks_to_convert = quantity == "oil" and setting is not None and self._density is not None
         alike = all(_same(term, terms[0]) for term in terms)
         other_currency = quantity == "money" and setting is not None and not _convertible(terms[0], setting)
@@ -151,12 +166,15 @@ class Converter:
                     f"every figure is stated in {terms[0].text}, so the results are too, not in {bare.text}.",
                 )
         elif setting is None and (odd := next((pair for pair in named if not _same(pair[1], bare)), None)):
-            for one in silent:
-                self._findings.warn(
-                    one.place,
-                    f"{one.name} states no unit of {quantity}, and is read in {bare.text}, though {odd[0].place} is "
-                    f"in {odd[1].text}. State its unit, or set {name}.",
-                )
+            self._warn_of_bare(silent, bare.text, f"{odd[0].place} is in {odd[1].text}", name)
+
+    def _warn_of_bare(self, figures: Sequence[Figures], unit: str, contrast: str, setting: str) -> None:
+        if figures:
+            names = listed(list(dict.fromkeys(one.name for one in figures)))
+            self._findings.warn(
+                figures[0].place,
+                f"with no unit, read in {unit}, though {contrast}: {names}. State units, or set {setting}.",
+            )
 
     def _template_headers(
         self, quantity: str, setting: Term, stated: Sequence[tuple[Figures, Term]]
@@ -194,22 +212,34 @@ class Converter:
             for term in (one.stated.terms.values() if one.stated else ())
             if term.dimension in ("volume", "mass", "pressure") and not term.name.startswith("psi")
         ]
+        bare = []
         for one in figures if metric else ():
             physical = {quantity for quantity in one.quantities.values() if quantity != "money"}
             if one.nonzero and physical and not any(t.dimension for q in physical for t in one.terms(q)):
-                self._findings.warn(
-                    one.place,
-                    f"{one.name} states no unit, and is read in {self.units.label(one.field.unit)}, though "
-                    f"{metric[0].place} is metric. State its unit, or set Units.",
-                )
+                bare.append(one)
+        if bare:
+            used = listed([self.units.oil, self.units.gas, self.units.pressure])
+            self._warn_of_bare(bare, used, f"{metric[0].place} is metric", UNITS.name)
 
     def _convert(self, figures: Figures) -> None:
         stated, used = figures.stated, self.units.label(figures.unit)
-        if stated is None:
-            return
-        if stated.unknown:
+        if stated is not None and stated.unknown:
             self._doubt(figures, stated.label, used)
-            return
+        elif stated is not None:
+            self._rescale(figures, stated, used)
+        money = self._used["money"]
+        for sign, place in figures.signs.items() if money.dimension else ():
+            if (term := parse_term(sign)) and not same_currency(term.name, money.name):
+                self._findings.warn(
+                    place, f"the {sign} is not read: {figures.name} is taken to be in {money.name}."
+                )
+
+    def _rescale(self, figures: Figures, stated: Stated, used: str) -> None:
+        if stated.odd_word:
+            self._findings.warn(
+                figures.place,
+                f"{quoted(stated.odd_word)} is taken for a remark, and not for part of the unit.",
+            )
         factor, offset = stated.factor, 0.0
         for at, term in stated.terms.items():
             quantity = figures.quantities[at]

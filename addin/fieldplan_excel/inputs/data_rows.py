@@ -4,14 +4,15 @@ import datetime as dt
 import math
 import re
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 from fieldplan_excel.inputs.cells import Cell, Sheet
 from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.faults import Findings
 from fieldplan_excel.inputs.kinds import YEAR, Number, as_text
 from fieldplan_excel.inputs.locate import Located, is_word
-from fieldplan_excel.inputs.names import fold_label, listed, quoted
+from fieldplan_excel.inputs.names import fold, fold_label, listed, quoted
 from fieldplan_excel.inputs.totals import find_totals
 
 _NOTE = re.compile(r"[*†‡※¹²³#(]|\d\)|\w+ ?[:：]|.*[.。]$|(\S+ ){6}")
@@ -23,7 +24,9 @@ _YEAR_IN_TEXT = re.compile(
 )
 
 
-def data_rows(located: Located, table: InputTable, findings: Findings) -> list[int]:
+def data_rows(
+    located: Located, table: InputTable, findings: Findings, other_sheets: Sequence[Sheet]
+) -> list[int]:
     """The numbers of the rows that hold data. Any other is taken out of the table, with a warning."""
     declared = set(located.columns.values())
     named = set(located.others) if table.further else set()
@@ -47,6 +50,19 @@ def data_rows(located: Located, table: InputTable, findings: Findings) -> list[i
                 del located.body[row]
             numbers[:] = [number for number in numbers if number in located.body]
 
+    @cache
+    def names_elsewhere() -> set[str]:
+        rows = (row.values() for sheet in other_sheets for row in sheet.rows().values())
+        texts = {cell for row in rows if len(row) > 2 for cell in row}  # Not a footnote that stands on both.
+        return {fold(as_text(cell)) for cell in texts if isinstance(cell, str)}
+
+    def is_known(number: int) -> bool:
+        """Where a name alone is a whole row, one that another sheet uses is no note: a well from History, say."""
+        if len(needed) != 1 or not isinstance(name := located.body[number].get(min(needed)), str):
+            return False
+        is_first = all(located.body[n].get(min(needed)) != name for n in numbers if n < number)
+        return is_first and fold(name) in names_elsewhere()
+
     line = located.line
     repeats = [number for number in numbers if repeats_header(located, located.body[number])]
     leave_out(
@@ -54,13 +70,14 @@ def data_rows(located: Located, table: InputTable, findings: Findings) -> list[i
     )
     if table.name == "Settings":  # Its values are words as often as figures, and a name alone is a heading.
         return numbers
-    if start := _end_of_table(located, numbers, figures, needed):
+    if start := _end_of_table(located, numbers, figures, needed, is_known):
         rest = [number for number in located.body if number >= start]
         what = (
             "a note" if all(len(located.body[number]) == 1 for number in rest) else "a second table, or notes"
         )
         leave_out(rest, f"what stands from here on is taken for {what}, and is not read.")
     notes = [number for number in numbers if _is_note(located, number, alone_is_data=len(needed) < 2)]
+    notes = [number for number in notes if not is_known(number)]
     leave_out(notes, f"{_these(located, notes)} taken for a note, and not read.")
 
     verdicts = find_totals(located, table, numbers)
@@ -127,7 +144,11 @@ def _these(located: Located, rows: Sequence[int]) -> str:
 
 
 def _end_of_table(
-    located: Located, numbers: Sequence[int], figures: set[int], needed: set[int]
+    located: Located,
+    numbers: Sequence[int],
+    figures: set[int],
+    needed: set[int],
+    is_known: Callable[[int], bool],
 ) -> int | None:
     """The first row, after an empty one, that starts another table or from which no row is even half filled in."""
     body = located.body
@@ -146,7 +167,7 @@ def _end_of_table(
         if number == before + 1:
             continue
         titled = len(body[number]) == 1 and after is not None and is_header(after)
-        if is_header(number) or titled or number > last_fitting:
+        if is_header(number) or ((titled or number > last_fitting) and not is_known(number)):
             return number
     return None
 

@@ -10,7 +10,7 @@ from fieldplan_excel.inputs.declare import InputTable
 from fieldplan_excel.inputs.kinds import as_text
 from fieldplan_excel.inputs.names import fold_header, fold_label, without_unit
 from fieldplan_excel.inputs.synonyms import usual_names, word_set
-from fieldplan_excel.inputs.units import split_label
+from fieldplan_excel.inputs.units import is_measure, split_label
 
 ROWS_SEARCHED = 200
 
@@ -99,6 +99,10 @@ class HeaderFinder:
                 texts[column] = both
             elif column in upper and self._is_known(group) and not self._is_known(own):
                 texts[column] = f"{group} ({own.strip('()[]')})"
+            elif column in upper and is_measure(group) and not split_label(own)[1]:
+                texts[column] = f"{own} ({group.strip('()[]')})"
+            elif is_measure(unit := split_label(group)[1]) and not split_label(own)[1]:
+                texts[column] = f"{own} ({unit})"
             else:
                 texts[column] = own
         return texts

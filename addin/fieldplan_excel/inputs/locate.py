@@ -11,9 +11,11 @@ from fieldplan_excel.inputs.faults import Findings, Place
 from fieldplan_excel.inputs.headers import ROWS_SEARCHED, Header, HeaderFinder, without_bare_unit
 from fieldplan_excel.inputs.kinds import Date, Number, as_text
 from fieldplan_excel.inputs.names import fold_label, is_slip, listed, nearest, quoted, tidy
-from fieldplan_excel.inputs.units import is_unit
+from fieldplan_excel.inputs.units import is_measure, is_unit, mentions_measure, split_label
 
 MAX_COLUMNS = 2_000
+_LONGEST_TITLE = 100
+"""A template's own help, which may give a unit as an example, is longer."""
 
 _NO_UNIT = frozenset({"", "unit", "units", "uom", "text", "name"})
 
@@ -100,12 +102,31 @@ def locate(
     _check_absent_columns(located, table, findings)
     _take_units(located, table)
     _repeat_merged(located, sheet)
-    above = (
-        (n, c) for n in lines if n < header.top for c, cell in lines[n].items() if isinstance(cell, float)
-    )
-    if figure := next(above, None):
-        findings.warn(located.place(*figure), f"figures before the header of {table.name} are not read.")
+    above = {(n, c): cell for n in lines if n < header.top for c, cell in lines[n].items()}
+    _warn_of_titles(located, table, above, findings)
     return located
+
+
+def _warn_of_titles(
+    located: Located, table: InputTable, above: Mapping[tuple[int, int], Cell], findings: Findings
+) -> None:
+    """Nothing before the header is read. That matters for figures, and for a unit that the headers leave unsaid."""
+    if figure := next((at for at, cell in above.items() if isinstance(cell, float)), None):
+        findings.warn(located.place(*figure), f"figures before the header of {table.name} are not read.")
+    measured = [located.columns[one.name] for one in table.fields if one.unit and one.name in located.columns]
+    measured += located.others if table.further and table.further.unit else []
+    all_stated = all(
+        column in located.units or split_label(located.headers[column])[1] for column in measured
+    )
+    if all_stated and table.name != "Settings":
+        return
+    for at, cell in above.items():
+        if isinstance(cell, str) and len(cell) <= _LONGEST_TITLE and mentions_measure(cell):
+            findings.warn(
+                located.place(*at),
+                f"the unit in {quoted(cell)} is not read here. State it in brackets after each name that it is for.",
+            )
+            return
 
 
 def filled_rows(sheet: Sheet) -> Lines:
@@ -210,9 +231,14 @@ def _take_units(located: Located, table: InputTable) -> None:
     names = {column for column, kind in kinds.items() if not isinstance(kind, Number | Date)}
     texts = {column: as_text(cell) for column, cell in cells.items()}
     units = {c: text for c, text in texts.items() if fold_label(text.strip("()[]")) not in _NO_UNIT}
+    figures = (kinds.keys() - names) | (located.others.keys() if table.further_from else set())
+    # Where figures are due and units stand, the row may have a name of its own, in any language.
+    named = not any(is_measure(units[c]) for c in figures & units.keys()) and any(
+        c in units and (c == min(names) or not is_unit(units[c])) for c in names
+    )
     if (
         all(is_word(cell) or (isinstance(cell, str) and is_unit(cell)) for cell in cells.values())
-        and not any(c in units and (c == min(names) or not is_unit(units[c])) for c in names)
+        and not named
         and len(cells) + bool(texts.keys() - names) > 1
     ):
         located.units, located.units_row = units, number

@@ -16,7 +16,7 @@ from fieldplan_excel.inputs.names import fold, fold_header, nearest, quoted
 from fieldplan_excel.inputs.numbers import CellValueError, decimal_mark_of
 from fieldplan_excel.inputs.stated_units import Label, Stated, header_label, read_labels
 from fieldplan_excel.inputs.unit_systems import OIL_DENSITY, quantities
-from fieldplan_excel.inputs.units import Term, UnitError
+from fieldplan_excel.inputs.units import Term, UnitError, is_measure, split_label
 
 
 class Row:
@@ -94,6 +94,8 @@ class Figures:
         self.quantities = quantities(field.unit)
         self.stated: Stated | None = None
         self.rescaled = False
+        self.signs: dict[str, Place] = {}
+        """The currency signs among figures typed as text, each with its first cell."""
         self._findings = findings
         self._rows: list[Row] = []
 
@@ -131,6 +133,8 @@ class Figures:
         factor, percent = (self.stated.factor, self.stated.percent) if self.stated else (1, False)
         scaled = []
         for row, cell, place, is_percent in cells:
+            if isinstance(cell, str) and (sign := re.search("[$€£¥]", cell)):
+                self.signs.setdefault(sign[0], place)
             shown_as_percent = is_percent or (isinstance(cell, str) and cell.strip().endswith(("%", "％")))
             if cell is not None and factor != 1 and not (percent and shown_as_percent):
                 with contextlib.suppress(CellValueError):  # `take` reports it, with what is expected.
@@ -343,7 +347,11 @@ class Rows:
         folded = {c: fold_header(header) for c, header in self.located.others.items()} if self.located else {}
         wanted = fold_header(name)
         exact = [column for column, forms in folded.items() if forms[0] == fold(name)]
-        return exact or [c for c, forms in folded.items() if forms[1] == wanted[0] or forms[0] == wanted[1]]
+        found = exact or [c for c, forms in folded.items() if forms[1] == wanted[0] or forms[0] == wanted[1]]
+        if found or self.located is None:
+            return found
+        parts = {c: split_label(header) for c, header in self.located.others.items()}  # As in "NPV, MMUSD".
+        return [c for c, (start, unit) in parts.items() if fold(start) == wanted[0] and is_measure(unit)]
 
 
 def further_key(name: str) -> str:

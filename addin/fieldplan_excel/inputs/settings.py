@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from fieldplan_excel.inputs.cells import Book, Cell
 from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.faults import Findings, Place
-from fieldplan_excel.inputs.kinds import Name, Number, as_text
+from fieldplan_excel.inputs.kinds import DateOrDay, Name, Number, as_text
 from fieldplan_excel.inputs.names import fold_label, is_slip, quoted, suggestion
 from fieldplan_excel.inputs.numbers import decimal_mark_of
 from fieldplan_excel.inputs.rows import Figures, Row
 from fieldplan_excel.inputs.stated_units import Label, header_label
 from fieldplan_excel.inputs.tables import find_rows
-from fieldplan_excel.inputs.units import split_label
+from fieldplan_excel.inputs.units import is_unit, split_label
 
 SETTINGS = InputTable(
     "Settings",
@@ -35,6 +35,12 @@ class _Entry:
     is_percent: bool = False
 
 
+def _is_span(field: Field, entry: _Entry, labels: Sequence[Label]) -> bool:
+    """Whether a date or a day is typed as a time with its unit, as in Plan end (years)."""
+    is_figure = isinstance(entry.cell, float) or str(entry.cell).replace(".", "", 1).isdigit()
+    return isinstance(field.kind, DateOrDay) and is_figure and any(is_unit(label.text) for label in labels)
+
+
 class SettingsSheet:
     """The settings as typed. They are read in two goes, since one of them says which others exist."""
 
@@ -49,7 +55,10 @@ class SettingsSheet:
         self._home = located.corner
         columns = located.columns["Setting"], located.columns["Value"]
         units = next((c for c, header in located.others.items() if fold_label(header) in _UNIT_HEADERS), 0)
-        located.read.update(c for c, header in located.others.items() if c == units or header == HELP_HEADER)
+        beside = [cells[columns[1] + 1] for cells in located.body.values() if columns[1] + 1 in cells]
+        if not units and columns[1] + 1 not in located.headers and all(is_unit(as_text(c)) for c in beside):
+            units = columns[1] + 1
+        located.read.update([units], (c for c, header in located.others.items() if header == HELP_HEADER))
         self.rows = rows
         for row in rows:
             name, cell, unit = (located.body[row.number].get(column) for column in (*columns, units))
@@ -73,12 +82,12 @@ class SettingsSheet:
             entry = self._find(field.name)
             if entry is not None:
                 mark = self._decimal_mark if entry.value_place.cell else None
-                if isinstance(field.kind, Number):
-                    labels = [
-                        header_label(entry.name, field.name, entry.name_place),
-                        *filter(None, [entry.unit]),
-                    ]
-                    settings.figures.append(Figures(field, labels, self._findings, is_setting=True))
+                labels = [header_label(entry.name, field.name, entry.name_place), *filter(None, [entry.unit])]
+                numeric = (
+                    replace(field, kind=Number(), unit="days") if _is_span(field, entry, labels) else field
+                )
+                if isinstance(numeric.kind, Number):
+                    settings.figures.append(Figures(numeric, labels, self._findings, is_setting=True))
                     settings.figures[-1].read(
                         [(settings, entry.cell, entry.value_place, entry.is_percent)], mark
                     )

@@ -2,14 +2,23 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fieldplan_excel.inputs.declare import Field
 from fieldplan_excel.inputs.faults import Place
 from fieldplan_excel.inputs.kinds import Number
 from fieldplan_excel.inputs.names import fold_label, quoted, tidy, without_unit
 from fieldplan_excel.inputs.synonyms import usual_names, word_set
-from fieldplan_excel.inputs.units import Term, Unit, UnitError, is_unit, parse_term, parse_unit, split_label
+from fieldplan_excel.inputs.units import (
+    Term,
+    Unit,
+    UnitError,
+    is_measure,
+    is_unit,
+    parse_term,
+    parse_unit,
+    split_label,
+)
 
 DIMENSIONS = {
     "money": ("money",),
@@ -27,10 +36,12 @@ _REMARKS = re.compile(
     r"min|max|minimum|maximum|base|case|best|worst|oil|water|gas|liquid|capex|opex|initial|current|"
     r"incremental|annual|yearly|abs|absolute|tbc|tbd|see|notes?|from|source|latest|provisional|confirmed|"
     r"typical|expected|brent|wti|field|reservoir|flowing|produced|injected|name|id|n/a|"
-    r"rough|guess|all-in|afe|mod|datum|calendar|fiscal|fy|yyyy|n|0 ?(-|–|to) ?1)\b\.?|(?<=\S )(@|at ).*|^(\*+|a)$",
+    r"(un)?discounted|(pre|post)-tax|d&c|100 ?% wi|all (figures|amounts|values)|"
+    r"rough|guess|all-in|afe|mod|datum|calendar|fiscal|fy|yyyy|n|0 ?(-|–|to) ?1)\b\.?|(?<=\S )(@|at ).*|^(\*+|a|x|×)$",
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"\b(see|from|by|source|as of|incl\w*|excl\w*|before|after|for|the|not|if|at|to)\b", re.I)
+_PERIOD = re.compile(r"\b(daily|(hour|day|week|month|quarter)(ly)?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,8 @@ class Stated:
     """The time that a rate is for, where the field's ``period`` is the row's."""
     unknown: bool = False
     """Whether the text is neither a unit that applies nor a remark."""
+    odd_word: str = ""
+    """A word beside the unit that is not known, and so may be a scale in another language."""
 
     def means_the_same(self, other: "Stated") -> bool:
         def meaning(one: Stated) -> object:
@@ -72,9 +85,19 @@ def header_label(header: str, name: str, place: Place) -> Label:
     """The part of a header or a setting's name that follows the name itself."""
     start, rest = split_label(header)
     whole_name = fold_label(header) == fold_label(name.strip('"')) != fold_label(start)
-    whole_name |= header == without_unit(header) and word_set(header) in usual_names(name)  # As in Max EUR.
-    if whole_name and is_unit(header) and header.lower().endswith("pd"):  # BOPD names a column and its unit.
+    # As in Max EUR. A sign, such as % or €, is no word of a name.
+    whole_name |= rest.isalpha() and header == without_unit(header) and word_set(header) in usual_names(name)
+    if (
+        header.isalpha() and header.lower().endswith("d") and is_measure(header)
+    ):  # BOPD names a column and its unit.
         return Label(header, place)
+    if name.startswith(
+        '"'
+    ):  # The user's own name, such as Low $/bbl, or Low ($50) and High (IEA) with no unit.
+        if is_measure(rest) and ("/" in rest or (rest.isalpha() and len(rest) > 2)):
+            return Label(rest, place)
+        words = re.sub(r"[$€£]? ?\b[1-9]\d\b(?!\^)", "", rest)
+        whole_name |= not (is_unit(rest) or "/" in rest or might_be_scale(words))
     return Label("" if whole_name else rest, place)
 
 
@@ -97,7 +120,8 @@ def read_label(label: Label, field: Field) -> Stated | None:
             unread.append(bare)
     for part in unread:
         is_remark = bool(units) or len(part.split()) > 2 or _REMARKS.search(text) or _PROSE.search(part)
-        if not is_remark or "/" in part or might_be_scale(part):
+        may_be_rate = "/" in part or (bool(field.period or "/" in field.unit) and _PERIOD.search(part))
+        if not is_remark or may_be_rate or might_be_scale(part):
             return Stated(label, unknown=True)
     if len(units) > 1:  # As in "(USD, thousands)" or "(kUSD) (per well)".
         joined = parse_unit(" ".join(part for part, _ in units))
@@ -106,7 +130,10 @@ def read_label(label: Label, field: Field) -> Stated | None:
         units = [(text, joined)]
     if not units:
         return None
-    return _fit(label, units[0][1], field) if field.unit else _fit_plain(label, units[0][1], field)
+    if not field.unit:
+        return _fit_plain(label, units[0][1], field)
+    odd = next((part for part in unread if part in parts and len(part.split()) == 1), "")
+    return replace(_fit(label, units[0][1], field), odd_word=odd)
 
 
 def might_be_scale(text: str) -> bool:

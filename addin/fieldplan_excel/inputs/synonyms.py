@@ -16,7 +16,8 @@ _WORDS = {
     "cost": "costs",
     "cumulative": "cum cumul",
     "production": "prod",
-    "water": "wat",
+    "water": "wat wtr",
+    "oil": "crude",
     "volume": "vol",
     "liquid": "liq",
     "year": "yr",
@@ -47,7 +48,7 @@ _NAMES = {
     "Natural production": "Base production; Baseline production; Base oil; Baseline; NFA",
     "Budget": "Capex budget; Capex limit; Capital budget",
     "Well": "Well name; Wellbore name; Wellbore; NPD wellbore name; Well ID; UWI; API; API number; Wellbore code; "
-    "Скважина; 井号",
+    "API/UWI; API well number; Well number; Well no; UID; Entity; Скважина; 井号; 井名; Pozo; Poço; Puits; Brønn",
     "Productivity index": "PI; J; Productivity",
     "Bottom-hole pressure": "BHP; FBHP; BHFP; Pwf; Flowing BHP; Min BHP; WBHP; Flowing bottom-hole pressure",
     "Max oil rate": "Qo max; Qomax; Oil rate limit; Max rate",
@@ -62,12 +63,16 @@ _NAMES = {
     "Pressure": "Reservoir pressure; Average pressure; Static pressure; Pres; Pr; SBHP",
     "Water cut": "WC; WCT; WCUT; WWCT; BSW; BS&W; fw",
     "GOR": "Gas-oil ratio; WGOR",
-    "Oil price": "Crude price; Brent; WTI",
+    "Oil price": "Crude oil price; Brent; WTI",
     "Water cost": "Water handling cost; Water disposal cost; Water treatment cost",
-    "Date": "Production date; DATEPRD; Report date; Production month; Period; Year month; Day; Time; Datum; Дата; 日期",
-    "Oil": "Oil volume; Oil production; Oil produced; Bore oil volume; Monthly oil; Oil rate; Qo; WOPR; BOPD",
-    "Water": "Water volume; Water production; Water produced; Bore water volume; Monthly water; Water rate; Qw; BWPD",
-    "Gas": "Gas volume; Gas production; Gas produced; Bore gas volume; Monthly gas; Gas rate; Qg; WGPR",
+    "Date": "Production date; DATEPRD; Report date; Production month; Period; Year month; Day; Time; "
+    "Monthly production date; Datum; Dato; Fecha; Дата; 日期; 年月",
+    "Oil": "Oil volume; Oil production; Oil produced; Bore oil volume; Monthly oil; Oil rate; Qo; WOPR; BOPD; "
+    "Daily oil; Net oil; Allocated oil; Crude oil; Petróleo; Óleo; Olje; Нефть; Добыча нефти; 产油量; 月产油",
+    "Water": "Water volume; Water production; Water produced; Bore water volume; Monthly water; Water rate; Qw; BWPD; "
+    "WWPR; Daily water; Net water; Allocated water; Agua; Água; Vann; Вода; Добыча воды; 产水量; 月产水",
+    "Gas": "Gas volume; Gas production; Gas produced; Bore gas volume; Monthly gas; Gas rate; Qg; WGPR; MCFD; "
+    "MSCFD; Daily gas; Net gas; Allocated gas; Natural gas; Gás; Gass; Газ; Добыча газа; 产气量; 月产气",
     "Days on": "Days; On stream; Days on stream; Producing days; Days produced; Days on production; Production days; "
     "Days online; Hours; Hours on; Hours on stream; Hours online; Producing hours; Operating hours; Run time",
     "Probability": "Prob; Chance; Likelihood",

@@ -57,7 +57,7 @@ def find_rows(book: Book, table: InputTable, findings: Findings, expected: Seque
     if located is not None:
         numbers = list(located.body)
     elif located := locate(sheet, table, findings, expected):
-        numbers = data_rows(located, table, findings)
+        numbers = data_rows(located, table, findings, [one for one in book.sheets if one is not sheet])
         warn_of_hidden(located, sheet, numbers, findings)
     else:
         return Rows(table, findings)

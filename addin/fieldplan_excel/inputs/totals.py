@@ -26,6 +26,8 @@ _OTHER_LABEL = re.compile(
     r"\W*(average|avg|mean|median|best|worst|(anti-? ?)?ideal|nadir|min(imum)?|max(imum)?|moyenne|promedio|m[eé]dia"
     r"|mittelwert|durchschnitt|gjennomsnitt|среднее|平均值?|最[大小优差]值?)\W*"
 )
+_REAL_NAME = re.compile(r"(?=.*#)(?!.*[a-z]{3})[ -~]+|.+ \+ .+")
+"""A code such as B-1H, with # for its digits, or a plan that joins others, such as Tie-back + Infill."""
 _ENOUGH_DIGITS = 5
 """Two sums of two rows reach this only if one has more than one digit: 10, 20, 30 may be three real wells."""
 _MOST_AT_AN_END = 6
@@ -62,6 +64,11 @@ class _Row:
 def is_total_label(text: str) -> bool:
     """Whether the text has a word for a total, in one of the commoner languages."""
     return _TOTAL.search(fold(text)) is not None
+
+
+def is_summary_label(text: str) -> bool:
+    """Whether the text has a word for a total, or is one for an average or an extreme."""
+    return is_total_label(text) or _OTHER_LABEL.fullmatch(fold(text)) is not None
 
 
 def find_totals(located: Located, table: InputTable, numbers: Sequence[int]) -> dict[int, Verdict]:
@@ -177,7 +184,8 @@ def _judge(row: _Row, group: Sequence[_Row]) -> Verdict | None:
     """Whether the row sums up the group."""
     if not group or not row.figures:
         return None
-    if row.could_be_data and row.labels <= frozenset().union(*(other.labels for other in group)):
+    own = row.labels.difference(*(other.labels for other in group))
+    if row.could_be_data and (not own or (not row.is_labelled and all(map(_REAL_NAME.fullmatch, own)))):
         return None
     found = [
         _relation(value, [one.figures[column] for one in group if column in one.figures], len(group))
@@ -207,6 +215,10 @@ def _judge(row: _Row, group: Sequence[_Row]) -> Verdict | None:
     if not explained or agreeing - same < 2 or (len(group) < 3 and sums < 2):
         return None
     if not sums and not means and any(other.figures == row.figures for other in group):
+        return None
+    if (
+        len(group) == 2 and group[0].figures == group[1].figures
+    ):  # Twice a typical job is a typical large one.
         return None
     # Means and extremes are nearer to what a real row holds than sums are.
     needed = _ENOUGH_DIGITS if sums > 1 or not (sums or means) else _ENOUGH_DIGITS + 2

@@ -60,7 +60,7 @@ _TERMS = (
     (UNSTATED, "1 money currency volume oilunit pressure"),
     (Term("share", "%", 0.01), "% percent pct percentage"),
     (Term("share", "fraction"), "fraction frac share ratio decimal dimensionless unitless none factor"),
-    (Term("count", "well"), "well wells job treatment each count number no pcs # 井 口 井次 скв скважину pozo poço"),
+    (Term("count", "well"), "well wells job treatment each count number no pcs # шт 井 口 井次 скв скважину pozo poço"),
     (Term("liquid", "bbl", BARREL), "bbl bbls barrel barrels bo bw boe baril barils barril barriles барр 桶"),
     (Term("liquid", "stb", BARREL), "stb stbo stbw stbl stocktankbarrels"),
     (Term("liquid", "b", BARREL), "b"),
@@ -76,6 +76,7 @@ _TERMS = (
     (Term("mass", "kg", 0.001), "kg кг"),
     (Term("mass", "lb", 0.00045359237), "lb lbs lbm"),
     (Term("pressure", "bar"), "bar bars bara barsa бар"),
+    (Term("pressure", "mbar", 0.001), "mbar"),
     (Term("pressure", "barg", offset=ATMOSPHERE), "barg"),
     (Term("pressure", "psi", PSI), "psi psia"),
     (Term("pressure", "psig", PSI, offset=ATMOSPHERE), "psig"),
@@ -90,10 +91,12 @@ _TERMS = (
     (Term("time", "second", 1 / 86400), "s sec secs second seconds"),
     (Term("time", "minute", 1 / 1440), "min mins minute minutes"),
     (Term("time", "hour", 1 / 24), "h hr hrs hour hours ч час 小时"),
-    (Term("time", "day"), "d cd sd day days j jour dia día tag сут сутки дни дней 天 日"),
+    (Term("time", "day"), "d cd sd day days j jour dia día tag dag døgn сут сутки дни дней 天 日"),
     (Term("time", "week", 7.0), "wk week weeks"),
-    (Term("time", "month", YEAR_DAYS / 12), "mo mon mth month months мес 月"),
-    (Term("time", "year", YEAR_DAYS), "y yr yrs year years a annum an año ano jahr г год лет 年"),
+    (Term("time", "month", YEAR_DAYS / 12), "mo mon mth month months mes mês mois monat мес 月"),
+    (Term("time", "quarter", YEAR_DAYS / 4), "qtr quarter"),
+    (Term("time", "year", YEAR_DAYS), "y yr yrs year years a annum an año ano år jahr г год лет 年"),
+    (Term("money", "$", scale=0.01), "¢ cent cents uscents"),
 )  # fmt: skip
 _CURRENCIES = {
     "USD": "us$ $us usdollar usdollars долл 美元",
@@ -123,10 +126,10 @@ _SIGNS = {
 }
 _SCALE_WORDS = {
     1e2: "hundred hundreds",
-    1e3: "k thousand thousands ths thou thsd tsd тыс 千",
+    1e3: "k thousand thousands ths thou thsd tsd tausend tys tusen tusind mille milliers ribu тыс тысяч 千",
     1e4: "万 wan tenthousand",
     1e5: "lakh lakhs",
-    1e6: "mm million millions mln mn mio mill млн 百万",
+    1e6: "mm million millions mln mn mio mill millionen millioner millones milhões milioni juta млн 百万",
     1e7: "crore crores cr",
     1e8: "亿",
     1e9: "b g bn bln billion billions mrd млрд",
@@ -144,28 +147,31 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _REWRITES = tuple(
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
-        (r"^in |\bof (oil|water|gas|liquid)\b|\bof\b", " "),
+        (r"\bmiles de\b|\ben miles\b", "thousand"),
+        (r"(psi|bar|pa)\W*gauge\)?", r"\1g"),
+        (r"\bof (oil|water|gas|liquid)\b|\b(of|in|en|de)\b|^в |^±|\bper period$", " "),
         (r"\bkgf?/cm\^?2|кгс?/см2", "ksc"),
         (r"\^(?=3)(?<=[mtм]\^)", ""),
         (r"[ ·⋅*.]([^\W\d]+)\^?[-−]1\b", r"/\1"),
         (r"\bper ?cent\b", "%"),
-        (r"\bp\.a\.?$|(?<=%) ?pa$", "/year"),
-        (r"\ba (?=(day|month|year)$)", "/"),
-        (r"^daily$", "/day"),
-        (r"^monthly$", "/month"),
+        (r"\bp\.a\.?$|(?<=[%0]) ?pa$", "/year"),
+        (r"\b(a|each|every) (?=(day|month|year)$)", "/"),
+        (r"\b(daily( rate)?|day rate)$", "/day"),
+        (r"\b(week|month|quarter)ly$", r"/\1"),
         (r"\bvol\.? ?%|% ?(by )?vol\w*", "%"),
         (r"\bper\b|每", "/"),
         (r"\bv/v\b|\bvol/vol\b", "m3/m3"),
         (r"(?<![^\W\dkm])(stb|boe)[owl]?p?d\b", r"\1/d"),
-        (r"(?<![^\W\dkm])b([owlf]p?|p)d\b", "bbl/d"),
+        (r"(?<![^\W\dkm])b([owlf]i?p?|p)d\b", "bbl/d"),
         (r"(?<=[km])bd\b", "b/d"),
-        (r"(cf|m3)p?d\b", r"\1/d"),
+        (r"(cf|m3|scm)p?d\b", r"\1/d"),
         (r"(?<![^\W\dkm])tp([day])\b", r"t/\1"),
     )
 )
 _POWER = re.compile(r"[x×*]?(?:10\^|10\*\*|1?0?e\+?)(\d)|[x×*]?1?((?:000)+|0000)s?")
 _BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _LONGEST = 60
+_MEASURED = ("money", "liquid", "volume", "gas", "mass", "pressure")
 
 
 def parse_unit(text: str) -> Unit | None:
@@ -200,7 +206,7 @@ def parse_term(text: str) -> Term | None:
         if term is None or term.dimension in ("pressure", "time", "share"):
             continue
         if prefix == "m" and term.name not in _M and term.dimension != "count":
-            name = "bbl" if term.name == "b" else term.name
+            name = "bbl" if term.name == "b" else "Sm³" if term.name == "m³" else term.name
             raise UnitError(
                 f'"{text}" has two readings: M is a thousand in the oilfield, and a million elsewhere. '
                 f"Write k{name} for thousands or MM{name} for millions."
@@ -218,12 +224,36 @@ def is_unit(text: str) -> bool:
         return True
 
 
+def is_measure(text: str) -> bool:
+    """Whether the text is a unit that says how large figures are, and is no mere word such as ``Wells`` or ``B``."""
+    text = text.strip(" []")
+    if text.isdigit() or (len(text) == 1 and text.isupper()):
+        return False
+    try:
+        unit = parse_unit(text)
+    except UnitError:
+        return True
+    if unit is None:
+        return False
+    return unit.top.scale != 1 or unit.top.name == "%" or unit.top.dimension in _MEASURED
+
+
+def mentions_measure(text: str) -> bool:
+    """Whether a title states a unit, as ``Costs in thousands`` and ``Programme (kUSD)`` do."""
+    for start in re.finditer(r"^|\b(?:in|en|в) |[(\[（:：,，]", text, re.IGNORECASE):
+        words = re.split(r"[)\]）,，;]", text[start.end() :])[0].split()
+        counts = range(1, min(len(words), 3) + 1) if start[0] else [len(words)]
+        if any(is_measure(" ".join(words[:count])) for count in counts):
+            return True
+    return False
+
+
 def split_label(label: str) -> tuple[str, str]:
     """A header or a setting's name, and what follows it: brackets, or a unit as in ``Well cost, kUSD``."""
     label = " ".join(unicodedata.normalize("NFC", label[:300]).replace("（", "(").replace("）", ")").split())
     if brackets := _BRACKET.findall(label):
         return " ".join(_BRACKET.sub(" ", label).split()).rstrip(" :*"), "; ".join(map("".join, brackets))
-    for gap in re.finditer(r" ?[,，] ?| / | |_|(?=%)", label):
+    for gap in re.finditer(r" ?[,，] ?| / |/(?=[^ -~])| |_|(?=%)", label):
         if gap.start() and is_unit(unit := label[gap.end() :].rstrip(" :*")):
             return label[: gap.start()], unit
     return label, ""

@@ -11,18 +11,17 @@ import numpy as np
 from fieldplan.arrays import Bools, Floats, Ints
 from fieldplan.forecast.history import History, Months, days_in
 from fieldplan_excel.inputs.cells import Cell
-from fieldplan_excel.inputs.data_rows import repeats_header
-from fieldplan_excel.inputs.dates import month_number, read_dates
+from fieldplan_excel.inputs.dates import read_dates
 from fieldplan_excel.inputs.declare import Field, InputTable, TableData
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.kinds import Date, Name, Number, as_text, read_cell
-from fieldplan_excel.inputs.locate import is_word
 from fieldplan_excel.inputs.long_table import LongRows
 from fieldplan_excel.inputs.names import fold, listed, quoted
 from fieldplan_excel.inputs.numbers import CellValueError
 from fieldplan_excel.inputs.rows import Row
 from fieldplan_excel.inputs.synonyms import word_set
 from fieldplan_excel.inputs.totals import is_total_label
+from fieldplan_excel.studies.history_totals import leave_out_undated, summary_wells
 
 HISTORY = InputTable(
     "History",
@@ -46,8 +45,9 @@ MOST_ROWS_KEPT = 25_000
 """In the results. Writing a longer history back would take longer than forecasting it."""
 _MOST_WELL_MONTHS = 3_000_000
 _MOST_MSCF_A_BARREL = 40
+_DAYS = frozenset(range(1, 32))
 _FLUIDS = ("Oil", "Water", "Gas")
-_RATE_WORDS = frozenset({"rate", "qo", "qw", "qg", "wopr", "wwpr", "wgpr"})
+_RATE_WORDS = frozenset({"rate", "daily", "qo", "qw", "qg", "wopr", "wwpr", "wgpr"})
 
 
 def read_history(inputs: Inputs) -> History | None:
@@ -58,7 +58,7 @@ def read_history(inputs: Inputs) -> History | None:
     table = inputs["History"]
     if not isinstance(table, LongRows) or not {"Well", "Oil"} <= table.at.columns.keys():
         return None
-    _leave_out_other_rows(table)
+    leave_out_undated(table, _date_column(table))
     names, wells = _read_wells(table)
     dates = _read_dates(table)
     figures = {name: table.array(name) for name in (*_FLUIDS, "Days on")}
@@ -72,6 +72,7 @@ def read_history(inputs: Inputs) -> History | None:
     months = dates.astype("datetime64[M]")
     start, end = months[reported].min(), months[reported].max()
     shape = len(names), int((end - start).astype(int)) + 1
+    _check_years_as_days(table, wells, dates)
     if not _has_sound_span(table, dates, reported, shape):
         return None
     # Rows outside the span have no oil figure: an injector's, or months to come.
@@ -82,7 +83,11 @@ def read_history(inputs: Inputs) -> History | None:
     daily = bool(np.median(dates_in_month[dates_in_month > 0]) > 3)
     last_day = int((dates[reported].max() - end).astype(int)) + 1
     days = np.where(daily & (months == end), last_day, days_in(months))
-    _to_volumes(table, figures, days / np.maximum(dates_in_month[slot], 1), days, daily)
+    # A day's rate is for that day alone, while a weekly test stands for its share of the month.
+    well_days = wells * 2**20 + dates.astype(int)
+    running = reported & (np.isin(well_days + 1, well_days) | np.isin(well_days - 1, well_days))
+    span = np.where(np.isin(slot, slot[running]), 1, days / np.maximum(dates_in_month[slot], 1))
+    _to_volumes(table, figures, span, days, daily)
 
     def by_month(values: Floats) -> Floats:
         known = ~np.isnan(values)
@@ -113,57 +118,23 @@ def read_history(inputs: Inputs) -> History | None:
 
 def _date_column(table: LongRows) -> str:
     """Date, or else Month, which may hold whole dates."""
-    filled = "Date" in table.at.columns and any(cell is not None for cell in table.cells("Date"))
-    return "Date" if filled or "Month" not in table.at.columns else "Month"
-
-
-def _leave_out_other_rows(table: LongRows) -> None:
-    """Repeated headers, notes and totals. None of them has a date, so only such rows are looked at."""
-    name = _date_column(table)
-    cells, oil = table.cells(name), table.cells("Oil")
-    undated = {
-        cell
-        for cell in set(cells)
-        if cell is None
-        or (isinstance(cell, str) and (is_total_label(cell) or (is_word(cell) and not month_number(cell))))
-    }
-    if not undated:
-        return
-    others: dict[str, list[int]] = {}
-    sums = np.concatenate(
-        [
-            [0],
-            np.cumsum(
-                [
-                    v if isinstance(v, float) and c not in undated else 0
-                    for v, c in zip(oil, cells, strict=True)
-                ]
-            ),
-        ]
-    )
-    previous = 0
-    for index in (index for index, cell in enumerate(cells) if cell in undated):
-        row = table.at.body[table.numbers[index]]
-        words = [as_text(cell) for cell in row.values() if is_word(cell)]
-        blocks = sums[index] - sums[previous], sums[-1]
-        if repeats_header(table.at, row):
-            others.setdefault("the header again", []).append(table.numbers[index])
-        elif len(words) == len(row) and (len(row) == 1 or oil[index] is None or index == previous > 0):
-            others.setdefault("taken for a note", []).append(table.numbers[index])
-        elif any(map(is_total_label, words)) or (
-            isinstance(value := oil[index], float) and value and np.isclose(blocks, value, rtol=1e-6).any()
-        ):
-            others.setdefault("taken for a total", []).append(table.numbers[index])
-        else:
-            continue
-        previous = index + 1
-    for why, numbers in others.items():
-        table.leave_out(np.searchsorted(table.numbers, numbers).tolist(), "Well", why)
+    if "Month" not in table.at.columns:
+        return "Date"
+    # A column of days of the month, beside Year and Month, holds no dates.
+    filled = any(cell is not None and cell not in _DAYS for cell in table.cells("Date"))
+    return "Date" if filled else "Month"
 
 
 def _read_wells(table: LongRows) -> tuple[list[str], Ints]:
     """The wells' names in order of appearance, and each row's index into them."""
     cells = table.cells("Well")
+    named = [cell for cell in cells if cell is not None]
+    if (
+        cells and cells[0] is not None and len(set(named)) == len(named) < len(cells) / 2
+    ):  # As in a pivot table.
+        table.warn(cells.index(None), "Well", "a blank Well is read as the one above it.")
+        for index in range(1, len(cells)):
+            cells[index] = cells[index - 1] if cells[index] is None else cells[index]
     names: list[str] = []
     by_fold: dict[str, int] = {}
     index_of: dict[Cell | None, int] = {}
@@ -192,7 +163,7 @@ def _read_dates(table: LongRows) -> Months:
         )
         return np.empty(0, "datetime64[D]")
     if name == "Month" and "Year" in table.at.columns:
-        day = next((c for c, header in table.at.others.items() if fold(header) == "day"), 0)
+        day = next((c for c, header in table.at.headers.items() if fold(header) == "day"), 0)
         table.at.read.add(day)
         parts = zip(
             table.cells("Year"), cells, (table.at.body[n].get(day, 1.0) for n in table.numbers), strict=True
@@ -210,9 +181,31 @@ def _read_dates(table: LongRows) -> Months:
 
 
 def _spell(year: Cell | None, month: Cell | None, day: Cell | None) -> Cell | None:
+    if isinstance(month, str) and (both := re.fullmatch(r"(\d\d?)\W+[^\W\d]+", month)):  # As in 03-Mar.
+        month = both[1]
     if not isinstance(month, str | float) or (len(as_text(month)) > 5 and not as_text(month).isalpha()):
         return month
     return "-".join("?" if part is None else as_text(part) for part in (year, month, day))
+
+
+def _check_years_as_days(table: LongRows, wells: Ints, dates: Months) -> None:
+    """Excel takes Jan-21 for 21 January of this year. Each well's dates then go round that year, a month at a time."""
+    months = dates.astype("datetime64[M]")
+    if len(np.unique(dates.astype("datetime64[Y]"))) > 1:
+        return
+    order = np.argsort(wells, kind="stable")
+    month_steps = np.diff(months[order].astype(int))
+    day_steps = np.diff((dates - months)[order].astype(int))
+    same_well = np.diff(wells[order]) == 0
+    new_year = same_well & (month_steps * day_steps == -11)
+    next_month = same_well & (abs(month_steps) == 1) & (day_steps == 0)
+    if new_year.any() and (new_year | next_month).sum() > 0.8 * same_well.sum():
+        table.reject(
+            int(order[new_year.argmax() + 1]),
+            _date_column(table),
+            "these dates go round one year: Excel has taken months such as Jan-21 for days, as in 21 January. "
+            "Import them again as text, or with four-digit years.",
+        )
 
 
 def _has_sound_span(table: LongRows, dates: Months, reported: Bools, shape: tuple[int, int]) -> bool:
@@ -282,26 +275,18 @@ def _producers(table: LongRows, names: Sequence[str], first_rows: Ints, oil: Flo
     if idle := np.flatnonzero(~kept).tolist():
         left_out = listed([quoted(names[well]) for well in idle], most=8)
         table.warn(first_rows[idle[0]], "Well", f"left out, as injectors or wells with no oil: {left_out}.")
-    largest = int(volumes.sum(axis=1).argmax())
-    rest = volumes.sum(axis=0) - volumes[largest]
-    digits_agree = np.allclose(
-        volumes[largest],
-        rest,
-        rtol=1e-4,
-        atol=0.5 * len(names) * (volumes[largest].mean() > 100 * len(names)),
-    )
-    # Three made-up wells of 1, 2 and 3 times one curve also add up, so their names must differ in kind.
-    stems = [name.rstrip("0123456789") for name in names]
-    if digits_agree and (
-        is_total_label(names[largest])
-        or (kept.sum() > 2 and stems.count(stems[largest]) == 1 and len(names[largest]) > 2)
-    ):
-        kept[largest] = False
+    for well, what in summary_wells(names, volumes).items():
+        kept[well] = False
         table.warn(
-            first_rows[largest],
-            "Well",
-            f"{quoted(names[largest])} is the total of the other wells, and is left out.",
+            first_rows[well], "Well", f"{quoted(names[well])} is {what} of other wells, and is left out."
         )
+    for well in np.flatnonzero(kept).tolist() if kept.sum() > 1 else ():
+        if is_total_label(names[well]) and volumes[well].sum() == volumes[kept].sum(axis=1).max():
+            table.warn(
+                first_rows[well],
+                "Well",
+                f"{quoted(names[well])} is read as a well. If it is a total, delete it.",
+            )
     return np.flatnonzero(kept)
 
 

@@ -171,7 +171,7 @@ def test_units_that_all_agree_are_kept():
 
 def test_units_that_differ_go_to_the_setting_or_the_unscaled_unit():
     sheets = restated(example("annual", Currency=None), "Treatments", "Well cost", "(kUSD)", 1e-3)
-    assert "Oil cost states no unit of money, and is read in USD" in read(sheets).warnings[0]
+    assert "read in USD, though Treatments!E1 is in kUSD: Oil cost" in read(sheets).warnings[0]
     sheets = restated(sheets, "Treatments", "Oil cost", "($/t)")
     assert read(sheets).inputs["Treatments"][0]["Well cost"] == 187_700
     assert read(sheets, Currency="MMUSD").inputs["Treatments"][0]["Well cost"] == 0.1877
@@ -250,7 +250,9 @@ def test_the_settings_overrule_a_templates_own_headers(folder, study, oil, money
 
 def test_a_bare_header_among_metric_ones_warns_until_units_is_set():
     sheets = restated(example("wells"), "Curves", "Cumulative oil", "(Sm3)", BBL)
-    assert any("Pressure states no unit, and is read in psi" in warning for warning in read(sheets).warnings)
+    assert any(
+        "read in stb, Mscf and psi" in warning and "Pressure" in warning for warning in read(sheets).warnings
+    )
     assert read(sheets, Units="field").warnings == ()
 
 

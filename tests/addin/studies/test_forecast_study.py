@@ -124,7 +124,7 @@ def test_a_well_that_is_the_total_is_left_out():
     typed = rows() + [
         ["Field total", m, (a + b) * days(m)] for m, a, b in zip(MONTHS, *RATES.values(), strict=True)
     ]
-    assert "is the total of the other wells" in assert_as_clean([HEADER, *typed]).warnings[0]
+    assert "is a total of other wells" in assert_as_clean([HEADER, *typed]).warnings[0]
 
 
 def test_what_would_mislead_is_named():
