@@ -47,7 +47,8 @@ class Model(Scheduled):
     ``initial_gas`` (its saturation), ``initial_rs`` and ``initial_rv`` (m³/m³) have a value for every cell.
     Pore volume is the grid's at ``rock_pressure`` (bar), and grows by ``rock_compressibility`` for each bar more,
     unless there is a ``rock_table`` (see ``Compaction``). ``three_phase_oil`` is DEFAULT, STONE1 or STONE2.
-    ``start`` is the date of day 0.
+    ``end_points``, ``hysteresis`` and ``aquifers`` are optional. Each of the report ``steps`` has a control for each of
+    the ``wells``, and ``start`` is the date of day 0.
     ``units`` are the deck's, for showing results; the model itself is always metric.
     ``warnings`` are what the reader noticed; an engine passes them on in its result.
     """

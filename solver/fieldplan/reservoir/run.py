@@ -26,6 +26,7 @@ class Run:
     ``shut_days`` gives the day on which each producer was shut for its water cut.
     ``in_place`` is [at the start, at the end] × [oil, water], summed over the cells, where it is known. Of the water,
     ``influx`` came from aquifers.
+    ``warnings`` are the reader's and the run's.
     ``scheme`` names what ran it, and ``state`` is what that needs to carry on from the last day.
     """
 
@@ -68,7 +69,7 @@ class Run:
         )
 
     def gradient(self, weights: ArrayLike) -> Floats:
-        """The first of ``gradients``: the derivative in the plan's rates, [..., period, injector]."""
+        """The first of ``gradients``: for ``weights`` [..., 3, report step], [..., period, injector] in the rates."""
         return self.gradients(weights)[0]
 
     def gradients(self, weights: ArrayLike) -> tuple[Floats, Floats]:

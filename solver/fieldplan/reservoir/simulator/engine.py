@@ -49,6 +49,7 @@ class Simulator:
 
     ``scheme`` is the fastest that is valid for the model's own schedule. If the sequential scheme finds during a
     run that it cannot be trusted, the run is made again on the implicit one; ``Run.scheme`` says which gave it.
+    ``settings`` default to those at which accuracy was measured.
     """
 
     def __init__(self, model: Model, settings: Settings | None = None) -> None:
@@ -75,6 +76,7 @@ class Simulator:
         """Simulate the model's schedule, with ``plan`` in it, from day 0 to the plan's end.
 
         Given the ``history`` up to the plan's start, only the rest is simulated. The result covers both.
+        A run ``for_gradient`` keeps what ``Run.gradients`` needs. ``progress`` is told of each step, and may stop it.
         """
         if plan is None:
             if for_gradient or history is not None:
@@ -103,6 +105,7 @@ class Simulator:
         ``rates`` is [period, injector] in surface m³/day, for equal periods that span the schedule. It replaces
         the deck's injection rates; pressure limits and shut-ins still hold. With a ``water_cut_limit`` (one, or
         one for each report step), a producer that ends a report step above it is shut for good.
+        ``for_gradient`` and ``progress`` are as in ``simulate``.
         """
         if for_gradient and (rates is None or water_cut_limit is not None):
             raise InputError("A run for a gradient needs rates, and cannot have a water cut limit.")
