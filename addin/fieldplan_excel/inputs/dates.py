@@ -28,7 +28,7 @@ _MONTHS = (
 _YEARS = range(1900, 2200)
 _SERIALS = (10_000, 110_000)
 """Excel's day numbers from 1927 to 2200. A smaller number is more likely a year or a count."""
-_TIME = re.compile(r"[ T]+\d{1,2}:\d\d.*$")
+_TIME = re.compile(r"([ T]+\d{1,2}:\d\d|(?<=\d) \d\d\.\d\d\.\d\d\b).*$")
 _EXPECTED = "Expected a date, such as 2024-03-31, 2024-03 or Mar 2024."
 
 

@@ -74,7 +74,8 @@ _NAMES = {
     "Gas": "Gas volume; Gas production; Gas produced; Bore gas volume; Monthly gas; Gas rate; Qg; WGPR; MCFD; "
     "MSCFD; Daily gas; Net gas; Allocated gas; Natural gas; Gás; Gass; Газ; Добыча газа; 产气量; 月产气",
     "Days on": "Days; On stream; Days on stream; Producing days; Days produced; Days on production; Production days; "
-    "Days online; Hours; Hours on; Hours on stream; Hours online; Producing hours; Operating hours; Run time",
+    "Days online; Hours; Hours on; Hours on stream; Hours online; Producing hours; Operating hours; Run time; "
+    "Days on line; Production hours; Hrs on",
     "Probability": "Prob; Chance; Likelihood",
     "Plan": "Alternative; Option; Concept; Plan name; Project; Name",
     "Criterion": "Criteria; Attribute",

@@ -242,7 +242,9 @@ def _relation(value: float, column: Sequence[float], size: int) -> tuple[str, in
 
     addends = sum(map(bool, column))
     if addends > 1 and equals(total):
-        return "sum", 1 if value in range(10) else digits + min(addends - 1, 2)
+        return "sum", 1 + (addends > 2 and low % 1 > 0) if value in range(10) else digits + min(
+            addends - 1, 2
+        )
     if value == low == high or (addends < 2 and value == total):
         return "same", 0
     if value in (low, high):

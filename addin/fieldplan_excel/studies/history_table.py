@@ -58,6 +58,11 @@ def read_history(inputs: Inputs) -> History | None:
     table = inputs["History"]
     if not isinstance(table, LongRows) or not {"Well", "Oil"} <= table.at.columns.keys():
         return None
+    for name in _FLUIDS[1:]:
+        if re.search(r"(?i)\b(inj|lift)", table.at.headers.get(table.at.columns.get(name, 0), "")):
+            del table.at.columns[
+                name
+            ]  # Water (injected) is not produced, and is named among the unread columns.
     leave_out_undated(table, _date_column(table))
     names, wells = _read_wells(table)
     dates = _read_dates(table)
@@ -88,6 +93,7 @@ def read_history(inputs: Inputs) -> History | None:
     running = reported & (np.isin(well_days + 1, well_days) | np.isin(well_days - 1, well_days))
     span = np.where(np.isin(slot, slot[running]), 1, days / np.maximum(dates_in_month[slot], 1))
     _to_volumes(table, figures, span, days, daily)
+    _count_days_once(figures["Days on"], well_days, span)
 
     def by_month(values: Floats) -> Floats:
         known = ~np.isnan(values)
@@ -172,7 +178,7 @@ def _read_dates(table: LongRows) -> Months:
         cells = [spelt.get(one) or spelt.setdefault(one, _spell(*one)) for one in parts]
     dates = read_dates(cell for cell in cells if cell is not None)
     days = {cell: date.toordinal() for cell, date in dates.items() if isinstance(date, dt.date)}
-    ordinals = np.array([days.get(cell, 0) for cell in cells])  # type: ignore[arg-type]
+    ordinals = np.array([days.get(cell, 0) for cell in cells], np.int64)  # type: ignore[arg-type]
     for index in np.flatnonzero(ordinals == 0).tolist():
         cell = cells[index]
         message = f"{name} is blank. Expected one in every row." if cell is None else str(dates[cell])
@@ -250,6 +256,9 @@ def _to_volumes(table: LongRows, figures: dict[str, Floats], span: Floats, days:
             on /= 24
             if not named:
                 table.warn(None, "Days on", "these figures are too large for days, and are read as hours.")
+        elif not daily and np.nanmax(on) <= 1:
+            on *= span
+            table.warn(None, "Days on", "no figure is above 1, so they are read as shares of the month.")
     # A day has 25 hours when the clocks go back.
     for index in np.flatnonzero(
         (on < 0) | (on > (1.05 if daily else 31.05) + 30 * (span > 1.5) * daily)
@@ -260,12 +269,27 @@ def _to_volumes(table: LongRows, figures: dict[str, Floats], span: Floats, days:
     for name in _FLUIDS:
         if period := _period(table, name):
             figures[name] *= span / (days if period == "month" else 365.25 if period == "year" else 1)
+    for name in _FLUIDS[1:] if _period(table, "Oil") == "day" and not daily else ():
+        if not _period(table, name) and not table.states_unit(name) and (figures[name] > 0).any():
+            table.warn(
+                None, name, f"Oil is a rate, but {name} states no unit, and is read as the month's volume."
+            )
     if _period(table, "Oil") == "day" and ((on < 0.9 * span) & (figures["Oil"] > 0)).any() and not daily:
         table.warn(
             None,
             "Oil",
             "rates are read as averages over the whole month. If they are for a day on stream, give volumes.",
         )
+
+
+def _count_days_once(on: Floats, well_days: Ints, span: Floats) -> None:
+    """A well's zones flow at the same time. Where its rows for one date add up past ``span``, the longest counts."""
+    group = np.unique(well_days, return_inverse=True)[1]
+    known, longest = np.nan_to_num(on), np.zeros(len(on))
+    np.maximum.at(longest, group, known)
+    sums = np.bincount(group, known)[group]
+    over = sums > span + 0.05
+    on[over] *= longest[group][over] / sums[over]
 
 
 def _producers(table: LongRows, names: Sequence[str], first_rows: Ints, oil: Floats) -> Ints:

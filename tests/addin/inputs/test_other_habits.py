@@ -215,6 +215,37 @@ def test_a_rate_in_words(oil):
     assert prepared.job.history.oil.ravel() == pytest.approx([row[2] for row in ALL])
 
 
+def test_bare_water_beside_an_oil_rate_is_named():
+    prepared = history([["Well", "Date", "Oil (bopd)", "Water"], *([*row, 50] for row in ALL)])
+    assert [warning[:25] for warning in prepared.warnings] == ["History!D1: Oil is a rate"]
+
+
+def test_a_total_of_probabilities_in_any_language():
+    sheets = example_sheets("wells")
+    _, *scenarios = sheets["Scenarios"]
+    sheets["Scenarios"].append(["Yhteensä", *(sum(row[at] for row in scenarios) for at in (1, 2, 3))])
+    assert len(read(sheets).inputs["Scenarios"]) == len(scenarios)
+
+
+def test_injected_water_is_not_produced():
+    prepared = history([[*HEADER, "Water (injected)"], *([*row, 50] for row in ALL)])
+    assert np.isnan(prepared.job.history.water).all()
+    assert list(prepared.warnings) == ['History!D1: the column "Water (injected)" is not read.']
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"), [([25, 20], 25), ([10, 15], 25), ([0.5], 15.5)], ids=["zones", "spells", "share"]
+)
+def test_days_on_stream(typed, expected):
+    rows = [[well, month, oil + on, on] for well, month, oil in ALL for on in typed]
+    assert history([[*HEADER, "Days on"], *rows]).job.history.days_on[0, 0] == pytest.approx(expected)
+
+
+def test_a_history_of_only_a_total_is_refused():
+    with pytest.raises(BookError, match="no well has produced any oil"):
+        history([HEADER, ["Total", None, 5]])
+
+
 def test_a_date_in_three_columns():
     rows = [[well, month.year, month.month, 1, oil] for well, month, oil in ALL]
     assert history([["Well", "Year", "Month", "Day", "Oil"], *rows]).job.history.start == np.datetime64(
