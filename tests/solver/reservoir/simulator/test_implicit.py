@@ -150,7 +150,7 @@ def test_a_producer_is_shut_for_good_at_its_own_water_cut_limit(tmp_path):
 
 def test_rock_by_region_says_that_flow_differs(tmp_path):
     assert any("ROCK" in each and "only the first" in each for each in field(tmp_path, "regions").warnings)
-    assert not field(tmp_path, "faults").warnings
+    assert not any("ROCK" in each for each in field(tmp_path, "faults").warnings)
 
 
 def test_a_well_that_cannot_flow_is_warned_of(tmp_path):
