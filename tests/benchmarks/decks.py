@@ -44,10 +44,10 @@ def compare(decks, path, errors=errors, within_tolerance=within_tolerance):
             try:
                 flow = ExternalSimulator(path).run(progress=Progress(time_limit=300))
                 figures = errors(ours, flow)
+                verdict = "within tolerance" if within_tolerance(figures) else "OUTSIDE"
                 if not within_tolerance(figures) and any("shut" in warning for warning in flow.warnings):
-                    verdict = "not comparable: Flow shut a stalled well"
+                    verdict += ", and Flow shut a well"
                 else:
-                    verdict = "within tolerance" if within_tolerance(figures) else "OUTSIDE"
                     found.append(figures)
             except (SolveError, StoppedError):
                 figures, verdict = (), "Flow did not finish"

@@ -130,10 +130,10 @@ class Model(Scheduled):
 
 @dataclass(frozen=True, eq=False)
 class Production:
-    """Cumulative field totals in surface m³ at the end of each report step, which is on ``days``.
+    """The field's ``oil_produced``, ``water_produced`` and ``water_injected`` [report step] by each of ``days``.
 
-    ``saturation`` is the final water saturation of every cell (NaN where inactive), if it was asked for.
-    ``shut_in`` gives the day on which each producer was shut for its water cut, under reactive control.
+    They are cumulative, in surface m³. ``saturation`` is the final water saturation of every cell (NaN where
+    inactive), if it was asked for. ``shut_in`` gives the day on which each producer was shut for its water cut.
     """
 
     days: Floats

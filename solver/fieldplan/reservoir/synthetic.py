@@ -28,7 +28,7 @@ _PRODUCERS = {"P1": (0.26, 0.40), "P2": (0.69, 0.31), "P3": (0.45, 0.79)}
 
 
 def synthetic_field(realization: int = 0, shape: Shape = DEFAULT_SHAPE, seed: int = 0) -> Model:
-    """One member of the ensemble that ``seed`` names: six injectors, three producers and 3,600 days.
+    """Member number ``realization`` of the ensemble that ``seed`` names: six injectors, three producers and 3,600 days.
 
     ``shape`` is (nx, ny, nz). It sets only the resolution: the field's size and geology stay the same.
     """
@@ -59,7 +59,10 @@ def synthetic_field(realization: int = 0, shape: Shape = DEFAULT_SHAPE, seed: in
 
 
 def synthetic_ensemble(count: int, shape: Shape = DEFAULT_SHAPE, seed: int = 0) -> tuple[Model, ...]:
-    """Realizations 0 to ``count`` - 1. A larger ensemble starts with the members of a smaller one."""
+    """Realizations 0 to ``count`` - 1 of ``synthetic_field``, with its ``shape`` (nx, ny, nz) and ``seed``.
+
+    A larger ensemble starts with the members of a smaller one.
+    """
     return tuple(synthetic_field(realization, shape, seed) for realization in range(count))
 
 

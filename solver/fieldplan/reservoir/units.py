@@ -11,7 +11,11 @@ ATMOSPHERE = 1.01325
 
 @dataclass(frozen=True)
 class Units:
-    """A deck's unit system. Multiply a deck's figure by the factor to get the model's; divide to go back."""
+    """A deck's unit system, by its ``name`` there. Multiply a deck's figure by a factor to get the model's.
+
+    The factors give ``length`` in m, ``pressure`` in bar, liquid ``volume`` and ``gas_volume`` in m³, and ``density``
+    in kg/m³. ``volume_name`` and ``pressure_name`` label results.
+    """
 
     name: str
     length: float

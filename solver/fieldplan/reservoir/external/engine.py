@@ -44,6 +44,8 @@ _FORBIDDEN = re.compile(r"^[\s,]*(PYACTION|PYINPUT|SLAVES|INCLUDE)", re.IGNORECA
 class ExternalSimulator:
     """Runs a deck, or a model written as one, in the program named by the user's configuration.
 
+    The arrays of a ``realization`` file replace the deck's own. Each run may name another ``program``.
+
     It takes any deck that the program does, whatever its physics. It holds the deck's text, so it can be pickled
     and run on a machine that has none of the files but those of GDFILE and RESTART.
 

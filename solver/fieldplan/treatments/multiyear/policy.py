@@ -30,7 +30,7 @@ class Condition:
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """The wells to treat, (years, treatments), if all the conditions hold."""
+    """The ``workload`` in wells, (years, treatments), that applies ``when`` all the conditions hold."""
 
     when: tuple[Condition, ...]
     workload: Ints
@@ -55,7 +55,7 @@ class Policy:
 
 @dataclass(frozen=True)
 class Round:
-    """The front after one round of refinement: its (cost, reserves) points, and its largest policy."""
+    """The front after a round of refinement: its (cost, reserves) ``points``, and the most ``branches`` of a policy."""
 
     branches: int
     points: tuple[tuple[float, float], ...]

@@ -150,6 +150,7 @@ class MultiyearProblem:
 
     @property
     def years(self) -> tuple[int, ...]:
+        """The years that have a target, in order."""
         return tuple(sorted(self.targets))
 
     @property

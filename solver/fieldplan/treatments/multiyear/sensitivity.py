@@ -14,7 +14,7 @@ from fieldplan.treatments.multiyear.solver import solve
 
 @dataclass(frozen=True, eq=False)
 class ScaledTargets:
-    """The front with all targets times ``factor``, and its mean workload, (years, treatments).
+    """The front with all targets times ``factor``, and its ``mean_workload`` in wells, (years, treatments).
 
     Both are None if there is no plan, and ``reason`` then says why.
     """
