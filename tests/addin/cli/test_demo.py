@@ -74,12 +74,13 @@ def test_libreoffice_recalculates_to_the_stored_values(results, tmp_path):
 def test_picking_another_plan_changes_the_sheet_by_formulas_alone(results, tmp_path):
     reports = {study: load_saved_file(path).report for study, path in results.items()}
     picks = {study: 0 if report.selected else len(report.plans) - 1 for study, report in reports.items()}
-    edited = [
-        without_stored_values(
-            path, tmp_path / path.name, {("Plans", "A5"): reports[study].plans[picks[study]]}
+    edited = []
+    for study, path in results.items():
+        ((sheet, cell),) = (
+            openpyxl.load_workbook(path, read_only=True).defined_names["fieldplan_chosen"].destinations
         )
-        for study, path in results.items()
-    ]
+        pick = {(sheet, cell.replace("$", "")): reports[study].plans[picks[study]]}
+        edited.append(without_stored_values(path, tmp_path / path.name, pick))
     for study, path in zip(results, resave(edited, tmp_path / "picked"), strict=True):
         assert load_saved_file(path).plan == picks[study]
         book = openpyxl.load_workbook(path, data_only=True)

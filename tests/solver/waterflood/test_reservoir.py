@@ -138,7 +138,7 @@ def test_a_deck_beyond_the_built_in_engine_still_has_rock_to_cluster_and_map(tmp
     deck, files = on_disk(tmp_path)
     text = deck.read_text(encoding="utf-8")
     deck.write_text(
-        text.replace("\nPROPS", "\nFAULTS\n F1 4 4 1 9 1 1 X /\n/\nMULTFLT\n F1 0.1 /\n/\nPROPS"),
+        text.replace("\nGRID", "\nPOLYMER\nGRID", 1),
         encoding="utf-8",
     )
     with pytest.raises(InputError, match="external engine"):

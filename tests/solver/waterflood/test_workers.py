@@ -87,7 +87,7 @@ def test_no_more_workers_start_than_fit_in_free_memory(tmp_path, monkeypatch):
     log = tmp_path / "log"
     result = plan(tank_field(log=log, memory=2e9), "evaluate", execution=Execution(4))
     assert set(logged(log)) == {psutil.Process().pid}
-    assert "Only 1 of the 4 workers" in result.notes[-1]
+    assert any("Only 1 of the 4 workers" in note for note in result.notes)
 
 
 @pytest.mark.parametrize(("adjoint", "size"), [(False, 2), (True, 5)])

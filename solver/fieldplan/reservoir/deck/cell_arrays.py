@@ -85,7 +85,7 @@ class CellArrays:
             self._arrays[name] = np.full(math.prod(self.shape), start).reshape(self.shape[::-1])
         return self._arrays[name]
 
-    def fork(self, without: tuple[str, ...]) -> "CellArrays":
+    def copy(self, without: tuple[str, ...]) -> "CellArrays":
         """A copy in which some arrays start afresh. It shares the others' values, but for the faces' multipliers."""
         other = copy.copy(self)
         other._arrays = {name: values for name, values in self._arrays.items() if name not in without}

@@ -141,7 +141,7 @@ def _box_sizes(deck: Contents, arrays: CellArrays, everywhere: Bools) -> list[Fl
 
 def _edits(deck: Contents, arrays: CellArrays, grid: Grid, transmissibilities: Floats) -> CellArrays:
     """The arrays after the EDIT section, which starts from the grid's pore volumes."""
-    edits = arrays.fork(without=_EDITED)
+    edits = arrays.copy(without=_EDITED)
     edits.defaults["PORV"] = partial(np.divide, grid.pore_volume, deck.units.volume)
     for name, values in zip(TRANSMISSIBILITIES, transmissibilities, strict=True):
         edits.defaults[name] = partial(np.divide, values, deck.units.transmissibility)

@@ -34,13 +34,18 @@ def flow_s_arrays(text, folder):
     deck = folder / "CASE.DATA"
     deck.write_text(text.replace("SOLUTION\n", "SOLUTION\nRPTSOL\n RESTART=2 /\n"))
     subprocess.run([program("flow"), deck, "--threads-per-process=1"], check=True, capture_output=True)
-    files = [entry for ending in (".INIT", ".UNRST") for entry in resfo.read(deck.with_suffix(ending))]
+    files = [
+        entry for ending in (".INIT", ".UNRST", ".EGRID") for entry in resfo.read(deck.with_suffix(ending))
+    ]
     return {keyword.strip(): values for keyword, values in reversed(files)}
 
 
 def assert_same_start(model, flow, rtol=1e-5, saturation=1e-6):
     active = model.grid.active
-    theirs = np.concatenate([flow.get(keyword, []) for keyword in ("TRANX", "TRANY", "TRANZ", "TRANNNC")])
+    # Flow lists a pair twice where an NNC doubles a fault's connection.
+    pairs = np.sort([flow.get("NNC1", []), flow.get("NNC2", [])], axis=0)
+    joined = np.bincount(np.unique(pairs, axis=1, return_inverse=True)[1].ravel(), flow.get("TRANNNC", []))
+    theirs = np.concatenate([flow["TRANX"], flow["TRANY"], flow["TRANZ"], joined])
     ours = faces(model.grid).transmissibility
     # Flow leaves the very smallest out of its file.
     np.testing.assert_allclose(np.sort(ours[ours > 1e-3]), np.sort(theirs[theirs > 1e-3]), rtol=rtol)

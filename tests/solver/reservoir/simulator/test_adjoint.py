@@ -42,9 +42,9 @@ def test_it_is_within_a_thousandth_on_a_small_field(name, tmp_path):
     simulator = Simulator(model, TIGHT)
     found, axes = gradient(simulator, RATES).ravel(), np.eye(4).reshape(4, 2, 2)
     # A longer step meets curvature. The rounding in steps this short varies by processor, but averages out.
-    expected = np.mean(
-        [differences(simulator, RATES, axes, step) for step in np.linspace(0.06, 0.2, 8)], axis=0
-    )
+    # Where the pressure limit binds the slopes are small beside that rounding, so it takes more steps.
+    steps = np.linspace(0.06, 0.2, 32 if name == "binding_limit" else 8)
+    expected = np.mean([differences(simulator, RATES, axes, step) for step in steps], axis=0)
     assert miss(found, expected) < 0.001
     if name == "binding_limit":
         assert simulator.run(RATES).injected[0] < 0.9 * 30.5 * RATES[0].sum()
