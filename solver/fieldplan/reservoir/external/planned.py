@@ -244,7 +244,7 @@ class PlannedSchedule:
         if well.retest and stricter and "E" in well.retest.reasons:
             # The plan shuts a producer for good.
             yield "WTEST", record(name, well.retest.interval, "P"), well.retest
-        elif plan.rates is not None and not self._deck.get("WTEST"):
+        elif (plan.rates is not None or plan.pressures is not None) and not well.retest:
             # A plan may stall a well for a while. Unless told to try it again, Flow shuts it for good.
             yield "WTEST", record(name, 1, "P"), None
 

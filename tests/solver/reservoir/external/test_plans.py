@@ -129,3 +129,11 @@ def test_a_restart_carries_on_from_its_base_run(tmp_path):
         np.testing.assert_allclose(run.in_place, whole.in_place, rtol=1e-3)
     with pytest.raises(InputError, match="restarts on day 90"):
         simulator.simulate(Plan([0, 180], [[20]]))
+
+
+def test_a_stalled_well_is_retried_until_the_deck_s_own_well_test_takes_over(tmp_path):
+    deck = deck_file(tmp_path, time="TSTEP\n 2*30 /\nWTEST\n P 45 E /\n/\nTSTEP\n 30 /")
+    again = read_deck(replayed(deck, ExternalSimulator(deck).export(Plan([0, 90], [[20]]))))
+    producer = [well.name for well in again.wells].index("P")
+    retests = [step.controls[producer].retest for step in again.steps]
+    assert [(each.reasons, each.interval) for each in retests] == [("P", 1), ("P", 1), ("E", 45)]
