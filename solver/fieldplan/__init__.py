@@ -5,7 +5,7 @@ from fieldplan.errors import AuditError, FieldplanError, InfeasibleError, InputE
 from fieldplan.progress import Progress, Update
 from fieldplan.status import Status
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AuditError",
