@@ -54,6 +54,17 @@ _SECTION_BEFORE = {
 }
 
 
+#: One row of 24 cells full of water, with a well at each end: its flow has a closed form.
+ROW_OF_WATER = {
+    "runspec": TINY["runspec"].replace("4 3 2", "24 1 1"),
+    "tops": "TOPS\n 24*2000 /",
+    "perm": "\n".join(f"PERM{axis}\n 24*200 /" for axis in "XYZ"),
+    "solution": "PRESSURE\n 24*200 /\nSWAT\n 24*1 /",
+    "wells": "WELSPECS\n I G 1 1 1* WATER /\n P G 24 1 1* OIL /\n/",
+    "connections": "COMPDAT\n '*' 2* 1 1 OPEN 2* 0.2 /\n/",
+}
+
+
 def deck_text(**parts):
     """A 4 × 3 × 2 waterflood, with any of the parts of ``TINY`` replaced."""
     assert parts.keys() <= TINY.keys()

@@ -151,7 +151,7 @@ class Simulator:
                     raise
         days = np.cumsum([step.days for step in steps], dtype=np.float64)
         if run._record is not None and plan is not None:
-            run = replace(run, _record=self._by_period(run._record, plan, plan.periods(days), past))
+            run = replace(run, _record=self._by_period(run._record, plan, plan.periods(days), steps[past:]))
         run = run if history is None else _joined(history, run)
         return replace(
             run,
@@ -161,10 +161,10 @@ class Simulator:
             scheme=name,
         )
 
-    def _by_period(self, adjoint: Adjoint, plan: Plan, periods: Ints, past: int) -> Adjoint:
-        """A scheme's adjoint, by report step and well, as that of the plan's own arrays."""
+    def _by_period(self, adjoint: Adjoint, plan: Plan, periods: Ints, steps: Sequence[Step]) -> Adjoint:
+        """A scheme's adjoint, by well and by the ``steps`` after history, as that of the plan's own arrays."""
         names = [well.name for well in self.model.wells]
-        steps = plan.steps(self.model)[past:]
+        past = periods.size - len(steps)
         within = (periods[past:] == np.arange(plan.edges.size - 1)[:, None]).astype(np.float64)
 
         def summed(gradient: Floats, wells: tuple[str, ...], role: Role) -> Floats:

@@ -12,7 +12,7 @@ from fieldplan import InputError, Progress, StoppedError
 from fieldplan.reservoir import read_deck
 from fieldplan.reservoir.simulator import Settings, Simulator, is_compiled
 from fieldplan.reservoir.simulator.sequential.timesteps import plan_timesteps
-from tests.support.decks import TINY, deck_text
+from tests.support.decks import ROW_OF_WATER, deck_text
 from tests.support.floods import model_of
 from tests.support.needs import shared
 
@@ -30,12 +30,7 @@ def simulator(tmp_path):
 
 def test_a_well_on_its_pressure_limit_follows_darcy_and_peaceman(simulator):
     run = simulator(
-        runspec=TINY["runspec"].replace("4 3 2", "24 1 1"),
-        tops="TOPS\n 24*2000 /",
-        perm="\n".join(f"PERM{axis}\n 24*200 /" for axis in "XYZ"),
-        solution="PRESSURE\n 24*200 /\nSWAT\n 24*1 /",
-        wells="WELSPECS\n I G 1 1 1* WATER /\n P G 24 1 1* OIL /\n/",
-        connections="COMPDAT\n '*' 2* 1 1 OPEN 2* 0.2 /\n/",
+        **ROW_OF_WATER,
         injectors="WCONINJE\n I WATER OPEN RATE 500 1* 215 /\n/",
     ).run()
     well = math.log(0.14 * math.hypot(50, 40) / 0.1) / (2 * math.pi * 200 * 5)

@@ -9,7 +9,7 @@ import pytest
 from fieldplan.reservoir.plan import Plan
 from fieldplan.reservoir.simulator import Settings, Simulator
 from tests.support.deck_variants import variants
-from tests.support.decks import TINY, corey, deck_text
+from tests.support.decks import ROW_OF_WATER, corey, deck_text
 from tests.support.floods import model_of
 
 TIGHT = Settings(tolerance=0.001, scheme="sequential")
@@ -80,12 +80,7 @@ def test_a_plan_s_result_does_not_jump_where_two_periods_have_the_same_rates(tmp
 
 def test_an_injector_s_bhp_follows_darcy_and_peaceman(tmp_path):
     text = deck_text(
-        runspec=TINY["runspec"].replace("4 3 2", "24 1 1"),
-        tops="TOPS\n 24*2000 /",
-        perm="\n".join(f"PERM{axis}\n 24*200 /" for axis in "XYZ"),
-        solution="PRESSURE\n 24*200 /\nSWAT\n 24*1 /",
-        wells="WELSPECS\n I G 1 1 1* WATER /\n P G 24 1 1* OIL /\n/",
-        connections="COMPDAT\n '*' 2* 1 1 OPEN 2* 0.2 /\n/",
+        **ROW_OF_WATER,
         injectors="WCONINJE\n I WATER OPEN RATE 20 /\n/",
     )
     well = math.log(0.14 * math.hypot(50, 40) / 0.1) / (2 * math.pi * 200 * 5)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldplan.arrays import Floats
+from fieldplan.reservoir.fluids import growth
 from fieldplan.reservoir.model import Model
 from fieldplan.reservoir.simulator.jit import Singles
 from fieldplan.reservoir.simulator.sequential.fluid import Fluid
@@ -48,7 +49,7 @@ def discretise(model: Model, mesh: Mesh, fluid: Fluid, completions: Completions)
     """Lay the model out."""
     reference = float(model.oil.pressure)
     rock = model.rock_compressibility * (reference - model.rock_pressure)
-    pore_volume = mesh.spread(model.grid.pore_volume * (1 + rock + rock**2 / 2)).astype(np.float32)
+    pore_volume = mesh.spread(model.grid.pore_volume * growth(np.asarray(rock))).astype(np.float32)
     return DiscreteModel(
         mesh,
         build_levels(mesh, completions.cell),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldplan.arrays import Floats, Ints
+from fieldplan.reservoir.fluids import growth
 from fieldplan.reservoir.model import Model, UnsupportedError
 
 _SAMPLE = 200
@@ -79,7 +80,7 @@ class LinearityCheck:
         saturation = model.initial_saturation[self.cells[:_SAMPLE]]
         departure = np.zeros_like(pressure)
         for phase, fraction in ((model.oil, 1 - saturation), (model.water, saturation)):
-            content = (1 + rock + rock**2 / 2) * phase.volume_factor / phase.volume_factor_at(pressure)
+            content = growth(rock) * phase.volume_factor / phase.volume_factor_at(pressure)
             departure += fraction * (content - (1 + rock + phase.compressibility * rise))
         return self._pore_volume * departure.mean(axis=1)
 
