@@ -80,6 +80,8 @@ class Number:
 
 YEAR = Number(low=0, high=9999, whole=True, format="0")
 """Years may be 1, 2, 3 or 2027, 2028, 2029."""
+CALENDAR = 1000
+"""Years from this on are calendar years, and those below it count from the start of the plan."""
 
 
 @dataclass(frozen=True)

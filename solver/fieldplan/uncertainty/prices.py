@@ -24,11 +24,13 @@ class PriceScenarios:
         names: (scenarios,).
         prices: (scenarios, steps), in money per unit of oil.
         step_days: The days for which each price holds.
+        elapsed_days: The days of the first step that are over by day 0.
     """
 
     names: tuple[str, ...]
     prices: Floats
     step_days: float = 365.0
+    elapsed_days: float = 0.0
 
     def __post_init__(self) -> None:
         prices = np.array(self.prices, dtype=float)
@@ -41,18 +43,20 @@ class PriceScenarios:
             raise InputError("Every oil price must be a number, zero or more.")
         if not 0 < self.step_days < np.inf:
             raise InputError("A price must hold for more than zero days.")
+        if not 0 <= self.elapsed_days < self.step_days:
+            raise InputError("The first price must still hold on day 0.")
 
     @property
     def last_day(self) -> float:
         """The day on which the last price ends."""
-        return self.prices.shape[1] * self.step_days
+        return self.prices.shape[1] * self.step_days - self.elapsed_days
 
     def averaged(self, days: Floats) -> Floats:
         """The mean price in each of the steps that end on ``days``, (scenarios, len(days)).
 
         The last price holds on past ``last_day``, which leap days need.
         """
-        edges = np.arange(self.prices.shape[1] + 1) * self.step_days
+        edges = np.arange(self.prices.shape[1] + 1) * self.step_days - self.elapsed_days
         edges[-1] = max(edges[-1], days[-1])
         ends = np.concatenate([[0.0], days])
         areas = np.pad(np.cumsum(self.prices * np.diff(edges), axis=1), ((0, 0), (1, 0)))

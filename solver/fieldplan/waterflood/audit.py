@@ -240,6 +240,7 @@ def _mean_price(economics: Economics, start: float, end: float) -> float:
     if economics.prices is None:
         return economics.oil_price
     table, length = economics.prices.prices, economics.prices.step_days
+    start, end = start + economics.prices.elapsed_days, end + economics.prices.elapsed_days
     total, index = 0.0, int(start // length)
     while index * length < end:
         overlap = min(end, (index + 1) * length) - max(start, index * length)

@@ -299,3 +299,36 @@ def test_a_min_pressure_holds_producers_that_history_leaves_unlimited(tmp_path):
     producers = {"Producers": [["Well", "Min pressure"], ["P2", 236]]}
     answer = solved(history_book(tmp_path, producers, forecast=False, **settings), tmp_path / "out.xlsx")
     assert recommended(answer)["pressures"] == {"P1": [238, 238], "P2": [236, 236], "P3": [238, 238]}
+
+
+@pytest.mark.parametrize(
+    ("first", "start", "by_year", "warning"),
+    [
+        (2022, dt.datetime(2022, 1, 1), [100, 200, 300], None),
+        (2022, dt.datetime(2022, 7, 1), [100, 200, 300], None),
+        (2020, dt.datetime(2022, 7, 1), [300, 400, 500], "the prices before 2022 are not used"),
+        (2019, dt.datetime(2022, 1, 1), [400, 500, 500], "the prices of 2023 hold until then"),
+        (2031, dt.datetime(2022, 1, 1), [100, 200, 300], "2031 stands for its first twelve months"),
+        (1, dt.datetime(2022, 1, 1), [100, 200, 300], None),
+    ],
+)
+def test_calendar_prices_follow_the_decks_dates(tmp_path, first, start, by_year, warning):
+    prices = [["Year", "Outlook"], *([first + year, 100 * (year + 1)] for year in range(5))]
+    free_water = {"Water_production_cost": 0, "Water_injection_cost": 0, "Long-term_discount_rate": 0}
+    path = history_book(
+        tmp_path, tables={"Prices": prices}, Plan_start=start, Plan_end=dt.datetime(2024, 7, 1), **free_water
+    )
+    answer = solved(path, tmp_path / "out.xlsx")
+    years, _, oil, *_ = np.array(load_saved_file(tmp_path / "out.xlsx").report.blocks(0)["yearly"].rows).T
+    assert years.tolist() == [2022, 2023, 2024]
+    assert recommended(answer)["objectives"]["long_npv"] == pytest.approx(oil @ by_year, rel=1e-9)
+    said = " ".join(one for one in answer["warnings"] if one.startswith("Prices!"))
+    assert warning in said if warning else not said
+
+
+def test_a_field_with_no_dates_takes_its_years_from_the_prices(tmp_path):
+    prices = [["Year", "Outlook"], *([2027 + year, 126] for year in range(10))]
+    settings = {"Deck": None, "Realizations": None, "Representatives": None, "Built-in_realizations": 1}
+    solved(book(tmp_path, {"Prices": prices}, Method="evaluate", **settings), tmp_path / "out.xlsx")
+    rows = load_saved_file(tmp_path / "out.xlsx").report.blocks(0)["yearly"].rows
+    assert [row[0] for row in rows] == list(range(2027, 2037))

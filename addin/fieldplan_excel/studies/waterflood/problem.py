@@ -1,14 +1,10 @@
 """Checks a waterflood workbook against its deck, and builds the problem."""
 
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from fieldplan.uncertainty import PriceScenarios, generate_prices
-from fieldplan.uncertainty.prices import MAX_SCENARIOS
+from fieldplan.uncertainty import generate_prices
 from fieldplan.waterflood import (
     Economics,
     Method,
@@ -19,15 +15,14 @@ from fieldplan.waterflood import (
     WaterfloodProblem,
 )
 from fieldplan.waterflood.budget import BudgetError, reserve
-from fieldplan.waterflood.economics import LEAP_ALLOWANCE_DAYS, YEAR_DAYS
 from fieldplan.waterflood.limits import MAX_CONTROLS
 from fieldplan.waterflood.reservoir import Engine
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.rows import Row
 from fieldplan_excel.inputs.unit_systems import SYSTEMS, Units
-from fieldplan_excel.inputs.units import is_unit, split_label
 from fieldplan_excel.studies.planning import Preferences, read_preferences
 from fieldplan_excel.studies.waterflood.deck import read_reservoir, read_span
+from fieldplan_excel.studies.waterflood.prices import read_prices
 from fieldplan_excel.studies.waterflood.sheets import MEASURES, SYNONYMS
 from fieldplan_excel.studies.waterflood.wells import producer_control, read_wells
 
@@ -36,13 +31,17 @@ _DECK_UNITS = {"stb": SYSTEMS["field"], "m³": Units(oil="m³", liquid="m³", ga
 
 @dataclass(frozen=True)
 class WaterfloodBook:
-    """``files`` names each realization in the JSON, and ``places`` gives the cell of each setting."""
+    """``files`` names each realization in the JSON, and ``places`` gives the cell of each setting.
+
+    ``first_year`` is what Prices calls the plan's first year, for a field with no dates of its own.
+    """
 
     problem: WaterfloodProblem
     preferences: Preferences
     currency: str
     files: Mapping[str, str]
     places: Mapping[str, str]
+    first_year: int
 
 
 def read(inputs: Inputs) -> WaterfloodBook:
@@ -53,7 +52,7 @@ def read(inputs: Inputs) -> WaterfloodBook:
     span = read_span(inputs, reservoir) if reservoir else None
     _check_settings(inputs, reservoir)
     wells = read_wells(inputs, reservoir, span)
-    prices = _read_prices(inputs, span[1] - span[0] if span else 0.0)
+    prices = read_prices(inputs, reservoir, span)
     if reservoir and settings.sound():
         _check_budget(inputs, reservoir)
     preferences = read_preferences(inputs, MEASURES, SYNONYMS)
@@ -100,7 +99,8 @@ def read(inputs: Inputs) -> WaterfloodBook:
     )
     paths = dict(zip(reservoir.realizations, (os.path.abspath(path) for path in files), strict=False))  # noqa: PTH100
     places = {name: str(settings.place(name)) for name in settings.values}
-    return WaterfloodBook(problem, preferences, inputs.units.money, paths, places)
+    first_year = inputs["Prices"][0]["Year"] if inputs["Prices"] else 1
+    return WaterfloodBook(problem, preferences, inputs.units.money, paths, places, first_year)
 
 
 def _strategy(settings: Row) -> Strategy:
@@ -159,32 +159,3 @@ def _check_budget(inputs: Inputs, reservoir: Reservoir) -> None:
         reserve(_strategy(inputs.settings), len(reservoir.realizations), 1, bool(inputs["Rates"]))
     except BudgetError as error:
         inputs.settings.fault("Simulation budget", str(error))
-
-
-def _read_prices(inputs: Inputs, days: float) -> PriceScenarios | None:
-    rows = inputs["Prices"]
-    if not rows:
-        return None
-    names = rows.further_headers()
-    if not 1 <= len(names) <= MAX_SCENARIOS:
-        rows.fault(
-            f"there are {len(names):,} columns of prices. Expected 1 to {MAX_SCENARIOS:,}, one for each scenario."
-        )
-        return None
-    prices = [rows.column(name) for name in names]
-    if inputs.settings["Price scenarios"]:
-        inputs.settings.warn(
-            "Price scenarios", "none are generated, since the Prices sheet gives the scenarios."
-        )
-    years = math.ceil((days - LEAP_ALLOWANCE_DAYS) / YEAR_DAYS)
-    if rows.sound("Year") and len(rows) < years:
-        last = rows[-1]["Year"]
-        rows[-1].fault(
-            "Year",
-            f"the prices end with year {last}. "
-            f"Expected a row for each year to {last + years - len(rows)}, when the plan ends.",
-        )
-    # A unit in a header has been converted, and would mislead beside the results.
-    plain = [name if is_unit(unit) else header for header in names for name, unit in [split_label(header)]]
-    names = plain if len(set(plain)) == len(plain) else names
-    return PriceScenarios(tuple(names), np.array(prices, dtype=float)) if rows.sound() else None

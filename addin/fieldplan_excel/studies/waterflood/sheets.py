@@ -276,8 +276,8 @@ PRESSURES = InputTable(
 
 PRICES = InputTable(
     "Prices",
-    "Oil prices to use in place of Oil price, with a column for each equally likely scenario. The first year is the "
-    "plan's first 365 days.",
+    "Oil prices to use in place of Oil price, with a column for each equally likely scenario. Year 1 is the "
+    "plan's first 365 days; calendar years follow the deck's dates.",
     (Field("Year", YEAR, "1, 2, 3 or 2027, 2028, 2029."),),
     key=("Year",),
     consecutive="Year",

@@ -8,11 +8,9 @@ from fieldplan.forecast import History, forecast
 from fieldplan.forecast.forecaster import MAX_MONTHS
 from fieldplan.wells import Well, well_from_forecast
 from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.kinds import CALENDAR
 from fieldplan_excel.inputs.names import fold, listed
 from fieldplan_excel.inputs.rows import Row
-
-CALENDAR = 1000
-"""Years from this on are calendar years, and those below it count from the start of the plan."""
 
 _UNUSED = ("Productivity index", "Bottom-hole pressure", "Past oil")
 # A forecast that is older than this (months) when the plan starts is worth a warning.

@@ -14,12 +14,13 @@ from fieldplan.wells.problem import (
     PROBABILITY_TOLERANCE,
 )
 from fieldplan_excel.inputs.inputs import Inputs
+from fieldplan_excel.inputs.kinds import CALENDAR
 from fieldplan_excel.inputs.names import fold, quoted, suggestion
 from fieldplan_excel.inputs.rows import Row
 from fieldplan_excel.inputs.unit_systems import Units
 from fieldplan_excel.studies.history_table import read_history
 from fieldplan_excel.studies.planning import Preferences, read_preferences
-from fieldplan_excel.studies.wells.history import CALENDAR, forecast_wells
+from fieldplan_excel.studies.wells.history import forecast_wells
 from fieldplan_excel.studies.wells.pages.figures import measure_names
 from fieldplan_excel.studies.wells.plausible import warn_of_implausible
 

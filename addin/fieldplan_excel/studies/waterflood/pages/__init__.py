@@ -35,7 +35,7 @@ def solve(book: WaterfloodBook, run: Run) -> Outcome:
         raise InfeasibleError(
             f"{book.places[error.constraint]}: {error}", error.constraint, error.nearest
         ) from None
-    view = View(problem, result, book.currency)
+    view = View(problem, result, book.currency, book.first_year)
     chosen = replace(choices[0], why=f"{choices[0].why} {summary.against_baseline(view)}".strip())
     front = front_of(result.plans, problem, book.currency)
     return planning_outcome(front, chosen, _presentation(view), _data(view, book))

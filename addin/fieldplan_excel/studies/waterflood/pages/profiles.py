@@ -223,10 +223,10 @@ def _yearly_table(view: View) -> Table:
 
 
 def _years(view: View) -> tuple[list[int], Floats]:
-    """The plan's calendar years, or else its years from 1; and the days that bound them."""
+    """The plan's calendar years, or else its spans of 365 days; and the days that bound them."""
     start, end, zero = view.result.start, float(view.result.days[-1]), view.problem.reservoir.start_date
     if zero is None:
-        first, turns = 1, np.arange(start + YEAR_DAYS, end, YEAR_DAYS).tolist()
+        first, turns = view.first_year, np.arange(start + YEAR_DAYS, end, YEAR_DAYS).tolist()
     else:
         first, last = ((zero + dt.timedelta(day)).year for day in (start + 1e-6, end))
         turns = [(dt.datetime(year, 1, 1) - zero) / dt.timedelta(1) for year in range(first + 1, last + 1)]

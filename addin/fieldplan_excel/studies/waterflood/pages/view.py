@@ -39,6 +39,8 @@ class View:
     problem: WaterfloodProblem
     result: WaterfloodResult
     money: str
+    first_year: int
+    """The number of the plan's first year, if the deck has no start date."""
 
     @property
     def volume(self) -> str:
