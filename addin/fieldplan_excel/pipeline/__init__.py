@@ -17,6 +17,7 @@ from fieldplan_excel.inputs.names import fold_label, is_slip
 from fieldplan_excel.inputs.settings import SETTINGS, SettingsSheet
 from fieldplan_excel.inputs.tables import read_tables, warn_of_unread_columns
 from fieldplan_excel.studies import FORMAT_VERSION, all_studies, identity_settings, load_study, study_names
+from fieldplan_excel.studies.leftovers import warn_of_leftovers
 from fieldplan_excel.studies.study import Outcome, Run, Study
 
 
@@ -100,6 +101,7 @@ def prepare(book: Book, overrides: Mapping[str, str] | None = None) -> Prepared:
     converter = Converter(settings, study.units, findings)
     tables = read_tables(book, study.tables, findings, converter.watch)
     inputs = Inputs(book.name, book.folder, settings, tables, findings, converter)
+    warn_of_leftovers(study, inputs)
     job = None
     try:
         job = study.read(inputs)

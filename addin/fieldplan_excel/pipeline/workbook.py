@@ -66,7 +66,9 @@ def finished_report(solved: Solved, now: dt.datetime | None = None) -> Report:
     checks = next((one for one in summary.blocks if isinstance(one, Table) and one.key == "checks"), None)
     rows = variants(checks.rows)[0] if checks else ()
     if checks and len(rows) > _CHECKS_ON_SUMMARY and all("passed" in row for row in rows):
-        count = Text("checks", "", f"All {len(rows)} checks passed. The sheet About this run lists them.")
+        count = Text(
+            "checks", "Checks", f"All {len(rows)} checks passed.", see="The sheet About this run lists them."
+        )
         summary = replace(summary, blocks=[count if one is checks else one for one in summary.blocks])
         blocks.append(checks)
     if conversions := prepared.inputs.converter.conversions:

@@ -45,18 +45,27 @@ class ReportContents:
         blocks.pop((Text, "checks"), None)  # The Summary's count of them: a report has their table.
         self._later = {_name(one): page for page in report.pages[1:] for one in page.blocks}
         self._is_recommended = plan == report.selected or bool(report.recommendation)
-        for name, block in blocks.items():
-            if name not in self._later:
-                if not self._is_recommended and isinstance(block, Text) and block.key in _OF_ONE_PLAN:
-                    blocks[name] = replace(block, text="")
-            elif (
-                isinstance(block, Table) and not block.title
-            ):  # On its own sheet, it goes by the sheet's title.
-                blocks[name] = replace(block, title=self._later[name].title)
-            elif isinstance(block, Facts) and not block.title and report.plans:
-                blocks[name] = replace(block, title=report.plans[plan])
-        self._blocks = blocks
+        self._varying = {_name(one) for page in report.pages for one in page.blocks if follows_plan(one)}
+        self._blocks = {name: self._standing_alone(block) for name, block in blocks.items()}
         self._values = self._list_values()
+
+    def _standing_alone(self, block: Block) -> Block:
+        """The block with a title that holds away from its sheet and its drop-down."""
+        report, name, title = self._report, _name(block), block.title
+        if name not in self._later:
+            if self._is_recommended or not isinstance(block, Text):
+                return block
+            if block.key == "why":
+                return replace(block, title=f"The case for {report.plans[report.selected]}")
+            return replace(block, text="") if block.key in _OF_ONE_PLAN else block
+        if isinstance(block, Table) and not title:
+            title = self._later[name].title
+        if report.recommendation and name in self._varying and block.key != "front_chart":
+            shown = f"{report.choice_noun.capitalize()} {report.plans[self._plan]}"
+            title = f"{shown}: {title}" if title else shown
+        elif isinstance(block, Facts) and not title and report.plans:
+            title = report.plans[self._plan]
+        return replace(block, title=title)
 
     def value(self, placeholder: Placeholder) -> tuple[Value, str]:
         """The value, and its number format."""
@@ -97,9 +106,15 @@ class ReportContents:
         """The blocks of the pages that have a drop-down, then what only the Summary has, and the maps."""
         summary, *pages = self._report.pages
         of_plans = [page for page in pages if page.in_report and any(map(follows_plan, page.blocks))]
+        always = [page for page in pages if page.always_in_report]
         maps = [one for page in pages for one in page.blocks if isinstance(one, Heatmap)]
-        names = map(_name, (*(one for page in of_plans for one in page.blocks), *summary.blocks, *maps))
+        # Where the drop-down holds only details of the recommendation, the whole comes before them.
+        pages = (
+            [summary, *always, *of_plans] if self._report.recommendation else [*of_plans, summary, *always]
+        )
+        names = map(_name, (*(one for page in pages for one in page.blocks), *maps))
         blocks = [self._blocks[name] for name in dict.fromkeys(names) if name in self._blocks]
+        blocks = [one for one in blocks if not (isinstance(one, Table) and one.is_digest)]
         if self._is_recommended:
             return blocks
         # The Summary's own blocks do not follow the drop-down, and must not pass for this plan's.
@@ -113,17 +128,15 @@ class ReportContents:
     def _list_values(self) -> dict[str, tuple[Value, str]]:
         report = self._report
         plan, recommended = (report.plans[i] if report.plans else "" for i in (self._plan, report.selected))
-        is_recommended = self._plan == report.selected
         texts = {
             "title": report.title,
             "plan": plan,
             "recommended": recommended,
-            "choice": "the recommended plan" if is_recommended else f"chosen instead of {recommended}",
+            "choice": report.standing if self._is_recommended else f"chosen instead of {recommended}",
             **report.details,
         }
         if report.recommendation:
-            scenario = f"recommended, and shown for the {report.choice_noun} {plan}"
-            texts |= {"plan": report.recommendation, "recommended": report.recommendation, "choice": scenario}
+            texts |= dict.fromkeys(("plan", "recommended"), report.recommendation)
         values: dict[str, tuple[Value, str]] = {name: (text, "") for name, text in texts.items()}
         for (_, key), block in self._blocks.items():
             if isinstance(block, Text):
@@ -144,11 +157,15 @@ class ReportContents:
 
 
 def find_plan(report: Report, name: str) -> int:
-    """The index of the plan with this name. A bare number stands for ``Plan NUMBER``."""
-    folded = [fold(plan) for plan in report.plans]
-    for candidate in (fold(name), f"plan {fold(name)}"):
-        if candidate in folded:
-            return folded.index(candidate)
+    """The index of the plan with this name. A bare number stands for ``Plan NUMBER``.
+
+    A remark in brackets, as in ``Plan 5 (compromise)``, may be left off.
+    """
+    whole = [fold(plan) for plan in report.plans]
+    for names in (whole, [plan.partition(" (")[0] for plan in whole]):
+        for candidate in (fold(name), f"plan {fold(name)}"):
+            if candidate in names and (names is whole or names.count(candidate) == 1):
+                return names.index(candidate)
     raise InputError(f'These results have no plan "{name}". {suggestion(name, report.plans)}')
 
 

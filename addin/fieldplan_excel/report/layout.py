@@ -291,7 +291,7 @@ def choose_breaks(
     for block in blocks:
         whole = sum(map(height_of, block))
         together[block.start] = (
-            whole if whole < 0.6 * page else sum(map(height_of, block[:_ROWS_WITH_A_HEADING]))
+            whole if whole < 0.4 * page else sum(map(height_of, block[:_ROWS_WITH_A_HEADING]))
         )
     breaks, used = set(own), 0.0
     for row in range(1, last_row + 1):

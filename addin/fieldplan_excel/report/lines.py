@@ -1,6 +1,7 @@
 """Turns the blocks of one slot into lines: the rows that they take in the report."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
@@ -27,6 +28,8 @@ from fieldplan_excel.results.style import MARK_FILL
 _LONE_CHART_WIDTH = 640
 _WIDTH_FOR_TWO_CHARTS = 760
 _NARROWEST_TILE = 165
+_ALIKE = 25
+"""Pixels within which columns count as equally wide."""
 
 Band = dict[int, range]
 """The sheet's columns for each of some of the table's columns, by index."""
@@ -119,7 +122,7 @@ class Typesetter:
         least = [scale * one.least for one in columns]
         wish = [one.wish for one in columns]
         for number, band in enumerate(self._bands(least, wish, repeat_first=True)):
-            header = self._line(MAIN, [_header(columns[i], span) for i, span in band.items()])
+            header = self._line(MAIN, [self._header(columns[i], span) for i, span in band.items()])
             rows = [
                 self._line(ROWS, [self._cell(table, columns[i], row, span) for i, span in band.items()])
                 for row in range(len(columns[0].by_plan[0]))
@@ -131,13 +134,17 @@ class Typesetter:
         if table.note and NOTE in self.slot.boxes:
             yield self._paragraph(NOTE, table.note)
 
+    def _header(self, column: MeasuredColumn, span: range) -> Piece:
+        format = column.header_format(self._width(span) / self.slot.main.scale)
+        return Piece(span, column.column.header, Style(format, column.side, wrap=True, bold=True))
+
     def _cell(self, table: Table, column: MeasuredColumn, row: int, span: range) -> Piece:
         values = column.by_plan[0]
         format = table.row_formats[row] if table.row_formats and not column.column.format else column.format
         is_marked = row == table.marked
         style = Style(
             "" if self.slot.body.has_format or column.is_text else format,
-            _side(column),
+            column.side,
             wrap=isinstance(values[row], str),
             bold=is_marked or (table.total and row == len(values) - 1),
             fill=MARK_FILL if is_marked else "",
@@ -151,16 +158,16 @@ class Typesetter:
         least = [max(min(need, 260) * self.slot.body.scale + PADDING, _NARROWEST_TILE)] * len(values)
         first, *others = self._bands(least, least, repeat_first=False)
         for band in (first, *others):
-            # A short last band keeps to the first one's columns, so that the tiles line up.
-            tiles = list(zip(band, first.values(), strict=False))
+            # A short last band keeps to the first one's columns, so that the tiles line up. Its last takes the rest.
+            *tiles, (last, span) = zip(band, first.values(), strict=False)
+            tiles.append((last, range(span.start, max(one.stop for one in first.values()))))
             labels = {index: with_unit(block.facts[index].label, block.facts[index].unit) for index in band}
             styles = {
                 i: Style("" if self.slot.body.has_format else formats[i], wrap=isinstance(values[i], str))
                 for i in band
             }
-            spare = [Piece(span, None, Style()) for span in list(first.values())[len(tiles) :]]
-            yield self._line(MAIN, [Piece(span, labels[i], Style(wrap=True)) for i, span in tiles] + spare)
-            yield self._line(ROWS, [Piece(span, values[i], styles[i]) for i, span in tiles] + spare)
+            yield self._line(MAIN, [Piece(span, labels[i], Style(wrap=True)) for i, span in tiles])
+            yield self._line(ROWS, [Piece(span, values[i], styles[i]) for i, span in tiles])
 
     def _drawings(self, charts: list[Chart | Heatmap]) -> Iterator[Line]:
         while charts:
@@ -184,14 +191,6 @@ def text_height(text: str, width: float, box: Box) -> float:
     """Pixels that wrapped text needs, or 0 for one line. Excel never fits a row to a merged cell by itself."""
     lines = lines_needed(text, width / box.scale)
     return 0 if lines == 1 else min(math.ceil(height_for(lines) * max(box.scale, 0.95)), TALLEST_ROW)
-
-
-def _header(column: MeasuredColumn, span: range) -> Piece:
-    return Piece(span, column.column.header, Style("", _side(column), wrap=True, bold=True))
-
-
-def _side(column: MeasuredColumn) -> str:
-    return "left" if column.is_text else "right"
 
 
 def _share_columns(
@@ -238,12 +237,20 @@ def _spread(
     def spans(trial: Sequence[int]) -> list[range]:
         return [range(start, end) for start, end in pairwise(accumulate(trial, initial=room.start))]
 
-    for _ in range(len(room) - sum(counts)):
+    # Columns that need much the same, such as a row of years, widen together. What is left goes one by one.
+    alike = defaultdict(list)
+    for index, (count, (_, wish)) in enumerate(zip(counts, needs, strict=True)):
+        alike[count, wish // _ALIKE].append(index)
+    while sum(counts) < len(room):
         now = spans(counts)
+        groups = sorted(alike.values(), key=lambda group: sheet.width(now[group[0]]) / needs[group[0]][1])
         # Widening one moves those after it onto other columns, which may be narrower. The last always can.
-        for index in sorted(range(len(counts)), key=lambda i: sheet.width(now[i]) / needs[i][1]):
-            trial = [count + (i == index) for i, count in enumerate(counts)]
-            if all(sheet.width(span) >= least for span, (least, _) in zip(spans(trial), needs, strict=True)):
+        singles = sorted(range(len(counts)), key=lambda i: sheet.width(now[i]) / needs[i][1])
+        for group in (*groups, *([index] for index in singles)):
+            trial = [count + (i in group) for i, count in enumerate(counts)]
+            if sum(trial) <= len(room) and all(
+                sheet.width(span) >= least for span, (least, _) in zip(spans(trial), needs, strict=True)
+            ):
                 counts = trial
                 break
     return spans(counts)

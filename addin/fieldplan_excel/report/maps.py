@@ -5,7 +5,7 @@ import io
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from fieldplan_excel.results.heatmap import colour_of, key_labels, map_shape, shares
+from fieldplan_excel.results.heatmap import colour_of, key_labels, label_boxes, map_shape, shares
 from fieldplan_excel.results.model import Heatmap
 from fieldplan_excel.results.style import INK, MUTED, NAVY
 
@@ -36,14 +36,14 @@ def map_picture(heatmap: Heatmap, size: tuple[int, int]) -> bytes:
         if np.isfinite(share):
             corners = column * cell, top + row * cell, (column + 1) * cell, top + (row + 1) * cell
             draw.rectangle(corners, colour_of(heatmap, float(share)))
-    for row, column, label in heatmap.pins:
+    # Labels keep the room of a dot to spare, so that none reaches from its own well to the next.
+    boxes = label_boxes(heatmap, cell / unit, lambda label: (round(small.getlength(label) / unit) + 8, 14))
+    for (row, column, label), (left, upper, right, lower) in zip(heatmap.pins, boxes, strict=True):
         x, y, radius = (column + 0.5) * cell, top + (row + 0.5) * cell, 3 * unit
         draw.ellipse((x - radius, y - radius, x + radius, y + radius), INK, "white", unit)
-        leftward = column > 0.75 * columns
-        at = x + (-2 if leftward else 2) * radius, y
-        side = "rm" if leftward else "lm"
-        draw.rectangle(draw.textbbox(at, label, small, side, stroke_width=unit), "white")
-        draw.text(at, label, INK, small, side)
+        at = (left + right) / 2 * unit, top + (upper + lower) / 2 * unit
+        draw.rectangle(draw.textbbox(at, label, small, "mm", stroke_width=unit), "white")
+        draw.text(at, label, INK, small, "mm")
 
     key, length = top + rows * cell + 10 * unit, round(max(columns * cell, min(width, 240 * unit)))
     for x in range(length):

@@ -29,8 +29,8 @@ class _Writer:
     def line(self, pixels: int, text: str, look: str, columns: range = _PAGE, **changes: Any) -> None:
         put(self.sheet, self.row(pixels), columns, text, self.canvas.look(look, **changes))
 
-    def heading(self, text: str = "{{heading}}") -> None:
-        self.line(36, text, "heading")
+    def heading(self) -> None:
+        self.line(36, "{{heading}}", "heading")
 
     def text(self, key: str, look: str = "text") -> None:
         self.heading()
@@ -68,7 +68,7 @@ class _Writer:
 
 
 def build_report_template() -> bytes:
-    """One template for every study: it names only the standard blocks, and takes the rest with ``*``."""
+    """One template for every study: it names the blocks whose place matters, and takes the rest with ``*``."""
     page = _Writer()
     page.line(44, "{{title}}", "heading", _BESIDE_LOGO, font_size=20)
     page.line(28, "{{plan}}: {{choice}}", "text", _BESIDE_LOGO, font_size=14, valign="vcenter")
@@ -77,14 +77,12 @@ def build_report_template() -> bytes:
     page.line(26, source, "note", valign="vcenter")
     page.line(30, "{{text:decision?}}", "decision")
     page.facts("figures")
-    for key in ("gain?", "risk?"):
+    for key in ("gain?", "risk?", "why", "proof"):
         page.text(key)
-    page.heading("The recommendation: {{recommended}}")
-    page.line(21, "{{text:why}}", "text")
-    page.text("proof")
     page.text("warnings", "warning")
+    for key in ("chosen_wells?", "plan?", "by_year?", "water_cut_limits?", "pressures?"):
+        page.table(key)
     page.chart("plan_chart?")
-    page.table("plan?")
     page.chart("front_chart?")
     page.chart("*")
     page.line(21, "{{map:*}}", "plain")
@@ -92,6 +90,7 @@ def build_report_template() -> bytes:
     page.facts("*")
     page.text("*")
     page.table("*")
+    page.text("units?")
     page.table("checks")
     page.sheet.print_area(0, 0, page.signatures(), _COLUMNS - 1)
     page.sheet.fit_to_pages(1, 0)

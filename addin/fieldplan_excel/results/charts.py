@@ -1,6 +1,7 @@
 """Native Excel charts, with their data on the chart's own sheet."""
 
 import math
+import re
 from typing import Any
 
 from fieldplan_excel.results.axes import Scale, x_scale, y_scale
@@ -12,6 +13,12 @@ from fieldplan_excel.results.workings import Reference, Workings
 
 MAX_SERIES = 255
 """Excel's limit for one chart."""
+
+_VALUE_AXIS = 100
+"""Pixels of a chart's width that its categories cannot use."""
+_SLANTED = 18
+"""Pixels between slanted labels."""
+_NUMBER_OR_DATE = re.compile(r"[\d.-]+")
 
 _SMALL = {"size": 9, "color": MUTED}
 _AXIS_TITLE = {"size": 10, "bold": False, "color": INK}
@@ -65,13 +72,13 @@ def draw_chart(canvas: Canvas, workings: Workings, chart: Chart, width: int, hei
         name, values = _write(workings, labels[series.name], series.y, chart.y.format)
         look = _look(series, colour, max(map(len, variants(series.y))))
         layers[layer].add_series({"name": name, "categories": written[id(across)], "values": values, **look})
-        if not series.in_legend or series.mark == "base":
+        if not series.in_legend or series.mark == "base" or _is_unseen(chart, series):
             unlisted.append(index)
 
     native, *others = layers.values()
     for other in others:
         native.combine(other)
-    _set_axes(native, chart)
+    _set_axes(native, chart, width)
     title_font = {"size": 12, "bold": True, "color": NAVY}
     native.set_title({"name": _not_a_reference(chart.title), "name_font": title_font})
     legend = {"position": "bottom", "font": {"size": 9, "color": INK}, "delete_series": unlisted}
@@ -79,6 +86,12 @@ def draw_chart(canvas: Canvas, workings: Workings, chart: Chart, width: int, hei
     native.set_chartarea({"border": {"color": RULE}})
     native.set_size({"width": width, "height": height})
     return native
+
+
+def _is_unseen(chart: Chart, series: Series) -> bool:
+    """A layer of a stack that is 0 throughout."""
+    is_layer = chart.kind == "stacked" and series.mark == "bar"
+    return is_layer and not any(plain(value) for values in variants(series.y) for value in values)
 
 
 def _write(
@@ -122,7 +135,7 @@ def _look(series: Series, colour: str, points: int) -> dict[str, Any]:
     return dict(zip(("line", "marker"), marks[series.mark], strict=True))
 
 
-def _set_axes(native: Any, chart: Chart) -> None:
+def _set_axes(native: Any, chart: Chart, width: int) -> None:
     values = _value_axis(y_scale(chart))
     if chart.y.rescales:
         name = _not_a_reference(with_unit(chart.y.title, chart.y.unit))
@@ -139,8 +152,15 @@ def _set_axes(native: Any, chart: Chart) -> None:
         "label_position": "low",
         "major_tick_mark": "none",
     }
-    if len(chart.categories) > 30 and not isinstance(chart.categories[0], str):
-        categories["interval_unit"] = len(chart.categories) // 8  # numbers can be read between their labels
+    labels = list(map(str, chart.categories))
+    if labels and chart.kind != "bars" and all(_NUMBER_OR_DATE.fullmatch(label) for label in labels):
+        # These can be read between their labels, so crowded ones are slanted, and then thinned out.
+        room = max(width - _VALUE_AXIS, 1) / len(labels)
+        if room < 0.85 * max(map(text_width, labels)) + 8:
+            categories |= {
+                "num_font": {**_SMALL, "rotation": -45},
+                "interval_unit": math.ceil(_SLANTED / room),
+            }
     if chart.kind == "bars":
         # XlsxWriter names a bar chart's axes by where they lie. Reversed, the first category is on top.
         native.set_y_axis({**categories, "reverse": True, "interval_unit": 1, "crossing": "max"})

@@ -38,6 +38,13 @@ def number_format(values: Iterable[Value]) -> str:
     )
 
 
+def share_format(shares: Iterable[float]) -> str:
+    """A percentage to two places, or to as many more as keep the largest of the shares from showing as 0."""
+    largest = max(map(abs, shares), default=0.0)
+    places = 1 - math.floor(math.log10(100 * largest)) if largest > 1e-8 else 2
+    return f"0.{'0' * max(places, 2)}%"
+
+
 def magnitude(value: float) -> tuple[str, str]:
     """A format that shows a large value to four digits, and the word for its scale. Both are empty if it is small."""
     digits = len(f"{float(f'{abs(value):.4g}'):.0f}")

@@ -1,6 +1,7 @@
 """Maps drawn in coloured square cells, each cell keeping its value."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -50,10 +51,20 @@ def draw_map(canvas: Canvas, sheet: Any, heatmap: Heatmap, top: int, span: range
         sheet.insert_textbox(top, span[0], label, {**box, **place, **text, "fill": {"color": "#FFFFFF"}})
 
 
-def label_boxes(heatmap: Heatmap, cell: int) -> list[Box]:
-    """Each pin's label, in pixels from the map's corner: beside its pin, where it hides the least of the others."""
-    rows, columns = map_shape(heatmap)
-    centres = [(column * cell + cell // 2, row * cell + cell // 2) for row, column, _ in heatmap.pins]
+def _text_box(label: str) -> tuple[int, int]:
+    """A text box keeps 20 pixels of its width as margins, and wraps what does not fit."""
+    return round(text_width(label) * 0.9) + 24, _LABEL_HEIGHT
+
+
+def label_boxes(
+    heatmap: Heatmap, cell: float, size: Callable[[str], tuple[int, int]] = _text_box
+) -> list[Box]:
+    """Each pin's label, in pixels from the map's corner: beside its pin, where it hides the least of the others.
+
+    ``size`` gives a label's width and height.
+    """
+    down, across = (int(count * cell) for count in map_shape(heatmap))
+    centres = [(int((column + 0.5) * cell), int((row + 0.5) * cell)) for row, column, _ in heatmap.pins]
     taken = [(x - _DOT, y - _DOT, x + _DOT, y + _DOT) for x, y in centres]
 
     def hidden(box: Box) -> int:
@@ -64,11 +75,10 @@ def label_boxes(heatmap: Heatmap, cell: int) -> list[Box]:
         )
 
     for (x, y), (_, _, label) in zip(centres, heatmap.pins, strict=True):
-        # A text box keeps 20 pixels of its width as margins, and wraps what does not fit.
-        width, height, gap = round(text_width(label) * 0.9) + 24, _LABEL_HEIGHT, _DOT + 2
+        (width, height), gap = size(label), _DOT + 2
         beside = [(left, y - height * rise // 2) for rise in (1, 2, 0) for left in (x + gap, x - gap - width)]
         corners = [
-            (max(min(left, columns * cell - width), 0), max(min(upper, rows * cell - height), 0))
+            (max(min(left, across - width), 0), max(min(upper, down - height), 0))
             for left, upper in [*beside, (x - width // 2, y - gap - height), (x - width // 2, y + gap)]
         ]
         taken.append(

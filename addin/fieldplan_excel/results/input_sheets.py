@@ -14,6 +14,8 @@ from fieldplan_excel.results.style import INPUT_FILL, INPUT_INK, MUTED, Canvas, 
 
 TAB = "#E3C443"
 _HEADER_ROW = 3
+FIRST_ROW = _HEADER_ROW + 2
+"""Of a table's data, as Excel numbers it."""
 _SPARE_ROWS = 5
 _LEAST_WIDTH = 720
 _UNREAD = Field("", Name(), "This column is kept as you typed it.", optional=True)
@@ -50,11 +52,8 @@ def write_settings(canvas: Canvas, name: str, fields: Sequence[Field], values: M
         sheet.data_validation(row, 1, row, 1, _validation(field, {}))
 
 
-def write_table(
-    canvas: Canvas, name: str, table: InputTable, data: TableData | None, others: Sequence[InputTable]
-) -> None:
-    """One table's sheet. Drop-downs of names look into the ``others``, which must be in the same file."""
-    sheet = canvas.add_sheet(name, TAB)
+def laid_out(table: InputTable, data: TableData | None) -> tuple[list[Field], list[list[Value]]]:
+    """The sheet's columns and their values: the declared ones, then any others of the data's."""
     given = list(data.columns) if data else []
     declared = [field.name for field in table.fields]
     extra = [
@@ -64,6 +63,15 @@ def write_table(
     fields = [*table.fields, *(replace(table.further or _UNREAD, name=given[i], unit="") for i in extra)]
     fields = [replace(one, unit=data.units.get(one.name, one.unit)) if data else one for one in fields]
     columns = [[None if i is None else row[i] for row in (data.rows if data else ())] for i in sources]
+    return fields, columns
+
+
+def write_table(
+    canvas: Canvas, name: str, table: InputTable, data: TableData | None, others: Sequence[InputTable]
+) -> None:
+    """One table's sheet. Drop-downs of names look into the ``others``, which must be in the same file."""
+    sheet = canvas.add_sheet(name, TAB)
+    fields, columns = laid_out(table, data)
     shown = [
         [_format(field, value, values) for value in [*values, None]]
         for field, values in zip(fields, columns, strict=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
-from fieldplan_excel.results.formats import PADDING, column_format, header_width, widest
+from fieldplan_excel.results.formats import PADDING, column_format, header_width, text_width, widest
 from fieldplan_excel.results.model import Column, Table, Value, plain, variants
 
 PAGE_WIDTH = 1000
@@ -13,11 +13,13 @@ SUMMARY_WIDTH = 816
 """Pixels across a page of results, and across the Summary, which prints upright."""
 _SUMMARY_COLUMNS = 48
 """Narrow and equal, so that tables of different shapes can stand one above another."""
-_SUMMARY_TABLE = (44, 14)
+_SUMMARY_TABLE = (26, 12)
 """The most rows and columns of one table on the Summary, which must stay legible on one page."""
 _WIDEST_TEXT = 340
 _NARROWEST_TEXT = 140
 """Pixels between which a column of text wraps."""
+_WIDEST_FIGURE = 112
+"""Pixels within which a long header wraps over a column of figures, where its table is too wide for the page."""
 _FILLER = 50
 """Pixels of each empty column that brings a narrow table out to the page's width."""
 
@@ -33,6 +35,12 @@ class MeasuredColumn:
     width: int
     least: int
     """The narrowest that it can be: numbers cannot wrap, but text can."""
+    side: str
+    """Text, and the first column, which names each row, stand to the left."""
+
+    def header_format(self, pixels: float) -> str:
+        """Text, which carries the right margin, for a header that takes one line: it pads only the last of several."""
+        return "@" if text_width(self.column.header) + PADDING / 2 <= pixels else ""
 
     @property
     def wish(self) -> float:
@@ -59,8 +67,14 @@ def measure(table: Table) -> list[MeasuredColumn]:
         width = math.ceil(max(content, header_width(column.header), 40)) + PADDING
         word = max(map(header_width, column.header.split(" ")))
         least = min(width, _NARROWEST_TEXT) if is_text else math.ceil(max(content, word)) + PADDING
-        measured.append(MeasuredColumn(column, by_plan, format, is_text, width, least))
-    return measured
+        side = "left" if is_text or index == 0 else "right"
+        measured.append(MeasuredColumn(column, by_plan, format, is_text, width, least, side))
+    if sum(one.width for one in measured) <= PAGE_WIDTH:
+        return measured
+    return [
+        one if one.is_text else replace(one, width=min(one.width, max(one.least, _WIDEST_FIGURE)))
+        for one in measured
+    ]
 
 
 def abridged(table: Table) -> Table:
@@ -74,7 +88,7 @@ def abridged(table: Table) -> Table:
         if len(rows) <= most_rows
         else [*rows[: most_rows - 1], rows[-1 if table.total else most_rows - 1]]
     )
-    note = f"{table.note} Only part of this table fits here: the sheets that follow have all of it.".strip()
+    note = f"{table.note} Only part of this table fits here.".strip()
     marked = table.marked if table.marked is not None and table.marked < most_rows - 1 else None
     cut = [list(row[:most_columns]) for row in kept]
     return replace(
@@ -82,6 +96,7 @@ def abridged(table: Table) -> Table:
         columns=table.columns[:most_columns],
         rows=cut,
         note=note,
+        see="The sheets that follow have all of it.",
         marked=marked,
         row_formats=table.row_formats[:most_rows],
     )

@@ -56,6 +56,10 @@ class Table:
     """Whether the last row is a total."""
     row_formats: Sequence[str] = ()
     """For a table whose rows differ in kind: each row's format, in the columns that have none."""
+    see: str = ""
+    """A sentence that points to another sheet. A report has no such sheet, and leaves it out."""
+    is_digest: bool = False
+    """Whether it only abridges tables that a report has whole."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,8 @@ class Text:
     title: str
     text: str | ByPlan[str]
     tone: Literal["plain", "warning", "decision"] = "plain"
+    see: str = ""
+    """As a table's."""
 
 
 Mark = Literal[
@@ -168,6 +174,8 @@ class Page:
     blocks: Sequence[Block]
     in_report: bool = True
     """False for detail that a report shows only where its template names it."""
+    always_in_report: bool = False
+    """True for a page that a report shows although it has no drop-down."""
 
 
 @dataclass(frozen=True)
@@ -186,6 +194,8 @@ class Report:
     """What is recommended, in a few words, where ``plans`` are only its scenarios."""
     choice_noun: str = "scenario"
     """What ``plans`` then are."""
+    standing: str = "the recommended plan"
+    """What the selected plan, or the ``recommendation``, is to the reader."""
 
     def blocks(self, plan: int, kind: type = object) -> dict[str, Block]:
         """Every block, or those of one kind, by key, as it stands for one plan. Later pages win over the Summary."""

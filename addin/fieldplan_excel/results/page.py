@@ -44,6 +44,9 @@ DROP_DOWN = (5, 1)
 _GAP = 10
 _HEADING = 24
 _TILE_FONT = 1.4
+# The Summary's texts have their headings beside them, in this many of its columns, and its charts are lower.
+_SIDE_HEADING = 8
+_CHART_SAVING = 40
 _BLANK_ROWS_PRINTED = 8
 _LONGER = (
     "This plan's table runs past the print area. To print all of it, select it and choose Print Selection."
@@ -71,8 +74,9 @@ class _PageWriter:
         self._ranges: dict[str, str] = {}
 
     def write(self, subtitle: str) -> dict[str, str]:
-        self._paragraph(self._page.title, "title", scale=1.55, least=38, text_wrap=True)
-        self._paragraph(subtitle, "subtitle", scale=0.92)
+        whole = range(len(self._layout.widths))
+        self._paragraph(self._page.title, "title", scale=1.55, least=38, span=whole, text_wrap=True)
+        self._paragraph(subtitle, "subtitle", scale=0.92, span=whole)
         if any(map(follows_plan, self._blocks)):
             self._drop_down()
         for group in _side_by_side(self._blocks):
@@ -102,13 +106,19 @@ class _PageWriter:
         return ColumnLayout.for_summary(tables) if self._is_summary else ColumnLayout.for_tables(tables)
 
     def _paragraph(
-        self, text: str | ByPlan[str], look: str, scale: float = 1.0, least: int = ROW, **changes: Any
+        self,
+        text: str | ByPlan[str],
+        look: str,
+        scale: float = 1.0,
+        least: int = ROW,
+        span: range | None = None,
+        **changes: Any,
     ) -> None:
-        texts = variants(text)
-        lines = max(lines_needed(one, self._layout.pixels(self._layout.body) / scale) for one in set(texts))
+        texts, span = variants(text), span or self._layout.body
+        lines = max(lines_needed(one, self._layout.pixels(span) / scale) for one in set(texts))
         row = self._cursor.take(max(least, round(height_for(lines) * max(scale, 1.0))))
         ((value, formula),) = self._workings.lookups("Text", [[one] for one in texts], "General")
-        put(self._sheet, row, self._layout.body, value, self._look(look, **changes), formula)
+        put(self._sheet, row, span, value, self._look(look, **changes), formula)
 
     def _heading(self, title: str, followed_by: float) -> None:
         self._cursor.keep_together(_HEADING + followed_by)
@@ -116,23 +126,37 @@ class _PageWriter:
             self._paragraph(title, "heading", scale=1.18, least=_HEADING)
 
     def _text(self, block: Text) -> None:
-        self._heading(block.title, 3 * ROW)
         look, scale = {"plain": ("text", 1.0), "warning": ("warning", 1.0), "decision": ("decision", 1.27)}[
             block.tone
         ]
-        if isinstance(block.text, ByPlan):
-            self._paragraph(block.text, look, scale)
+        span, least = self._layout.body, ROW
+        if self._is_summary and block.title:
+            beside, span = span[: _SIDE_HEADING - 1], span[_SIDE_HEADING:]
+            least = height_for(lines_needed(block.title, self._layout.pixels(beside) + PADDING / 2))
+            put(
+                self._sheet,
+                self._cursor.row,
+                beside,
+                block.title,
+                self._look(
+                    "text", bold=True, font_color=NAVY, valign="vcenter" if look == "warning" else "top"
+                ),
+            )
         else:
-            for paragraph in block.text.split("\n"):
-                self._paragraph(paragraph, look, scale)
+            self._heading(block.title, 3 * ROW)
+        texts = [f"{text} {block.see}".rstrip() for text in variants(block.text)]
+        first, *rest = [ByPlan(texts)] if isinstance(block.text, ByPlan) else texts[0].split("\n")
+        self._paragraph(first, look, scale, least, span)
+        for paragraph in rest:
+            self._paragraph(paragraph, look, scale, span=span)
 
     def _drop_down(self) -> None:
         self._cursor.take(_GAP)
         noun = self._report.choice_noun if self._report.recommendation else "plan"
-        self._paragraph(
-            f"Pick a {noun} in the yellow cell. The figures, tables and charts below follow.", "note"
-        )
-        row, plans = self._cursor.take(28), self._report.plans
+        plans = self._report.plans
+        prompt = f"Pick a {noun} in the yellow cell. The figures, tables and charts below follow."
+        self._paragraph(prompt if len(plans) > 1 else f"This run has one {noun}.", "note")
+        row = self._cursor.take(28)
         span = self._layout.split(4, min(widest(plans, "@") * 1.2 + 40, 600))[0]
         look = self._look("input", bold=True, font_size=12, num_format="@", indent=1, shrink=True)
         put(self._sheet, row, span, plans[self._report.selected], look)
@@ -176,8 +200,8 @@ class _PageWriter:
         spans = self._layout.table_spans(columns)
         count = max(map(len, variants(block.rows)))
         self._heading(block.title, 2 * ROW + ROW * (count if count <= 25 else 6))
-        if block.note:
-            self._paragraph(block.note, "note", scale=0.92)
+        if note := f"{block.note} {block.see}".strip():
+            self._paragraph(note, "note", scale=0.92)
         pixels = [self._layout.pixels(span) for span in spans]
         lengths = [len(rows) for rows in variants(block.rows)]
         in_view = lengths[self._report.selected] if len(lengths) > 1 else count
@@ -197,10 +221,11 @@ class _PageWriter:
         special: dict[int | None, dict[str, Any]] = {block.marked: {"bold": True, "bg_color": MARK_FILL}}
         if block.total and not ragged:
             special[count - 1] = {"bold": True, "top": 1, "top_color": NAVY}
-        for column, span in zip(columns, spans, strict=True):
-            side = {"align": "left" if column.is_text else "right", "indent": 1}
-            # A format's margin pads only the last line of a wrapped text.
-            margin = {"num_format": "@"} if lines == 1 else {}
+        elif block.total:
+            self._mark_last_row(header + 1, count, spans[-1][-1])
+        for column, span, room in zip(columns, spans, pixels, strict=True):
+            side = {"align": column.side, "indent": 1}
+            margin = {"num_format": format} if (format := column.header_format(room)) else {}
             put(self._sheet, header, span, column.column.header, self._look("header", **side, **margin))
             style = {**side, "text_wrap": True} if column.is_text else {**side, "num_format": column.format}
             cells = self._workings.lookups(column.column.title, column.by_plan, column.format)
@@ -221,14 +246,26 @@ class _PageWriter:
         if block is self._blocks[-1] and not self._is_summary:
             self._sheet.repeat_rows(header)  # Only the printed pages after it repeat it.
 
+    def _mark_last_row(self, first: int, count: int, last_column: int) -> None:
+        """Make a total bold, in whichever row the plan in view ends."""
+        is_last = f'=AND($A{first + 1}<>"",OR($A{first + 2}="",ROW()={first + count}))'
+        rule = {
+            "type": "formula",
+            "criteria": is_last,
+            "format": self._canvas.book.add_format({"bold": True, "top": 1}),
+        }
+        self._sheet.conditional_format(first, 0, first + count - 1, last_column, rule)
+
     def _charts(self, charts: Sequence[Chart]) -> None:
         width = (self._layout.pixels(self._layout.body) - _GAP * (len(charts) - 1)) // len(charts) - 2
-        rows = math.ceil(max(chart_height(chart, width) for chart in charts) / ROW)
+        height = max(chart_height(chart, width) for chart in charts)
+        rows = math.ceil((height - _CHART_SAVING * self._is_summary) / ROW)
         self._cursor.keep_together(rows * ROW)
         for index, chart in enumerate(charts):
-            native = draw_chart(self._canvas, self._workings, chart, width, rows * ROW - 2)
+            native = draw_chart(self._canvas, self._workings, chart, width, rows * ROW - 5)
             options = {
                 "x_offset": index * (width + _GAP) + 1,
+                "y_offset": 3,  # Clear of the row above, which may be on the page before.
                 "object_position": 2,
                 "description": chart.title,
             }

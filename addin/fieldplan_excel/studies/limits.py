@@ -9,7 +9,7 @@ from fieldplan.treatments.limits import BUDGET, TARGET, LimitCost
 from fieldplan_excel.inputs.declare import Field, InputTable
 from fieldplan_excel.inputs.faults import Place
 from fieldplan_excel.inputs.kinds import YEAR, Name, Number
-from fieldplan_excel.inputs.names import fold_label, nearest, quoted, without_unit
+from fieldplan_excel.inputs.names import fold_label, listed, nearest, quoted, without_unit
 from fieldplan_excel.inputs.rows import Row, Rows, further_key
 from fieldplan_excel.inputs.stated_units import Label, read_label
 from fieldplan_excel.inputs.units import Term, UnitError, parse_unit, same_currency, split_label
@@ -167,14 +167,19 @@ def limit_costs_table(costs: Sequence[LimitCost], money: str, goal: str, goal_un
 
 
 def limit_costs_text(costs: Sequence[LimitCost], money: str, goal: str, goal_unit: str) -> str:
-    """A sentence for each of the first three limits of which more would buy something."""
-    sentences = []
+    """A sentence for each of the first three limits of which more would buy something, with like years together."""
+    years: dict[tuple[str, str], list[str]] = {}
     for one in costs:
         buys = [f"save {brief(one.saving, money)} for the same {goal}"] if one.saving else []
-        buys += [f"raise the most {goal} within reach by {brief(one.gain, goal_unit)}"] if one.gain else []
+        buys += [f"add {brief(one.gain, goal_unit)} to the plan with the most {goal}"] if one.gain else []
         if buys:
             step = brief(one.limit.step, money if one.limit.name == BUDGET else "")
-            sentences.append(f"{one.limit.label}: {step} more would {' and '.join(buys)}.")
+            alike = years.setdefault((one.limit.name, f"{step} more would {' and '.join(buys)}"), [])
+            alike += [] if one.limit.year is None else [str(one.limit.year)]
+    sentences = []
+    for (name, effect), alike in years.items():
+        when = f", in any one of {listed(alike)}" if len(alike) > 1 else f", year {alike[0]}" if alike else ""
+        sentences.append(f"{name}{when}: {effect}.")
     idle = "A little more of any one limit would buy nothing." if costs else ""
     return " ".join(sentences[:3]) or idle
 

@@ -33,7 +33,7 @@ def build_template(study: Study[Any], data: BookData | None = None, system: str 
     is_example = data is None
     data, units = data or study.example(), study.units
     if system and UNITS in study.settings:
-        data, units = _in_system(study, data, system), SYSTEMS[system]
+        data, units = in_system(study, data, system), SYSTEMS[system]
     canvas = Canvas(study.title, _CREATED)
     _write_about(canvas, study)
     settings = units.fields((*identity_settings(), *study.settings))
@@ -48,7 +48,9 @@ def build_template(study: Study[Any], data: BookData | None = None, system: str 
     return canvas.finish()
 
 
-def _in_system(study: Study[Any], data: BookData, system: str) -> BookData:
+def in_system(study: Study[Any], data: BookData, system: str) -> BookData:
+    """An example in another system of units."""
+
     def converted(fields: Sequence[Field], name: str, value: Value) -> Value:
         unit = next((field.unit for field in fields if field.name == name), "")
         factor = factor_between(unit, study.units, SYSTEMS[system])

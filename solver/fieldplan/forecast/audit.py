@@ -29,7 +29,7 @@ def audit_forecast(result: Forecast, economic_limit: float) -> list[Check]:
             "in every month of every well",
         ),
         Check(
-            "No best case is far above its well's record rate",
+            "No best estimate is far above its well's record rate",
             bool((rates.max(axis=1) <= _MOST_ABOVE_RECORD * record).all()),
             f"the highest is {(rates.max(axis=1) / np.maximum(record, 1e-300)).max():.0%} of it",
         ),

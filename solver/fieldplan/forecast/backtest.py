@@ -49,7 +49,7 @@ class Backtest:
 
     @property
     def error(self) -> float:
-        """The median of the best case's absolute error, as a share of the actual oil."""
+        """The median of the best estimate's absolute error, as a share of the actual oil."""
         return self._error(self.best)
 
     @property

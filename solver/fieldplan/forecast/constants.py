@@ -37,7 +37,7 @@ LIQUID_DECLINE, LIQUID_DECLINE_DEVIATION = 0.033, 0.067
 SCATTER = 0.2
 """Of the log of the rate about its curve, for a well with too few months to show its own."""
 
-# From the curves to the best case
+# From the curves to the best estimate
 CURVE_ODDS = (1.0, 0.65, 0.25)
 """Of Arps, the water-oil ratio and Koval, for equal fits."""
 LEAST_WATER_CUT = 0.1
@@ -72,6 +72,6 @@ HIGH_PATH = (0.26, 0.68)
 MOST_SPREAD = 0.9
 """For a flowing well. Wilder scatter comes from start-ups and workovers, which are over."""
 HIGH_DECLINE = 0.3
-"""The least share of the best case's decline that the high case keeps."""
+"""The least share of the best estimate's decline that the high case keeps."""
 CORRELATION = 0.25
 """Between the errors of two wells of one field, which share a plant, a reservoir and an operator."""

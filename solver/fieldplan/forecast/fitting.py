@@ -39,7 +39,7 @@ class Fit:
         years: From the window's start to the last month of history.
         liquid, liquid_decline: The liquid rate in that month, and its nominal decline a year.
         past_liquid: Cumulative oil and water.
-        weights: (3, wells): the shares of Arps, the water-oil ratio and Koval in the best case.
+        weights: (3, wells): the shares of Arps, the water-oil ratio and Koval in the best estimate.
         offsets: (3, wells): the log of the last months' oil over each curve's.
         scatter: The root mean square of the log of oil over the closest curve's.
         drift: The part of it that lasts from one month to the next, as metering noise does not.

@@ -28,9 +28,9 @@ class Forecast:
         dates: (months,).
         oil, low, high: (wells, months). Summed from the first month, ``oil`` is the median, and 80% of outcomes lie
             from ``low`` to ``high``. Downtime is allowed for.
-        water, gas: (wells, months), with the best case.
+        water, gas: (wells, months), with the best estimate.
         reserves: (3, wells): the low, best and high oil to the economic limit, within 50 years or the forecast.
-        life: (wells,): the best case's months to the limit; infinite if it is not reached.
+        life: (wells,): the best estimate's months to the limit; infinite if it is not reached.
         fit: The curves and their parameters.
         backtests: The scores on this history, shortest horizon first.
         widening: The factors that they put on the low and the high side of the range.
@@ -66,7 +66,7 @@ class Forecast:
 
     @property
     def shut_in(self) -> Bools:
-        """(wells,): those with no oil in the last three months. Their best case is 0."""
+        """(wells,): those with no oil in the last three months. Their best estimate is 0."""
         return self.fit.idle >= c.SHUT_IN_MONTHS
 
     @property

@@ -71,7 +71,8 @@ class ConflictError(InfeasibleError):
         if len(moves) == 1:
             lines = [f"With the wells that must and may be treated, no plan meets {labels[0]}."]
         else:
-            lines = [f"No plan meets these {len(moves)} limits together: {'; '.join(labels)}. Move any one."]
+            lines = [f"No plan meets these {len(moves)} limits together: {'; '.join(labels)}."]
+            lines[0] += " Move any one." * all(move.enough for move in moves)
         for move in moves:
             text = move.say({TARGET: oil, BUDGET: money}.get(move.limit.name, ""))
             lines.append(f"{place(move.limit)}: {text}" if place else text)

@@ -321,4 +321,11 @@ def test_the_shipped_template_never_ends_a_page_on_a_heading(tmp_path):
     sheet = openpyxl.load_workbook(filled(copy, small_report(*tables))[0])["Report"]
     tops = [str(sheet.cell(page_break.id + 1, 1).value) for page_break in sheet.row_breaks.brk]
     assert len(tops) > 4
-    assert all(top.startswith(("Heading", "Checks")) for top in tops), tops
+    assert all(top.startswith(("Heading", "Checks", "Year")) for top in tops), tops
+    # A long table may go on under its header again, but never before its third row.
+    ends = [
+        sheet.cell(one.id, 1).value
+        for one, top in zip(sheet.row_breaks.brk, tops, strict=True)
+        if top == "Year"
+    ]
+    assert ends and all(isinstance(year, int) and year >= 2 for year in ends), ends

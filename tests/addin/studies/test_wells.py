@@ -157,7 +157,7 @@ def test_the_summary_of_many_wells_opens_with_the_decision_in_the_users_years(bo
     report = solve(prepare_file(book(sheets))).outcome.report
     decision, _, wells, *_ = report.pages[0].blocks
     assert decision.text.startswith("In 2034, flow ")
-    assert (len(wells.rows), wells.rows[-1][0]) == (10, "21 other wells")
+    assert (len(wells.rows), wells.rows[-1][0]) == (16, "15 other wells")
     assert [column.title for column in report.blocks(0)["plan"].columns] == ["Well", "2034", "2035"]
     assert "KKT residual" in report.blocks(0)["proof"].text
     assert "year 2034" in str(report.blocks(0)["checks"].rows)

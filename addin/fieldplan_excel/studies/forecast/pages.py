@@ -30,7 +30,7 @@ from fieldplan_excel.results.model import (
     variants,
 )
 from fieldplan_excel.studies.forecast.problem import ForecastProblem
-from fieldplan_excel.studies.forecast.well_pages import HIGH, LOW, decimal_years, well_pages
+from fieldplan_excel.studies.forecast.well_pages import HIGH, LOW, WELLS_IN_REPORT, decimal_years, well_pages
 from fieldplan_excel.studies.history_table import MOST_ROWS_KEPT
 from fieldplan_excel.studies.planning import checks_table
 from fieldplan_excel.studies.study import Outcome, Run
@@ -89,7 +89,8 @@ def solve(problem: ForecastProblem, run: Run) -> Outcome:
         problem.history.wells,
         int((result.past_oil * ~result.shut_in).argmax()),
         _warnings(result),
-        recommendation=f"Plan on {brief(best, oil)} {until}",
+        recommendation=f"{brief(best, oil)} of oil {until}",
+        standing="the best estimate",
         choice_noun="well",
     )
     return Outcome(Status.STOPPED if run.progress.should_stop else Status.EVALUATED, _as_json(result), report)
@@ -144,7 +145,7 @@ def _basis(result: Forecast, problem: ForecastProblem) -> str:
         "present regime, and weighted by their fit, with allowances for downtime and for wells that die."
     )
     if result.shut_in.any():
-        text += f" Shut in, and so left out of the best case: {_names(result, result.shut_in)}."
+        text += f" Shut in, and so left out of the best estimate: {_names(result, result.shut_in)}."
     if result.borrowed.any():
         source = "their neighbours" if result.fit.neighbours else "typical wells"
         text += f" Too new to stand alone, so borrowing a decline from {source}: {_names(result, result.borrowed)}."
@@ -172,7 +173,9 @@ def _warnings(result: Forecast) -> list[str]:
     warnings = []
     oil = result.history.oil
     if result.shut_in.all():
-        warnings.append("No well has given oil in the last three months of History, so the best case is 0.")
+        warnings.append(
+            "No well has given oil in the last three months of History, so the best estimate is 0."
+        )
     elif (ended := result.shut_in & (result.fit.down == 0)).any():
         warnings.append(
             f"Taken as shut in, since their rows end three months or more before History does: {_names(result, ended)}."
@@ -230,7 +233,13 @@ def _largest_wells(result: Forecast, problem: ForecastProblem) -> Table:
         f": the largest {len(largest)} wells" if len(largest) < len(wells) else " by well"
     )
     columns = [Column("Well"), *(Column(case, problem.units.oil, WHOLE) for case in (LOW, "Best", HIGH))]
-    return Table("reserves", title, columns, [[wells[well], *result.reserves[:, well]] for well in largest])
+    return Table(
+        "reserves",
+        title,
+        columns,
+        [[wells[well], *result.reserves[:, well]] for well in largest],
+        is_digest=len(wells) <= WELLS_IN_REPORT,
+    )
 
 
 def _reported(table: Table) -> Table:
@@ -270,10 +279,11 @@ def _yearly_table(result: Forecast, problem: ForecastProblem) -> Table:
     ]
     columns += [Column("Water", units.liquid, WHOLE), Column("Gas", units.gas, WHOLE)]
     note = (
-        "Natural production is the best case: copy it, with its header, to the annual or multi-year study. Only whole "
-        "calendar years are listed, and the first includes its months of history."
+        "Natural production is the best estimate. Only whole calendar years are listed, and the first includes "
+        "its months of history."
     )
-    return Table("plan", "", columns, _years(result), note)
+    see = "Copy Natural production, with its header, to the annual or multi-year study."
+    return Table("plan", "", columns, _years(result), note, see=see)
 
 
 def _monthly_table(result: Forecast, problem: ForecastProblem) -> Table:
@@ -339,5 +349,5 @@ def _scatter(test: Backtest, oil: str) -> Chart:
         Series("Trials", test.best[shown], test.actual[shown], "points"),
         Series("No error", top, top, "thin", "grey"),
     ]
-    axes = Axis("Actual oil", oil, low=0), Axis("Best case", oil, low=0)
+    axes = Axis("Actual oil", oil, low=0), Axis("Best estimate", oil, low=0)
     return Chart(f"backtest_{test.months}", f"Over {test.months} months", "scatter", *axes, series)

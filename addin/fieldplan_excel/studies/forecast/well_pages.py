@@ -25,8 +25,9 @@ from fieldplan_excel.results.model import (
 )
 from fieldplan_excel.studies.forecast.problem import ForecastProblem
 
-LOW, HIGH = "Low (90% chance of more)", "High (10% chance of more)"
+LOW, HIGH = "Low, 90% chance of more", "High, 10% chance of more"
 
+WELLS_IN_REPORT = 200
 _MOST_POINTS = 40_000
 """In one series, for all wells together. Every well's are stored, so a large field's are averaged over longer steps."""
 
@@ -54,7 +55,7 @@ def well_pages(result: Forecast, problem: ForecastProblem) -> list[Page]:
         for first, last, note in zip(result.fit.first, result.fit.last, result.notes, strict=True)
     ]
     detail: list[Block] = [
-        Facts("well_figures", "The well in figures", facts),
+        Facts("well_figures", "In figures", facts),
         Text("well_note", "", ByPlan(notes)),
     ]
     return [
@@ -63,7 +64,12 @@ def well_pages(result: Forecast, problem: ForecastProblem) -> list[Page]:
             "Any well's history and forecast",
             [*detail, *_charts(result, problem), _by_year(result, problem)],
         ),
-        Page("All wells", "Every well's forecast and reserves", [_all_wells(result, problem, ends)]),
+        Page(
+            "All wells",
+            "Every well's forecast and reserves",
+            [_all_wells(result, problem, ends)],
+            always_in_report=len(ends) <= WELLS_IN_REPORT,
+        ),
         Page("Parameters", "The fitted curves", [_parameters(result, problem)]),
     ]
 
@@ -106,7 +112,7 @@ def _charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
     charts = [
         Chart(
             "well_oil_chart",
-            "The well's oil",
+            "Oil rate",
             "scatter",
             years,
             Axis("Oil rate", f"{units.oil}/day", low=0, rescales=True),
@@ -117,7 +123,7 @@ def _charts(result: Forecast, problem: ForecastProblem) -> list[Chart]:
     if result.water.any():
         rate = Axis("Water rate", f"{units.liquid}/day", low=0, rescales=True)
         water = [past(history.water), ahead("Best", result.water)]
-        charts.append(Chart("well_water_chart", "The well's water", "scatter", years, rate, water, wide=True))
+        charts.append(Chart("well_water_chart", "Water rate", "scatter", years, rate, water, wide=True))
     return charts
 
 
@@ -138,7 +144,7 @@ def _by_year(result: Forecast, problem: ForecastProblem) -> Table:
     note = f"With so many wells, only the first {shown} years are listed." if shown < len(years) else ""
     return Table(
         "well_years",
-        "The well, year by year",
+        "Oil and water by year",
         [*columns, Column("Water", problem.units.liquid, WHOLE)],
         ByPlan(rows),
         note,

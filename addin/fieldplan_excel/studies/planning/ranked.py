@@ -162,7 +162,8 @@ def ranking_table(ranked: Ranked, key: str = "ranking") -> Table:
 
 def weights_page(ranked: Ranked, with_charts: bool) -> Page:
     charts = [closeness_chart(ranked), weights_chart(ranked)] if with_charts else []
-    tables = [_weights_table(ranked), _sensitivity_table(ranked), _consistency_table(ranked)]
+    tables = [_weights_table(ranked), _sensitivity_table(ranked)]
+    tables += [_consistency_table(ranked)] if ranked.criteria.judged else []
     return Page("Weights", "Weights, and how much they matter", [*charts, *tables])
 
 

@@ -38,6 +38,7 @@ from fieldplan_excel.studies.ranking.problem import audit
 from fieldplan_excel.studies.study import Outcome, Run
 
 _TITLE = "Plan ranking"
+_PLANS_IN_REPORT = 50
 _PROOF = (
     "The weights and scores are exact for what was typed. The ranking is among these plans "
     "only: adding or removing a plan can change the order of the others."
@@ -63,7 +64,12 @@ def solve(ranked: Ranked, run: Run) -> Outcome:
     pages = [
         Page("Summary", _TITLE, summary),
         Page("Plans", "Any plan in detail", [figures, closeness, _standing_chart(ranked), plan]),
-        Page("Ranking", "All plans", [replace(ranking_table(ranked, "front"), title="")]),
+        Page(
+            "Ranking",
+            "All plans",
+            [replace(ranking_table(ranked, "front"), title="")],
+            always_in_report=len(ranked.names) <= _PLANS_IN_REPORT,
+        ),
         weights_page(ranked, with_charts=False),
     ]
     report = Report(_TITLE, pages, ranked.names, winner)

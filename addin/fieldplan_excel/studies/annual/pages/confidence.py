@@ -11,7 +11,7 @@ from fieldplan.treatments.annual import AnnualPlan, ConfidenceStep
 from fieldplan.treatments.annual.confidence import steps_at_levels
 from fieldplan.treatments.annual.model import AnnualModel
 from fieldplan.treatments.annual.reach import confidence_reached
-from fieldplan_excel.results.formats import brief
+from fieldplan_excel.results.formats import brief, number_format, shown
 from fieldplan_excel.results.model import Axis, Block, Chart, Column, Page, Series, Table, Text, Value
 from fieldplan_excel.studies.annual.problem import AnnualRequest
 
@@ -63,7 +63,7 @@ def pages(request: AnnualRequest, costs: Costs) -> list[Page]:
         return []
     at_level = f"With the recommended {request.goal}"
     sets = {at_level: costs.at_level, _CHEAPEST: costs.cheapest}
-    title = f"{at_level}, {brief(costs.level, request.oil_unit)} or more"
+    title = f"{at_level}, {shown(costs.level, number_format([costs.level]))} {request.oil_unit} or more"
     tables: list[Block] = [_table(request, "confidence_costs", title, costs.at_level)]
     if list(map(_cost, costs.cheapest)) == list(map(_cost, costs.at_level)):
         del sets[_CHEAPEST]

@@ -52,14 +52,15 @@ def profit_blocks(plans: Plans, best: AnnualPlan | None, proven: bool) -> tuple[
         return [], []
     request, alone = plans.request, Plans(plans.request, [best], {})
     text = (
-        f"{'The most profitable plan of all' if proven else 'One plan'} is not among those listed, which are "
-        f"chosen for {request.goal} and not for expected oil. It earns {brief(best.profit, request.currency)}, "
-        f"and costs {brief(best.cost, request.currency)}."
+        f"The plans listed are chosen for {request.goal}. Another has more expected profit than any of them: "
+        f"{brief(best.profit, request.currency)}, at a cost of {brief(best.cost, request.currency)}."
+        + " No plan has more."
+        * proven
     )
     page = Page(
         "Most profit", "The plan with the most expected profit", [_job_list("profit_jobs", alone, 0, text)]
     )
-    return [Text("profit", "Profit", f"{text} The Most profit sheet has its jobs.")], [page]
+    return [Text("profit", "Profit", text, see="The Most profit sheet has its jobs.")], [page]
 
 
 def as_json(plans: Plans) -> list[dict[str, Any]]:

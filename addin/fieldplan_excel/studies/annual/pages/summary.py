@@ -28,7 +28,7 @@ def decision(plans: Plans) -> ByPlan[str]:
         for name, count in sorted(plan.workload.items(), key=lambda item: -item[1]):
             wells = [well for well, treatment in plan.wells.items() if treatment == name] if named else []
             if count:
-                parts.append(f"{name} on {listed(wells) or f'{count:,}'}")
+                parts.append(f"{name} on {listed(wells)}" if wells else f"{count:,} × {name}")
         if (rest := len(parts) - _MOST_NAMED_TREATMENTS) > 1:
             parts[_MOST_NAMED_TREATMENTS:] = [f"and {rest:,} other treatments"]
         cost = brief(plan.cost, plans.request.currency)

@@ -28,13 +28,13 @@ def workloads_table(plans: Plans) -> Table:
 def summary_table(plans: Plans, plan: int) -> Table:
     """Of many treatments, the costliest have a row each and the rest share one."""
     *rows, total = _rows(plans, plan)
-    note = "The Job list sheet names each well." if plans.problem.candidates else ""
+    see = "The Job list sheet names each well." if plans.problem.candidates else ""
     if len(rows) > _MOST_ON_SUMMARY:
         rows.sort(key=lambda row: -row[_COST_COLUMN])
         rest = rows[_MOST_ON_SUMMARY - 1 :]
         others = [f"{len(rest):,} other treatments", *map(sum, zip(*(row[1:] for row in rest), strict=True))]
-        rows, note = [*rows[: _MOST_ON_SUMMARY - 1], others], "The Plans sheet lists every treatment."
-    return Table("plan", "Workloads", _columns(plans), [*rows, total], note, total=True)
+        rows, see = [*rows[: _MOST_ON_SUMMARY - 1], others], "The Plans sheet lists every treatment."
+    return Table("plan", "Workloads", _columns(plans), [*rows, total], total=True, see=see)
 
 
 def _columns(plans: Plans) -> list[Column]:

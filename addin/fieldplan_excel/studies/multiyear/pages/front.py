@@ -20,7 +20,7 @@ def front_table(request: MultiyearRequest, policies: Sequence[Policy]) -> Front:
             Measure("Lower bound", request.currency, [policy.bound for policy in policies]),
         ]
     elif request.options.method == "adaptive":
-        savings = [max(_share((p.static_bound or 0) - p.cost, p.static_bound or 0), 0.0) for p in policies]
+        savings = [saving(policy, policy.cost) for policy in policies]
         others = [
             Measure("Saving by adapting", "", savings, GAP),
             Measure("Lower bound", request.currency, [policy.bound for policy in policies]),
@@ -53,6 +53,11 @@ def gap_format(request: MultiyearRequest) -> str:
 
 def gap(policy: Policy) -> float:
     return _share(policy.cost - (policy.bound or 0), policy.cost)
+
+
+def saving(policy: Policy, cost: float) -> float:
+    """The share by which ``cost`` is proven to be below that of any fixed plan with the policy's reserves."""
+    return max(_share((policy.static_bound or 0) - cost, policy.static_bound or 0), 0.0)
 
 
 def static_gap(policy: Policy) -> float:

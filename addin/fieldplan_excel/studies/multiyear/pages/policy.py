@@ -70,7 +70,11 @@ def policy_pages(request: MultiyearRequest, policies: Sequence[Policy], names: S
         for name, one, rows in zip(names, rules, near, strict=True)
         for row in one.decisions[len(rows) :]
     ]
-    note = "Where the table ends before the last year, it goes on in the sheet Later cases." if later else ""
+    note = (
+        "Where the table ends before the last year, it goes on in the results' sheet Later cases."
+        if later
+        else ""
+    )
     columns = [year, Column("Case"), Column("If"), *wells]
     blocks.append(Table("policy", "If the wells delivered this much, do that", columns, ByPlan(near), note))
     pages = [Page("Policy", "The policy, year by year", blocks)]

@@ -9,7 +9,7 @@ from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.multiyear import MultiyearFront
 from fieldplan.treatments.multiyear.options import ACCEPTED_GAP
 from fieldplan_excel.results.model import WHOLE, Axis, Chart, Column, Page, Series, Table
-from fieldplan_excel.studies.multiyear.pages.front import GAP, points_series
+from fieldplan_excel.studies.multiyear.pages.front import GAP, points_series, saving
 from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 from fieldplan_excel.studies.planning import Front
 
@@ -33,7 +33,7 @@ def rounds_page(request: MultiyearRequest, result: MultiyearFront, front: Front)
             name,
             one.branches,
             cost,
-            (costs[0] - cost) / abs(costs[0]) if costs[0] else 0.0,
+            saving(cheapest, cost),
             bound,
             (cost - bound) / abs(cost) if cost else 0.0,
         ]
@@ -51,7 +51,7 @@ def rounds_page(request: MultiyearRequest, result: MultiyearFront, front: Front)
     more = f" (or more, to come within {percent(ACCEPTED_GAP)} of its bound)" if options.grows else ""
     note = (
         f"Each round tells more outcomes apart. A point stops at {options.usual_branches:,} branches{more}, or once "
-        f"its gap is {percent(options.stop_gap)} of the fixed plan's."
+        f"its gap is {percent(options.stop_gap)} of the fixed plan's. Savings are against the bound on any fixed plan."
     )
     if len(result.policies) > 1:
         axes = front.x.axis, front.y.axis

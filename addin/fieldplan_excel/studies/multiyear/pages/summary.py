@@ -125,7 +125,6 @@ def watch(request: MultiyearRequest, policy: Policy) -> str:
                 f"{totals.min():,} to {totals.max():,} wells" if np.ptp(totals) else "the mix of treatments"
             )
             sentences.append(f"The results up to {request.year_name(first - 1)} decide {spread} in {year}.")
-        sentences.append("The Policy sheet has each case.")
     if step + 1 < len(problem.years):
         sentences.append(f"When {request.year_name(step)} is over, fill in Actuals and run again.")
     return " ".join(sentences)

@@ -13,7 +13,7 @@ from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 _SUMMARY_TREATMENTS = 12
 _SUMMARY_YEARS = 6
 _CHART_TREATMENTS = 8
-_RANGES = "A range depends on what earlier wells deliver: the Policy sheet has the rule."
+_RANGES, _RULE = "A range depends on what earlier wells deliver.", "The Policy sheet has the rule."
 
 Groups = list[tuple[str, list[int]]]
 """A label, and the treatments whose wells are added up under it."""
@@ -23,8 +23,16 @@ def table(request: MultiyearRequest, policies: Sequence[Policy]) -> Table:
     groups = [(name, [index]) for index, name in enumerate(request.problem.names)]
     steps = range(len(request.problem.years))
     rows = ByPlan[Grid]([_rows(policy, groups, steps) for policy in policies])
-    note = _RANGES if any(len(policy.branches) > 1 for policy in policies) else ""
-    return Table("plan", "Wells to treat", _columns(request, steps), rows, note, total=True)
+    adapts = any(len(policy.branches) > 1 for policy in policies)
+    return Table(
+        "plan",
+        "Wells to treat",
+        _columns(request, steps),
+        rows,
+        _RANGES * adapts,
+        total=True,
+        see=_RULE * adapts,
+    )
 
 
 def short_table(request: MultiyearRequest, policy: Policy) -> Table:
@@ -33,7 +41,7 @@ def short_table(request: MultiyearRequest, policy: Policy) -> Table:
     groups = _largest(problem.names, _wells(policy).mean(axis=0).sum(axis=0), _SUMMARY_TREATMENTS)
     first = max(min(problem.past, len(problem.years) - _SUMMARY_YEARS), 0)
     steps = range(len(problem.years))[first : first + _SUMMARY_YEARS]
-    notes = [_RANGES] if len(policy.branches) > 1 else []
+    notes = [_RANGES, _RULE] if len(policy.branches) > 1 else []
     if len(groups) < len(problem.names) or len(steps) < len(problem.years):
         notes.append("The Plans sheet has every treatment and year.")
     rows = _rows(policy, groups, steps)

@@ -11,8 +11,8 @@ from fieldplan.waterflood.cautions import peak_rates
 from fieldplan_excel.results.model import Block, ByPlan, Heatmap, Page, Series, Text
 from fieldplan_excel.studies.planning import Chosen, Presentation, choose, planning_outcome
 from fieldplan_excel.studies.study import Outcome, Run
+from fieldplan_excel.studies.waterflood.pages import by_well, profiles, risk, search, summary
 from fieldplan_excel.studies.waterflood.pages import plan as plan_blocks
-from fieldplan_excel.studies.waterflood.pages import profiles, risk, search, summary
 from fieldplan_excel.studies.waterflood.pages.view import View, chance_of_loss, front_of
 from fieldplan_excel.studies.waterflood.problem import WaterfloodBook
 
@@ -56,7 +56,9 @@ def _presentation(view: View) -> Presentation:
         plan=plan_blocks.rates_table(view),
         plan_chart=plan_blocks.rates_chart(view),
         front_series=others if len(result.plans) > 1 and not problem.strategy.method.gives_front else (),
-        summary=[over_time, *producers],
+        short_plan=by_well.injectors_in_brief(view),
+        after_plan=by_well.producers_in_brief(view),
+        summary=[over_time],
         plan_blocks=[*producers, over_time, *([plan_blocks.distribution(view)] if view.uncertain else [])],
         pages=_pages(view),
         warnings=summary.warnings(view),
@@ -106,7 +108,7 @@ def _data(view: View, book: WaterfloodBook) -> dict[str, Any]:
     result, deck, limits = view.result, view.result.deck_schedule, view.problem.limits.produced
     files = [book.files.get(name, name) for name in result.realizations]
 
-    def by_well(names: Sequence[str], values: Floats | None) -> dict[str, Any]:
+    def keyed(names: Sequence[str], values: Floats | None) -> dict[str, Any]:
         return {} if values is None else dict(zip(names, values.T.tolist(), strict=True))
 
     def described(plan: Plan) -> dict[str, Any]:
@@ -114,9 +116,9 @@ def _data(view: View, book: WaterfloodBook) -> dict[str, Any]:
         return {
             "name": plan.name,
             "objectives": {"long_npv": plan.long_npv, "short_npv": plan.short_npv},
-            "rates": by_well(result.injectors, plan.rates) or None,
-            "water_cut_limits": by_well(result.producers, plan.water_cut_limits),
-            "pressures": by_well(result.producers, plan.pressures),
+            "rates": keyed(result.injectors, plan.rates) or None,
+            "water_cut_limits": keyed(result.producers, plan.water_cut_limits),
+            "pressures": keyed(result.producers, plan.pressures),
             "goal": plan.goal,
             "stationarity": plan.stationarity,
             "spread": plan.spread,

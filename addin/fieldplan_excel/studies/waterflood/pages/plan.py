@@ -1,5 +1,6 @@
 """One plan in tables and charts: its controls, its NPV over time, and its NPV distribution."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -59,9 +60,7 @@ def producer_tables(view: View) -> list[Block]:
 
 def _by_period(view: View, key: str, title: str, names: tuple[str, ...], by_plan: list[Floats]) -> Table:
     """Each plan's (periods, names), with the periods' dates or days."""
-    edges = np.linspace(view.result.start, view.result.days[-1], len(by_plan[0]) + 1).tolist()
-    dated = view.problem.reservoir.start_date is not None
-    moments: list[Value] = [view.moment(day) if dated else day for day in edges]
+    moments, dated = _period_edges(view, len(by_plan[0])), view.problem.reservoir.start_date is not None
     format = number_format([max(float(table.max()) for table in by_plan) + 0.1])
     columns = [Column("Period", format=PLAIN)]
     columns += [Column(end) if dated else Column(f"{end} day", format=WHOLE) for end in ("From", "To")]
@@ -72,18 +71,33 @@ def _by_period(view: View, key: str, title: str, names: tuple[str, ...], by_plan
     return Table(key, title, [*columns, *(Column(name, format=format) for name in names)], ByPlan(rows))
 
 
+def _period_edges(view: View, periods: int) -> list[Value]:
+    """Dates, or days for a field that has none."""
+    edges = np.linspace(view.result.start, view.result.days[-1], periods + 1).tolist()
+    return edges if view.problem.reservoir.start_date is None else list(map(view.moment, edges))
+
+
+def last_flow(view: View, plan: Plan, producer: str) -> Floats:
+    """(realizations,): the day from which the well is shut, at the end of its last step of flow. Infinite for never."""
+    assert plan.wells is not None
+    column, steps = plan.wells.names.index(producer), len(view.result.days)
+    flowing = plan.wells.volumes[:, :2, -steps:, column].sum(axis=1) > 0
+    shut = flowing.any(axis=1) & ~flowing[:, -1] & np.isnan(plan.wells.pressures[:, -1, column])
+    return np.where(shut, view.result.days[steps - 1 - flowing[:, ::-1].argmax(axis=1)], np.inf)
+
+
+def typical_day(days: Floats) -> float:
+    """The median of ``last_flow`` over the realizations in which the well is shut."""
+    shut = days[np.isfinite(days)]
+    return float(np.median(shut)) if shut.size else math.inf
+
+
 def _shut_ins(view: View, plan: Plan) -> list[list[Value]]:
-    """A well counts as shut from the end of its last step of flow, if that is before the plan's end."""
-    assert plan.wells is not None and plan.water_cut_limits is not None
+    assert plan.water_cut_limits is not None
     rows: list[list[Value]] = []
     for name, limit in zip(view.result.producers, plan.water_cut_limits.tolist(), strict=True):
-        column, steps = plan.wells.names.index(name), len(view.result.days)
-        flowing = plan.wells.volumes[:, :2, -steps:, column].sum(axis=1) > 0
-        shut = flowing.any(axis=1) & ~flowing[:, -1] & np.isnan(plan.wells.pressures[:, -1, column])
-        days = view.result.days[steps - 1 - flowing[shut, ::-1].argmax(axis=1)]
-        rows.append(
-            [name, limit, float(shut.mean()), view.moment(float(np.median(days))) if shut.any() else "never"]
-        )
+        days = last_flow(view, plan, name)
+        rows.append([name, limit, float(np.isfinite(days).mean()), view.moment(typical_day(days))])
     return rows
 
 
@@ -108,14 +122,18 @@ def rates_chart(view: View) -> Chart | None:
                 colour="grey",
             )
         )
-    axes = Axis("Period", format=PLAIN), Axis("Injection rate", f"{view.volume}/day")
+    periods, dated = rates.shape[1], view.problem.reservoir.start_date is not None
+    axes = (
+        Axis("Period from" if dated else "Period", format=PLAIN),
+        Axis("Injection rate", f"{view.volume}/day"),
+    )
     return Chart(
         "plan_chart",
         "Rates by injector and period",
         "stacked",
         *axes,
         series,
-        list(range(1, rates.shape[1] + 1)),
+        _period_edges(view, periods)[:-1] if dated else list(range(1, periods + 1)),
     )
 
 

@@ -1,6 +1,9 @@
 """What the Summary says in words: what to do, its gain and risk, why, what is proven, and what went wrong."""
 
+import numpy as np
+
 from fieldplan import Status
+from fieldplan.arrays import Floats
 from fieldplan.reservoir.plan import SAME_DAY
 from fieldplan.waterflood import Method, Plan, Strategy
 from fieldplan.waterflood.cautions import peak_rates
@@ -8,6 +11,7 @@ from fieldplan.waterflood.reservoir import Engine
 from fieldplan.waterflood.search.stationarity import MAX_GAIN, MOVE
 from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import ByPlan, Fact
+from fieldplan_excel.studies.waterflood.pages.plan import last_flow, typical_day
 from fieldplan_excel.studies.waterflood.pages.view import View, chance_of_loss
 from fieldplan_excel.studies.waterflood.sheets import LONG_NPV, PERCENTILES, SHORT_NPV, VOLUMES
 
@@ -45,17 +49,16 @@ def decision(view: View, plan: Plan) -> str:
     result, reservoir = view.result, view.problem.reservoir
     actions = ["keep the deck's own injection"]
     if plan.rates is not None and not plan.own_schedule:
-        totals = plan.rates.sum(axis=1)
-        low, high = (brief(total) for total in (totals.min(), totals.max()))
-        amount = high if low == high else f"{low} to {high}"
+        amount = _range(plan.rates.sum(axis=1))
         actions = [f"inject {amount} {view.volume}/day in all, shared among the injectors as below"]
     if plan.pressures is not None:
-        low, high = brief(plan.pressures.min()), brief(plan.pressures.max(), reservoir.units.pressure_name)
-        actions.append(f"hold the producers at {low} to {high}")
+        actions.append(f"hold the producers at {_range(plan.pressures)} {reservoir.units.pressure_name}")
     if plan.water_cut_limits is not None and (cuts := plan.water_cut_limits[plan.water_cut_limits < 1]).size:
         cut = " to ".join(dict.fromkeys(f"{limit:.0%}" for limit in (cuts.min(), cuts.max())))
+        ends = np.max([last_flow(view, plan, name) for name in result.producers], axis=0)
+        when = f" (about {view.moment(typical_day(ends))})" if np.isfinite(ends).mean() > 0.5 else ""
         actions.append(
-            f"shut each producer when it passes its water-cut limit ({cut}), and stop injecting once all are shut"
+            f"shut each producer when it passes its water-cut limit ({cut}), and stop injecting once all are shut{when}"
         )
     said = f"From {view.moment(result.start)}, {'; '.join(actions)}."
     if result.start:
@@ -70,6 +73,10 @@ def decision(view: View, plan: Plan) -> str:
             f" The deck ends on {view.moment(reservoir.days[-1])}, and is carried on with its wells' {held}."
         )
     return said
+
+
+def _range(values: Floats) -> str:
+    return " to ".join(dict.fromkeys(brief(float(end)) for end in (values.min(), values.max())))
 
 
 def headline(view: View) -> list[Fact]:
@@ -124,9 +131,9 @@ def risk(view: View, plan: Plan) -> str:
         )
     peaks = peak_rates(view.result, plan)
     for name, limit in view.problem.limits.produced.items():
-        said.append(
-            f"{name} is passed in {(peaks[name] > limit).sum()} of {_counted(len(peaks[name]), 'realization')}."
-        )
+        over, count = int((peaks[name] > limit).sum()), len(peaks[name])
+        where = f" in {f'{over:,} of' if over else 'all'} {count:,} realizations" * (count > 1)
+        said.append(f"{name} is {'exceeded' if over else 'kept'}{where}.")
     return " ".join(said)
 
 

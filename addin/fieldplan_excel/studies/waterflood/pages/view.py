@@ -89,7 +89,7 @@ class View:
 
     def moment(self, day: float) -> str:
         """A day from the deck's start, as its date if the deck has one."""
-        return moment(self.problem.reservoir, day)
+        return "never" if day == math.inf else moment(self.problem.reservoir, day)
 
     def time_axis(self, first_day: float = 0.0) -> Axis:
         """The axis for ``times``, from a day to the plan's end."""

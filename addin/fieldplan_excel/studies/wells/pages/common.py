@@ -27,6 +27,9 @@ from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, measures
 from fieldplan_excel.studies.wells.pages.fits import fits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
+# All but the orange that marks the plan shown.
+_COLOURS = (0, 2, 3, 4, 5, 6, 7, 8)
+
 
 def result_json(request: WellsRequest, result: WellsResult) -> dict[str, Any]:
     """The keys of every method. Those that only some methods fill are null here."""
@@ -61,9 +64,14 @@ def outcome_without_front(
     details: PlanDetails,
     pages: Sequence[Page],
     data: Mapping[str, Any],
+    standing: str,
     recommendation: str = "",
 ) -> Outcome:
-    """``pages`` are the Summary and any others of the method's own. The drop-down lists the plans by name."""
+    """``pages`` are the Summary and any others of the method's own. The drop-down lists the plans by name.
+
+    With a ``recommendation``, the plans are its scenarios.
+    """
+    noun = "scenario" if recommendation else "plan"
     figures, names = (
         measures(request.problem, result.plans, request.units),
         [plan.name for plan in result.plans],
@@ -71,11 +79,15 @@ def outcome_without_front(
     facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.format) for one in figures]
     rows = [[name, *(one.values[plan] for one in figures)] for plan, name in enumerate(names)]
     every = Table(
-        "front", "", [Column("Plan"), *(one.column for one in figures)], rows, marked=result.selected
+        "front",
+        "",
+        [Column(noun.capitalize()), *(one.column for one in figures)],
+        rows,
+        marked=result.selected,
     )
     blocks: list[Block] = [
         Facts("plan_figures", "", facts),
-        _goals_chart(*figures[:2]),
+        _goals_chart(figures[0], figures[1], names, noun),
         details.rates_chart(),
         details.rates_table(),
     ]
@@ -83,8 +95,8 @@ def outcome_without_front(
         pages[0].title,
         [
             *pages,
-            Page("Plans", "Any plan in detail", blocks),
-            Page("All plans", "The plans side by side", [every]),
+            Page("Plans", f"Any {noun} in detail", blocks),
+            Page("All plans", f"The {noun}s side by side", [every]),
             *details.pages(),
             fits_page(request, result.fits),
         ],
@@ -92,16 +104,26 @@ def outcome_without_front(
         result.selected,
         solver_warnings(result),
         recommendation=recommendation,
+        standing=standing,
     )
     return Outcome(result.status, {**result_json(request, result), **data}, report)
 
 
-def _goals_chart(npv: Measure, oil: Measure) -> Chart:
+def _goals_chart(npv: Measure, oil: Measure, names: Sequence[str], noun: str) -> Chart:
+    """A few plans have a colour and a name each."""
     shown = Series(
-        "Plan shown", ByPlan(npv.array[:, None].tolist()), ByPlan(oil.array[:, None].tolist()), "recommended"
+        f"{noun.capitalize()} shown",
+        ByPlan(npv.array[:, None].tolist()),
+        ByPlan(oil.array[:, None].tolist()),
+        "recommended",
     )
-    series = [Series("Plans", npv.values, oil.values, "points"), shown]
-    return Chart("front_chart", "The plans' two goals", "scatter", oil.axis, npv.axis, series)
+    series = [Series(f"{noun.capitalize()}s", npv.values, oil.values, "points")]
+    if len(names) <= len(_COLOURS):
+        points = zip(names, npv.values, oil.values, _COLOURS, strict=False)
+        series = [Series(name, [y], [x], "points", colour) for name, y, x, colour in points]
+    return Chart(
+        "front_chart", f"NPV and oil of each {noun}", "scatter", oil.axis, npv.axis, [*series, shown]
+    )
 
 
 def _plan_json(request: WellsRequest, plan: Plan) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fieldplan.wells import Case, ComparisonResult, Goal, compare_cases, plan_myopic
+from fieldplan_excel.results.formats import share_format, shown
 from fieldplan_excel.results.model import (
     PERCENT,
     WHOLE,
@@ -30,7 +31,6 @@ from fieldplan_excel.studies.wells.pages.figures import GOAL_NAME, amount, goal_
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
 _PROVEN = "Planning all years together starts from the myopic plan too, so it never does worse."
-_LOSS_SHARE = "0.00%"
 
 
 def solve_myopic(request: WellsRequest, run: Run) -> Outcome:
@@ -49,14 +49,14 @@ def solve_cases(request: WellsRequest, run: Run) -> Outcome:
     result = compare_cases(request.problem, request.goal, seed=request.seed, progress=run.progress)
     goal, cases = request.goal, result.cases
     worst = max(cases, key=lambda case: case.loss_share)
-    more = f" The share is largest in the case “{worst.name}”, at {worst.loss_share:.2%}."
+    more = f" The share is largest in the case “{worst.name}”, at {_share(worst)}."
     lead: list[Block] = [
         _figures(request, cases[0]),
         _finding(request, cases[0], more if worst.loss_share - cases[0].loss_share >= 1e-4 else ""),
         _cases_table(request, cases),
     ]
     loss = Series("Loss", [case.loss_share for case in cases], mark="bar")
-    axis = Axis(f"Share of {GOAL_NAME[goal]} lost", format=_LOSS_SHARE, low=0)
+    axis = Axis(f"Share of {GOAL_NAME[goal]} lost", format=PERCENT, low=0)
     chart = Chart(
         "cases_chart",
         "What planning each year alone loses",
@@ -79,12 +79,14 @@ def _outcome(
     rest: list[Block],
 ) -> Outcome:
     plan, loss = result.plans[result.selected], result.cases[0].loss
-    advice = "Planning each year alone loses nothing here."
-    if loss >= 0.5:
-        advice = f"Plan all years together: it gains {amount(request.goal, loss, request.units)}."
-    way = "Each year alone" if result.selected == 0 else "All years together"
     steps = verdict.decision(request, plan)
-    decision = f"{advice} {way}: {steps[0].lower()}{steps[1:]}"
+    gain = amount(request.goal, loss, request.units) if loss >= 0.5 else "nothing"
+    if plan is result.cases[0].myopic:
+        decision = f"{steps} That plans each year alone: planning all years together would gain {gain}."
+        standing = "each year planned alone, as asked"
+    else:
+        decision = f"{steps} That plans all years together, which gains {gain} over planning each alone."
+        standing = "the recommended plan"
     every = [plan for case in result.cases for plan in (case.myopic, case.together)]
     lead = [*lead, Text("risk", "Risk", verdict.risk(request, plan))]
     summary = summary_page(
@@ -92,7 +94,11 @@ def _outcome(
     )
     pages = [summary, _comparison_page(request, result.cases)]
     data = {"loss": result.cases[0].loss, "cases": [_case_json(case) for case in result.cases]}
-    return outcome_without_front(request, result, details, pages, data)
+    return outcome_without_front(request, result, details, pages, data, standing)
+
+
+def _share(case: Case) -> str:
+    return shown(case.loss_share, share_format([case.loss_share]))
 
 
 def _case_json(case: Case) -> dict[str, Any]:
@@ -113,7 +119,7 @@ def _figures(request: WellsRequest, case: Case) -> Facts:
         Fact(f"Myopic loss of {GOAL_NAME[goal]}", case.loss, goal_unit(goal, request.units), WHOLE),
         Fact("Total oil, all years together", case.together.oil, request.units.oil, WHOLE),
         Fact("Total oil, myopic", case.myopic.oil, request.units.oil, WHOLE),
-        Fact(f"Share of {GOAL_NAME[goal]} lost", case.loss_share, format=_LOSS_SHARE),
+        Fact(f"Share of {GOAL_NAME[goal]} lost", case.loss_share, format=share_format([case.loss_share])),
     ]
     return Facts("figures", "With the discount rate and prices as given", facts)
 
@@ -121,12 +127,12 @@ def _figures(request: WellsRequest, case: Case) -> Facts:
 def _finding(request: WellsRequest, case: Case, more: str = "") -> Text:
     goal = request.goal
     aim = "cash" if goal == Goal.NPV else "oil"
-    loses = f"{amount(goal, case.loss, request.units)} of {GOAL_NAME[goal]} ({case.loss_share:.2%})"
+    loses = f"{amount(goal, case.loss, request.units)} of {GOAL_NAME[goal]} ({_share(case)})"
     text = (
         f"The myopic plan takes the most {aim} in each year, with no thought for the next. Against planning all "
-        f"years together it loses {loses if case.loss >= 0.5 else 'nothing'}.{more} Both plans are on the Plans sheet."
+        f"years together it loses {loses if case.loss >= 0.5 else 'nothing'}.{more}"
     )
-    return Text("why", "What it shows", text)
+    return Text("why", "What it shows", text, see="Both plans are on the Plans sheet.")
 
 
 def _cases_table(request: WellsRequest, cases: Sequence[Case]) -> Table:
@@ -136,7 +142,7 @@ def _cases_table(request: WellsRequest, cases: Sequence[Case]) -> Table:
         Column("Case"),
         Column("Discount rate", format=PERCENT),
         *(Column(name, unit, WHOLE) for name in ("Myopic", "All years together", "Loss")),
-        Column("Share lost", format=_LOSS_SHARE),
+        Column("Share lost", format=share_format(case.loss_share for case in cases)),
     ]
     rows: list[list[Value]] = [
         [case.name, case.problem.discount_rate, *case.values, case.loss, case.loss_share] for case in cases

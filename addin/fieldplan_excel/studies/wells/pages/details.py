@@ -1,5 +1,6 @@
 """Each plan year by year: rates, separator use and cash flow. All of it follows the drop-down."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
@@ -23,7 +24,7 @@ from fieldplan_excel.results.model import (
     Value,
     Values,
 )
-from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, amount
+from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, HELD_BACK, amount
 from fieldplan_excel.studies.wells.pages.limits import limits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
@@ -31,7 +32,7 @@ T = TypeVar("T")
 
 # As many as stay legible on a chart, on the Summary, in a cell and across a page.
 _WELLS_ON_A_CHART = 8
-_WELLS_ON_SUMMARY = 10
+_WELLS_ON_SUMMARY = 16
 _MOST_YEAR_RANGES = 3
 _PAGE_LETTERS = 96
 _YEAR = Axis("Year", format="0")
@@ -62,12 +63,14 @@ class PlanDetails:
             ["All wells", *self._names.values()],
             self._rate_format,
         )
-        note = "Means for a day on stream. The JSON has the rate of each step."
+        note, see = "Means for a day on stream.", "The JSON has the rate of each step."
         stepped = self._request.problem.steps_per_year > 1
-        return Table("plan", f"Oil rates ({self._units.oil}/day)", columns, rows, note * stepped)
+        return Table(
+            "plan", f"Oil rates ({self._units.oil}/day)", columns, rows, note * stepped, see=see * stepped
+        )
 
     def wells_table(self, title: str = "The wells") -> Table:
-        """The plan in a row for each well, the smaller wells together, for the Summary."""
+        """The plan in a row for each well, for the Summary. Of many, those that it chokes or shuts come first."""
         days, first = self._request.problem.days_on_stream, self._request.year_name(0)
         columns = [
             Column("Well"),
@@ -79,7 +82,9 @@ class PlanDetails:
 
         def rows(plan: Plan) -> Grid:
             oil = plan.oil_rates
-            others = _smaller(self._names, oil.sum(axis=1), _WELLS_ON_SUMMARY)
+            held = np.array([limits[0] in HELD_BACK for limits in plan.limits]) | (oil[:, 0] == 0)
+            urgency = 2 * held + (oil == 0).any(axis=1)
+            others = _smaller(self._names, urgency + oil.sum(axis=1) / (1 + oil.sum()), _WELLS_ON_SUMMARY)
             body: list[list[Value]] = [
                 [
                     name,
@@ -88,14 +93,27 @@ class PlanDetails:
                     plan.limits[well][0].value,
                     days * oil[well].sum(),
                 ]
-                for well, name in self._names.items()
+                for well, name in sorted(self._names.items(), key=lambda one: -urgency[one[0]] * bool(others))
                 if well not in others
             ]
-            rest = [f"{len(others)} other wells", None, oil[others, 0].sum(), None, days * oil[others].sum()]
+            counts = Counter(plan.limits[well][0].value for well in others).most_common()
+            limits = ", ".join(f"{count} {limit}" for limit, count in counts)
+            rest = [
+                f"{len(others)} other wells",
+                None,
+                oil[others, 0].sum(),
+                limits,
+                days * oil[others].sum(),
+            ]
             return body + [rest] * bool(others)
 
         return Table(
-            "wells", title, columns, self._each(rows), "Each well's rate by year is on the Plans sheet."
+            "wells",
+            title,
+            columns,
+            self._each(rows),
+            see="Each well's rate by year is on the Plans sheet.",
+            is_digest=len(self._names) > _WELLS_ON_SUMMARY,
         )
 
     def _year_ranges(self, flows: Bools) -> str:
@@ -241,9 +259,9 @@ class PlanDetails:
         return ByPlan([value(plan) for plan in self._plans])
 
 
-def _smaller(wells: Iterable[int], oil: Floats, most: int) -> list[int]:
+def _smaller(wells: Iterable[int], size: Floats, most: int) -> list[int]:
     """The wells to take together, so that there are at most ``most`` entries."""
-    by_size = sorted(wells, key=lambda well: -oil[well])
+    by_size = sorted(wells, key=lambda well: -size[well])
     return by_size[most - 1 :] if len(by_size) > most else []
 
 

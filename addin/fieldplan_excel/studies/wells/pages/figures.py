@@ -11,6 +11,7 @@ from fieldplan_excel.studies.planning import Measure
 
 GOAL_NAME = {Goal.NPV: "NPV", Goal.OIL: "total oil"}
 CAPACITY_NAME = {Limit.SEPARATOR: "separator", Limit.WATER: "water", Limit.GAS: "gas"}
+HELD_BACK = (Limit.SEPARATOR, Limit.WATER, Limit.GAS, Limit.CHOKED, Limit.MIN_RATE)
 
 
 def goal_unit(goal: Goal, units: Units) -> str:

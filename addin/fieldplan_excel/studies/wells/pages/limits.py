@@ -14,8 +14,12 @@ _LONGEST_LIST = 60
 _WELL_LIMITS = (Limit.MAX_RATE, Limit.MAX_LIQUID, Limit.INFLOW, Limit.MIN_RATE, Limit.DEPLETED)
 _NOTE = (
     "These shadow prices hold for a small increase, with the same wells open, and NPV is discounted to the first "
-    "year. Inside a front they are the NPV gained at the same total oil. For a myopic plan they are each year's "
-    "change when every year has the extra room, which can be a loss: the oil was taken earlier."
+    "year."
+)
+_ON_A_FRONT = " Inside a front they are the NPV gained at the same total oil."
+_MYOPIC = (
+    " For a myopic plan they are each year's change when every year has the extra room, which can be a loss: the oil "
+    "was taken earlier."
 )
 
 
@@ -40,7 +44,8 @@ def limits_page(request: WellsRequest, names: Mapping[int, str], plans: Sequence
 
     columns += [*[Column("Unit")] * (not unit), Column("What binds")]
     title = "The limits that bind, and the value of more capacity"
-    table = Table("binding", title, columns, ByPlan([rows(plan) for plan in plans]), _NOTE, total=True)
+    note = _NOTE + {"front": _ON_A_FRONT, "myopic": _MYOPIC, "cases": _MYOPIC}.get(request.method, "")
+    table = Table("binding", title, columns, ByPlan([rows(plan) for plan in plans]), note, total=True)
     return Page("Limits", "What binds in each year", [table])
 
 

@@ -1,6 +1,7 @@
 """The results of the stochastic method."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,6 +61,7 @@ def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
     lead: list[Block] = [
         _figures(request, result),
         _wells_table(request, result),
+        _gain(request, result),
         _risk(request, result),
         _why(request, result),
     ]
@@ -67,7 +69,7 @@ def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
         "Choosing wells under uncertainty",
         result,
         f"Drill {wells}, for {brief(result.plans[0].well_cost, request.units.money)}. Set their rates once prices and "
-        "productivity are known: the Plans sheet has them for each scenario.",
+        "productivity are known.",
         lead,
         verdict.proof(request, result.status, result.plans, _proven(request, result)),
         [for_plan(picture, result.selected)],
@@ -86,7 +88,7 @@ def solve_stochastic(request: WellsRequest, run: Run) -> Outcome:
         "mean_value_wells": list(result.mean_value.wells),
         "probabilities": [scenario.probability for scenario in request.scenarios],
     }
-    return outcome_without_front(request, result, details, pages, data, wells)
+    return outcome_without_front(request, result, details, pages, data, "the recommended wells", wells)
 
 
 def _expected(request: WellsRequest, by_scenario: ArrayLike) -> Floats:
@@ -111,6 +113,27 @@ def _figures(request: WellsRequest, result: StochasticResult) -> Facts:
     return Facts("figures", f"Recommended: {listed(result.chosen.wells, most=_WELLS_NAMED)}", facts)
 
 
+def _gain(request: WellsRequest, result: StochasticResult) -> Text:
+    chosen, goal, units = result.chosen, request.goal, request.units
+    text = (
+        f"Against drilling none, these wells give an expected {brief(chosen.oil, units.oil)} of oil, and an NPV of "
+        f"{brief(chosen.npv, units.money)} after their cost."
+    )
+    if others := [choice for choice in result.tried if choice.wells != chosen.wells]:
+        second = max(others, key=lambda choice: getattr(choice, goal))
+        less = amount(goal, max(getattr(chosen, goal) - getattr(second, goal), 0), units)
+        text += f" The next best choice, with {_swap(second.wells, chosen.wells)}, gives {less} less."
+    return Text("gain", "Against doing nothing new", text)
+
+
+def _swap(new: Sequence[str], old: Sequence[str]) -> str:
+    added, dropped = (
+        listed([well for well in one if well not in other], most=_WELLS_NAMED)
+        for one, other in ((new, old), (old, new))
+    )
+    return f"{added} in place of {dropped}"
+
+
 def _risk(request: WellsRequest, result: StochasticResult) -> Text:
     worst, best = (pick(result.plans, key=lambda plan: plan.npv) for pick in (min, max))
     low, high = (f"{brief(plan.npv, request.units.money)} (“{plan.name}”)" for plan in (worst, best))
@@ -130,14 +153,11 @@ def _why(request: WellsRequest, result: StochasticResult) -> Text:
             "Planning on the mean factors gives the same wells, so the stochastic solution adds nothing here."
         )
     else:
-        added, dropped = (
-            ", ".join(well for well in one if well not in other)
-            for one, other in ((naive, chosen), (chosen, naive))
-        )
         lost = amount(goal, result.vss, request.units)
-        text += f"Planning on the mean factors would take {added} in place of {dropped}, and lose {lost} on average."
+        text += f"Planning on the mean factors would take {_swap(naive, chosen)}, and lose {lost} on average."
     if result.evpi is not None:
-        text += f" Knowing the scenario before choosing would add {amount(goal, result.evpi, request.units)}."
+        worth = amount(goal, result.evpi, request.units) if result.evpi >= 0.5 else "nothing"
+        text += f" Knowing the scenario before choosing would add {worth}."
     if goal == Goal.NPV and result.chosen.npv < 0:
         text += " The expected NPV is below 0: these wells do not repay their cost."
     return Text("why", "Why these wells", text)
@@ -175,4 +195,10 @@ def _wells_table(request: WellsRequest, result: StochasticResult) -> Table:
         for well, barrels in zip(request.problem.wells, oil, strict=True)
         if well.name in result.chosen.wells
     ]
-    return Table("chosen_wells", "The chosen wells", columns, rows)
+    return Table(
+        "chosen_wells",
+        "The chosen wells",
+        columns,
+        rows,
+        see="The Plans sheet has their rates in each scenario.",
+    )

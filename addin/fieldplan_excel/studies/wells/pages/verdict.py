@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fieldplan import Check, Status
-from fieldplan.wells import Limit, Plan, WellsResult
+from fieldplan.wells import Plan, WellsResult
 from fieldplan.wells.plan import STATIONARY
 from fieldplan_excel.inputs.names import listed
 from fieldplan_excel.results.formats import brief
-from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME
+from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, HELD_BACK
 from fieldplan_excel.studies.wells.problem import WellsRequest
 
 # Beyond this many wells, or letters, a sentence gives their count.
@@ -18,7 +18,6 @@ _NAMED = 4
 _LONGEST_LIST = 40
 # A round figure for the sentence on risk, which states it. It has no part in the plan.
 _PRICE_FALL = 0.2
-_HELD_BACK = (Limit.SEPARATOR, Limit.WATER, Limit.GAS, Limit.CHOKED, Limit.MIN_RATE)
 
 
 def decision(request: WellsRequest, plan: Plan) -> str:
@@ -31,7 +30,7 @@ def decision(request: WellsRequest, plan: Plan) -> str:
     wells = f"{count} of the {len(names)} wells" if count < len(names) else f"all {count} wells"
     rate = brief(float(plan.oil_rates[:, year].sum().round(2)), f"{request.units.oil}/day")
     text = f"In {request.year_name(year)}, flow {names[0] if len(names) == 1 else wells}, for {rate} of oil"
-    held = [name for name, limits in zip(names, plan.limits, strict=True) if limits[year] in _HELD_BACK]
+    held = [name for name, limits in zip(names, plan.limits, strict=True) if limits[year] in HELD_BACK]
     full = [CAPACITY_NAME[limit] for limit, use in plan.capacities.items() if use.full[year]]
     if held:
         text += f", and choke {_some(held)}" + (f" to fit the {listed(full)} capacity" if full else "")
@@ -104,9 +103,7 @@ def risk(request: WellsRequest, plan: Plan) -> str:
     lower = brief(plan.npv - _PRICE_FALL * sales, request.units.money)
     text = f"With oil prices {_PRICE_FALL:.0%} lower and the same rates, NPV is {lower}."
     if request.from_history:
-        text += (
-            " Wells planned from History follow the forecast's best case; the forecast study gives its range."
-        )
+        text += " Wells planned from History follow the forecast's best estimate; the forecast study gives its range."
     terms = [f"{problem.discount_rate * 100:g}% discounting"]
     terms += [f"{problem.royalty * 100:g}% royalty"] * (problem.royalty > 0)
     terms += [f"{problem.uptime * 100:g}% uptime"] * (problem.uptime < 1)

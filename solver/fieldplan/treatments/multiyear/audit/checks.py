@@ -43,7 +43,11 @@ def audit_policy(
     checks.append(Check("Every outcome falls in a branch", inside == len(probes), detail))
     checks.append(_uses_only_the_past(policy, probes, random))
     if policy.bound is not None:
-        detail = f"{policy.bound:,.0f}"
+        detail = (
+            f"It is {policy.bound / policy.cost:.2%} of the cost"
+            if policy.cost > 0
+            else "The cost is not above 0"
+        )
         checks.append(Check("The bound is not above the cost", policy.bound <= policy.cost, detail))
     return tuple(checks)
 
@@ -87,21 +91,24 @@ def _worst_cases(
         reserves.append((values[horizon + 1, :, count:] * branch.workload).sum())
     spare = np.min(oil, axis=0) + replay.natural_production - replay.targets
     tightest = replay.past + int(spare[replay.past :].argmin())
+    target = replay.targets[tightest]
+    margin = f"{round(spare[tightest] / target, 4) + 0.0:.2%} to spare" if target else "no target"
+    recomputed = f"Worked out again for {len(costs):,} branch{'es' * (len(costs) > 1)}"
     return [
         Check(
             "Every target is met in each branch's worst outcome",
             bool((spare >= -_TOLERANCE * (replay.targets + 1))[replay.past :].all()),
-            f"Tightest in year {years[tightest]}, with {round(spare[tightest], 1) + 0.0:,.1f} to spare",
+            f"Tightest in year {years[tightest]}, with {margin}",
         ),
         Check(
             "The stated cost is the worst of any branch",
             _close(max(costs), policy.cost),
-            f"{max(costs):,.0f}",
+            recomputed,
         ),
         Check(
             "The stated reserves are the least of any branch",
             _close(min(reserves), policy.reserves),
-            f"{min(reserves):,.0f}",
+            recomputed,
         ),
     ]
 
