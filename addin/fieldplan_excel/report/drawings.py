@@ -77,7 +77,9 @@ class Drawing:
 
 def add_drawings(package: Package, drawings: Sequence[Drawing]) -> None:
     """Add them to a workbook whose cells are done, with a hidden sheet for the charts' data."""
-    charts = iter(_chart_parts(package, [one.block for one in drawings if isinstance(one.block, Chart)]))
+    charts = iter(
+        _chart_parts(package, [(one.block, one.size) for one in drawings if isinstance(one.block, Chart)])
+    )
     canvases = {name: _canvas_of(package, name) for name in dict.fromkeys(one.sheet for one in drawings)}
     for one in drawings:
         canvas = canvases[one.sheet]
@@ -110,8 +112,8 @@ def add_drawings(package: Package, drawings: Sequence[Drawing]) -> None:
         )
 
 
-def _chart_parts(package: Package, charts: Sequence[Chart]) -> list[bytes]:
-    """Each chart's XML. The data that they read is added to the workbook."""
+def _chart_parts(package: Package, charts: Sequence[tuple[Chart, tuple[int, int]]]) -> list[bytes]:
+    """The XML of each chart at its size. The data that they read is added to the workbook."""
     if not charts:
         return []
     name = DATA_SHEET
@@ -120,8 +122,8 @@ def _chart_parts(package: Package, charts: Sequence[Chart]) -> list[bytes]:
     canvas = Canvas(name, dt.datetime.now())
     sheet = canvas.book.add_worksheet(name)
     workings = Workings(canvas, sheet, first_column=0, selected=0)
-    for chart in charts:
-        sheet.insert_chart(0, 0, draw_chart(canvas, workings, chart, 1, 1))  # Its anchor will size it.
+    for chart, size in charts:
+        sheet.insert_chart(0, 0, draw_chart(canvas, workings, chart, *size))
     scratch = canvas.finish()
     cells = openpyxl.load_workbook(io.BytesIO(scratch))[name]._cells
     data = {at: Entry(at, cell.value, Style(cell.number_format)) for at, cell in cells.items()}

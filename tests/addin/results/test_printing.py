@@ -6,7 +6,7 @@ import io
 import openpyxl
 import pytest
 
-from fieldplan_excel.results.formats import brief
+from fieldplan_excel.results.formats import brief, share_format, shown
 from fieldplan_excel.results.model import (
     Axis,
     ByPlan,
@@ -85,3 +85,10 @@ def test_rows_that_only_another_plan_fills_are_not_printed():
     assert sheet.print_area.endswith(f"${header + 3}")
     assert not sheet.row_breaks.brk
     assert any("past the print area" in str(cell) for row in sheet.values for cell in row)
+
+
+@pytest.mark.parametrize(
+    ("shares", "text"), [([0.1084], "10.84%"), ([0.0000234, 0], "0.0023%"), ([0], "0.00%")]
+)
+def test_a_small_share_does_not_show_as_nothing(shares, text):
+    assert shown(shares[0], share_format(shares)) == text

@@ -106,7 +106,8 @@ def _by_criteria(
             columns.append(np.array(preferences.figures[leaf], dtype=float)[rows])
     labels = front.names
     names = [preferences.shortlist[row]["Plan"] for row in rows] or labels[: front.size]
-    ranked = rank(criteria, names, np.column_stack(columns))
+    units = {leaf: measures[name].unit for leaf, name in preferences.computed.items()}
+    ranked = replace(rank(criteria, names, np.column_stack(columns)), units=units)
     typed = [leaf for leaf in criteria.directions if leaf not in preferences.computed]
     places = {leaf: preferences.shortlist[0].place(further_key(leaf)) for leaf in typed}
     warnings.extend([*ranked.warnings, *low_influence_warnings(ranked, places)])

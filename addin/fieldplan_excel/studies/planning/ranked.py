@@ -132,7 +132,9 @@ def closeness_chart(ranked: Ranked) -> Chart:
     )
     series = [Series("Closeness", ranked.ranking.closeness[best], mark="bar", marked=0)]
     names = [ranked.names[index] for index in best]
-    return Chart("closeness_chart", title, "bars", Axis("Plan"), Axis("Closeness", "0 to 1"), series, names)
+    return Chart(
+        "closeness_chart", title, "bars", Axis("Plan"), Axis("Closeness", "0 to 1", high=1), series, names
+    )
 
 
 def weights_chart(ranked: Ranked) -> Chart:

@@ -42,7 +42,11 @@ def fits_page(request: WellsRequest, fits: Sequence[WellFit]) -> Page:
         alike = [pair for pair in pairs if (pair[0].name in request.from_history) == forecast]
         for first in range(0, len(alike), _WELLS_ON_A_CHART):
             group = alike[first : first + _WELLS_ON_A_CHART]
-            blocks += [_chart(curve, axes[curve], group, request) for curve in axes]
+            blocks += [
+                _chart(curve, axes[curve], group, request)
+                for curve in axes
+                if any(any(getattr(well.curves, curve)) for well, _ in group)
+            ]
     return Page("Curve fits", "The fitted curves", blocks)
 
 
@@ -64,9 +68,12 @@ def _quality_table(pairs: Sequence[tuple[Well, WellFit]], request: WellsRequest)
             else "shape-preserving"
             if well.shape_preserving
             else f"degree {fit.degree}",
-            *(getattr(fit, curve).worst_miss for curve in _CURVES),
+            *(
+                None if well.name in request.from_history else getattr(fit, curve).worst_miss
+                for curve in _CURVES
+            ),
             max(fit.recoverable - well.past_oil, 0),
-            _verdict(well, fit),
+            "Follows its forecast" if well.name in request.from_history else _verdict(well, fit),
         ]
         for well, fit in pairs
     ]
