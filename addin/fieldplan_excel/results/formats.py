@@ -45,12 +45,16 @@ def share_format(shares: Iterable[float]) -> str:
     return f"0.{'0' * max(places, 2)}%"
 
 
-def magnitude(value: float) -> tuple[str, str]:
-    """A format that shows a large value to four digits, and the word for its scale. Both are empty if it is small."""
+def magnitude(value: float, usual: float = math.inf) -> tuple[str, str]:
+    """A format that shows a large value to four digits, and the word for its scale. Both are empty if it is small.
+
+    Beside ``usual`` values, a total takes the scale below its own if they would be fractions in that.
+    """
     digits = len(f"{float(f'{abs(value):.4g}'):.0f}")
     if digits <= 4:
         return "", ""
     commas = min((digits - 1) // 3, len(_SCALES))
+    commas -= commas > 1 and digits % 3 == 1 and usual < 1000**commas
     places = max(4 - digits + 3 * commas, 0)
     return "#,##0" + ("." + "0" * places if places else "") + "," * commas, _SCALES[commas - 1]
 

@@ -20,8 +20,8 @@ def rounded(block: Block, money: str) -> Block:
         columns = list(block.columns)
         for index, column in enumerate(columns):
             cells = [plain(row[index]) for rows in variants(block.rows) for row in rows]
-            largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
-            format, word = magnitude(largest)
+            sizes = sorted(abs(cell) for cell in cells if isinstance(cell, int | float) and cell) or [0]
+            format, word = magnitude(sizes[-1], sizes[len(sizes) // 2])
             if column.unit == money and word:
                 columns[index] = replace(column, unit=f"{word} {money}", format=format)
         return replace(block, columns=columns)

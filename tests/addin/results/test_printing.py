@@ -54,6 +54,17 @@ def test_tiles_and_money_columns_are_rounded_by_format_alone():
     ]
 
 
+def test_a_total_does_not_turn_its_parts_into_fractions():
+    (column,) = rounded(
+        Table("", "", [Column("Cost", "$")], [[766e6], [321e6], [23e6], [1110e6]]), "$"
+    ).columns
+    assert (column.header, shown(23e6, column.format), shown(1110e6, column.format)) == (
+        "Cost (million $)",
+        "23",
+        "1,110",
+    )
+
+
 def test_no_chart_shows_a_single_point():
     def marks(kind, *series, categories=()):
         chart = without_lone_points(Chart("", "", kind, Axis(""), Axis(""), series, categories))

@@ -32,6 +32,8 @@ def decision(plans: Plans) -> ByPlan[str]:
         if (rest := len(parts) - _MOST_NAMED_TREATMENTS) > 1:
             parts[_MOST_NAMED_TREATMENTS:] = [f"and {rest:,} other treatments"]
         cost = brief(plan.cost, plans.request.currency)
+        if plans.problem.budget is not None and plan.well_cost != plan.cost:
+            cost += f" ({brief(plan.well_cost, plans.request.currency)} from the budget, the rest to produce the oil)"
         return f"Treat {total:,} well{'s' * (total > 1)}, at an expected cost of {cost}: {'; '.join(parts)}."
 
     return ByPlan([one(plan) for plan in plans.all])
