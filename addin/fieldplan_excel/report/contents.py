@@ -55,7 +55,7 @@ class ReportContents:
         if name not in self._later:
             if self._is_recommended or not isinstance(block, Text):
                 return block
-            if block.key == "why":
+            if block.key == "why" and title == "Why this plan":
                 return replace(block, title=f"The case for {report.plans[report.selected]}")
             return replace(block, text="") if block.key in _OF_ONE_PLAN else block
         if isinstance(block, Table) and not title:
