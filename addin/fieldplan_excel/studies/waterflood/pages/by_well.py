@@ -48,7 +48,8 @@ def producers_in_brief(view: View) -> list[Block]:
         columns += [replace(one, unit=unit) for one in _course_columns(view, plan.pressures)]
         for row, well in zip(rows, first, strict=True):
             row += _course(plan.pressures[:, well])
-    some = f": the first {len(first)} of {len(names)} to stop" * (len(first) < len(names))
+    order = ", by when they stop" if np.isfinite(stops).any() else ""
+    some = f": the first {len(first)} of {len(names)}{order}" * (len(first) < len(names))
     note = "Pressures are the lowest allowed at the bottom of the hole." * bool(periods)
     return [Table("producers", f"Producers{some}", columns, rows, note, see=_SEE, is_digest=True)]
 
