@@ -98,3 +98,10 @@ def assert_same_model(one, other, rtol=1e-12, path="model"):
         np.testing.assert_allclose(one, other, rtol=rtol, atol=1e-13, err_msg=path)
     else:
         assert one == other, path
+
+
+def replayed(deck, schedule):
+    """A copy of the deck, beside it, with another schedule."""
+    head = deck.read_text(encoding="utf-8").split("\nSCHEDULE")[0]
+    (copy := deck.with_name("REPLAY.DATA")).write_text(f"{head}\nSCHEDULE\n{schedule}", encoding="utf-8")
+    return copy

@@ -59,10 +59,3 @@ def deck_with_history(folder, forecast=True):
     later = (later + quarters(2022, 2023, 2024, 2025)) * forecast
     path.write_text(f"{head}\nINCLUDE\n 'history.inc' /\n{later}END\n", encoding="utf-8")
     return path
-
-
-def replayed(deck, schedule):
-    """A copy of the deck, beside it, with another schedule."""
-    head = deck.read_text(encoding="utf-8").split("\nSCHEDULE")[0]
-    (copy := deck.with_name("REPLAY.DATA")).write_text(f"{head}\nSCHEDULE\n{schedule}", encoding="utf-8")
-    return copy

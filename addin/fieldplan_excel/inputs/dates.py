@@ -25,6 +25,7 @@ _MONTHS = (
     "nov ноя",
     "dec dez des dic дек",
 )
+EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 _YEARS = range(1900, 2200)
 _SERIALS = (10_000, 110_000)
 """Excel's day numbers from 1927 to 2200. A smaller number is more likely a year or a count."""
@@ -89,7 +90,7 @@ def _unambiguous(cell: Cell) -> dt.date:
         return _date(cell, cell.year, cell.month, cell.day)
     text = _TIME.sub("", str(read_cell(cell, Name())))
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and _SERIALS[0] < float(text) < _SERIALS[1]:
-        return dt.date(1899, 12, 30) + dt.timedelta(int(float(text)))
+        return EXCEL_DAY_ZERO + dt.timedelta(int(float(text)))
     if isinstance(cell, float) and not cell.is_integer():  # 2024.1 may be January, October or February.
         raise CellValueError(f"{text} is not a date. {_EXPECTED}")
     if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)?", text):

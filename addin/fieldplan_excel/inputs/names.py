@@ -71,6 +71,11 @@ def listed(items: Sequence[str], most: int = 40) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def counted(count: int, noun: str) -> str:
+    """``1 well``, or ``1,200 wells``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def quoted(text: str) -> str:
     """A user's text in quotes, cut short enough for a message."""
     text = tidy(text[:200])

@@ -9,16 +9,14 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from fieldplan_excel.inputs.declare import Field, InputTable, TableData
 from fieldplan_excel.inputs.kinds import LARGEST, Choice, DateOrDay, Name, Number, Reference, Value, YesNo
 from fieldplan_excel.inputs.settings import SETTINGS
+from fieldplan_excel.inputs.template_layout import FIRST_ROW, UNREAD, laid_out
 from fieldplan_excel.results.formats import PADDING, header_width, height_for, lines_needed, widest
 from fieldplan_excel.results.style import INPUT_FILL, INPUT_INK, MUTED, Canvas, put
 
 TAB = "#E3C443"
-_HEADER_ROW = 3
-FIRST_ROW = _HEADER_ROW + 2
-"""Of a table's data, as Excel numbers it."""
+_HEADER_ROW = FIRST_ROW - 2  # From 0, as XlsxWriter counts.
 _SPARE_ROWS = 5
 _LEAST_WIDTH = 720
-_UNREAD = Field("", Name(), "This column is kept as you typed it.", optional=True)
 
 
 def write_settings(canvas: Canvas, name: str, fields: Sequence[Field], values: Mapping[str, Value]) -> None:
@@ -52,20 +50,6 @@ def write_settings(canvas: Canvas, name: str, fields: Sequence[Field], values: M
         sheet.data_validation(row, 1, row, 1, _validation(field, {}))
 
 
-def laid_out(table: InputTable, data: TableData | None) -> tuple[list[Field], list[list[Value]]]:
-    """The sheet's columns and their values: the declared ones, then any others of the data's."""
-    given = list(data.columns) if data else []
-    declared = [field.name for field in table.fields]
-    extra = [
-        index for index, column in enumerate(given) if column not in declared or given.index(column) < index
-    ]
-    sources = [given.index(column) if column in given else None for column in declared] + list(extra)
-    fields = [*table.fields, *(replace(table.further or _UNREAD, name=given[i], unit="") for i in extra)]
-    fields = [replace(one, unit=data.units.get(one.name, one.unit)) if data else one for one in fields]
-    columns = [[None if i is None else row[i] for row in (data.rows if data else ())] for i in sources]
-    return fields, columns
-
-
 def write_table(
     canvas: Canvas, name: str, table: InputTable, data: TableData | None, others: Sequence[InputTable]
 ) -> None:
@@ -96,7 +80,7 @@ def write_table(
             )
             put(sheet, first + row, index, value, look)
         rule = _validation(
-            field if field.help != _UNREAD.help else replace(field, kind=Name(32_767)), _name_lists(others)
+            field if field.help != UNREAD.help else replace(field, kind=Name(32_767)), _name_lists(others)
         )
         sheet.data_validation(first, index, last, index, rule)
     for row in range(count):

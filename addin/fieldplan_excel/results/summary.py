@@ -1,7 +1,9 @@
-"""What makes a page fit for a manager: large figures to four digits, and no chart that shows a single point."""
+"""What makes a page fit for a manager: figures to four digits, few entries, and no chart of a single point."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
+from fieldplan.arrays import Floats
 from fieldplan_excel.results.formats import brief_format, magnitude
 from fieldplan_excel.results.model import Block, Chart, Facts, Table, plain, variants
 
@@ -49,3 +51,11 @@ def without_lone_points(block: Block) -> Block:
     else:
         bars = [replace(series, mark="bar") for series in shown]
     return replace(block, series=bars if len(bars) > 1 else [])
+
+
+def largest_and_rest(sizes: Mapping[int, float] | Floats, most: int) -> tuple[list[int], list[int]]:
+    """For at most ``most`` entries: the indices that stand alone, in order, and the rest, which share the last."""
+    by_index = sizes if isinstance(sizes, Mapping) else dict(enumerate(sizes))
+    order = sorted(by_index, key=lambda index: -by_index[index])
+    alone = len(order) if len(order) <= most else most - 1
+    return sorted(order[:alone]), order[alone:]

@@ -10,10 +10,10 @@ from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.kinds import Value
 from fieldplan_excel.inputs.locate import Located
 from fieldplan_excel.inputs.names import listed
+from fieldplan_excel.inputs.template_layout import FIRST_ROW, laid_out
 from fieldplan_excel.inputs.unit_systems import UNITS
-from fieldplan_excel.results.input_sheets import FIRST_ROW, laid_out
+from fieldplan_excel.studies.examples import in_system
 from fieldplan_excel.studies.study import Study
-from fieldplan_excel.studies.templates import in_system
 
 # A lone figure below this could be the user's own by chance.
 _TELLING = 100

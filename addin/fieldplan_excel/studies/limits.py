@@ -14,7 +14,7 @@ from fieldplan_excel.inputs.rows import Row, Rows, further_key
 from fieldplan_excel.inputs.stated_units import Label, read_label
 from fieldplan_excel.inputs.units import Term, UnitError, parse_unit, same_currency, split_label
 from fieldplan_excel.results.formats import brief, number_format
-from fieldplan_excel.results.model import Column, Table, Value
+from fieldplan_excel.results.model import Column, Page, Table, Value
 
 MAX_RESOURCES = 50
 
@@ -129,7 +129,16 @@ def _unit(label: str) -> Term | str:
     return text.casefold().removesuffix("s")
 
 
-def limit_costs_table(costs: Sequence[LimitCost], money: str, goal: str, goal_unit: str) -> Table:
+def limit_costs_pages(costs: Sequence[LimitCost], money: str, goal: str, goal_unit: str) -> list[Page]:
+    """The Limits page, if there are any."""
+    return (
+        [Page("Limits", "What each limit costs", [_costs_table(costs, money, goal, goal_unit)])]
+        if costs
+        else []
+    )
+
+
+def _costs_table(costs: Sequence[LimitCost], money: str, goal: str, goal_unit: str) -> Table:
     """What one step more of each limit would buy. ``goal`` is a name such as ``reserves``, in ``goal_unit``."""
     figures = {
         Column("Saves", money): [one.saving for one in costs],

@@ -1,19 +1,17 @@
 """Builds each study's template from its declarations. ``python -m fieldplan_excel.studies.templates`` rebuilds them."""
 
 import datetime as dt
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from fieldplan_excel.files.resources import resource
-from fieldplan_excel.inputs.conversion import factor_between
-from fieldplan_excel.inputs.declare import BookData, Field
-from fieldplan_excel.inputs.kinds import Value
+from fieldplan_excel.inputs.declare import BookData
 from fieldplan_excel.inputs.unit_systems import SYSTEMS, UNITS
 from fieldplan_excel.results.formats import height_for, lines_needed
 from fieldplan_excel.results.input_sheets import write_settings, write_table
 from fieldplan_excel.results.style import NAVY, Canvas, put
 from fieldplan_excel.studies import all_studies, identity_settings
+from fieldplan_excel.studies.examples import in_system
 from fieldplan_excel.studies.study import Study
 
 _CREATED = dt.datetime(2026, 1, 1)  # Fixed, so that the same declarations give the same file.
@@ -46,26 +44,6 @@ def build_template(study: Study[Any], data: BookData | None = None, system: str 
             written = replace(written, help=f"EXAMPLE rows: replace or delete them. {table.help}")
         write_table(canvas, table.name, written, content, study.tables)
     return canvas.finish()
-
-
-def in_system(study: Study[Any], data: BookData, system: str) -> BookData:
-    """An example in another system of units."""
-
-    def converted(fields: Sequence[Field], name: str, value: Value) -> Value:
-        unit = next((field.unit for field in fields if field.name == name), "")
-        factor = factor_between(unit, study.units, SYSTEMS[system])
-        return float(f"{value * factor:.6g}") if isinstance(value, int | float) and factor != 1 else value
-
-    settings = {name: converted(study.settings, name, value) for name, value in data.settings.items()}
-    tables = {}
-    for table in study.tables:
-        if content := data.tables.get(table.name):
-            rows = [
-                [converted(table.fields, *cell) for cell in zip(content.columns, row, strict=False)]
-                for row in content.rows
-            ]
-            tables[table.name] = replace(content, rows=rows)
-    return BookData(settings | {UNITS.name: system}, tables)
 
 
 def _write_about(canvas: Canvas, study: Study[Any]) -> None:

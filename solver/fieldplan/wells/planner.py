@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # Each start costs a whole solve, so few are drawn.
 _RANDOM_STARTS = 2
 _MOST_FURTHER_ROUNDS = 4
-# Further starts are tried while the wells, planned alone, dual_value this much more than the best plan found.
+# Further starts are tried while the wells, planned alone, promise this much more than the best plan found.
 _DUALITY_GAP = 0.002
 # With more rates than this a solve takes seconds, and one start comes as near the bound as several.
 _MANY_RATES = 2000

@@ -9,8 +9,9 @@ from fieldplan import InputError
 from fieldplan.reservoir import ExternalSimulator, read_deck
 from fieldplan.reservoir.simulator import Simulator
 from fieldplan.waterflood import Reservoir
+from tests.support.decks import replayed
 from tests.support.needs import program
-from tests.support.small_field import LIMITS, deck_with_history, posed, replayed, solved
+from tests.support.small_field import LIMITS, deck_with_history, posed, solved
 
 RATES = np.full((2, 6), 60.0)
 

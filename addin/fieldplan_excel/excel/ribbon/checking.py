@@ -10,6 +10,7 @@ from fieldplan_excel.excel.ribbon.reading import read_book
 from fieldplan_excel.excel.ribbon.request import MESSAGE_LIMIT, Request
 from fieldplan_excel.inputs.cells import Book
 from fieldplan_excel.inputs.faults import BookError, Fault
+from fieldplan_excel.inputs.names import counted
 
 _ROOM_FOR_QUESTION = 80
 _MOST_IN_A_LIST = 5_000
@@ -40,7 +41,7 @@ def read_inputs(request: Request) -> tuple[Book, pipeline.Prepared] | None:
     except BookError as error:
         _go_to_first(book, error.faults)
         count = len(error.faults)
-        headline = f"{request.book_name} has {count:,} fault{'s' * (count > 1)} to put right:"
+        headline = f"{request.book_name} has {counted(count, 'fault')} to put right:"
         _show(request, headline, [str(fault) for fault in error.faults], "Faults")
         return None
 

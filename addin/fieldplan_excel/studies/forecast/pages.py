@@ -11,7 +11,7 @@ from fieldplan.forecast import Backtest, Forecast, forecast
 from fieldplan.forecast.audit import audit_forecast
 from fieldplan.forecast.forecaster import RESERVES_YEARS
 from fieldplan.forecast.history import days_in
-from fieldplan_excel.inputs.names import listed
+from fieldplan_excel.inputs.names import counted, listed
 from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import (
     PLAIN,
@@ -140,7 +140,7 @@ def _month(month: np.datetime64) -> str:
 def _basis(result: Forecast, problem: ForecastProblem) -> str:
     history = result.history
     text = (
-        f"The history of {len(history.wells):,} well{'s' * (len(history.wells) > 1)}, from {_month(history.start)} to "
+        f"The history of {counted(len(history.wells), 'well')}, from {_month(history.start)} to "
         f"{_month(history.months[-1])}. Arps, water-oil ratio and Koval curves are fitted to each well's "
         "present regime, and weighted by their fit, with allowances for downtime and for wells that die."
     )

@@ -1,6 +1,6 @@
 """The Criteria and Judgements sheets, checked cell by cell and weighed."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fieldplan.decision import Criterion, Judgement, Weighting, ahp
@@ -61,13 +61,13 @@ JUDGEMENTS = InputTable(
 class Criteria:
     """A weighed tree of criteria. ``directions`` has its leaves, in the sheet's order.
 
-    ``judged`` names the groups whose weights come from judgements.
+    It is ``judged`` if any weight comes from judgements.
     """
 
     parents: Mapping[str, str]
     directions: Mapping[str, str]
     weighting: Weighting
-    judged: Collection[str]
+    judged: bool
 
 
 def leaf_names(inputs: Inputs) -> list[str]:
@@ -117,8 +117,7 @@ def read_criteria(inputs: Inputs) -> Criteria | None:
             f"{_as_ratio(worst.ratio)}, which gives {misfit.consistency_after:.2f}.",
         )
     directions = {row["Criterion"]: row["Direction"] for row in rows if row["Direction"]}
-    groups = {parents[first] for first, _ in judged if first not in weights}
-    return Criteria(parents, directions, weighting, groups)
+    return Criteria(parents, directions, weighting, any(first not in weights for first, _ in judged))
 
 
 def _parents(rows: Rows) -> dict[str, str]:

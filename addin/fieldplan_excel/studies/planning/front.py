@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldplan.arrays import Floats
 from fieldplan_excel.results.formats import number_format, shown
-from fieldplan_excel.results.model import Axis, Column, Values, plain
+from fieldplan_excel.results.model import Axis, ByPlan, Column, Fact, Values, plain
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,11 @@ class Measure:
     @property
     def column(self) -> Column:
         return Column(self.name, self.unit, self.format or number_format(map(plain, self.values)))
+
+    @property
+    def fact(self) -> Fact:
+        """As a tile that follows the drop-down."""
+        return Fact(self.name, ByPlan(list(self.values)), self.unit, self.column.format)
 
     @property
     def axis(self) -> Axis:

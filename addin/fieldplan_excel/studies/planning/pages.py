@@ -119,7 +119,7 @@ def _figures(front: Front, shown: Presentation) -> list[Fact]:
     rest = (one for one in front.measures if one.name not in labels)
     return [
         *shown.headline,
-        *(Fact(one.name, ByPlan(list(one.values)), one.unit, one.column.format) for one in rest),
+        *(one.fact for one in rest),
     ]
 
 

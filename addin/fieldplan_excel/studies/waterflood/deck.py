@@ -12,7 +12,7 @@ from fieldplan import InputError
 from fieldplan.waterflood import Reservoir
 from fieldplan.waterflood.problem import LAST_DAY
 from fieldplan.waterflood.reservoir import MAX_REALIZATIONS, Engine, RealizationError
-from fieldplan_excel.inputs.dates import read_dates
+from fieldplan_excel.inputs.dates import EXCEL_DAY_ZERO, read_dates
 from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.names import quoted
 from fieldplan_excel.inputs.numbers import CellValueError
@@ -87,7 +87,12 @@ def moment(reservoir: Reservoir, day: float) -> str:
     """A day as its date, 2030-01-31, or as ``day 720`` if the deck has no start date."""
     if reservoir.start_date is None:
         return f"day {day:,.0f}" if day > 99 else f"day {day:.3g}"
-    return (reservoir.start_date + dt.timedelta(day + 1e-6)).date().isoformat()
+    return date_of(reservoir.start_date, day).isoformat()
+
+
+def date_of(zero: dt.datetime, day: float) -> dt.date:
+    """The date of a day counted from ``zero``. Round-off just short of midnight does not make it the day before."""
+    return (zero + dt.timedelta(day + 1e-6)).date()
 
 
 def _day(inputs: Inputs, name: str, reservoir: Reservoir, default: float) -> float | None:
@@ -115,9 +120,9 @@ def _day(inputs: Inputs, name: str, reservoir: Reservoir, default: float) -> flo
         )
         return None
     if zero and not isinstance(typed, str) and day == round(day):
-        serial = (zero.date() - dt.date(1899, 12, 30)).days
+        serial = (zero.date() - EXCEL_DAY_ZERO).days
         if day > reservoir.days[-1] and day >= serial:
-            date = dt.date(1899, 12, 30) + dt.timedelta(day)
+            date = EXCEL_DAY_ZERO + dt.timedelta(day)
             settings.fault(
                 name,
                 f"day {day:,.0f} is most of a century away. If it is Excel's number for {date}, type that.",

@@ -13,6 +13,7 @@ from fieldplan_excel.inputs.inputs import Inputs
 from fieldplan_excel.inputs.kinds import CALENDAR
 from fieldplan_excel.inputs.rows import Rows
 from fieldplan_excel.inputs.units import is_unit, split_label
+from fieldplan_excel.studies.waterflood.deck import date_of
 
 
 def read_prices(
@@ -51,7 +52,7 @@ def _first_price(rows: Rows, reservoir: Reservoir, start: float) -> tuple[int, f
     year = rows[0]["Year"]
     if year < CALENDAR or reservoir.start_date is None:
         return 0, 0.0
-    date = (reservoir.start_date + dt.timedelta(start + 1e-6)).date()
+    date = date_of(reservoir.start_date, start)
     if not 0 <= date.year - year < len(rows):
         rows[0].warn(
             "Year",

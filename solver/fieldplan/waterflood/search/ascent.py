@@ -9,7 +9,7 @@ from fieldplan.waterflood.search import water_cuts
 from fieldplan.waterflood.search.goals import NpvGoal
 from fieldplan.waterflood.search.incumbent import TOLERANCE, Converged, Incumbent, npv_scale, searching
 from fieldplan.waterflood.search.objective import EnsembleObjective, ScoredPlan
-from fieldplan.waterflood.search.quasi_newton import adjoint_ascent, trickle
+from fieldplan.waterflood.search.quasi_newton import adjoint_ascent, with_trickle
 from fieldplan.waterflood.search.steps import FIRST_STEP, modest
 from fieldplan.waterflood.search.stosag import stosag_ascent, stosag_gradient
 
@@ -90,9 +90,7 @@ def gradient_at(objective: EnsembleObjective, point: ScoredPlan, goal: NpvGoal) 
     """The goal's gradient by the scaled controls, in whichever way the engine allows."""
     if not objective.adjoint:
         return stosag_gradient(objective, point, goal)
-    return objective.gradients(np.maximum(point.controls, trickle(objective.space, point.controls)), [goal])[
-        1
-    ][0]
+    return objective.gradients(with_trickle(objective.space, point.controls), [goal])[1][0]
 
 
 def _ascend(

@@ -7,7 +7,7 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan.waterflood.search.goals import LONG_TERM
 from fieldplan.waterflood.search.objective import EnsembleObjective
-from fieldplan.waterflood.search.quasi_newton import trickle
+from fieldplan.waterflood.search.quasi_newton import with_trickle
 
 SPARE_SHARE = 0.02
 _STEP = 0.01
@@ -35,7 +35,7 @@ def simulations_needed(objective: EnsembleObjective) -> int:
 def spare_freedom(objective: EnsembleObjective, controls: Floats) -> SpareFreedom:
     """Difference the adjoint gradient, once for each rate, stepping away from the nearer bound."""
     space = objective.space
-    controls = np.maximum(controls, trickle(space, controls))
+    controls = with_trickle(space, controls)
     free = np.flatnonzero(space.span[space.rates] > 0)
     steps = _STEP * space.span * np.where(space.scaled(controls) > 0.5, -1.0, 1.0)
 

@@ -46,6 +46,11 @@ def trickle(space: ControlSpace, controls: Floats) -> Floats:
     return space.with_rates(space.low, np.minimum(space.table(rates, space.rates), space.steady_rates(0.05)))
 
 
+def with_trickle(space: ControlSpace, controls: Floats) -> Floats:
+    """The nearest controls at which the gradient can be trusted."""
+    return np.maximum(controls, trickle(space, controls))
+
+
 def _reactivated(incumbent: Incumbent, least: Floats) -> ScoredPlan | None:
     """The best plan with its inactive controls moved until they count again; None if it has none."""
     objective, space = incumbent.objective, incumbent.objective.space

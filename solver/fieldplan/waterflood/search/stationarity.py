@@ -8,7 +8,7 @@ from fieldplan.arrays import Floats
 from fieldplan.waterflood.search.goals import NpvGoal
 from fieldplan.waterflood.search.incumbent import npv_scale
 from fieldplan.waterflood.search.objective import EnsembleObjective
-from fieldplan.waterflood.search.quasi_newton import trickle
+from fieldplan.waterflood.search.quasi_newton import with_trickle
 
 #: Each rate may move by this fraction of the plan's highest rate, and each pressure by this fraction of its range.
 MOVE = 0.01
@@ -24,7 +24,7 @@ def first_order_gain(objective: EnsembleObjective, controls: Floats, goals: Sequ
     from scipy.optimize import linprog
 
     space = objective.space
-    point, gradients = objective.gradients(np.maximum(controls, trickle(space, controls)), goals)
+    point, gradients = objective.gradients(with_trickle(space, controls), goals)
     scaled, radius = space.scaled(controls), np.where(space.smooth_span > 0, MOVE, 0.0)
     if highest := controls[space.rates].max():
         radius[space.rates] *= highest / np.maximum(space.span[space.rates], highest)

@@ -13,13 +13,13 @@ from fieldplan.reservoir.faces import faces
 from fieldplan.reservoir.units import DARCY
 from tests.support.decks import TINY, array, deck_file
 from tests.support.field_variants import VARIANTS, field_text
+from tests.support.floods import model_of
 
 
 @pytest.fixture
 def field(tmp_path):
     def read(name="sloping_pillars", **parts):
-        (tmp_path / "CASE.DATA").write_text(field_text(name, **parts))
-        return read_deck(tmp_path / "CASE.DATA")
+        return model_of(tmp_path, field_text(name, **parts))
 
     return read
 

@@ -8,7 +8,7 @@ import pytest
 from fieldplan import InputError
 from fieldplan.reservoir import ExternalSimulator, read_deck
 from fieldplan.reservoir.plan import Plan
-from tests.support.decks import TINY, assert_same_model, deck_file
+from tests.support.decks import TINY, assert_same_model, deck_file, replayed
 from tests.support.needs import program
 
 HISTORY = """WCONHIST\n P OPEN LRAT 25 5 /\n/\nWCONINJH\n I WATER OPEN 30 /\n/\nDATES\n 1 FEB 2030 /\n/
@@ -33,12 +33,6 @@ def deck(tmp_path):
 @pytest.fixture
 def _flow(monkeypatch):
     monkeypatch.setenv("FIELDPLAN_SIMULATOR", program("flow"))
-
-
-def replayed(deck, text):
-    path = deck.with_name("REPLAY.DATA")
-    path.write_text(deck.read_text().partition("SCHEDULE")[0] + "SCHEDULE\n" + text)
-    return path
 
 
 @pytest.mark.parametrize("name", PLANS)

@@ -11,7 +11,7 @@ from fieldplan_excel.studies.annual.pages import confidence, delphi, jobs, summa
 from fieldplan_excel.studies.annual.pages.own_plans import listed_pages, place
 from fieldplan_excel.studies.annual.pages.plans import Plans
 from fieldplan_excel.studies.annual.problem import AnnualRequest
-from fieldplan_excel.studies.limits import limit_costs_json
+from fieldplan_excel.studies.limits import limit_costs_json, limit_costs_pages
 from fieldplan_excel.studies.planning import Presentation, choose, planning_outcome
 from fieldplan_excel.studies.study import Outcome, Run
 
@@ -52,7 +52,7 @@ def solve(request: AnnualRequest, run: Run) -> Outcome:
         ],
         pages=[
             *jobs.pages(plans, chosen.selected, result.whole_front),
-            *summary.limits_pages(request, limit_costs),
+            *limit_costs_pages(limit_costs, request.currency, request.goal, request.oil_unit),
             *profit_pages,
             *confidence.pages(request, costs),
             *workloads.per_well_pages(plans),

@@ -9,6 +9,7 @@ import numpy as np
 from fieldplan.arrays import Floats, Ints
 from fieldplan.treatments.annual import AnnualPlan
 from fieldplan.treatments.limits import BUDGET
+from fieldplan_excel.inputs.names import counted
 from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import WHOLE, ByPlan, Column, Page, Table, Text, Value
 from fieldplan_excel.studies.annual.pages.plans import Plans
@@ -100,7 +101,7 @@ def _job_rows(plans: Plans, plan: int, figures: Mapping[Column, Floats]) -> list
         rows.append([well, model.jobs[job].name, *totals[job].tolist()])
     return [
         *rows,
-        ["Total", f"{wells.sum():,} job{'s' * int(wells.sum() != 1)}", *totals.sum(axis=0).tolist()],
+        ["Total", counted(int(wells.sum()), "job"), *totals.sum(axis=0).tolist()],
     ]
 
 

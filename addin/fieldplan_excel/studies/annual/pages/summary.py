@@ -9,12 +9,12 @@ from fieldplan import Status
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.annual import AnnualPlan, AnnualResult, LimitCost
 from fieldplan.treatments.limits import TARGET
-from fieldplan_excel.inputs.names import listed
+from fieldplan_excel.inputs.names import counted, listed
 from fieldplan_excel.results.formats import brief
-from fieldplan_excel.results.model import ByPlan, Fact, Page, Series, Text
+from fieldplan_excel.results.model import ByPlan, Fact, Series, Text
 from fieldplan_excel.studies.annual.pages.plans import Plans
 from fieldplan_excel.studies.annual.problem import AnnualRequest
-from fieldplan_excel.studies.limits import limit_costs_table, limit_costs_text
+from fieldplan_excel.studies.limits import limit_costs_text
 
 _MOST_NAMED_WELLS, _MOST_NAMED_TREATMENTS, _MOST_NAMED_LIMITS = 10, 6, 4
 
@@ -34,7 +34,7 @@ def decision(plans: Plans) -> ByPlan[str]:
         cost = brief(plan.cost, plans.request.currency)
         if plans.problem.budget is not None and plan.well_cost != plan.cost:
             cost += f" ({brief(plan.well_cost, plans.request.currency)} from the budget, the rest to produce the oil)"
-        return f"Treat {total:,} well{'s' * (total > 1)}, at an expected cost of {cost}: {'; '.join(parts)}."
+        return f"Treat {counted(total, 'well')}, at an expected cost of {cost}: {'; '.join(parts)}."
 
     return ByPlan([one(plan) for plan in plans.all])
 
@@ -42,7 +42,7 @@ def decision(plans: Plans) -> ByPlan[str]:
 def headline(plans: Plans) -> list[Fact]:
     last = next((key for key in ("profit", "well_cost") if key in plans.request.measures), "expected_oil")
     measures = map(plans.measure, ("cost", plans.problem.goal, "wells", "assured_oil", last))
-    facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.column.format) for one in measures]
+    facts = [one.fact for one in measures]
     facts.insert(3, Fact(TARGET, plans.problem.production_target, plans.request.oil_unit))
     return facts
 
@@ -106,13 +106,6 @@ def limits_text(request: AnnualRequest, plan: AnnualPlan, costs: Sequence[LimitC
         return []
     buys = limit_costs_text(costs, money, request.goal, request.oil_unit)
     return [Text("limits", "Limits", f"This plan uses {listed(used, _MOST_NAMED_LIMITS)}. {buys}".strip())]
-
-
-def limits_pages(request: AnnualRequest, costs: Sequence[LimitCost]) -> list[Page]:
-    if not costs:
-        return []
-    table = limit_costs_table(costs, request.currency, request.goal, request.oil_unit)
-    return [Page("Limits", "What each limit costs", [table])]
 
 
 def proof(request: AnnualRequest, result: AnnualResult, own_chosen: bool) -> str:

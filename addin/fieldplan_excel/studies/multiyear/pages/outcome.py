@@ -15,7 +15,7 @@ from fieldplan.treatments.multiyear import (
 from fieldplan.treatments.multiyear.compare import mean_workload
 from fieldplan_excel.results.model import Block, ByPlan, Page, Text
 from fieldplan_excel.studies import planning
-from fieldplan_excel.studies.limits import limit_costs_json, limit_costs_table, limit_costs_text
+from fieldplan_excel.studies.limits import limit_costs_json, limit_costs_pages, limit_costs_text
 from fieldplan_excel.studies.multiyear.pages import summary, workloads, years
 from fieldplan_excel.studies.multiyear.pages.compare import compare_page
 from fieldplan_excel.studies.multiyear.pages.front import front_table, reference_series
@@ -48,7 +48,7 @@ def solve(request: MultiyearRequest, run: Run) -> Outcome:
     bottlenecks: list[Block] = []
     if costs:
         units = request.currency, "reserves", request.oil_unit
-        pages.append(Page("Limits", "What each limit costs", [limit_costs_table(costs, *units)]))
+        pages += limit_costs_pages(costs, *units)
         ranked = sorted(costs, key=lambda one: -(one.saving or 0.0) * one.limit.value / one.limit.step)
         bottlenecks.append(Text("limits", "What the limits cost", limit_costs_text(ranked, *units)))
     if len(result.rounds) > 1:

@@ -8,6 +8,7 @@ import numpy as np
 from fieldplan import Check, Status
 from fieldplan.treatments.amounts import percent
 from fieldplan.treatments.multiyear import Condition, MultiyearFront, Policy
+from fieldplan_excel.inputs.names import counted
 from fieldplan_excel.results.formats import brief, shown
 from fieldplan_excel.results.model import WHOLE, ByPlan, Fact
 from fieldplan_excel.studies.multiyear.pages.front import gap, gap_format, static_gap
@@ -29,7 +30,7 @@ def decision(request: MultiyearRequest, policy: Policy) -> str:
     words = f"Treat no wells in {now}."
     if largest:
         cost = brief(_well_cost_now(request, policy), request.currency)
-        words = f"Commit now to {_wells(sum(wells))} in {now}, at a well cost of {cost}: {'; '.join(parts)}."
+        words = f"Commit now to {counted(sum(wells), 'well')} in {now}, at a well cost of {cost}: {'; '.join(parts)}."
     if len(policy.branches) > 1:
         return f"{words} Decide later years as the results come in."
     return f"{words} The later years are fixed too." if len(problem.years) > problem.past + 1 else words
@@ -54,7 +55,7 @@ def headline(request: MultiyearRequest, policies: Sequence[Policy], front: Front
             ByPlan([_well_cost_now(request, one) for one in policies]),
             request.currency,
         ),
-        *(Fact(one.name, ByPlan(list(one.values)), one.unit, one.column.format) for one in figures),
+        *(one.fact for one in figures),
     ]
 
 
@@ -118,7 +119,7 @@ def watch(request: MultiyearRequest, policy: Policy) -> str:
             sentences.append(
                 f"At the end of {request.year_name(first - 1)}, work out what the plan's wells so far will give in "
                 f"{request.year_name(poor.forecast_step)}. Up to {brief(poor.high, unit)}, treat "
-                f"{_wells(totals[0])} in {year}; above {above}, treat {totals[-1]:,}."
+                f"{counted(totals[0], 'well')} in {year}; above {above}, treat {totals[-1]:,}."
             )
         else:
             spread = (
@@ -182,7 +183,3 @@ def _well_cost_now(request: MultiyearRequest, policy: Policy) -> float:
     problem = request.problem
     costs = {row.name: row.well_cost for row in problem.treatments if row.year == problem.years[problem.past]}
     return float(policy.branches[0].workload[problem.past] @ [costs[name] for name in problem.names])
-
-
-def _wells(count: int) -> str:
-    return "1 well" if count == 1 else f"{count:,} wells"

@@ -8,6 +8,7 @@ from fieldplan.arrays import Floats, Ints
 from fieldplan.treatments.multiyear import Policy
 from fieldplan.treatments.multiyear.compare import mean_workload
 from fieldplan_excel.results.model import WHOLE, Axis, ByPlan, Chart, Column, Grid, Series, Table, Value
+from fieldplan_excel.results.summary import largest_and_rest
 from fieldplan_excel.studies.multiyear.problem import MultiyearRequest
 
 _SUMMARY_TREATMENTS = 12
@@ -62,10 +63,9 @@ def chart(request: MultiyearRequest, policies: Sequence[Policy]) -> Chart:
 
 def _largest(names: Sequence[str], sizes: Floats, most: int) -> Groups:
     """At most so many groups: the largest treatments in their own order, and then the rest as one."""
-    order = np.argsort(-sizes, kind="stable").tolist()
-    own, rest = (order, []) if len(names) <= most else (order[: most - 1], order[most - 1 :])
+    own, rest = largest_and_rest(sizes, most)
     others = [(f"{len(rest)} other treatments", rest)] if rest else []
-    return [(names[index], [index]) for index in sorted(own)] + others
+    return [(names[index], [index]) for index in own] + others
 
 
 def _columns(request: MultiyearRequest, steps: range) -> list[Column]:

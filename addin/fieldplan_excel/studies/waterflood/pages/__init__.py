@@ -57,7 +57,7 @@ def _presentation(view: View) -> Presentation:
         plan_chart=plan_blocks.rates_chart(view),
         front_series=others if len(result.plans) > 1 and not problem.strategy.method.gives_front else (),
         short_plan=by_well.injectors_in_brief(view),
-        after_plan=by_well.producers_in_brief(view),
+        after_plan=by_well.producers_in_brief(view, producers),
         summary=[over_time],
         plan_blocks=[*producers, over_time, *([plan_blocks.distribution(view)] if view.uncertain else [])],
         pages=_pages(view),

@@ -7,7 +7,8 @@ import numpy as np
 from fieldplan.arrays import Floats
 from fieldplan_excel.results.formats import number_format
 from fieldplan_excel.results.model import Block, Column, Table, Value
-from fieldplan_excel.studies.waterflood.pages.plan import last_flow, producer_tables, typical_day
+from fieldplan_excel.results.summary import largest_and_rest
+from fieldplan_excel.studies.waterflood.pages.plan import last_flow, typical_day
 from fieldplan_excel.studies.waterflood.pages.view import View
 
 # The most rows, and wells across a table, that leave the Summary legible on one page.
@@ -20,18 +21,17 @@ def injectors_in_brief(view: View) -> Table | None:
     rates, names = view.result.plan.rates, view.result.injectors
     if rates is None or (len(rates) <= _ROWS and len(names) <= _WELLS_ACROSS):
         return None
-    order = np.argsort(-rates.sum(axis=0), kind="stable").tolist()
-    own, rest = (order, []) if len(order) <= _ROWS else (order[: _ROWS - 2], order[_ROWS - 2 :])
-    groups = [(names[well], [well]) for well in sorted(own)]
-    groups += [(f"{len(rest)} other injectors", rest)] * bool(rest) + [("All injectors", order)]
+    own, rest = largest_and_rest(rates.sum(axis=0), _ROWS if len(names) <= _ROWS else _ROWS - 1)
+    groups = [(names[well], [well]) for well in own]
+    groups += [(f"{len(rest)} other injectors", rest)] * bool(rest) + [("All injectors", [*own, *rest])]
     rows = [[name, *_course(rates[:, wells].sum(axis=1))] for name, wells in groups]
     columns = [Column("Injector"), *_course_columns(view, rates.sum(axis=1))]
     return Table("plan", f"Injection rates ({view.volume}/day)", columns, rows, total=True, see=_SEE)
 
 
-def producers_in_brief(view: View) -> list[Block]:
-    """The whole tables if they fit, or else one for the producers that stop first."""
-    plan, names, whole = view.result.plan, view.result.producers, producer_tables(view)
+def producers_in_brief(view: View, whole: list[Block]) -> list[Block]:
+    """The ``whole`` tables if they fit, or else one for the producers that stop first."""
+    plan, names = view.result.plan, view.result.producers
     periods = 0 if plan.pressures is None else len(plan.pressures)
     count = len(names) * (plan.water_cut_limits is not None) + periods
     if count <= _ROWS and not (periods and len(names) > _WELLS_ACROSS):

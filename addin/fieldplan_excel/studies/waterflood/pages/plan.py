@@ -20,6 +20,7 @@ from fieldplan_excel.results.model import (
     Table,
     Value,
 )
+from fieldplan_excel.results.summary import largest_and_rest
 from fieldplan_excel.studies.waterflood.pages.view import View
 from fieldplan_excel.studies.waterflood.sheets import LONG_NPV
 
@@ -107,13 +108,9 @@ def rates_chart(view: View) -> Chart | None:
     if result.plan.rates is None:
         return None
     rates = np.array([_rates(plan) for plan in result.plans])
-    by_size = np.argsort(-rates.sum(axis=(0, 1)), kind="stable")
-    shown = len(by_size) if len(by_size) <= _INJECTORS_CHARTED else _INJECTORS_CHARTED - 1
-    series = [
-        Series(result.injectors[well], ByPlan(rates[:, :, well].tolist()), mark="bar")
-        for well in sorted(by_size[:shown])
-    ]
-    if len(rest := by_size[shown:]):
+    own, rest = largest_and_rest(rates.sum(axis=(0, 1)), _INJECTORS_CHARTED)
+    series = [Series(result.injectors[well], ByPlan(rates[:, :, well].tolist()), mark="bar") for well in own]
+    if rest:
         series.append(
             Series(
                 f"{len(rest)} others",

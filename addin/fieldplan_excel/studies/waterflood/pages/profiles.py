@@ -23,6 +23,7 @@ from fieldplan_excel.results.model import (
     Value,
     Values,
 )
+from fieldplan_excel.studies.waterflood.deck import date_of
 from fieldplan_excel.studies.waterflood.pages.view import DECK, View
 from fieldplan_excel.studies.waterflood.sheets import VOLUMES
 
@@ -228,7 +229,7 @@ def _years(view: View) -> tuple[list[int], Floats]:
     if zero is None:
         first, turns = view.first_year, np.arange(start + YEAR_DAYS, end, YEAR_DAYS).tolist()
     else:
-        first, last = ((zero + dt.timedelta(day)).year for day in (start + 1e-6, end))
+        first, last = (date_of(zero, day).year for day in (start, end))
         turns = [(dt.datetime(year, 1, 1) - zero) / dt.timedelta(1) for year in range(first + 1, last + 1)]
     edges = np.array([start, *(day for day in turns if day < end - 1e-6), end])
     return list(range(first, first + len(edges) - 1)), edges

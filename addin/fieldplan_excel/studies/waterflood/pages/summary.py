@@ -9,6 +9,7 @@ from fieldplan.waterflood import Method, Plan, Strategy
 from fieldplan.waterflood.cautions import peak_rates
 from fieldplan.waterflood.reservoir import Engine
 from fieldplan.waterflood.search.stationarity import MAX_GAIN, MOVE
+from fieldplan_excel.inputs.names import counted
 from fieldplan_excel.results.formats import brief
 from fieldplan_excel.results.model import ByPlan, Fact
 from fieldplan_excel.studies.waterflood.pages.plan import last_flow, typical_day
@@ -172,18 +173,18 @@ def proof(view: View) -> str:
     result, reservoir = view.result, view.problem.reservoir
     scored, everyone = len(result.realizations), len(reservoir.realizations)
     basis = (
-        _counted(scored, "realization")
+        counted(scored, "realization")
         if scored == everyone
         else f"{scored:,} of the {everyone:,} realizations"
     )
     if len(result.scenarios) > 1:
         basis += f" and {len(result.scenarios):,} price scenarios"
-    searched = f"; the search used {_counted(len(view.sizes), 'representative')}" if view.sizes else ""
+    searched = f"; the search used {counted(len(view.sizes), 'representative')}" if view.sizes else ""
     engine = "the built-in simulator" if reservoir.engine is Engine.BUILTIN else "the external simulator"
     reused = f", {result.reused:,} of them saved from an earlier run" if result.reused else ""
     return (
         f"{_claim(view)} Figures are {'means over' if view.uncertain else 'for'} {basis}{searched}. "
-        f"It took {_counted(result.simulations, 'simulation')} on {engine}{reused}."
+        f"It took {counted(result.simulations, 'simulation')} on {engine}{reused}."
     )
 
 
@@ -201,7 +202,3 @@ def warnings(view: View) -> list[str]:
             count = f"{len(failures):,} of {len(view.problem.reservoir.realizations):,} realizations"
             said.append(f"{count} {effect}: {names}{more}. The Failures sheet gives the reasons.")
     return [*said, *view.result.notes, *view.result.plan.warnings]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -11,7 +11,6 @@ from fieldplan_excel.results.model import (
     ByPlan,
     Chart,
     Column,
-    Fact,
     Facts,
     Page,
     Report,
@@ -76,7 +75,7 @@ def outcome_without_front(
         measures(request.problem, result.plans, request.units),
         [plan.name for plan in result.plans],
     )
-    facts = [Fact(one.name, ByPlan(list(one.values)), one.unit, one.format) for one in figures]
+    facts = [one.fact for one in figures]
     rows = [[name, *(one.values[plan] for one in figures)] for plan, name in enumerate(names)]
     every = Table(
         "front",

@@ -1,7 +1,7 @@
 """Each plan year by year: rates, separator use and cash flow. All of it follows the drop-down."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -24,6 +24,7 @@ from fieldplan_excel.results.model import (
     Value,
     Values,
 )
+from fieldplan_excel.results.summary import largest_and_rest
 from fieldplan_excel.studies.wells.pages.figures import CAPACITY_NAME, HELD_BACK, amount
 from fieldplan_excel.studies.wells.pages.limits import limits_page
 from fieldplan_excel.studies.wells.problem import WellsRequest
@@ -84,7 +85,7 @@ class PlanDetails:
             oil = plan.oil_rates
             held = np.array([limits[0] in HELD_BACK for limits in plan.limits]) | (oil[:, 0] == 0)
             urgency = 2 * held + (oil == 0).any(axis=1)
-            others = _smaller(self._names, urgency + oil.sum(axis=1) / (1 + oil.sum()), _WELLS_ON_SUMMARY)
+            others = self._smaller(urgency + oil.sum(axis=1) / (1 + oil.sum()), _WELLS_ON_SUMMARY)
             body: list[list[Value]] = [
                 [
                     name,
@@ -116,6 +117,9 @@ class PlanDetails:
             is_digest=len(self._names) > _WELLS_ON_SUMMARY,
         )
 
+    def _smaller(self, size: Floats, most: int) -> list[int]:
+        return largest_and_rest({well: size[well] for well in self._names}, most)[1]
+
     def _year_ranges(self, flows: Bools) -> str:
         """Years such as ``2027–2031, 2034``."""
         edges = np.flatnonzero(np.diff(flows, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
@@ -138,7 +142,7 @@ class PlanDetails:
     def rates_chart(self) -> Chart:
         """The wells' rates, stacked. Of many wells, the smaller ones are one series."""
         output = np.sum([plan.oil_rates.sum(axis=1) for plan in self._plans], axis=0)
-        others = _smaller(self._names, output, _WELLS_ON_A_CHART)
+        others = self._smaller(output, _WELLS_ON_A_CHART)
         series = [
             Series(name, self._rates([well]), mark="bar")
             for well, name in self._names.items()
@@ -257,12 +261,6 @@ class PlanDetails:
 
     def _each(self, value: Callable[[Plan], T]) -> ByPlan[T]:
         return ByPlan([value(plan) for plan in self._plans])
-
-
-def _smaller(wells: Iterable[int], size: Floats, most: int) -> list[int]:
-    """The wells to take together, so that there are at most ``most`` entries."""
-    by_size = sorted(wells, key=lambda well: -size[well])
-    return by_size[most - 1 :] if len(by_size) > most else []
 
 
 def span_of(names: Sequence[str], everyone: Sequence[str]) -> str:
